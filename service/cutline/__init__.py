@@ -1,0 +1,1 @@
+"""Cutline sets and serves a lender's credit-score cutoff."""

@@ -1,0 +1,45 @@
+"""Errors whose message is written for the user: it names the cause and the place."""
+
+
+class CutlineError(Exception):
+    """`status` is the HTTP status that reports the error."""
+
+    status = 500
+
+
+class UnauthenticatedError(CutlineError):
+    status = 401
+
+
+class ForbiddenError(CutlineError):
+    status = 403
+
+
+class NotFoundError(CutlineError):
+    status = 404
+
+
+class ConflictError(CutlineError):
+    """The request is sound, but what is stored does not allow it."""
+
+    status = 409
+
+
+class TooLargeError(CutlineError):
+    status = 413
+
+
+class UnsupportedError(CutlineError):
+    status = 415
+
+
+class InputError(CutlineError, ValueError):
+    status = 422
+
+
+class BusyError(CutlineError):
+    status = 429
+
+
+class UnavailableError(CutlineError):
+    status = 503

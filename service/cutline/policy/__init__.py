@@ -1,0 +1,1 @@
+"""The lending rules: bands, the log-odds line, costs and strategies. No I/O and no clock."""

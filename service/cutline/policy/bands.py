@@ -1,0 +1,96 @@
+"""Score bands, and the cutoffs that lie on or inside them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, safer_sign
+
+# Edges that came through arithmetic, such as 0.6000000000000001, still name their band.
+_EDGE_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Cutoff:
+    """The riskiest score accepted. No score declines everyone; no level means inside a band."""
+
+    score: float | None
+    level: int | None
+
+    @property
+    def status(self) -> CutoffStatus:
+        return "decline_all" if self.score is None else "cutoff"
+
+    def __str__(self) -> str:
+        return "decline all" if self.score is None else f"{self.score:.15g}"
+
+
+@dataclass(frozen=True)
+class Bands:
+    """Every per-band array is in ascending score order, whatever the direction."""
+
+    edges: tuple[float, ...]
+    direction: Direction
+
+    def __len__(self) -> int:
+        return len(self.edges) - 1
+
+    @cached_property
+    def sign(self) -> int:
+        return safer_sign(self.direction)
+
+    @cached_property
+    def lower(self) -> Floats:
+        return np.array(self.edges[:-1], dtype=float)
+
+    @cached_property
+    def upper(self) -> Floats:
+        return np.array(self.edges[1:], dtype=float)
+
+    @cached_property
+    def midpoints(self) -> Floats:
+        return (self.lower + self.upper) / 2
+
+    @cached_property
+    def tolerance(self) -> float:
+        """How close two numbers must be to name the same edge."""
+        return _EDGE_TOLERANCE * float((self.upper - self.lower).min())
+
+    @property
+    def riskier_edges(self) -> Floats:
+        return self.lower if self.sign > 0 else self.upper
+
+    @property
+    def levels(self) -> range:
+        return range(1, len(self) + 2)
+
+    def covers(self, score: float) -> bool:
+        return self.edges[0] <= score <= self.edges[-1]
+
+    def index_of(self, scores: Floats) -> Ints:
+        """The band of each score in range. A score on an edge belongs to the safer band."""
+        inner = self.lower[1:]
+        return np.searchsorted(inner, scores, side="right" if self.sign > 0 else "left")
+
+    def label(self, index: int) -> str:
+        low, high = self.edges[index : index + 2]
+        opening = "[" if self.sign > 0 or index == 0 else "("
+        closing = "]" if self.sign < 0 or index == len(self) - 1 else ")"
+        return f"{opening}{low:.15g}, {high:.15g}{closing}"
+
+    def at_level(self, level: int) -> Cutoff:
+        if level == len(self) + 1:
+            return Cutoff(None, level)
+        return Cutoff(float(self.riskier_edges[:: self.sign][level - 1]), level)
+
+    def at_score(self, score: float) -> Cutoff:
+        on_edge = np.flatnonzero(self.riskier_edges[:: self.sign] == score)
+        return Cutoff(score, int(on_edge[0]) + 1 if len(on_edge) else None)
+
+    def accepted(self, cutoff: Cutoff) -> Floats:
+        """The share of each band that the cutoff accepts, pro rata for a band that it splits."""
+        if cutoff.score is None:
+            return np.zeros(len(self))
+        beyond = self.upper - cutoff.score if self.sign > 0 else cutoff.score - self.lower
+        return np.clip(beyond / (self.upper - self.lower), 0, 1)

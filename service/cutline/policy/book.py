@@ -1,0 +1,64 @@
+"""A lender's book: the current revision of every cohort of one scorecard."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+
+import numpy as np
+
+from cutline.policy.bands import Bands
+from cutline.policy.cohorts import Cohort
+from cutline.policy.line import Fit, fit_line
+from cutline.policy.months import Month
+from cutline.policy.scorecard import FitSettings
+from cutline.stats.types import Floats
+
+
+class Book:
+    """Fits and running totals are kept, since every strategy and cost ratio asks for the same."""
+
+    def __init__(self, bands: Bands, cohorts: Iterable[Cohort]) -> None:
+        self.bands = bands
+        self._cohorts: dict[tuple[Month, int], Cohort] = {}
+        self._months: dict[int, list[Month]] = {}
+        for cohort in sorted(cohorts, key=lambda cohort: cohort.month):
+            self._cohorts[cohort.month, cohort.horizon_months] = cohort
+            self._months.setdefault(cohort.horizon_months, []).append(cohort.month)
+        self._running_population: dict[int, Floats] = {}
+        self._fits: dict[tuple[Month, int, FitSettings], Fit] = {}
+
+    @property
+    def horizons(self) -> list[int]:
+        return sorted(self._months)
+
+    def months(self, horizon: int) -> list[Month]:
+        """The months posted at this horizon, oldest first."""
+        return self._months.get(horizon, [])
+
+    def cohort(self, month: Month, horizon: int) -> Cohort | None:
+        return self._cohorts.get((month, horizon))
+
+    def newest_month(self, horizon: int, through: Month) -> Month | None:
+        count = bisect_right(self.months(horizon), through)
+        return self._months[horizon][count - 1] if count else None
+
+    def fit(self, month: Month, horizon: int, settings: FitSettings) -> Fit | None:
+        """The fit of the window that ends at this cohort. None if the cohort is not posted."""
+        if self.cohort(month, horizon) is None:
+            return None
+        key = (month, horizon, settings)
+        if key not in self._fits:
+            window = range(month - settings.window_months + 1, month + 1)
+            cohorts = [cohort for m in window if (cohort := self.cohort(m, horizon))]
+            self._fits[key] = fit_line(self.bands, cohorts, settings)
+        return self._fits[key]
+
+    def shares(self, horizon: int, through: Month) -> Floats:
+        """Each band's share of the population, pooled up to a month. Zeros if there is none."""
+        count = bisect_right(self.months(horizon), through)
+        if count == 0:
+            return np.zeros(len(self.bands))
+        if horizon not in self._running_population:
+            populations = [self._cohorts[m, horizon].population for m in self._months[horizon]]
+            self._running_population[horizon] = np.cumsum(populations, axis=0)
+        pooled: Floats = self._running_population[horizon][count - 1]
+        return pooled / (float(pooled.sum()) or 1)

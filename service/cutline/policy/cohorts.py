@@ -1,0 +1,38 @@
+"""The accounts scored in one month, and what became of them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutline.policy.months import Month
+from cutline.stats.types import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """Counts by band at one horizon. NaN marks an unknown mean score or applications count."""
+
+    month: Month
+    horizon_months: int
+    goods: Floats
+    bads: Floats
+    mean_score: Floats
+    applications: Floats
+    # 0 until it is stored.
+    revision: int = 0
+
+    @property
+    def accounts(self) -> Floats:
+        return self.goods + self.bads
+
+    @property
+    def population(self) -> Floats:
+        """Applications where they were posted, and accounts elsewhere."""
+        return np.where(np.isnan(self.applications), self.accounts, self.applications)
+
+    def same_counts(self, other: "Cohort") -> bool:
+        # The same rows in another order sum to a different last digit.
+        return all(
+            np.allclose(getattr(self, name), getattr(other, name), 1e-11, 0, equal_nan=True)
+            for name in ("goods", "bads", "mean_score", "applications")
+        )

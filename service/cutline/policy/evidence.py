@@ -1,0 +1,136 @@
+"""The figures behind a cutoff, in the form in which they are stored and shown.
+
+Stored evidence is read by every later release, so a new field needs a default.
+"""
+
+from pydantic import Field
+
+from cutline.policy.bands import Cutoff
+from cutline.policy.costs import Outlook
+from cutline.policy.fields import Record
+from cutline.policy.line import Fit
+from cutline.policy.months import format_month
+from cutline.policy.scorecard import Costs
+from cutline.stats.types import CutoffStatus
+
+
+class FitSummary(Record):
+    month: str
+    horizon_months: int
+    method: str
+    goods: float
+    bads: float
+    intercept: float | None
+    slope: float | None
+    intercept_se: float | None
+    slope_se: float | None
+    usable: bool
+    reason: str | None = Field(description="Why the fit is unusable.")
+    observed_range: tuple[float, float] | None = Field(
+        description="The outer edges of the bands that had accounts."
+    )
+    warnings: list[str]
+
+
+class RevisionUsed(Record):
+    month: str
+    horizon_months: int
+    revision: int
+
+
+class BreakEven(Record):
+    """The score at which good:bad odds equal D/L, with Fieller's 95% interval.
+
+    The limits are null when the slope is not clearly different from zero.
+    """
+
+    score: float
+    lower: float | None
+    upper: float | None
+
+
+class Evidence(Record):
+    """Null or empty where a cutoff rests on no fit, as an initial cutoff does."""
+
+    fit: FitSummary | None = None
+    outcome_revisions: list[RevisionUsed] = []
+    costs: Costs | None = None
+    population: float | None = None
+    conversion: float | None = Field(
+        None, description="The power that takes P(good) from the fit's horizon to the full one."
+    )
+    shares: list[float] = Field([], description="Each band's share of the population.")
+    expected_cost: float | None = None
+    acceptance_rate: float | None = None
+    bad_rate: float | None = None
+    break_even: BreakEven | None = None
+    intercept_shift: float | None = Field(
+        None, description="slope x (this cutoff - the one before): the same change, as a shift."
+    )
+    outside_observed_range: bool = False
+    warnings: list[str] = []
+
+
+class CutoffFields(Record):
+    cutoff: float | None
+    status: CutoffStatus
+    level: int | None
+
+
+def summarise_fit(fit: Fit) -> FitSummary:
+    newest, line = fit.cohorts[-1], fit.line
+    return FitSummary(
+        month=format_month(newest.month),
+        horizon_months=newest.horizon_months,
+        method=fit.method,
+        goods=float(fit.goods.sum()),
+        bads=float(fit.bads.sum()),
+        intercept=line.intercept if line else None,
+        slope=line.slope if line else None,
+        intercept_se=line.intercept_se if line else None,
+        slope_se=line.slope_se if line else None,
+        usable=fit.usable,
+        reason=fit.problem,
+        observed_range=fit.observed_range,
+        warnings=list(fit.warnings),
+    )
+
+
+def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = None) -> Evidence:
+    fit, expected = outlook.fit, outlook.expect(cutoff)
+    lower, upper = outlook.line.score_interval(outlook.break_even_log_odds) or (None, None)
+    warnings = list(fit.warnings)
+    outside = False
+    if cutoff.score is not None and fit.observed_range:
+        low, high = fit.observed_range
+        if outside := not low <= cutoff.score <= high:
+            warnings.append(
+                f"the cutoff lies outside the scores with known outcomes, {low:g} to {high:g}: "
+                "the risk there is extrapolated"
+            )
+    if cutoff.score is not None and cutoff.level is None:
+        warnings.append("the cutoff lies inside a band, which its costs split pro rata")
+    if not outlook.line.slope_is_clear:
+        warnings.append("the slope is not clearly different from zero")
+    return Evidence(
+        fit=summarise_fit(fit),
+        outcome_revisions=[
+            RevisionUsed(
+                month=format_month(cohort.month),
+                horizon_months=cohort.horizon_months,
+                revision=cohort.revision,
+            )
+            for cohort in fit.cohorts
+        ],
+        costs=outlook.costs,
+        population=outlook.population,
+        conversion=outlook.conversion,
+        shares=outlook.shares.tolist(),
+        expected_cost=expected.cost,
+        acceptance_rate=expected.acceptance_rate,
+        bad_rate=expected.bad_rate,
+        break_even=BreakEven(score=outlook.break_even_score, lower=lower, upper=upper),
+        intercept_shift=outlook.intercept_shift(previous, cutoff),
+        outside_observed_range=outside,
+        warnings=warnings,
+    )

@@ -1,0 +1,30 @@
+"""Validated building blocks for settings and requests."""
+
+from typing import Annotated
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from cutline import limits
+from cutline.policy.months import MONTH_PATTERN
+
+NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
+# Postgres cannot store NUL, and no other control character belongs in one line of text.
+LINE_PATTERN = r"^[^\x00-\x1f\x7f]*$"
+
+Name = Annotated[str, Field(pattern=NAME_PATTERN)]
+MonthText = Annotated[str, Field(pattern=MONTH_PATTERN, examples=["2024-03"])]
+ShortText = Annotated[str, Field(min_length=1, max_length=200, pattern=LINE_PATTERN)]
+
+# Strict, so that true is not read as 1.
+Number = Annotated[float, Field(strict=True, ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]
+Positive = Annotated[float, Field(strict=True, ge=1 / limits.MAGNITUDE, le=limits.MAGNITUDE)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=limits.MAGNITUDE)]
+Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+Flag = Annotated[bool, Field(strict=True)]
+MonthCount = Annotated[int, Field(strict=True, ge=1, le=limits.HORIZON_MONTHS)]
+
+
+class Record(BaseModel):
+    """Immutable, with unknown fields, NaN and infinity refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)

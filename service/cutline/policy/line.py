@@ -1,0 +1,175 @@
+"""The log-odds line: ln(goods / bads) = intercept + slope * score."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtri
+
+from cutline.policy.bands import Bands
+from cutline.policy.cohorts import Cohort
+from cutline.policy.scorecard import FitSettings
+from cutline.stats.logistic import solve_logistic
+from cutline.stats.types import Floats
+
+Z_95 = float(ndtri(0.975))
+# An outer band this many times the usual width has a midpoint far from its accounts.
+_WIDE_BAND = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    intercept: float
+    slope: float
+    # Of (intercept, slope). None for least squares through two points.
+    covariance: Floats | None
+
+    @property
+    def intercept_se(self) -> float | None:
+        return None if self.covariance is None else math.sqrt(self.covariance[0, 0])
+
+    @property
+    def slope_se(self) -> float | None:
+        return None if self.covariance is None else math.sqrt(self.covariance[1, 1])
+
+    @property
+    def slope_is_clear(self) -> bool:
+        """Whether the slope's 95% interval leaves out zero."""
+        return self.slope_se is not None and abs(self.slope) > Z_95 * self.slope_se
+
+    def log_odds(self, scores: Floats) -> Floats:
+        return self.intercept + self.slope * scores
+
+    def score_interval(self, log_odds: float) -> tuple[float, float] | None:
+        """Fieller's 95% interval for the score with these log odds. None when it is unbounded."""
+        if self.covariance is None or not self.slope_is_clear:
+            return None
+        (var_intercept, covariance), (_, var_slope) = Z_95**2 * self.covariance
+        gap = self.intercept - log_odds
+        a = self.slope**2 - var_slope
+        half_b = gap * self.slope - covariance
+        reach = math.sqrt(max(half_b**2 - a * (gap**2 - var_intercept), 0))
+        return float((-half_b - reach) / a), float((-half_b + reach) / a)
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A line with the counts it was fitted to. `problem` says why it is unusable."""
+
+    cohorts: tuple[Cohort, ...]
+    method: str
+    goods: Floats
+    bads: Floats
+    positions: Floats
+    line: Line | None
+    problem: str | None
+    # The outer edges of the bands with accounts: beyond them the line is extrapolation.
+    observed_range: tuple[float, float] | None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def usable(self) -> bool:
+        return self.problem is None
+
+
+def fit_line(bands: Bands, cohorts: Sequence[Cohort], settings: FitSettings) -> Fit:
+    """Fit the pooled counts of one or more cohorts, given oldest first."""
+    goods = np.sum([cohort.goods for cohort in cohorts], axis=0)
+    bads = np.sum([cohort.bads for cohort in cohorts], axis=0)
+    populated = goods + bads > 0
+    positions = band_positions(bands, cohorts, settings.band_position)
+    warnings = _wide_band_warnings(bands, positions, populated)
+
+    if settings.method == "ols":
+        used = (goods > 0) & (bads > 0)
+        if left_out := [bands.label(int(i)) for i in np.flatnonzero(populated & ~used)]:
+            warnings.append(f"bands with no goods or no bads are left out: {', '.join(left_out)}")
+        line = _least_squares(positions[used], goods[used], bads[used])
+    else:
+        used = populated
+        line = _maximum_likelihood(positions[used], goods[used], bads[used])
+
+    if bads.sum() < settings.min_bads:
+        problem = f"{bads.sum():g} bads, fewer than the {settings.min_bads:g} that a fit needs"
+    elif used.sum() < 2:
+        problem = "fewer than two bands can be fitted"
+    elif line is None:
+        problem = "the fit does not converge: goods and bads do not overlap in score"
+    # Equal odds in every band give a slope of rounding error, of either sign.
+    elif line.slope * bands.sign * np.ptp(positions[used]) < 1e-9:
+        problem = f"the slope, {line.slope:.3g}, has the wrong sign for {bands.direction}"
+    else:
+        problem = None
+
+    return Fit(
+        cohorts=tuple(cohorts),
+        method=settings.method,
+        goods=goods,
+        bads=bads,
+        positions=positions,
+        line=line,
+        problem=problem,
+        observed_range=observed_range(bands, goods + bads),
+        warnings=tuple(warnings),
+    )
+
+
+def observed_range(bands: Bands, accounts: Floats) -> tuple[float, float] | None:
+    populated = np.flatnonzero(accounts > 0)
+    if len(populated) == 0:
+        return None
+    return bands.edges[populated[0]], bands.edges[populated[-1] + 1]
+
+
+def band_positions(bands: Bands, cohorts: Sequence[Cohort], rule: str) -> Floats:
+    """The score that stands for each band."""
+    if rule == "lower":
+        return bands.riskier_edges
+    if rule == "midpoint":
+        return bands.midpoints
+    accounts = np.array([cohort.accounts for cohort in cohorts])
+    # As offsets, so that a band with no known mean lands exactly on its midpoint.
+    offsets = np.nan_to_num([cohort.mean_score - bands.midpoints for cohort in cohorts])
+    total = accounts.sum(axis=0)
+    mean_offset: Floats = (accounts * offsets).sum(axis=0) / np.where(total > 0, total, 1)
+    return bands.midpoints + mean_offset
+
+
+def _wide_band_warnings(bands: Bands, positions: Floats, populated: Floats) -> list[str]:
+    widths = bands.upper - bands.lower
+    usual = np.median(widths[1:-1]) if len(bands) > 2 else widths.min()
+    return [
+        f"the fit rests on the midpoint of the wide outer band {bands.label(i)}: "
+        "post mean_score or loan rows, with band_position mean, or narrow the band"
+        for i in (0, len(bands) - 1)
+        if populated[i] and widths[i] > _WIDE_BAND * usual and positions[i] == bands.midpoints[i]
+    ]
+
+
+def _maximum_likelihood(scores: Floats, goods: Floats, bads: Floats) -> Line | None:
+    with_goods, with_bads = scores[goods > 0], scores[bads > 0]
+    if len(with_goods) == 0 or len(with_bads) == 0:
+        return None
+    if with_bads.max() <= with_goods.min() or with_goods.max() <= with_bads.min():
+        return None
+    estimate = solve_logistic(scores[:, None], goods, bads)
+    if estimate is None:
+        return None
+    intercept, slope = estimate.coefficients.tolist()
+    return Line(intercept, slope, estimate.covariance)
+
+
+def _least_squares(scores: Floats, goods: Floats, bads: Floats) -> Line | None:
+    if len(scores) < 2 or np.ptp(scores) == 0:
+        return None
+    log_odds = np.log(goods) - np.log(bads)
+    centre = scores.mean()
+    spread = ((scores - centre) ** 2).sum()
+    slope = float((scores - centre) @ log_odds / spread)
+    intercept = float(log_odds.mean() - slope * centre)
+    if len(scores) == 2:
+        return Line(intercept, slope, None)
+    variance = ((log_odds - intercept - slope * scores) ** 2).sum() / (len(scores) - 2)
+    shape = np.array([[spread / len(scores) + centre**2, -centre], [-centre, 1]])
+    return Line(intercept, slope, variance / spread * shape)

@@ -1,0 +1,123 @@
+"""The update strategies, and how each one reviews a cutoff."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from cutline.policy.bands import Cutoff
+from cutline.policy.book import Book
+from cutline.policy.costs import Outlook
+from cutline.policy.months import Month, format_month, parse_month
+from cutline.policy.schedule import Review, Reviewer, review_months, run_reviews
+from cutline.policy.scorecard import FitSettings, Scorecard
+
+
+@dataclass(frozen=True)
+class Strategy:
+    name: str
+    every_months: int
+    horizon_months: int
+    fit: FitSettings
+
+    @property
+    def is_static(self) -> bool:
+        return self.name == "static"
+
+
+def strategies_of(card: Scorecard) -> dict[str, Strategy]:
+    """Every strategy of a scorecard. `static` is first, since the others fall back on it."""
+    full, short = card.horizon_months, min(6, card.horizon_months)
+    strategies = [
+        Strategy("static", 1, full, card.fit),
+        Strategy("annual", 12, full, card.fit),
+        Strategy("semiannual", 6, full, card.fit),
+        Strategy("annual_6m", 12, short, card.fit),
+        Strategy("semiannual_6m", 6, short, card.fit),
+        *(
+            Strategy(name, custom.every_months, custom.horizon_months, custom.fit or card.fit)
+            for name, custom in card.custom_strategies.items()
+        ),
+    ]
+    return {strategy.name: strategy for strategy in strategies}
+
+
+def open_months(
+    card: Scorecard, strategy: Strategy, through: Month, own: Cutoff | None, last_made: Month | None
+) -> range:
+    """The strategy's reviews that are due by `through` and have not been made or overtaken."""
+    if strategy.is_static and (own or card.initial_cutoff is not None):
+        return range(0)
+    return review_months(parse_month(card.start_month), strategy.every_months, through, last_made)
+
+
+def advance(
+    card: Scorecard,
+    book: Book,
+    strategy: Strategy,
+    through: Month,
+    *,
+    own: Cutoff | None = None,
+    last_made: Month | None = None,
+    static_at: Callable[[Month], Cutoff | None] = lambda _: None,
+) -> list[Review]:
+    """Bring a strategy up to a month, from its `own` cutoff and the last review it made."""
+    return run_reviews(
+        open_months(card, strategy, through, own, last_made),
+        reviewer_of(card, book, strategy),
+        own=own,
+        fallback=static_at,
+        once=strategy.is_static,
+    )
+
+
+def reviewer_of(
+    card: Scorecard, book: Book, strategy: Strategy, *, on_request: bool = False
+) -> Reviewer:
+    """A review on request does not wait: it takes the newest cohort that it may use."""
+    return partial(_review, card, book, strategy, on_request)
+
+
+def outlook_of(
+    card: Scorecard, book: Book, month: Month, horizon: int, settings: FitSettings
+) -> Outlook | None:
+    """The outlook from one cohort, at a constant default rate. None without a usable fit."""
+    fit = book.fit(month, horizon, settings)
+    if fit is None or not fit.usable:
+        return None
+    conversion = card.horizon_months / horizon
+    shares = book.shares(horizon, month)
+    return Outlook(book.bands, fit, conversion, shares, card.costs, card.population)
+
+
+def latest_outlook(card: Scorecard, book: Book, month: Month) -> Outlook | None:
+    """From the newest usable full-horizon cohort that a review in this month may use."""
+    newest = month - card.horizon_months - card.reporting_lag_months
+    for cohort_month in reversed(book.months(card.horizon_months)):
+        if cohort_month <= newest and (
+            outlook := outlook_of(card, book, cohort_month, card.horizon_months, card.fit)
+        ):
+            return outlook
+    return None
+
+
+def _review(
+    card: Scorecard,
+    book: Book,
+    strategy: Strategy,
+    on_request: bool,
+    month: Month,
+    in_force: Cutoff | None,
+) -> Review:
+    horizon = strategy.horizon_months
+    cohort_month = month - horizon - card.reporting_lag_months
+    if on_request:
+        cohort_month = book.newest_month(horizon, cohort_month) or cohort_month
+    cohort = f"cohort {format_month(cohort_month)} at {horizon} months"
+    fit = book.fit(cohort_month, horizon, strategy.fit)
+    if fit is None:
+        return Review(month, "waiting", f"{cohort} has not been posted")
+    outlook = outlook_of(card, book, cohort_month, horizon, strategy.fit)
+    if outlook is None:
+        return Review(month, "held", f"the fit of {cohort} is unusable: {fit.problem}")
+    reason = f"the cheapest cutoff for {cohort}"
+    return Review(month, "published", reason, outlook.optimum, outlook, in_force)

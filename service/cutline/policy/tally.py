@@ -1,0 +1,245 @@
+"""From posted rows to cohorts, with an account of every row that is left out."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cutline import limits
+from cutline.errors import InputError
+from cutline.policy.bands import Bands
+from cutline.policy.cohorts import Cohort
+from cutline.policy.fields import Record
+from cutline.policy.months import Month, format_month
+from cutline.policy.rows import BandRows, FlaggedLoanRows, LoanRows, OutcomeRows, Rows
+from cutline.stats.types import Floats, Ints
+
+Mask = NDArray[np.bool_]
+
+
+class LeftOut(Record):
+    """Rows not counted at their full horizon."""
+
+    no_score: int = 0
+    out_of_range: int = 0
+    not_yet_mature: int = 0
+
+
+@dataclass(frozen=True)
+class Tally:
+    cohorts: list[Cohort]
+    left_out: LeftOut = field(default_factory=LeftOut)
+    warnings: list[str] = field(default_factory=list)
+
+
+def tally(bands: Bands, horizon: int, rows: OutcomeRows, as_of: Month | None = None) -> Tally:
+    """Count rows by cohort, horizon and band. `as_of` is the last month that the extract covers."""
+    if len(rows.month) == 0:
+        raise InputError("there are no rows")
+    if isinstance(rows, LoanRows):
+        return _tally_loans(bands, horizon, rows, as_of)
+    if as_of is not None:
+        raise InputError("as_of applies only to loan rows with months_to_default")
+    if isinstance(rows, FlaggedLoanRows):
+        return _tally_flagged_loans(bands, rows)
+    return _tally_bands(bands, rows)
+
+
+def _refuse(rows: Rows, column: str, values: Floats, wrong: Mask, rule: str) -> None:
+    if wrong.any():
+        first = int(wrong.argmax())
+        value = "an empty value" if np.isnan(values[first]) else f"{values[first]:.15g}"
+        more = f" ({wrong.sum():,} rows are like this)" if wrong.sum() > 1 else ""
+        raise InputError(f"row {rows.row_number[first]}, column {column}: {value} {rule}{more}")
+
+
+def _amounts(rows: Rows, column: str, values: Floats, *, optional: bool = False) -> Floats:
+    valid = (values >= 0) & (values <= limits.MAGNITUDE)
+    wrong = ~(valid | np.isnan(values)) if optional else ~valid
+    _refuse(rows, column, values, wrong, f"is not a number from 0 to {limits.MAGNITUDE:g}")
+    return values
+
+
+def _weights(rows: LoanRows | FlaggedLoanRows) -> Floats:
+    if rows.weight is None:
+        return np.ones(len(rows.month))
+    return _amounts(rows, "weight", rows.weight)
+
+
+def _scored(bands: Bands, scores: Floats) -> tuple[Mask, dict[str, int]]:
+    in_range = (scores >= bands.edges[0]) & (scores <= bands.edges[-1])
+    missing = int(np.isnan(scores).sum())
+    return in_range, {"no_score": missing, "out_of_range": int((~in_range).sum()) - missing}
+
+
+def _groups(keys: Ints, cells_each: int) -> tuple[list[int], Ints]:
+    """The distinct keys and each row's place among them, by counting since keys are small."""
+    present = np.bincount(keys) > 0
+    if present.sum() * cells_each > limits.OUTCOME_CELLS:
+        raise InputError(
+            f"more than {limits.OUTCOME_CELLS:,} months x horizons x bands: post fewer months"
+        )
+    return np.flatnonzero(present).tolist(), (np.cumsum(present) - 1)[keys]
+
+
+def _month_and_horizon(
+    rows: BandRows | FlaggedLoanRows, band_count: int
+) -> tuple[list[tuple[Month, int]], Ints]:
+    horizon, most = rows.horizon_months, limits.HORIZON_MONTHS
+    valid = (horizon >= 1) & (horizon <= most) & (horizon == np.floor(horizon))
+    _refuse(rows, "horizon_months", horizon, ~valid, f"is not a whole number from 1 to {most}")
+    keys, place = _groups(rows.month * (most + 1) + horizon.astype(np.int64), band_count)
+    return [divmod(key, most + 1) for key in keys], place
+
+
+def _sum(cells: Ints, weights: Floats, *shape: int) -> Floats:
+    sums = np.bincount(cells, weights, minlength=int(np.prod(shape)))
+    return sums.astype(float).reshape(shape)
+
+
+def _loan_cohort(
+    bands: Bands, month: Month, horizon: int, goods: Floats, bads: Floats, score_sum: Floats
+) -> list[Cohort]:
+    accounts, unknown = goods + bads, np.full(len(bands), np.nan)
+    if not accounts.any():
+        return []
+    mean = np.divide(score_sum, accounts, out=unknown.copy(), where=accounts > 0)
+    return [Cohort(month, horizon, goods, bads, np.clip(mean, bands.lower, bands.upper), unknown)]
+
+
+def _tally_loans(bands: Bands, horizon: int, rows: LoanRows, as_of: Month | None) -> Tally:
+    default = np.ceil(_amounts(rows, "months_to_default", rows.months_to_default, optional=True))
+    warnings = []
+    if as_of is not None:
+        observed = np.maximum(as_of - rows.month, 0).astype(float)
+    elif rows.months_observed is None:
+        raise InputError("loan rows need a months_observed column, or the as_of option")
+    else:
+        observed = np.floor(_amounts(rows, "months_observed", rows.months_observed))
+        warnings = _check_clock(rows, default, observed, horizon)
+
+    kept, unscored = _scored(bands, rows.score)
+    weight, score, default = _weights(rows)[kept], rows.score[kept], default[kept]
+    last_seen = np.minimum(observed[kept], horizon).astype(np.int64)
+    last_good = np.fmin(last_seen, np.maximum(default - 1, 0)).astype(np.int64)
+    months, place = _groups(rows.month[kept], len(bands) * horizon)
+    cell = place * len(bands) + bands.index_of(score)
+    shape = (len(months), len(bands))
+
+    def lasting(last: Ints, values: Floats) -> Floats:
+        """[month, band, h] sums the loans whose `last` is h or later."""
+        ending = _sum(cell * (horizon + 1) + last, values, *shape, horizon + 1)
+        return np.cumsum(ending[..., ::-1], axis=-1)[..., ::-1]
+
+    goods, score_sum = lasting(last_good, weight), lasting(last_seen, weight * score)
+    defaulted = np.flatnonzero(last_good < last_seen)
+    cohorts = []
+    for h in range(1, horizon + 1):
+        bad = defaulted[(last_good[defaulted] < h) & (h <= last_seen[defaulted])]
+        bads = _sum(cell[bad], weight[bad], *shape)
+        for i, month in enumerate(months):
+            cohorts += _loan_cohort(bands, month, h, goods[i, :, h], bads[i], score_sum[i, :, h])
+    immature = int((last_seen < horizon).sum())
+    return Tally(cohorts, LeftOut(**unscored, not_yet_mature=immature), warnings)
+
+
+def _check_clock(rows: LoanRows, default: Floats, observed: Floats, horizon: int) -> list[str]:
+    """Loans of one month share an extract date, give or take the day they were booked."""
+    longest = np.zeros(int(rows.month.max()) + 1)
+    np.maximum.at(longest, rows.month, observed)
+    followed = longest[rows.month]
+    could_show = default + 2 < followed
+    stopped = could_show & (np.abs(observed - default) <= 1)
+    advice = "Give as_of=YYYY-MM, the last month that the extract covers, in place of the column"
+    if stopped.any() and stopped.sum() * 2 >= could_show.sum():
+        raise InputError(
+            f"row {rows.row_number[stopped.argmax()]}, column months_observed: the clock stops at "
+            f"default in {stopped.sum():,} of {could_show.sum():,} defaulted loans, which would "
+            f"drop bads as not yet mature. {advice}"
+        )
+    cut_short = (observed + 1 < followed) & (observed < horizon)
+    if cut_short.any():
+        return [
+            f"{cut_short.sum():,} loans (the first in row {rows.row_number[cut_short.argmax()]}) "
+            "have a shorter months_observed than others of their month and count as not yet "
+            f"mature. If they closed early, that biases the bad rate. {advice}"
+        ]
+    return []
+
+
+def _tally_flagged_loans(bands: Bands, rows: FlaggedLoanRows) -> Tally:
+    known = ~np.isnan(rows.bad)
+    _refuse(rows, "bad", rows.bad, known & (rows.bad != 0) & (rows.bad != 1), "is not 0 or 1")
+    keys, place = _month_and_horizon(rows, len(bands))
+    scored, unscored = _scored(bands, rows.score)
+    kept = scored & known
+    weight, score, bad = _weights(rows)[kept], rows.score[kept], rows.bad[kept]
+    cell = place[kept] * len(bands) + bands.index_of(score)
+    goods, bads, score_sum = (
+        _sum(cell, weight * values, len(keys), len(bands)) for values in (1 - bad, bad, score)
+    )
+    cohorts = []
+    for i, (month, horizon) in enumerate(keys):
+        cohorts += _loan_cohort(bands, month, horizon, goods[i], bads[i], score_sum[i])
+    return Tally(cohorts, LeftOut(**unscored, not_yet_mature=int((scored & ~known).sum())))
+
+
+def _tally_bands(bands: Bands, rows: BandRows) -> Tally:
+    keys, place = _month_and_horizon(rows, len(bands))
+    band = _match_bands(bands, rows)
+    cell = place * len(bands) + band
+    repeated = np.flatnonzero(np.bincount(cell)[cell] > 1)
+    if len(repeated):
+        first, second = np.flatnonzero(cell == cell[repeated[0]])[:2]
+        month, horizon = keys[place[first]]
+        raise InputError(
+            f"rows {rows.row_number[first]} and {rows.row_number[second]} both give band "
+            f"{bands.label(band[first])} of cohort {format_month(month)} at {horizon} months"
+        )
+
+    unknown = np.full(len(cell), np.nan)
+    goods, bads = _amounts(rows, "goods", rows.goods), _amounts(rows, "bads", rows.bads)
+    applications = unknown if rows.applications is None else rows.applications
+    _amounts(rows, "applications", applications, optional=True)
+    # Reports often print 0 as the mean of an empty band.
+    mean = np.where(
+        goods + bads > 0, unknown if rows.mean_score is None else rows.mean_score, np.nan
+    )
+    low, high = bands.lower[band], bands.upper[band]
+    outside = (mean < low - bands.tolerance) | (mean > high + bands.tolerance)
+    _refuse(rows, "mean_score", mean, outside, "lies outside its band")
+
+    def spread(values: Floats, absent: float) -> Floats:
+        table = np.full(len(keys) * len(bands), absent)
+        table[cell] = values
+        return table.reshape(len(keys), len(bands))
+
+    columns = zip(
+        spread(goods, 0.0),
+        spread(bads, 0.0),
+        spread(np.clip(mean, low, high), np.nan),
+        spread(applications, np.nan),
+        strict=True,
+    )
+    return Tally([Cohort(*key, *counts) for key, counts in zip(keys, columns, strict=True)])
+
+
+def _match_bands(bands: Bands, rows: BandRows) -> Ints:
+    lower = np.where(np.isneginf(rows.band_lower), bands.edges[0], rows.band_lower)
+    band = np.maximum(np.searchsorted(bands.lower, lower + bands.tolerance, side="right") - 1, 0)
+    upper = np.full(len(lower), np.nan) if rows.band_upper is None else rows.band_upper
+    upper = np.where(np.isposinf(upper), bands.edges[-1], upper)
+    labelled = ~np.isnan(upper)
+    # A label may give the first and last score inside its band: 600-619, 601-620, 0.10-0.19.
+    width = (bands.upper - bands.lower)[band]
+    slack = np.minimum(1, width / 2) + bands.tolerance
+    start_gap, end_gap = lower - bands.lower[band], bands.upper[band] - upper
+    # Which end may fall short follows the direction, except for ">800" in the last band.
+    may_start_late = labelled & ((bands.sign < 0) | (band == len(bands) - 1))
+    starts = np.abs(start_gap) <= np.where(may_start_late, slack, bands.tolerance)
+    rule = "is not the lower edge of one of the scorecard's bands"
+    _refuse(rows, "band_lower", rows.band_lower, ~starts | (start_gap < -bands.tolerance), rule)
+    ends = (end_gap >= -bands.tolerance) & (end_gap <= slack)
+    rule = "is not where the scorecard's band ends, so the label names another band"
+    _refuse(rows, "band_lower", upper, labelled & ~ends, rule)
+    return band

@@ -1,0 +1,1 @@
+"""Cutpoint search, effect sizes and logistic regression, on arrays."""

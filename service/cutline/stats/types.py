@@ -1,0 +1,17 @@
+"""Names shared by every calculation."""
+
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Ints: TypeAlias = NDArray[np.int64]
+
+Direction: TypeAlias = Literal["higher_is_safer", "higher_is_riskier"]
+CutoffStatus: TypeAlias = Literal["cutoff", "decline_all", "no_rule"]
+
+
+def safer_sign(direction: Direction) -> int:
+    """The factor that turns a score into one where higher is safer."""
+    return 1 if direction == "higher_is_safer" else -1
