@@ -1,0 +1,108 @@
+"""Seeded, simulated books: for the demo, and for judging strategies where the truth is known."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import log_expit, ndtr
+
+from cutline.policy.bands import Bands
+from cutline.policy.cohorts import Cohort
+from cutline.policy.months import Month, format_month
+from cutline.policy.scorecard import Costs, Scorecard
+from cutline.stats.types import Floats
+
+# The case study's (intercept, slope) at six-month steps. The third slope is printed as 0.0238,
+# which contradicts the paper's own costs for that period.
+_CASE_STUDY = np.array(
+    [(-1.4715, 0.02609), (1.0973, 0.0168), (2.1602, 0.0138), (2.8014, 0.011), (3.1424, 0.0103)]
+)
+_DEMO_MONTHS = 62
+# Moves the case study's scores to a range that looks like bureau points.
+_DEMO_SCORE_OFFSET = 400
+
+
+@dataclass(frozen=True, eq=False)
+class World:
+    """The true risk of consecutive monthly cohorts."""
+
+    bands: Bands
+    first_month: Month
+    # Each band's share of the applicants.
+    shares: Floats
+    # [cohort, band]: good:bad log odds over the full horizon, before any stress.
+    log_odds: Floats
+    # The share of the full horizon's default hazard that falls in each month on book.
+    timing: Floats
+    # Multiplies the hazard of every open account in each calendar month from `first_month`.
+    stress: Floats | None = None
+
+    @cached_property
+    def hazard(self) -> Floats:
+        """[cohort, month on book, band]."""
+        cohorts, ages = np.arange(len(self.log_odds)), np.arange(len(self.timing))
+        stress = 1.0 if self.stress is None else self.stress[cohorts[:, None] + ages][..., None]
+        hazard: Floats = -log_expit(self.log_odds)[:, None, :] * self.timing[:, None] * stress
+        return hazard
+
+    def p_bad(self, month: Month) -> Floats:
+        """Each band's true probability of default over the full horizon."""
+        p_bad: Floats = -np.expm1(-self.hazard[month - self.first_month].sum(axis=0))
+        return p_bad
+
+    def draw(self, accounts: int, seed: int, horizons: Iterable[int] | None = None) -> list[Cohort]:
+        """Every cohort at each horizon (by default, all). The horizons do not alter the draw."""
+        random = np.random.default_rng(seed)
+        booked = random.multinomial(accounts, self.shares, size=len(self.log_odds))
+        surviving = [booked]
+        for age in range(len(self.timing)):
+            surviving.append(random.binomial(surviving[-1], np.exp(-self.hazard[:, age])))
+        mean_score = np.where(booked > 0, self.bands.midpoints, np.nan)
+        unknown = np.full(len(self.bands), np.nan)
+        return [
+            Cohort(
+                month=self.first_month + i,
+                horizon_months=horizon,
+                goods=goods.astype(float),
+                bads=(booked[i] - goods).astype(float),
+                mean_score=mean_score[i],
+                applications=unknown,
+            )
+            for horizon in horizons or range(1, len(surviving))
+            for i, goods in enumerate(surviving[horizon])
+        ]
+
+
+def normal_shares(bands: Bands, mean: float, deviation: float) -> Floats:
+    """Each band's share of normally distributed scores, given that they are in range."""
+    shares = np.diff(ndtr((np.array(bands.edges) - mean) / deviation))
+    return shares / float(shares.sum())
+
+
+def default_timing(horizon: int, power: float = 1) -> Floats:
+    """Hazard that accumulates as age ** power: constant at 1, and rising with age above it."""
+    return np.diff((np.arange(horizon + 1) / horizon) ** power)
+
+
+def demo_portfolio(through: Month) -> tuple[Scorecard, list[Cohort]]:
+    """Five years of a card book that drifts like the case study, as known in month `through`."""
+    card = Scorecard(
+        direction="higher_is_safer",
+        band_edges=tuple(float(edge) for edge in range(450, 851, 10)),
+        start_month=format_month(through - 48),
+        costs=Costs(lost_profit=5, default_loss=1000),
+        initial_cutoff=660,
+    )
+    steps = np.linspace(0, len(_CASE_STUDY) - 1, _DEMO_MONTHS)
+    intercept, slope = (np.interp(steps, range(len(_CASE_STUDY)), c) for c in _CASE_STUDY.T)
+    intercept += np.random.default_rng(1).normal(0, 0.04, _DEMO_MONTHS)
+    world = World(
+        bands=card.bands,
+        first_month=through - _DEMO_MONTHS,
+        shares=normal_shares(card.bands, 655, 70),
+        log_odds=intercept[:, None] + slope[:, None] * (card.bands.midpoints - _DEMO_SCORE_OFFSET),
+        timing=default_timing(card.horizon_months),
+    )
+    newest = through - card.reporting_lag_months
+    return card, [c for c in world.draw(100_000, seed=2) if c.month + c.horizon_months <= newest]
