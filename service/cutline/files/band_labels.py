@@ -1,0 +1,84 @@
+"""Band labels, split into the text of their two ends."""
+
+import re
+
+import numpy as np
+import polars as pl
+
+from cutline import limits
+from cutline.files.grid import Column
+from cutline.files.numbers import Figures
+from cutline.files.options import DecimalMark
+from cutline.stats.types import Floats
+
+_NUMBER = r"[+-]?[.,]?[0-9](?:[0-9.,' ]*[0-9])?(?:e[+-]?[0-9]+)?"
+_LOW = rf"(?:(?P<low>{_NUMBER})|-inf(?:inity)?|low|min)"
+_HIGH = rf"(?:(?P<high>{_NUMBER})|\+?inf(?:inity)?|high|max)"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        # With decimal commas, only a semicolon or a space shows where the first number ends.
+        rf"[\[(\]] ?{_LOW} ?(?:;|, ) ?{_HIGH} ?[\])\[]",
+        rf"[\[(\]] ?(?=[^,]*,[^,]*$){_LOW} ?,{_HIGH} ?[\])\[]",
+        rf"[\[(]?{_LOW} ?(?:-|to|\.\.) ?(?:< ?)?{_HIGH}[\])]?",
+        rf"(?:<=?|under|below|up to|less than) ?(?P<high>{_NUMBER})",
+        rf"(?P<high>{_NUMBER}) (?:or|and|&) (?:less|lower|below|under)",
+        rf"(?:>=?|over|above|more than) ?(?P<low>{_NUMBER})",
+        rf"(?P<low>{_NUMBER}) ?(?:\+|(?:or|and|&) (?:more|higher|above|over|up))",
+    )
+]
+_SIGNS = str.maketrans(
+    {"\u2013": "-", "\u2014": "-", "\u2212": "-", "\u2264": "<=", "\u2265": ">=", "\u221e": "inf"}
+)
+# A report's sort prefix, as in "03. 600-619" or "c) 600-619".
+_PREFIX = re.compile(r"^(?:[0-9]{1,2}|[a-z])[.):] (?=.*[0-9])")
+_MOST_LABELS = 100 * limits.BANDS
+
+
+def _ends(label: str) -> tuple[str | None, str | None, bool] | None:
+    """The low and high end, None where open, and whether it is a label and not a plain number."""
+    text = _PREFIX.sub("", " ".join(label[:100].translate(_SIGNS).casefold().split()))
+    if re.fullmatch(_NUMBER, text):
+        return text, None, False
+    if re.fullmatch(r"-inf(inity)?", text):
+        return None, None, False
+    for form in _FORMS:
+        if match := form.fullmatch(text):
+            return match.groupdict().get("low"), match.groupdict().get("high"), True
+    return None
+
+
+class BandLabels:
+    """The ends stay text until the file's decimal mark is known, which they help to settle."""
+
+    def __init__(self, column: Column) -> None:
+        labels, self.codes = column.distinct()
+        if len(labels) > _MOST_LABELS:
+            raise column.error(0, f"is one of {len(labels):,} values, too many to be bands")
+        first_rows = np.unique(self.codes, return_index=True)[1]
+        ends = []
+        for label, index in zip(labels, first_rows.tolist(), strict=True):
+            found = _ends(label)
+            if found is None:
+                problem = (
+                    "is not a band: write its lower edge, or 600-619, [600, 620), <500 or 800+"
+                )
+                raise column.error(index, problem)
+            ends.append(found)
+        low, high, labelled = zip(*ends, strict=True)
+        self.labelled = np.array(labelled)
+        # A workbook's numbers stay numbers, whatever the decimal mark of its text.
+        rows, stored = column.rows[first_rows], column.number[first_rows]
+        stored = stored.set(stored.is_infinite().fill_null(False), None)
+        lows = pl.Series(low, dtype=pl.String).set(stored.is_not_null(), None)
+        highs = pl.Series(high, dtype=pl.String)
+        self.ends = [
+            Figures(Column(column.heading, rows, stored, lows)),
+            Figures(Column(column.heading, rows, stored.clear(len(rows)), highs)),
+        ]
+
+    def edges(self, mark: DecimalMark | None) -> tuple[Floats, Floats | None]:
+        low, high = (end.values(mark) for end in self.ends)
+        lower = np.where(np.isnan(low), -np.inf, low)[self.codes]
+        upper = np.where(self.labelled & np.isnan(high), np.inf, high)[self.codes]
+        return lower, upper if self.labelled.any() else None

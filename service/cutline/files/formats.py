@@ -1,0 +1,109 @@
+"""Telling a file's format from its bytes, and reporting damage in the user's terms."""
+
+import gzip
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile
+
+import polars as pl
+
+from cutline import limits
+from cutline.errors import CutlineError, InputError, TooLargeError, UnsupportedError
+from cutline.files.delimited import read_delimited
+from cutline.files.grid import Grid
+from cutline.files.layout import Wanted
+from cutline.files.options import ReadOptions
+from cutline.files.parquet import read_parquet
+from cutline.files.workbook import read_workbook
+
+_GZIP = b"\x1f\x8b"
+_OTHER_FORMATS = {
+    _GZIP: "gzipped twice",
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password",
+    b"%PDF": "a PDF",
+    b"\x28\xb5\x2f\xfd": "compressed with zstd",
+    b"\xfd7zXZ": "compressed with xz",
+    b"BZh9": "compressed with bzip2",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"ARROW1": "an Arrow file",
+    b"PARE\x15": "encrypted Parquet",
+    b"SQLite format": "a SQLite database",
+    b"\0" * 12 + b"\xc2\xea\x81\x60": "a SAS data set",
+    **dict.fromkeys([b"<?xml", b"<!DOCTYPE", b"<!doctype", b"<html", b"<table"], "XML or HTML"),
+    **dict.fromkeys([b'{"', b"[{", b"{\n", b"[\n", b"{\r", b"[\r"], "JSON"),
+}
+# What the decoders raise on bytes that are not what their format promises.
+_DAMAGE = (
+    *(BadZipFile, ExpatError, zlib.error, EOFError, OSError, RuntimeError),
+    *(ValueError, LookupError, TypeError, OverflowError),
+    *(pl.exceptions.PolarsError, pl.exceptions.PanicException),
+)
+
+
+def read_grid(path: Path, wanted: Wanted) -> Grid:
+    if path.stat().st_size > limits.FILE_BYTES:
+        raise TooLargeError(f"the file is larger than {limits.FILE_BYTES:,} bytes")
+    if not _start(path).startswith(_GZIP):
+        return _read_plain(path, wanted)
+    with TemporaryDirectory(prefix="cutline-") as folder:
+        plain = Path(folder) / "plain"
+        _gunzip(path, plain)
+        grid = _read_plain(plain, wanted)
+    grid.facts["gzip"] = True
+    return grid
+
+
+def _start(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(32)
+
+
+def _gunzip(path: Path, plain: Path) -> None:
+    with gzip.open(path) as source, plain.open("wb") as target:
+        while True:
+            # A full disk is not the file's fault, so only the reading counts as damage.
+            with _damage("gzip"):
+                chunk = source.read(limits.MIB)
+            if not chunk:
+                return
+            if target.tell() + len(chunk) > limits.FILE_BYTES:
+                raise TooLargeError(f"the file expands to more than {limits.FILE_BYTES:,} bytes")
+            target.write(chunk)
+
+
+def _read_plain(path: Path, wanted: Wanted) -> Grid:
+    start = _start(path)
+    if start.startswith(b"PK\x03\x04"):
+        _refuse_options(wanted.options, "xlsx", "encoding", "separator")
+        with _damage("xlsx"):
+            return read_workbook(path, wanted)
+    if start.startswith(b"PAR1") and not start[4:5].decode("latin-1").isprintable():
+        _refuse_options(wanted.options, "Parquet", "encoding", "separator", "sheet")
+        with _damage("Parquet"):
+            return read_parquet(path, wanted)
+    for magic, what in _OTHER_FORMATS.items():
+        if start.startswith(magic):
+            raise UnsupportedError(f"the file is {what}: send CSV, TSV, xlsx or Parquet")
+    _refuse_options(wanted.options, "CSV", "sheet")
+    with _damage("CSV"):
+        return read_delimited(path, wanted)
+
+
+def _refuse_options(options: ReadOptions, kind: str, *names: str) -> None:
+    for name in names:
+        if getattr(options, name) is not None:
+            raise InputError(f"{name} does not apply, as the file is {kind}")
+
+
+@contextmanager
+def _damage(kind: str) -> Iterator[None]:
+    try:
+        yield
+    except CutlineError:
+        raise
+    except _DAMAGE as error:
+        raise InputError(f"the {kind} file is damaged or cut short: export it again") from error

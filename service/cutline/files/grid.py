@@ -1,0 +1,121 @@
+"""The cells of the columns in use, in one form whatever the format."""
+
+from collections import Counter, deque
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+import polars as pl
+
+from cutline import limits
+from cutline.errors import InputError, TooLargeError
+from cutline.files.layout import Cell, Layout, Row
+from cutline.files.options import ReadOptions, SkipReason
+from cutline.files.wording import quote
+from cutline.stats.types import Ints
+
+# Rows x columns in use. It bounds memory where a file is both long and wide.
+CELLS = 6 * limits.ROWS
+# Totals and footnotes are looked for in this many rows.
+TAIL_ROWS = 20
+LONGEST_CELL = 256
+_CELLS_AT_ONCE = 200_000
+
+MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "(null)", "\\n", "?"})
+
+
+@dataclass(frozen=True)
+class Column:
+    """A cell is in `number` if it is certain to be that number, else in `text`, or in neither."""
+
+    heading: str
+    rows: pl.Series
+    number: pl.Series
+    text: pl.Series
+
+    @property
+    def has_text(self) -> bool:
+        return self.text.null_count() < len(self.text)
+
+    def place(self, index: int) -> str:
+        return f"row {self.rows[index]}, column {quote(self.heading)}"
+
+    def error(self, index: int, problem: str) -> InputError:
+        cell = self.number[index] if self.text[index] is None else self.text[index]
+        shown = "an empty value" if cell is None or cell == "" else quote(cell)
+        return InputError(f"{self.place(index)}: {shown} {problem}")
+
+    def with_text(self, text: pl.Series) -> Self:
+        return replace(self, text=text)
+
+    def distinct(self) -> tuple[pl.Series, Ints]:
+        """The distinct cells as text, and each row's place among them. Empty cells give ""."""
+        text = self.text
+        if self.number.null_count() < len(text):
+            text = text.fill_null(self.number.cast(pl.String).str.strip_suffix(".0"))
+        text = text.fill_null("")
+        labels = text.unique(maintain_order=True)
+        codes = text.cast(pl.Enum(labels)).to_physical()
+        return labels, codes.to_numpy().astype(np.int64)
+
+
+def first(mask: pl.Series) -> int | None:
+    return mask.arg_max() if mask.any() else None
+
+
+@dataclass
+class Grid:
+    """A format's reader fills it block by block. It gathers what the `Reading` will say."""
+
+    layout: Layout
+    options: ReadOptions
+    # Fields of the Reading.
+    facts: dict[str, Any]
+    notes: list[str] = field(default_factory=list)
+    skipped: Counter[SkipReason] = field(default_factory=Counter)
+    # The last rows, with the columns that are not in use too.
+    tail: deque[Row] = field(default_factory=lambda: deque(maxlen=TAIL_ROWS))
+    frame: pl.DataFrame = field(default_factory=pl.DataFrame)
+
+    def check_size(self, rows: int) -> None:
+        if rows > limits.ROWS:
+            raise TooLargeError(f"the file has more than {limits.ROWS:,} rows")
+        if rows * len(self.layout.used) > CELLS:
+            raise TooLargeError(f"the columns in use have more than {CELLS:,} cells")
+
+    def add(
+        self, rows: pl.Series, numbers: Mapping[int, pl.Series], texts: Mapping[int, pl.Series]
+    ) -> None:
+        self.check_size(len(self.frame) + len(rows))
+        block = pl.DataFrame({"row": rows}).with_columns(
+            cells.get(at, pl.lit(None, kind)).alias(f"{prefix}{at}")
+            for at in self.layout.used
+            for prefix, cells, kind in (("n", numbers, pl.Float64), ("t", texts, pl.String))
+        )
+        self.frame = self.frame.vstack(block) if self.frame.width else block
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        """Add rows that are not empty. A short one is taken to end in empty cells."""
+        rows = iter(rows)
+        while batch := list(islice(rows, 1 + _CELLS_AT_ONCE // len(self.layout.headings))):
+            self.tail.extend(batch[-TAIL_ROWS:])
+            numbers, texts = {}, {}
+            for at in self.layout.used:
+                cells = [row.cells[at] if at < len(row.cells) else "" for row in batch]
+                texts[at] = pl.Series([_text(cell) for cell in cells], dtype=pl.String)
+                if texts[at].has_nulls():
+                    values = [None if isinstance(cell, str) else cell for cell in cells]
+                    numbers[at] = pl.Series(values, dtype=pl.Float64)
+            self.add(pl.Series([row.number for row in batch], dtype=pl.Int64), numbers, texts)
+
+    def column(self, at: int) -> Column:
+        frame = self.frame
+        return Column(self.layout.headings[at], frame["row"], frame[f"n{at}"], frame[f"t{at}"])
+
+
+def _text(cell: Cell) -> str | None:
+    if not isinstance(cell, str):
+        return None
+    return cell[:LONGEST_CELL] + "..." if len(cell) > LONGEST_CELL else cell or None

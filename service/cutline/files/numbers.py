@@ -1,0 +1,187 @@
+"""Numbers as people write them, and the decimal mark that a file uses."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from cutline import limits
+from cutline.files.grid import MISSING, Column, Grid, first
+from cutline.files.options import DecimalMark
+from cutline.files.wording import quote
+from cutline.stats.types import Floats
+
+_MARKS: tuple[DecimalMark, ...] = ("point", "comma")
+_NO_NUMBER = sorted(MISSING | {"none", "-", "\u2013", "\u2014"})
+_SPACES = " '\u00a0\u202f\u2009\u2019"
+
+
+def _pattern(decimal: str, thousands: str) -> str:
+    # No grouped number starts with 0, so 0.123 is never 123. The last form is India's 1,23,456.
+    whole = (
+        rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACES}][0-9]{{3}})+"
+        rf"|[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}"
+    )
+    digits = rf"(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
+    return rf"^[+-]?(?:{digits})(?:[eE][+-]?[0-9]+)?$"
+
+
+_PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+
+
+@dataclass(frozen=True)
+class Figures:
+    """A column that should hold numbers. `counts` says that they are most often whole."""
+
+    column: Column
+    counts: bool = False
+
+    @cached_property
+    def _plain(self) -> pl.Series:
+        """The text with neither mark in it that is a number as it stands."""
+        text = self.column.text
+        return text.cast(pl.Int64, strict=False).cast(pl.Float64)
+
+    @cached_property
+    def _rest(self) -> pl.DataFrame:
+        """Every other cell of text, with its index, and whether each mark makes it a number."""
+        text = pl.col("text")
+        return (
+            pl.LazyFrame({"text": self.column.text, "plain": self._plain})
+            .with_row_index()
+            .filter(text.is_not_null() & pl.col("plain").is_null())
+            .select("index", text.str.strip_chars().str.replace("\u2212", "-", literal=True))
+            .with_columns(**{mark: text.str.contains(_PATTERNS[mark]) for mark in _MARKS})
+            .collect()
+        )
+
+    @cached_property
+    def _unreadable(self) -> pl.Series:
+        neither = self._rest.filter(~pl.col("point") & ~pl.col("comma"))
+        return neither.filter(~pl.col("text").str.to_lowercase().is_in(_NO_NUMBER))["index"]
+
+    def unreadable(self) -> Sequence[int] | pl.Series:
+        """The indexes of cells that are neither numbers nor missing."""
+        return self._unreadable if self.column.has_text else ()
+
+    def needs(self, mark: DecimalMark) -> int | None:
+        """The first cell that is a number only with this decimal mark."""
+        return self._first(pl.col(mark) & (pl.col("point") != pl.col("comma")))
+
+    def in_doubt(self, sign: str) -> int | None:
+        """The first cell in which `sign` could be either kind of mark."""
+        either = pl.col("point") & pl.col("comma")
+        return self._first(either & pl.col("text").str.contains(sign, literal=True))
+
+    def _first(self, condition: pl.Expr) -> int | None:
+        if not self.column.has_text:
+            return None
+        found = self._rest.filter(condition)["index"]
+        return int(found[0]) if len(found) else None
+
+    def unmarked(self) -> Floats:
+        """The sizes of the numbers other than 0 that are written with no mark at all."""
+        sizes = np.abs(self.column.number.fill_null(self._plain).to_numpy())
+        return np.asarray(sizes[sizes > 0])
+
+    def lenient(self, mark: DecimalMark) -> Floats:
+        """NaN for whatever is not a number under `mark`."""
+        if not self.column.has_text:
+            return self.column.number.to_numpy(writable=True)
+        values = self.column.number.fill_null(self._plain).to_numpy(writable=True)
+        valid = self._rest.filter(mark)
+        drop = [*_SPACES, "," if mark == "point" else "."]
+        digits = valid["text"].str.replace_many(drop, [""] * len(drop))
+        digits = digits.str.replace(",", ".", literal=True)
+        values[valid["index"].to_numpy()] = digits.cast(pl.Float64).to_numpy()
+        return values
+
+    def check(self) -> None:
+        if len(wrong := self.unreadable()):
+            more = f" ({len(wrong):,} rows are like this)" if len(wrong) > 1 else ""
+            raise self.column.error(wrong[0], f"is not a number{more}")
+
+    def values(self, mark: DecimalMark | None) -> Floats:
+        mark = mark or "point"
+        if (wrong := self.needs("comma" if mark == "point" else "point")) is not None:
+            raise self.column.error(wrong, f"is not a number with decimal_mark={mark}")
+        values = self.lenient(mark)
+        if max(np.fmax.reduce(values), -np.fmin.reduce(values)) > limits.MAGNITUDE:
+            wrong = int((np.abs(values) > limits.MAGNITUDE).argmax())
+            raise self.column.error(wrong, f"is beyond the limit of {limits.MAGNITUDE:g}")
+        return values
+
+
+def possible_numbers(column: Column) -> Iterator[Floats]:
+    figures = Figures(column)
+    return (figures.lenient(mark) for mark in _MARKS)
+
+
+def choose_decimal_mark(grid: Grid, columns: Sequence[Figures]) -> DecimalMark | None:
+    """One mark for the whole file, or None if no cell depends on it."""
+    for figures in columns:
+        figures.check()
+    if grid.options.decimal_mark:
+        return grid.options.decimal_mark
+    separator = grid.facts.get("separator")
+    proofs = {mark: proof for mark in _MARKS if (proof := _proof(columns, mark, separator))}
+    if len(proofs) > 1:
+        (column, index), (other, at) = proofs["comma"], proofs["point"]
+        raise column.error(
+            index,
+            f"has a decimal comma, but {other.place(at)} has a decimal point. Mend one, or give "
+            "decimal_mark",
+        )
+    if proofs:
+        return next(iter(proofs))
+    doubts = [
+        (f, sign, at) for f in columns for sign in ".," if (at := f.in_doubt(sign)) is not None
+    ]
+    if not doubts:
+        return None
+    marks = [_customary(figures, sign, columns, separator) for figures, sign, _ in doubts]
+    figures, _, index = doubts[marks.index(None) if None in marks else 0]
+    if None in marks or len(set(marks)) > 1:
+        raise figures.column.error(
+            index,
+            "could hold a decimal mark or a thousands separator: give decimal_mark=point or "
+            "decimal_mark=comma",
+        )
+    assert marks[0] is not None
+    grid.notes.append(
+        f"{quote(figures.column.text[index])} in {figures.column.place(index)} was read as "
+        f"{figures.lenient(marks[0])[index]:.15g}. If that is wrong, give decimal_mark."
+    )
+    return marks[0]
+
+
+def _proof(
+    columns: Sequence[Figures], mark: DecimalMark, separator: str | None
+) -> tuple[Column, int] | None:
+    for figures in columns:
+        column, index = figures.column, figures.needs(mark)
+        if index is None and mark == "point" and separator == "comma":
+            # Between commas, a point is a decimal point even in 1.234.
+            index = figures.in_doubt(".")
+            if index is None and any(other.column.has_text for other in columns):
+                index = first(column.number % 1 > 0)
+        if index is not None:
+            return column, index
+    return None
+
+
+def _customary(
+    figures: Figures, sign: str, columns: Sequence[Figures], separator: str | None
+) -> DecimalMark | None:
+    """The mark, where every number with a mark in it looks like 1.234 or 1,234."""
+    as_decimal, as_thousands = _MARKS if sign == "." else _MARKS[::-1]
+    peers = [other for other in columns if other.counts] if figures.counts else [figures]
+    unmarked = np.concatenate([peer.unmarked() for peer in peers])
+    if len(unmarked):
+        # 987 beside 1,234: counts that gain a mark exactly when they pass a thousand.
+        return as_thousands if figures.counts and unmarked.max() < 1000 else None
+    # Three decimals throughout, with the mark that goes with the separator.
+    usual = "comma" if separator == "semicolon" else "point"
+    return as_decimal if as_decimal == usual and not figures.counts else None
