@@ -1,6 +1,7 @@
 """Band labels, split into the text of their two ends."""
 
 import re
+import unicodedata
 
 import numpy as np
 import polars as pl
@@ -32,12 +33,16 @@ _SIGNS = str.maketrans(
 )
 # A report's sort prefix, as in "03. 600-619" or "c) 600-619".
 _PREFIX = re.compile(r"^(?:[0-9]{1,2}|[a-z])[.):] (?=.*[0-9])")
+_CLOSED_END = {"[)": -1.0, "[[": -1.0, "(]": 1.0, "]]": 1.0}
 _MOST_LABELS = 100 * limits.BANDS
 
 
 def _ends(label: str) -> tuple[str | None, str | None, bool] | None:
     """The low and high end, None where open, and whether it is a label and not a plain number."""
-    text = _PREFIX.sub("", " ".join(label[:100].translate(_SIGNS).casefold().split()))
+    if len(label) > 100:
+        return None
+    plain = unicodedata.normalize("NFKC", label).translate(_SIGNS)
+    text = _PREFIX.sub("", " ".join(plain.casefold().split()))
     if re.fullmatch(_NUMBER, text):
         return text, None, False
     if re.fullmatch(r"-inf(inity)?", text):
@@ -60,13 +65,13 @@ class BandLabels:
         for label, index in zip(labels, first_rows.tolist(), strict=True):
             found = _ends(label)
             if found is None:
-                problem = (
-                    "is not a band: write its lower edge, or 600-619, [600, 620), <500 or 800+"
-                )
+                problem = "is not a band: write its lower edge, 600-619, [600, 620), <500 or 800+"
                 raise column.error(index, problem)
             ends.append(found)
         low, high, labelled = zip(*ends, strict=True)
         self.labelled = np.array(labelled)
+        brackets = (label.strip()[:1] + label.strip()[-1:] for label in labels)
+        self.closed_end = np.array([_CLOSED_END.get(pair, 0.0) for pair in brackets])
         # A workbook's numbers stay numbers, whatever the decimal mark of its text.
         rows, stored = column.rows[first_rows], column.number[first_rows]
         stored = stored.set(stored.is_infinite().fill_null(False), None)
@@ -77,8 +82,11 @@ class BandLabels:
             Figures(Column(column.heading, rows, stored.clear(len(rows)), highs)),
         ]
 
-    def edges(self, mark: DecimalMark | None) -> tuple[Floats, Floats | None]:
+    def columns(self, mark: DecimalMark | None) -> dict[str, Floats]:
+        """The fields of BandRows that the labels give."""
         low, high = (end.values(mark) for end in self.ends)
-        lower = np.where(np.isnan(low), -np.inf, low)[self.codes]
-        upper = np.where(self.labelled & np.isnan(high), np.inf, high)[self.codes]
-        return lower, upper if self.labelled.any() else None
+        columns = {"band_lower": np.where(np.isnan(low), -np.inf, low)}
+        if self.labelled.any():
+            columns["band_upper"] = np.where(self.labelled & np.isnan(high), np.inf, high)
+            columns["closed_end"] = self.closed_end
+        return {field: values[self.codes] for field, values in columns.items()}

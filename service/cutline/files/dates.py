@@ -3,13 +3,15 @@
 import re
 import unicodedata
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
 
 from cutline.files.grid import MISSING, Column, Grid
 from cutline.files.options import DateOrder
-from cutline.policy.months import FIRST_MONTH, LAST_MONTH, Month, month_of
+from cutline.files.wording import quote
+from cutline.policy.months import FIRST_MONTH, LAST_MONTH, Month, format_month, month_of
 from cutline.stats.types import Ints
 
 _NAMES = (
@@ -27,7 +29,10 @@ _NAMES = (
     "december decembre dezember diciembre dicembre dezembro",
 )
 # A time of day, with its zone. The month is that of the date as it is written.
-_TIME = r"(?i)(?:[t:]|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:z|utc|[+-]\d\d:?\d{0,2})?\s*$"  # noqa: E501
+_TIME = (
+    r"(?i)(?:[t:]|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
+    r"\s*(?:[ap]m)?\s*(?:z|utc|[+-]\d\d:?\d{0,2})?\s*$"
+)
 _EXCEL_EPOCH = date(1899, 12, 30)
 # 1990 to 2099. Lower numbers are more likely SAS dates, which count from 1960.
 _EXCEL_DAYS = range(32_874, 73_051)
@@ -41,7 +46,7 @@ Meanings = dict[DateOrder | None, Month]
 
 def read_months(grid: Grid, column: Column) -> Ints:
     if column.text.head(10 * _MANY).n_unique() > _MANY:
-        column = column.with_text(column.text.str.replace(_TIME, ""))
+        column = replace(column, text=column.text.str.replace(_TIME, ""))
     labels, codes = column.distinct()
 
     def row_of(code: int) -> int:
@@ -51,7 +56,7 @@ def read_months(grid: Grid, column: Column) -> Ints:
     orders: list[DateOrder] = [given] if given else ["dmy", "mdy", "ymd"]
     meanings, ordered = [], False
     for code, label in enumerate(labels):
-        meaning = _meanings(label.strip())
+        meaning = _meanings(label.strip(), year_first=given == "ymd")
         if not meaning:
             empty = label.strip().casefold() in MISSING
             advice = "" if empty else ": write it as 2024-03, from 1950 to 2199"
@@ -73,11 +78,16 @@ def read_months(grid: Grid, column: Column) -> Ints:
         grid.facts["date_order"] = orders[0]
     if any(_SERIAL.fullmatch(label.strip()) for label in labels):
         grid.notes.append("Months such as 45352 were read as Excel's day numbers.")
+    elif short := next((label for label in labels if not re.search(r"\d{4}", label)), None):
+        month = format_month(int(months[0][labels.index_of(short)]))
+        grid.notes.append(f"Years have two digits: {quote(short)} was read as {month}.")
     return np.asarray(months[0][codes])
 
 
-def _meanings(label: str) -> Meanings:
-    text = re.sub(_TIME, "", label[:60])
+def _meanings(label: str, *, year_first: bool) -> Meanings:
+    if len(label) > 60:
+        return {}
+    text = re.sub(_TIME, "", unicodedata.normalize("NFKC", label))
     if _SERIAL.fullmatch(text):
         if int(text[:5]) not in _EXCEL_DAYS:
             return {}
@@ -96,7 +106,9 @@ def _meanings(label: str) -> Meanings:
         return {} if re.fullmatch(r"[0-9]{4}[.,]1", text) else _valid(_numeric(numbers))
     words = [part for part in parts if part not in numbers]
     month = _named_month(words[0]) if len(words) == 1 else None
-    return _valid(_named(numbers, month, parts[0] == words[0])) if month else {}
+    if month is None:
+        return {}
+    return _valid(_named(numbers, month, name_first=parts[0] == words[0], year_first=year_first))
 
 
 # Year, month and day, as written.
@@ -118,14 +130,12 @@ def _numeric(numbers: list[str]) -> _Candidates:
     return {}
 
 
-def _named(numbers: list[str], month: str, name_first: bool) -> _Candidates:
+def _named(numbers: list[str], month: str, *, name_first: bool, year_first: bool) -> _Candidates:
     match numbers:
-        case [year] if len(year) == 4 or name_first:
+        # Not 24-Mar, which is how a spreadsheet shows a day with no year.
+        case [year] if len(year) == 4 or name_first or year_first:
             return {None: (year, month, "1")}
-        case [year]:
-            # 24-Mar is how a spreadsheet shows the 24th of March, with no year.
-            return {}
-        case [year, day] if len(year) == 4:
+        case [year, day] if len(year) == 4 or (year_first and len(day) < 4):
             return {None: (year, month, day)}
         case [day, year]:
             return {None: (year, month, day)}

@@ -25,6 +25,9 @@ from cutline.files.options import Separator
 
 _BLOCK = 4 * limits.MIB
 _LONGEST_LINE = limits.MIB
+# Room for an empty line after every row.
+_MOST_LINES = 2 * limits.ROWS
+_MOST_BREAKS = 200
 _SEPARATORS: dict[Separator, str] = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
 # For a file of one column, where a comma can only be part of a number.
 _NO_SEPARATOR = "\x1f"
@@ -95,21 +98,24 @@ class _Body:
         # Set by the first row, as some programs end every row but the header with a separator.
         self.width = 0
         self.footnote: Row | None = None
-        self.spanning: list[int] = []
+        self.first_broken_row = 0
         self.others = bytes(set(range(256)) - set(f'{separator}\n"'.encode()))
         mark = grid.options.decimal_mark
         self.point_is_decimal = mark == "point" or (mark is None and separator == ",")
 
     def read(self) -> None:
         for block, may_hurry in self.blocks:
-            if not (may_hurry and self.width and not self.footnote and self._add_regular(block)):
+            if not block.strip("\n"):
+                self.grid.skipped["empty"] += len(block)
+                self.next_row += len(block)
+            elif not (may_hurry and self.width and not self.footnote and self._add_regular(block)):
                 self.grid.add_rows(self._data_rows(block))
-            if self.next_row > 2 * limits.ROWS + HEAD_ROWS:
-                raise TooLargeError(f"the file has more than {limits.ROWS:,} rows")
-        if self.spanning:
+            if self.next_row > _MOST_LINES:
+                raise TooLargeError(f"the file has more than {_MOST_LINES:,} lines")
+        if self.first_broken_row:
             self.grid.notes.append(
-                f"{len(self.spanning):,} rows have a line break inside quotes, the first being "
-                f"row {self.spanning[0]}. Rows are numbered by the line they start on."
+                f"Row {self.first_broken_row} has a line break inside quotes. Rows are numbered "
+                "by the line they start on."
             )
 
     def _blocks(self) -> Iterator[tuple[str, bool]]:
@@ -138,6 +144,9 @@ class _Body:
         data, layout = block.encode(), self.grid.layout
         skeleton = data.translate(None, self.others)
         if b'"' in skeleton:
+            # Polars would keep the quotes of a cell that starts with a space.
+            if f"{self.separator} " in block and re.search(f'[{self.separator}] +"', block):
+                return False
             skeleton = _QUOTED.sub(b"", skeleton.replace(b'""', b""))
         line = (self.separator * (self.width - 1) + "\n").encode()
         count = len(skeleton) // len(line)
@@ -182,17 +191,20 @@ class _Body:
 
     def _has_blank(self, frame: pl.DataFrame, block: str) -> bool:
         for column in frame:
-            if not column.has_nulls() and (column.dtype != pl.String or column.min() > "!"):  # type: ignore[operator]
+            padded = column.dtype == pl.String and (column < "!").any()
+            if not (padded or column.has_nulls()):
                 return False
         return bool(re.search(rf'\n[ \t"{self.separator}]*\n', "\n" + block))
 
-    def _records(self, block: str) -> Iterator[Row]:
+    def _records(self, block: str) -> Iterator[tuple[int, list[str]]]:
         """The block's rows, and those of the next block too if a quoted cell runs into it."""
         pending = deque(_lines(block))
         taken: list[str] = []
 
         def lines() -> Iterator[str]:
             while True:
+                if len(taken) > _MOST_BREAKS:
+                    raise csv.Error
                 while not pending:
                     more = next(self.blocks, None)
                     if more is None:
@@ -208,21 +220,21 @@ class _Body:
                 if len(taken) > 1:
                     # Two stray quotes would otherwise swallow the rows between them.
                     next(csv.reader(taken, reader.dialect, strict=True))
-                    self.spanning.append(self.next_row)
+                    self.first_broken_row = self.first_broken_row or self.next_row
             except csv.Error:
                 raise InputError(
                     f"row {self.next_row}: a quote is not closed, or a cell is far too long"
                 ) from None
-            yield Row(self.next_row, cells)
+            yield self.next_row, cells
             self.next_row += len(taken)
             taken.clear()
 
     def _data_rows(self, block: str) -> Iterator[Row]:
         header_row, header_width = self.grid.layout.header_row, len(self.grid.layout.headings)
-        for row in self._records(block):
-            if row.number == header_row:
+        for number, cells in self._records(block):
+            if number == header_row:
                 continue
-            joined = "".join(row.cells)  # type: ignore[arg-type]
+            row, joined = Row(number, cells), "".join(cells)
             if not joined.strip(" \t\xa0\x1a") or (not self.width and _RULE.fullmatch(joined)):
                 self.grid.skipped["empty"] += 1
                 continue

@@ -52,7 +52,7 @@ def read_bad(grid: Grid, column: Column) -> Floats:
             )
     else:
         meaning = _by_bad_value(grid, column, known, grid.options.bad_value)
-    return np.array([meaning.get(word, np.nan) for word in words])[codes]
+    return np.array([meaning.get(word, np.nan) for word in words], dtype=float).take(codes)
 
 
 def _by_bad_value(
@@ -83,4 +83,4 @@ def read_holdout(column: Column) -> NDArray[np.bool_]:
             problem = "does not say whether the row is held out: write 1/0 or test/train"
             raise column.error(int((codes == code).argmax()), problem)
         flags.append(meaning[_word(label)])
-    return np.array(flags, dtype=bool)[codes]
+    return np.array(flags, dtype=bool).take(codes)

@@ -1,27 +1,27 @@
 """The cells of the columns in use, in one form whatever the format."""
 
 from collections import Counter, deque
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
 from itertools import islice
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
 from cutline.files.layout import Cell, Layout, Row
 from cutline.files.options import ReadOptions, SkipReason
 from cutline.files.wording import quote
-from cutline.stats.types import Ints
 
 # Rows x columns in use. It bounds memory where a file is both long and wide.
 CELLS = 6 * limits.ROWS
 # Totals and footnotes are looked for in this many rows.
 TAIL_ROWS = 20
 LONGEST_CELL = 256
-_CELLS_AT_ONCE = 200_000
+_CELLS_AT_ONCE = 20_000
 
 MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "(null)", "\\n", "?"})
 
@@ -35,10 +35,6 @@ class Column:
     number: pl.Series
     text: pl.Series
 
-    @property
-    def has_text(self) -> bool:
-        return self.text.null_count() < len(self.text)
-
     def place(self, index: int) -> str:
         return f"row {self.rows[index]}, column {quote(self.heading)}"
 
@@ -47,18 +43,15 @@ class Column:
         shown = "an empty value" if cell is None or cell == "" else quote(cell)
         return InputError(f"{self.place(index)}: {shown} {problem}")
 
-    def with_text(self, text: pl.Series) -> Self:
-        return replace(self, text=text)
-
-    def distinct(self) -> tuple[pl.Series, Ints]:
+    def distinct(self) -> tuple[pl.Series, NDArray[np.unsignedinteger[Any]]]:
         """The distinct cells as text, and each row's place among them. Empty cells give ""."""
         text = self.text
         if self.number.null_count() < len(text):
             text = text.fill_null(self.number.cast(pl.String).str.strip_suffix(".0"))
-        text = text.fill_null("")
+        text = text.fill_null("") if text.has_nulls() else text
         labels = text.unique(maintain_order=True)
         codes = text.cast(pl.Enum(labels)).to_physical()
-        return labels, codes.to_numpy().astype(np.int64)
+        return labels, codes.to_numpy()
 
 
 def first(mask: pl.Series) -> int | None:
@@ -98,17 +91,24 @@ class Grid:
 
     def add_rows(self, rows: Iterable[Row]) -> None:
         """Add rows that are not empty. A short one is taken to end in empty cells."""
-        rows = iter(rows)
-        while batch := list(islice(rows, 1 + _CELLS_AT_ONCE // len(self.layout.headings))):
-            self.tail.extend(batch[-TAIL_ROWS:])
+        used = self.layout.used
+
+        def narrowed() -> Iterator[tuple[int, list[Cell]]]:
+            for row in rows:
+                self.tail.append(row)
+                cells, width = row.cells, len(row.cells)
+                yield row.number, [cells[at] if at < width else "" for at in used]
+
+        pending = narrowed()
+        while batch := list(islice(pending, _CELLS_AT_ONCE // len(used))):
+            row_numbers, lines = zip(*batch, strict=True)
             numbers, texts = {}, {}
-            for at in self.layout.used:
-                cells = [row.cells[at] if at < len(row.cells) else "" for row in batch]
+            for at, cells in zip(used, zip(*lines, strict=True), strict=True):
                 texts[at] = pl.Series([_text(cell) for cell in cells], dtype=pl.String)
                 if texts[at].has_nulls():
                     values = [None if isinstance(cell, str) else cell for cell in cells]
                     numbers[at] = pl.Series(values, dtype=pl.Float64)
-            self.add(pl.Series([row.number for row in batch], dtype=pl.Int64), numbers, texts)
+            self.add(pl.Series(row_numbers, dtype=pl.Int64), numbers, texts)
 
     def column(self, at: int) -> Column:
         frame = self.frame

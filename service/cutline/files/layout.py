@@ -112,6 +112,9 @@ class Wanted:
 
         def rank(row: Row) -> tuple[bool, int, int]:
             complete, known = self.fit(row)
+            if complete:
+                # A title may be the one word "Score". Of true headers, the first wins.
+                return complete, min(known, 2), min(len(row.filled), 2)
             return complete, known, 0 if known else len(row.filled)
 
         return max((row for row in head if row.filled), key=rank, default=None)

@@ -5,6 +5,7 @@ import re
 import numpy as np
 import polars as pl
 
+from cutline import limits
 from cutline.errors import InputError
 from cutline.files.grid import MISSING, Grid
 from cutline.files.layout import Cell, Row
@@ -32,7 +33,8 @@ def is_footnote(row: Row) -> bool:
     text = filled[0].strip()[:200]
     words = re.findall(r"[^\W\d_]{2,}", text)
     return text.casefold() not in MISSING and (
-        (len(words) > 1 and " " in text) or bool(re.match(r"[#*]+ |\(\d+ \w+\)|[^\W\d]+: ", text))
+        (len(words) > 1 and " " in text)
+        or bool(re.match(r"[#*]+ |```$|\(\d+ \w+\)|[^\W\d]+: ", text))
     )
 
 
@@ -43,7 +45,7 @@ def trim_margins(grid: Grid) -> None:
         reason = _margin(grid, row)
         if reason is None:
             break
-        if reason == "totals":
+        if reason == "totals" and not grid.skipped["totals"]:
             _check_totals(grid, row)
         grid.frame = grid.frame.head(-1)
         grid.skipped[reason] += 1
@@ -53,14 +55,21 @@ def trim_margins(grid: Grid) -> None:
         raise InputError("the file has a header but no rows")
 
 
+def _labelled(grid: Grid) -> pl.Series:
+    keys = [at for field, at in grid.layout.fields.items() if field in _KEYS]
+    labelled = pl.repeat(False, len(grid.frame), eager=True)
+    for at in keys:
+        labelled |= grid.column(at).text.str.contains(_TOTALS).fill_null(False)
+    return labelled
+
+
 def drop_subtotals(grid: Grid) -> bool:
     """Take out the rows, anywhere, whose month, band or score is a totals label."""
-    keys = [at for field, at in grid.layout.fields.items() if field in _KEYS]
-    labelled = pl.any_horizontal(False, *(pl.col(f"t{at}").str.contains(_TOTALS) for at in keys))
-    rows = grid.frame.filter(labelled)["row"]
+    labelled = _labelled(grid)
+    rows = grid.frame["row"].filter(labelled)
     if not 0 < len(rows) < len(grid.frame):
         return False
-    grid.frame = grid.frame.filter(~labelled.fill_null(False))
+    grid.frame = grid.frame.filter(~labelled)
     grid.skipped["totals"] += len(rows)
     grid.notes.append(f"Rows labelled as totals were skipped: {len(rows):,}, from row {rows[0]}.")
     return True
@@ -73,18 +82,22 @@ def _margin(grid: Grid, row: Row) -> SkipReason | None:
     keys = [fields[key] for key in _KEYS if key in fields]
     if any(is_totals_label(cells[at]) for at in keys):
         return "totals"
-    # With bad_value, "Charged Off" alone in a row is a loan that has no score.
-    if is_footnote(row) and fields.get("bad") not in filled:
+    if is_footnote(row) and not _is_outcome(grid, row.filled[0]):
         return "footnote"
-    labelled = any(is_totals_label(cell) for cell in row.cells)
-    figures = [at for at, cell in filled.items() if not is_totals_label(cell)]
-    if not labelled:
-        # A loan with no score can look like a sum, so only counts may go without a label.
-        counts = [fields[count] for count in _COUNTS if count in fields]
-        bare = counts and not any(at in filled for at in keys) and len(grid.frame) > 2
-        return "totals" if bare and all(_sums_up(grid, at) for at in counts) else None
-    if keys and not any(at in filled for at in keys):
+    counts = [fields[count] for count in _COUNTS if count in fields]
+    # With one row above, equal counts prove nothing.
+    adds_up = len(counts) == 2 and len(grid.frame) > 2 and all(_sums_up(grid, at) for at in counts)
+    nameless = bool(keys) and not any(at in filled for at in keys)
+    if not any(is_totals_label(cell) for cell in row.cells):
+        if adds_up and not nameless:
+            grid.notes.append(
+                f"Row {row.number} was read as data, though its counts are the sums of the rows "
+                "above. If it is a totals row, remove it."
+            )
+        return "totals" if adds_up and nameless else None
+    if adds_up or nameless:
         return "totals"
+    figures = [at for at, cell in filled.items() if not is_totals_label(cell)]
     if all(_sums_up(grid, at, or_mean=True) for at in figures):
         return "totals"
     grid.notes.append(
@@ -94,10 +107,16 @@ def _margin(grid: Grid, row: Row) -> SkipReason | None:
     return None
 
 
+def _is_outcome(grid: Grid, cell: Cell) -> bool:
+    """Alone in its row, "Charged Off" is a loan with no score."""
+    at = grid.layout.fields.get("bad")
+    return at is not None and (grid.column(at).text == cell).sum() > 1
+
+
 def _sums_up(grid: Grid, at: int, *, or_mean: bool = False) -> bool:
     """Whether the last row's cell totals its column, under either decimal mark."""
     for values in possible_numbers(grid.column(at)):
-        above, last = values[:-1][np.isfinite(values[:-1])], values[-1]
+        above, last = values[:-1][np.abs(values[:-1]) <= limits.MAGNITUDE], values[-1]
         if not len(above) or not np.isfinite(last):
             continue
         # A whole number must be exact, or a loan's 0 would pass for a rounded bad rate.
@@ -110,6 +129,8 @@ def _sums_up(grid: Grid, at: int, *, or_mean: bool = False) -> bool:
 
 
 def _check_totals(grid: Grid, row: Row) -> None:
+    if "goods" not in grid.layout.fields or _labelled(grid).head(-1).any():
+        return
     for count in _COUNTS:
         at = grid.layout.fields.get(count)
         if at is None or at >= len(row.cells) or not str(row.cells[at]).strip():

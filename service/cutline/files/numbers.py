@@ -15,13 +15,19 @@ from cutline.stats.types import Floats
 
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
 _NO_NUMBER = sorted(MISSING | {"none", "-", "\u2013", "\u2014"})
-_SPACES = " '\u00a0\u202f\u2009\u2019"
+_LOOKALIKES = {
+    **dict.fromkeys("\u00a0\u202f\u2009", " "),
+    "\u2019": "'",
+    "\u2212": "-",
+    # The full-width digits and signs of East Asian keyboards.
+    **{chr(ord(c) + 0xFEE0): c for c in "0123456789.,+-"},
+}
 
 
 def _pattern(decimal: str, thousands: str) -> str:
     # No grouped number starts with 0, so 0.123 is never 123. The last form is India's 1,23,456.
     whole = (
-        rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands}{_SPACES}][0-9]{{3}})+"
+        rf"[0-9]+|[1-9][0-9]{{0,2}}(?:[{thousands} '][0-9]{{3}})+"
         rf"|[1-9][0-9]?(?:[{thousands}][0-9]{{2}})+[{thousands}][0-9]{{3}}"
     )
     digits = rf"(?:{whole})(?:[{decimal}][0-9]*)?|[{decimal}][0-9]+"
@@ -39,32 +45,39 @@ class Figures:
     counts: bool = False
 
     @cached_property
-    def _plain(self) -> pl.Series:
-        """The text with neither mark in it that is a number as it stands."""
+    def _texts(self) -> pl.DataFrame:
+        """The cells of text, each with its index, and its value if it is plainly a whole number."""
         text = self.column.text
-        return text.cast(pl.Int64, strict=False).cast(pl.Float64)
+        filled = text.is_not_null()
+        texts = pl.DataFrame({"index": filled.arg_true(), "text": text.filter(filled)})
+        return texts.with_columns(whole=pl.col("text").cast(pl.Int64, strict=False))
 
     @cached_property
     def _rest(self) -> pl.DataFrame:
-        """Every other cell of text, with its index, and whether each mark makes it a number."""
+        """Every other cell of text, and whether each decimal mark makes it a number."""
         text = pl.col("text")
-        return (
-            pl.LazyFrame({"text": self.column.text, "plain": self._plain})
-            .with_row_index()
-            .filter(text.is_not_null() & pl.col("plain").is_null())
-            .select("index", text.str.strip_chars().str.replace("\u2212", "-", literal=True))
-            .with_columns(**{mark: text.str.contains(_PATTERNS[mark]) for mark in _MARKS})
-            .collect()
+        rest = self._texts.filter(pl.col("whole").is_null())
+        if rest["text"].str.contains("[^ -~]").any():
+            rest = rest.with_columns(text.str.replace_many(_LOOKALIKES))
+        return rest.with_columns(text.str.strip_chars()).with_columns(
+            **{mark: text.str.contains(_PATTERNS[mark]) for mark in _MARKS}
         )
 
+    def _unmarked_values(self) -> Floats:
+        values = self.column.number.to_numpy(writable=True)
+        whole = self._texts.drop_nulls("whole")
+        values[whole["index"].to_numpy()] = whole["whole"].to_numpy()
+        return values
+
     @cached_property
-    def _unreadable(self) -> pl.Series:
+    def unreadable(self) -> pl.Series:
+        """The indexes of cells that are neither numbers nor missing."""
         neither = self._rest.filter(~pl.col("point") & ~pl.col("comma"))
         return neither.filter(~pl.col("text").str.to_lowercase().is_in(_NO_NUMBER))["index"]
 
-    def unreadable(self) -> Sequence[int] | pl.Series:
-        """The indexes of cells that are neither numbers nor missing."""
-        return self._unreadable if self.column.has_text else ()
+    @cached_property
+    def has_comma(self) -> bool:
+        return self._first(pl.col("text").str.contains(",", literal=True)) is not None
 
     def needs(self, mark: DecimalMark) -> int | None:
         """The first cell that is a number only with this decimal mark."""
@@ -76,30 +89,25 @@ class Figures:
         return self._first(either & pl.col("text").str.contains(sign, literal=True))
 
     def _first(self, condition: pl.Expr) -> int | None:
-        if not self.column.has_text:
-            return None
         found = self._rest.filter(condition)["index"]
         return int(found[0]) if len(found) else None
 
     def unmarked(self) -> Floats:
         """The sizes of the numbers other than 0 that are written with no mark at all."""
-        sizes = np.abs(self.column.number.fill_null(self._plain).to_numpy())
+        sizes = np.abs(self._unmarked_values())
         return np.asarray(sizes[sizes > 0])
 
     def lenient(self, mark: DecimalMark) -> Floats:
         """NaN for whatever is not a number under `mark`."""
-        if not self.column.has_text:
-            return self.column.number.to_numpy(writable=True)
-        values = self.column.number.fill_null(self._plain).to_numpy(writable=True)
+        values = self._unmarked_values()
         valid = self._rest.filter(mark)
-        drop = [*_SPACES, "," if mark == "point" else "."]
-        digits = valid["text"].str.replace_many(drop, [""] * len(drop))
-        digits = digits.str.replace(",", ".", literal=True)
+        plain = {"'": "", " ": ""} | ({",": ""} if mark == "point" else {".": "", ",": "."})
+        digits = valid["text"].str.replace_many(plain)
         values[valid["index"].to_numpy()] = digits.cast(pl.Float64).to_numpy()
         return values
 
     def check(self) -> None:
-        if len(wrong := self.unreadable()):
+        if len(wrong := self.unreadable):
             more = f" ({len(wrong):,} rows are like this)" if len(wrong) > 1 else ""
             raise self.column.error(wrong[0], f"is not a number{more}")
 
@@ -128,16 +136,19 @@ def choose_decimal_mark(grid: Grid, columns: Sequence[Figures]) -> DecimalMark |
     separator = grid.facts.get("separator")
     proofs = {mark: proof for mark in _MARKS if (proof := _proof(columns, mark, separator))}
     if len(proofs) > 1:
-        (column, index), (other, at) = proofs["comma"], proofs["point"]
+        (column, here), (other, there) = proofs["comma"], proofs["point"]
         raise column.error(
-            index,
-            f"has a decimal comma, but {other.place(at)} has a decimal point. Mend one, or give "
+            here,
+            f"has a decimal comma, but {other.place(there)} has a decimal point. Mend one, or give "
             "decimal_mark",
         )
     if proofs:
         return next(iter(proofs))
     doubts = [
-        (f, sign, at) for f in columns for sign in ".," if (at := f.in_doubt(sign)) is not None
+        (figures, sign, index)
+        for figures in columns
+        for sign in ".,"
+        if (index := figures.in_doubt(sign)) is not None
     ]
     if not doubts:
         return None
@@ -165,8 +176,8 @@ def _proof(
         if index is None and mark == "point" and separator == "comma":
             # Between commas, a point is a decimal point even in 1.234.
             index = figures.in_doubt(".")
-            if index is None and any(other.column.has_text for other in columns):
-                index = first(column.number % 1 > 0)
+            if index is None and any(other.has_comma for other in columns):
+                index = first(column.number.fill_nan(None) % 1 > 0)
         if index is not None:
             return column, index
     return None
@@ -180,8 +191,9 @@ def _customary(
     peers = [other for other in columns if other.counts] if figures.counts else [figures]
     unmarked = np.concatenate([peer.unmarked() for peer in peers])
     if len(unmarked):
-        # 987 beside 1,234: counts that gain a mark exactly when they pass a thousand.
-        return as_thousands if figures.counts and unmarked.max() < 1000 else None
+        # 987 beside 1,234: numbers that gain a mark exactly when they pass a thousand.
+        likely = figures.counts or separator == "comma"
+        return as_thousands if likely and unmarked.max() < 1000 else None
     # Three decimals throughout, with the mark that goes with the separator.
     usual = "comma" if separator == "semicolon" else "point"
     return as_decimal if as_decimal == usual and not figures.counts else None

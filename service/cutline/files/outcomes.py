@@ -39,7 +39,8 @@ def read_outcomes(path: Path, options: ReadOptions) -> tuple[OutcomeRows, Readin
 
 def _rows(shape: Shape, columns: dict[str, Any]) -> OutcomeRows:
     if shape is _LOANS:
-        return LoanRows(**{"months_observed": None, **columns})
+        columns.setdefault("months_observed", None)
+        return LoanRows(**columns)
     return BandRows(**columns) if shape is _BANDS else FlaggedLoanRows(**columns)
 
 
@@ -70,7 +71,7 @@ def outcomes_from_json(rows: list[object]) -> OutcomeRows:
     columns: dict[str, Any] = {"row_number": np.arange(1, len(rows) + 1)}
     columns["month"] = _months(cells.pop("month"))
     if shape is _BANDS:
-        columns["band_lower"], columns["band_upper"] = _bands(cells.pop("band_lower"))
+        columns |= _bands(cells.pop("band_lower"))
     return _rows(shape, columns | {field: _numbers(field, cells[field]) for field in cells})
 
 
@@ -147,17 +148,17 @@ def _numbers(field: str, values: list[Any]) -> Floats:
     raise _refusal(field, values, lambda v: v is not None and not abs(v) <= limits.MAGNITUDE, rule)
 
 
-def _bands(values: list[Any]) -> tuple[Floats, Floats | None]:
+def _bands(values: list[Any]) -> dict[str, Floats]:
     # JSON can hold half a surrogate pair, which Polars cannot.
     labels = {label: printable(label) for label in {v for v in values if isinstance(v, str)}}
     numbers = _numbers("band_lower", [0 if isinstance(v, str) else v for v in values])
     text = pl.Series([labels[v] if isinstance(v, str) else None for v in values], dtype=pl.String)
     if not labels:
-        return numbers, None
+        return {"band_lower": numbers}
     rows = pl.int_range(1, len(values) + 1, eager=True)
     bands = BandLabels(
         Column("band_lower", rows, pl.Series(numbers).set(text.is_not_null(), None), text)
     )
     for end in bands.ends:
         end.check()
-    return bands.edges("point")
+    return bands.columns("point")

@@ -41,7 +41,16 @@ def read_parquet(path: Path, wanted: Wanted) -> Grid:
     if sum(t.str.len_bytes().cast(pl.Int64).sum() for t in texts.values()) > limits.FILE_BYTES:
         raise TooLargeError(f"the file expands to more than {limits.FILE_BYTES:,} bytes")
     grid.add(frame["row"], {at: used[at] for at in used.keys() - texts.keys()}, texts)
-    tail = scan.tail(TAIL_ROWS).select(e.alias(name) for name, e in columns.items()).collect()
+    # A totals label is looked for in the first column too, but no further one is decompressed.
+    shown = {0, *layout.used}
+    tail = (
+        scan.tail(TAIL_ROWS)
+        .select(
+            (columns[name] if at in shown else pl.lit(None, pl.String)).alias(str(at))
+            for at, name in enumerate(names)
+        )
+        .collect()
+    )
     for number, row in zip(frame["row"].tail(TAIL_ROWS), tail.iter_rows(), strict=False):
         grid.tail.append(Row(number, ["" if cell is None else cell for cell in row]))
     return grid

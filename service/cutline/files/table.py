@@ -75,16 +75,14 @@ def _typed(grid: Grid, *, pick_features: bool) -> Table:
     mark = grid.facts["decimal_mark"] = choose_decimal_mark(grid, every)
     columns |= {field: figures.values(mark) for field, figures in numeric.items()}
     if bands:
-        columns["band_lower"], upper = bands.edges(mark)
-        if upper is not None:
-            columns["band_upper"] = upper
+        columns |= bands.columns(mark)
     values = {name: figures.values(mark) for name, figures in features.items()}
     return Table(grid.layout.shape, columns, values, _reading(grid, list(features)))
 
 
 def _is_numeric(grid: Grid, figures: Figures) -> bool:
     """A column of numbers with a slip in it counts, so that the slip is refused and not hidden."""
-    wrong = figures.unreadable()
+    wrong = figures.unreadable
     numbers = max(int(np.isfinite(figures.lenient(mark)).sum()) for mark in ("point", "comma"))
     if 0 < numbers <= len(wrong):
         grid.notes.append(

@@ -4,15 +4,17 @@ fastexcel lays a sheet out in full before any limit can apply, and turns an erro
 into an empty cell, which here would mean a loan that never defaulted.
 """
 
+import math
 import posixpath
 import re
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from datetime import date, timedelta
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import islice
 from pathlib import Path
 from xml.parsers import expat
-from zipfile import ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError, UnsupportedError
@@ -23,6 +25,8 @@ from cutline.files.wording import quote, quote_all
 _CHUNK = 1 << 14
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General', re.IGNORECASE)
+_SHEET_ROWS = 1_048_576
+_MOST_PARTS = 20_000
 _MOST_SHEETS = 1_000
 _MOST_ELEMENTS = 1_000_000
 _DEEPEST = 64
@@ -31,14 +35,7 @@ Attributes = dict[str, str]
 
 
 def read_workbook(path: Path, wanted: Wanted) -> Grid:
-    with ZipFile(path) as archive:
-        if "xl/workbook.xml" not in archive.namelist():
-            raise UnsupportedError(
-                "the file is a zip archive but not xlsx: unzip it, or save as xlsx"
-            )
-        # zipfile never inflates a member beyond its stated size.
-        if sum(member.file_size for member in archive.infolist()) > limits.FILE_BYTES:
-            raise TooLargeError(f"the workbook expands to more than {limits.FILE_BYTES:,} bytes")
+    with _open_archive(path) as archive:
         book = _Workbook(archive)
         sheet, header = _choose_sheet(book, wanted)
         grid = Grid(wanted.layout(header), wanted.options, {"format": "xlsx", "sheet": sheet})
@@ -52,6 +49,26 @@ def read_workbook(path: Path, wanted: Wanted) -> Grid:
     if book.hidden_rows:
         grid.notes.append(f"Hidden or filtered rows were read too: {book.hidden_rows:,}.")
     return grid
+
+
+@contextmanager
+def _open_archive(path: Path) -> Iterator[ZipFile]:
+    # zipfile would build an object for every entry before they could be counted.
+    with path.open("rb") as file:
+        chunks = iter(partial(file.read, limits.MIB), b"")
+        if sum(chunk.count(b"PK\x01\x02") for chunk in chunks) > _MOST_PARTS:
+            raise TooLargeError(f"the archive has more than {_MOST_PARTS:,} parts")
+    with ZipFile(path) as archive:
+        parts = archive.infolist()
+        # These two methods are all that xlsx allows, and zipfile holds them to their stated sizes.
+        plain = all(part.compress_type in (ZIP_STORED, ZIP_DEFLATED) for part in parts)
+        if not plain or "xl/workbook.xml" not in archive.namelist():
+            raise UnsupportedError(
+                "the file is a zip archive but not xlsx: unzip it, or save as xlsx"
+            )
+        if sum(part.file_size for part in parts) > limits.FILE_BYTES:
+            raise TooLargeError(f"the workbook expands to more than {limits.FILE_BYTES:,} bytes")
+        yield archive
 
 
 def _choose_sheet(book: "_Workbook", wanted: Wanted) -> tuple[str, Row | None]:
@@ -204,7 +221,10 @@ class _Workbook:
                 letters = values.get("r", "").rstrip("0123456789")
                 position = _position(letters) if letters else position + 1
             elif tag == "row":
-                cells, position, number = [], -1, int(values.get("r", number + 1))
+                previous, number = number, int(values.get("r", number + 1))
+                if not previous < number <= _SHEET_ROWS:
+                    raise ValueError("a row out of place")
+                cells, position = [], -1
                 self.hidden_rows += values.get("hidden") in ("1", "true")
 
         def end(tag: str, text: str) -> None:
@@ -233,7 +253,8 @@ class _Workbook:
             return "TRUE" if value in ("1", "true") else "FALSE"
         if kind != "n":
             return value
-        number = float(value)
+        if not math.isfinite(number := float(value)):
+            return value
         if cell.get("s", "0") in self.date_styles and 0 <= number < 2_900_000:
             return (self.epoch + timedelta(int(number))).isoformat()
         return number

@@ -23,6 +23,8 @@ class BandRows(Rows):
     band_lower: Floats
     # Known only from labels: 619 for "600-619", infinity for "800+", NaN for a plain number.
     band_upper: Floats | None = None
+    # Known only from brackets: -1 for "[600, 620)", 1 for "(600, 620]", and otherwise 0.
+    closed_end: Floats | None = None
     goods: Floats
     bads: Floats
     mean_score: Floats | None = None

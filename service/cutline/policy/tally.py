@@ -1,5 +1,6 @@
 """From posted rows to cohorts, with an account of every row that is left out."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,6 +16,9 @@ from cutline.policy.rows import BandRows, FlaggedLoanRows, LoanRows, OutcomeRows
 from cutline.stats.types import Floats, Ints
 
 Mask = NDArray[np.bool_]
+
+# Loans are counted this many at a time, so that the working arrays stay in the processor's cache.
+_CHUNK = 1 << 15
 
 
 class LeftOut(Record):
@@ -54,6 +58,9 @@ def _refuse(rows: Rows, column: str, values: Floats, wrong: Mask, rule: str) -> 
 
 
 def _amounts(rows: Rows, column: str, values: Floats, *, optional: bool = False) -> Floats:
+    in_range = np.fmin.reduce(values) >= 0 and np.fmax.reduce(values) <= limits.MAGNITUDE
+    if in_range and (optional or not np.isnan(values).any()):
+        return values
     valid = (values >= 0) & (values <= limits.MAGNITUDE)
     wrong = ~(valid | np.isnan(values)) if optional else ~valid
     _refuse(rows, column, values, wrong, f"is not a number from 0 to {limits.MAGNITUDE:g}")
@@ -62,24 +69,24 @@ def _amounts(rows: Rows, column: str, values: Floats, *, optional: bool = False)
 
 def _weights(rows: LoanRows | FlaggedLoanRows) -> Floats:
     if rows.weight is None:
-        return np.ones(len(rows.month))
+        return np.broadcast_to(1.0, len(rows.month))
     return _amounts(rows, "weight", rows.weight)
 
 
 def _scored(bands: Bands, scores: Floats) -> tuple[Mask, dict[str, int]]:
     in_range = (scores >= bands.edges[0]) & (scores <= bands.edges[-1])
-    missing = int(np.isnan(scores).sum())
-    return in_range, {"no_score": missing, "out_of_range": int((~in_range).sum()) - missing}
+    missing, outside = (int(np.count_nonzero(mask)) for mask in (np.isnan(scores), ~in_range))
+    return in_range, {"no_score": missing, "out_of_range": outside - missing}
 
 
 def _groups(keys: Ints, cells_each: int) -> tuple[list[int], Ints]:
-    """The distinct keys and each row's place among them, by counting since keys are small."""
+    """The distinct keys and each key's place among them, by counting since keys are small."""
     present = np.bincount(keys) > 0
     if present.sum() * cells_each > limits.OUTCOME_CELLS:
         raise InputError(
             f"more than {limits.OUTCOME_CELLS:,} months x horizons x bands: post fewer months"
         )
-    return np.flatnonzero(present).tolist(), (np.cumsum(present) - 1)[keys]
+    return np.flatnonzero(present).tolist(), np.cumsum(present) - 1
 
 
 def _month_and_horizon(
@@ -88,8 +95,9 @@ def _month_and_horizon(
     horizon, most = rows.horizon_months, limits.HORIZON_MONTHS
     valid = (horizon >= 1) & (horizon <= most) & (horizon == np.floor(horizon))
     _refuse(rows, "horizon_months", horizon, ~valid, f"is not a whole number from 1 to {most}")
-    keys, place = _groups(rows.month * (most + 1) + horizon.astype(np.int64), band_count)
-    return [divmod(key, most + 1) for key in keys], place
+    key = rows.month * (most + 1) + horizon.astype(np.int64)
+    keys, place = _groups(key, band_count)
+    return [divmod(each, most + 1) for each in keys], place[key]
 
 
 def _sum(cells: Ints, weights: Floats, *shape: int) -> Floats:
@@ -107,49 +115,69 @@ def _loan_cohort(
     return [Cohort(month, horizon, goods, bads, np.clip(mean, bands.lower, bands.upper), unknown)]
 
 
+def _chunks(rows: Rows) -> Iterator[slice]:
+    return (slice(start, start + _CHUNK) for start in range(0, len(rows.month), _CHUNK))
+
+
 def _tally_loans(bands: Bands, horizon: int, rows: LoanRows, as_of: Month | None) -> Tally:
-    default = np.ceil(_amounts(rows, "months_to_default", rows.months_to_default, optional=True))
+    defaults = _amounts(rows, "months_to_default", rows.months_to_default, optional=True)
     warnings = []
     if as_of is not None:
         observed = np.maximum(as_of - rows.month, 0).astype(float)
     elif rows.months_observed is None:
         raise InputError("loan rows need a months_observed column, or the as_of option")
     else:
-        observed = np.floor(_amounts(rows, "months_observed", rows.months_observed))
-        warnings = _check_clock(rows, default, observed, horizon)
+        observed = _amounts(rows, "months_observed", rows.months_observed)
+        warnings = _check_clock(rows, observed, horizon)
 
-    kept, unscored = _scored(bands, rows.score)
-    weight, score, default = _weights(rows)[kept], rows.score[kept], default[kept]
-    last_seen = np.minimum(observed[kept], horizon).astype(np.int64)
-    last_good = np.fmin(last_seen, np.maximum(default - 1, 0)).astype(np.int64)
-    months, place = _groups(rows.month[kept], len(bands) * horizon)
-    cell = place * len(bands) + bands.index_of(score)
+    in_range, unscored = _scored(bands, rows.score)
+    weights = _weights(rows)
+    months, place = _groups(rows.month, len(bands) * horizon)
     shape = (len(months), len(bands))
+    # By cell, and by the last month in which a loan was still good, or still observed.
+    goods_ending, scores_ending = np.zeros((2, len(months) * len(bands) * (horizon + 1)))
+    defaulted, immature = [], 0
+    for chunk in _chunks(rows):
+        kept = slice(None) if in_range[chunk].all() else in_range[chunk]
+        month = rows.month[chunk][kept]
+        score, weight, default, seen = (
+            column[chunk][kept] for column in (rows.score, weights, defaults, observed)
+        )
+        last_seen = np.minimum(seen, horizon).astype(np.int64)
+        last_good = np.fmin(last_seen, np.maximum(np.ceil(default) - 1, 0)).astype(np.int64)
+        cell = place[month] * len(bands) + bands.index_of(score)
+        np.add.at(goods_ending, cell * (horizon + 1) + last_good, weight)
+        np.add.at(scores_ending, cell * (horizon + 1) + last_seen, weight * score)
+        bad = np.flatnonzero(last_good < last_seen)
+        defaulted.append((cell[bad], weight[bad], last_good[bad], last_seen[bad]))
+        immature += int(np.count_nonzero(last_seen < horizon))
 
-    def lasting(last: Ints, values: Floats) -> Floats:
-        """[month, band, h] sums the loans whose `last` is h or later."""
-        ending = _sum(cell * (horizon + 1) + last, values, *shape, horizon + 1)
-        return np.cumsum(ending[..., ::-1], axis=-1)[..., ::-1]
+    def lasting(ending: Floats) -> Floats:
+        """[month, band, h] sums the loans that last to month h or later."""
+        return np.cumsum(ending.reshape(*shape, -1)[..., ::-1], axis=-1)[..., ::-1]
 
-    goods, score_sum = lasting(last_good, weight), lasting(last_seen, weight * score)
-    defaulted = np.flatnonzero(last_good < last_seen)
+    goods, score_sum = lasting(goods_ending), lasting(scores_ending)
+    cell, weight, last_good, last_seen = map(np.concatenate, zip(*defaulted, strict=True))
     cohorts = []
     for h in range(1, horizon + 1):
-        bad = defaulted[(last_good[defaulted] < h) & (h <= last_seen[defaulted])]
-        bads = _sum(cell[bad], weight[bad], *shape)
-        for i, month in enumerate(months):
-            cohorts += _loan_cohort(bands, month, h, goods[i, :, h], bads[i], score_sum[i, :, h])
-    immature = int((last_seen < horizon).sum())
+        bads = _sum(cell, weight * ((last_good < h) & (h <= last_seen)), *shape)
+        for i, each in enumerate(months):
+            cohorts += _loan_cohort(bands, each, h, goods[i, :, h], bads[i], score_sum[i, :, h])
     return Tally(cohorts, LeftOut(**unscored, not_yet_mature=immature), warnings)
 
 
-def _check_clock(rows: LoanRows, default: Floats, observed: Floats, horizon: int) -> list[str]:
+def _check_clock(rows: LoanRows, months_observed: Floats, horizon: int) -> list[str]:
     """Loans of one month share an extract date, give or take the day they were booked."""
     longest = np.zeros(int(rows.month.max()) + 1)
-    np.maximum.at(longest, rows.month, observed)
-    followed = longest[rows.month]
-    could_show = default + 2 < followed
-    stopped = could_show & (np.abs(observed - default) <= 1)
+    np.maximum.at(longest, rows.month, months_observed)
+    longest = np.floor(longest)
+    could_show, stopped, cut_short = np.zeros((3, len(rows.month)), dtype=bool)
+    for chunk in _chunks(rows):
+        default, observed = np.ceil(rows.months_to_default[chunk]), np.floor(months_observed[chunk])
+        followed = longest[rows.month[chunk]]
+        could_show[chunk] = default + 2 < followed
+        stopped[chunk] = could_show[chunk] & (np.abs(observed - default) <= 1)
+        cut_short[chunk] = (observed + 1 < followed) & (observed < horizon)
     advice = "Give as_of=YYYY-MM, the last month that the extract covers, in place of the column"
     if stopped.any() and stopped.sum() * 2 >= could_show.sum():
         raise InputError(
@@ -157,7 +185,6 @@ def _check_clock(rows: LoanRows, default: Floats, observed: Floats, horizon: int
             f"default in {stopped.sum():,} of {could_show.sum():,} defaulted loans, which would "
             f"drop bads as not yet mature. {advice}"
         )
-    cut_short = (observed + 1 < followed) & (observed < horizon)
     if cut_short.any():
         return [
             f"{cut_short.sum():,} loans (the first in row {rows.row_number[cut_short.argmax()]}) "
@@ -221,7 +248,27 @@ def _tally_bands(bands: Bands, rows: BandRows) -> Tally:
         spread(applications, np.nan),
         strict=True,
     )
-    return Tally([Cohort(*key, *counts) for key, counts in zip(keys, columns, strict=True)])
+    cohorts = [Cohort(*key, *counts) for key, counts in zip(keys, columns, strict=True)]
+    return Tally(cohorts, warnings=_check_closed_ends(bands, rows, band))
+
+
+def _check_closed_ends(bands: Bands, rows: BandRows, band: Ints) -> list[str]:
+    """pandas and R cut (600, 620] by default, whichever way the score runs."""
+    if rows.band_upper is None:
+        return []
+    inner = (band > 0) & (band < len(bands) - 1)
+    # "600-619" leaves 620 to the band above, as "[600, 620)" does.
+    opposite = (bands.sign < 0) & (rows.band_upper < bands.upper[band] - bands.tolerance)
+    opposite &= rows.band_lower <= bands.lower[band] + bands.tolerance
+    if rows.closed_end is not None:
+        opposite |= rows.closed_end == bands.sign
+    if not (opposite := opposite & inner).any():
+        return []
+    first = int(opposite.argmax())
+    return [
+        f"The label in row {rows.row_number[first]} includes the other end of its band than the "
+        f"scorecard's {bands.label(band[first])}, so scores on an edge are counted one band off."
+    ]
 
 
 def _match_bands(bands: Bands, rows: BandRows) -> Ints:

@@ -1,0 +1,78 @@
+"""Reading and tallying a CSV of loans, against the time Polars takes to read it."""
+
+import argparse
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import median
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import polars as pl
+
+from cutline.files.options import ReadOptions
+from cutline.files.outcomes import read_outcomes
+from cutline.policy.bands import Bands
+from cutline.policy.months import format_month, month_of
+from cutline.policy.tally import tally
+
+BAND_EDGES = tuple(range(400, 901, 20))
+MONTHS = 60
+RUNS = 3
+
+
+def write_loans(path: Path, rows: int) -> None:
+    """Synthetic loans of 2019 to 2023 in no order, scored 400 to 900 and followed to 2025-01."""
+    random = np.random.default_rng(0)
+    month = random.integers(MONTHS, size=rows)
+    score = random.normal(680, 60, rows).clip(BAND_EDGES[0], BAND_EDGES[-1]).round()
+    default = random.geometric(1 / (1 + 300 * np.exp((score - 680) / 50)))
+    observed = MONTHS + 12 - month
+    names = pl.Series([format_month(month_of(2019, 1) + i) for i in range(MONTHS)])
+    pl.DataFrame(
+        {
+            "month": names.gather(month),
+            "score": score.astype(int),
+            "months_to_default": pl.Series(default).set(pl.Series(default > observed), None),
+            "months_observed": observed,
+        }
+    ).write_csv(path)
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def measure(path: Path) -> list[float]:
+    """Median seconds for Polars, the reader and the tally, taken in turn to share the noise."""
+    read = partial(read_outcomes, path, ReadOptions())
+    count = partial(tally, Bands(BAND_EDGES, "higher_is_safer"), 12, read()[0])
+    steps = [partial(pl.read_csv, path), read, count]
+    runs = [[seconds(step) for step in steps] for _ in range(RUNS)]
+    return [median(times) for times in zip(*runs, strict=True)]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("rows", nargs="*", type=int, default=[1_000_000, 10_000_000])
+    sizes = parser.parse_args().rows
+    print("| Rows | Polars | Read | Tally | Both / Polars | 3x Polars + 1 s | Share of it |")
+    print("| ---: | ---: | ---: | ---: | ---: | ---: | ---: |")
+    with TemporaryDirectory() as folder:
+        path = Path(folder) / "loans.csv"
+        for rows in sizes:
+            write_loans(path, rows)
+            polars, read, count = measure(path)
+            both = read + count
+            target = 3 * polars + 1
+            print(
+                f"| {rows:,} | {polars:.2f} s | {read:.2f} s | {count:.2f} s "
+                f"| {both / polars:.1f}x | {target:.2f} s | {both / target:.0%} |"
+            )
+
+
+if __name__ == "__main__":
+    main()
