@@ -1,7 +1,8 @@
 """A lender's book: the current revision of every cohort of one scorecard."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from cutline.policy.line import Fit, fit_line
 from cutline.policy.months import Month
 from cutline.policy.scorecard import FitSettings
 from cutline.stats.types import Floats
+
+T = TypeVar("T")
 
 
 class Book:
@@ -25,6 +28,13 @@ class Book:
             self._months.setdefault(cohort.horizon_months, []).append(cohort.month)
         self._running_population: dict[int, Floats] = {}
         self._fits: dict[tuple[Month, int, FitSettings], Fit] = {}
+        self._kept: dict[Hashable, object] = {}
+
+    def kept(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        """Work something out once. The key must hold all that it depends on, besides the book."""
+        if key not in self._kept:
+            self._kept[key] = work_out()
+        return cast(T, self._kept[key])
 
     @property
     def horizons(self) -> list[int]:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import log_expit
+from scipy.special import expit, log_expit
 
 from cutline.policy.bands import Bands, Cutoff
+from cutline.policy.cohorts import Cohort
 from cutline.policy.line import Fit, Line
 from cutline.policy.scorecard import Costs
 from cutline.stats.types import Floats
@@ -33,6 +34,8 @@ class Outlook:
     shares: Floats
     costs: Costs
     population: float
+    # Cohorts short of the full horizon that a tracked line has also drawn on.
+    immature: tuple[Cohort, ...] = ()
 
     @property
     def line(self) -> Line:
@@ -43,7 +46,10 @@ class Outlook:
     @cached_property
     def p_bad(self) -> Floats:
         """Each band's probability of default over the full horizon."""
-        return -np.expm1(self.conversion * log_expit(self.line.log_odds(self.fit.positions)))
+        return self.p_bad_at(self.fit.positions)
+
+    def p_bad_at(self, scores: Floats) -> Floats:
+        return -np.expm1(self.conversion * log_expit(self.line.log_odds(scores)))
 
     @cached_property
     def break_even_log_odds(self) -> float:
@@ -70,6 +76,20 @@ class Outlook:
         acceptance_rate = min(float(accepted.sum()), 1.0)
         bad_rate = bads_accepted / acceptance_rate if acceptance_rate > 0 else None
         return Expectation(self.population * cost, acceptance_rate, bad_rate)
+
+    def saving_variance(self, declined: Floats) -> float | None:
+        """The variance, from the line's, of the saving from declining this much more of each band.
+
+        None when the line has no covariance.
+        """
+        if self.line.covariance is None:
+            return None
+        scores = self.fit.positions
+        sensitivity = self.conversion * (1 - self.p_bad) * expit(-self.line.log_odds(scores))
+        stake = self.population * (self.costs.lost_profit + self.costs.default_loss)
+        by_band = stake * declined * self.shares * sensitivity
+        gradient = np.array([by_band.sum(), by_band @ scores])
+        return max(float(gradient @ self.line.covariance @ gradient), 0.0)
 
     def cost_by_level(self) -> dict[int, float]:
         return {level: self.expect(self.bands.at_level(level)).cost for level in self.bands.levels}

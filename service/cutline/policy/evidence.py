@@ -100,14 +100,13 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
     fit, expected = outlook.fit, outlook.expect(cutoff)
     lower, upper = outlook.line.score_interval(outlook.break_even_log_odds) or (None, None)
     warnings = list(fit.warnings)
-    outside = False
-    if cutoff.score is not None and fit.observed_range:
+    outside = fit.extrapolates(cutoff)
+    if outside and fit.observed_range:
         low, high = fit.observed_range
-        if outside := not low <= cutoff.score <= high:
-            warnings.append(
-                f"the cutoff lies outside the scores with known outcomes, {low:g} to {high:g}: "
-                "the risk there is extrapolated"
-            )
+        warnings.append(
+            f"the cutoff lies outside the scores with known outcomes, {low:g} to {high:g}: "
+            "the risk there is extrapolated"
+        )
     if cutoff.score is not None and cutoff.level is None:
         warnings.append("the cutoff lies inside a band, which its costs split pro rata")
     if not outlook.line.slope_is_clear:
@@ -120,7 +119,7 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
                 horizon_months=cohort.horizon_months,
                 revision=cohort.revision,
             )
-            for cohort in fit.cohorts
+            for cohort in (*fit.cohorts, *outlook.immature)
         ],
         costs=outlook.costs,
         population=outlook.population,

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from cutline.policy.bands import Bands
+from cutline.policy.bands import Bands, Cutoff
 from cutline.policy.cohorts import Cohort
 from cutline.policy.scorecard import FitSettings
 from cutline.stats.logistic import solve_logistic
@@ -72,6 +73,13 @@ class Fit:
     def usable(self) -> bool:
         return self.problem is None
 
+    def extrapolates(self, cutoff: Cutoff) -> bool:
+        """Whether the cutoff lies outside the scores with known outcomes."""
+        if cutoff.score is None or self.observed_range is None:
+            return False
+        low, high = self.observed_range
+        return not low <= cutoff.score <= high
+
 
 def fit_line(bands: Bands, cohorts: Sequence[Cohort], settings: FitSettings) -> Fit:
     """Fit the pooled counts of one or more cohorts, given oldest first."""
@@ -79,7 +87,7 @@ def fit_line(bands: Bands, cohorts: Sequence[Cohort], settings: FitSettings) -> 
     bads = np.sum([cohort.bads for cohort in cohorts], axis=0)
     populated = goods + bads > 0
     positions = band_positions(bands, cohorts, settings.band_position)
-    warnings = _wide_band_warnings(bands, positions, populated)
+    warnings = wide_band_warnings(bands, positions, populated)
 
     if settings.method == "ols":
         used = (goods > 0) & (bads > 0)
@@ -130,13 +138,14 @@ def band_positions(bands: Bands, cohorts: Sequence[Cohort], rule: str) -> Floats
         return bands.midpoints
     accounts = np.array([cohort.accounts for cohort in cohorts])
     # As offsets, so that a band with no known mean lands exactly on its midpoint.
-    offsets = np.nan_to_num([cohort.mean_score - bands.midpoints for cohort in cohorts])
+    offsets = np.array([cohort.mean_score for cohort in cohorts]) - bands.midpoints
+    offsets[np.isnan(offsets)] = 0
     total = accounts.sum(axis=0)
     mean_offset: Floats = (accounts * offsets).sum(axis=0) / np.where(total > 0, total, 1)
     return bands.midpoints + mean_offset
 
 
-def _wide_band_warnings(bands: Bands, positions: Floats, populated: Floats) -> list[str]:
+def wide_band_warnings(bands: Bands, positions: Floats, populated: NDArray[np.bool_]) -> list[str]:
     widths = bands.upper - bands.lower
     usual = np.median(widths[1:-1]) if len(bands) > 2 else widths.min()
     return [

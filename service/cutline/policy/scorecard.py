@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import Field, model_validator
 
@@ -26,6 +26,8 @@ from cutline.stats.types import Direction
 BUILT_IN_STRATEGIES = ("static", "annual", "semiannual", "annual_6m", "semiannual_6m", "adaptive")
 RESERVED_NAMES = (*BUILT_IN_STRATEGIES, "live", "hindsight", "override")
 
+ConversionRule: TypeAlias = Literal["constant_rate", "learned"]
+
 
 class Costs(Record):
     lost_profit: Positive = Field(description="L: the cost of declining a good account.")
@@ -43,6 +45,11 @@ class CustomStrategy(Record):
     every_months: MonthCount
     horizon_months: MonthCount
     fit: FitSettings | None = Field(None, description="Null uses the scorecard's.")
+    conversion: ConversionRule = Field(
+        "constant_rate",
+        description="How a short horizon is carried to the full one: by assuming a constant "
+        "default rate, or as learned from the book's mature cohorts.",
+    )
 
 
 class Guardrails(Record):
@@ -82,6 +89,11 @@ class Scorecard(Record):
     custom_strategies: Annotated[
         dict[Name, CustomStrategy], Field(max_length=limits.CUSTOM_STRATEGIES)
     ] = {}
+    change_cost: NonNegative | None = Field(
+        None,
+        description="What a change must save, on `population` accounts, for `adaptive` to make "
+        "it. Null is 0.1% of the expected cost.",
+    )
     guardrails: Guardrails = Guardrails()
     require_approval: Flag = Field(False, description="Every change needs a second admin key.")
     refer_margin: NonNegative = Field(0, description="Scores this close to passing are referred.")

@@ -33,7 +33,8 @@ class World:
     shares: Floats
     # [cohort, band]: good:bad log odds over the full horizon, before any stress.
     log_odds: Floats
-    # The share of the full horizon's default hazard that falls in each month on book.
+    # The share of the full horizon's default hazard that falls in each month on book: one row
+    # for all cohorts, or a row for each.
     timing: Floats
     # Multiplies the hazard of every open account in each calendar month from `first_month`.
     stress: Floats | None = None
@@ -41,9 +42,9 @@ class World:
     @cached_property
     def hazard(self) -> Floats:
         """[cohort, month on book, band]."""
-        cohorts, ages = np.arange(len(self.log_odds)), np.arange(len(self.timing))
+        cohorts, ages = np.arange(len(self.log_odds)), np.arange(self.timing.shape[-1])
         stress = 1.0 if self.stress is None else self.stress[cohorts[:, None] + ages][..., None]
-        hazard: Floats = -log_expit(self.log_odds)[:, None, :] * self.timing[:, None] * stress
+        hazard: Floats = -log_expit(self.log_odds)[:, None, :] * self.timing[..., None] * stress
         return hazard
 
     def p_bad(self, month: Month) -> Floats:
@@ -56,7 +57,7 @@ class World:
         random = np.random.default_rng(seed)
         booked = random.multinomial(accounts, self.shares, size=len(self.log_odds))
         surviving = [booked]
-        for age in range(len(self.timing)):
+        for age in range(self.timing.shape[-1]):
             surviving.append(random.binomial(surviving[-1], np.exp(-self.hazard[:, age])))
         mean_score = np.where(booked > 0, self.bands.midpoints, np.nan)
         unknown = np.full(len(self.bands), np.nan)
@@ -76,7 +77,7 @@ class World:
 
 def normal_shares(bands: Bands, mean: float, deviation: float) -> Floats:
     """Each band's share of normally distributed scores, given that they are in range."""
-    shares = np.diff(ndtr((np.array(bands.edges) - mean) / deviation))
+    shares: Floats = np.diff(ndtr((np.array(bands.edges) - mean) / deviation))
     return shares / float(shares.sum())
 
 

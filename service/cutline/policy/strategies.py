@@ -1,15 +1,17 @@
 """The update strategies, and how each one reviews a cutoff."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
+from cutline.policy.adaptive import review_adaptive
 from cutline.policy.bands import Cutoff
 from cutline.policy.book import Book
+from cutline.policy.conversion import learn_conversion
 from cutline.policy.costs import Outlook
 from cutline.policy.months import Month, format_month, parse_month
 from cutline.policy.schedule import Review, Reviewer, review_months, run_reviews
-from cutline.policy.scorecard import FitSettings, Scorecard
+from cutline.policy.scorecard import ConversionRule, FitSettings, Scorecard
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,7 @@ class Strategy:
     every_months: int
     horizon_months: int
     fit: FitSettings
+    conversion: ConversionRule = "constant_rate"
 
     @property
     def is_static(self) -> bool:
@@ -33,9 +36,12 @@ def strategies_of(card: Scorecard) -> dict[str, Strategy]:
         Strategy("semiannual", 6, full, card.fit),
         Strategy("annual_6m", 12, short, card.fit),
         Strategy("semiannual_6m", 6, short, card.fit),
+        Strategy("adaptive", 1, full, card.fit, "learned"),
         *(
-            Strategy(name, custom.every_months, custom.horizon_months, custom.fit or card.fit)
-            for name, custom in card.custom_strategies.items()
+            Strategy(
+                name, own.every_months, own.horizon_months, own.fit or card.fit, own.conversion
+            )
+            for name, own in card.custom_strategies.items()
         ),
     ]
     return {strategy.name: strategy for strategy in strategies}
@@ -74,6 +80,8 @@ def reviewer_of(
     card: Scorecard, book: Book, strategy: Strategy, *, on_request: bool = False
 ) -> Reviewer:
     """A review on request does not wait: it takes the newest cohort that it may use."""
+    if strategy.name == "adaptive":
+        return partial(review_adaptive, card, book, on_request)
     return partial(_review, card, book, strategy, on_request)
 
 
@@ -120,4 +128,15 @@ def _review(
     if outlook is None:
         return Review(month, "held", f"the fit of {cohort} is unusable: {fit.problem}")
     reason = f"the cheapest cutoff for {cohort}"
+    if strategy.conversion == "learned" and horizon < card.horizon_months:
+        full = card.horizon_months
+        newest = month - full - card.reporting_lag_months
+        learned = learn_conversion(book, horizon, full, newest, strategy.fit.min_bads)
+        if learned is None:
+            lack = f"cohorts posted at both {horizon} and {full} months have too few early bads"
+            return Review(month, "held", f"no conversion can be learned yet: {lack}")
+        outlook = replace(outlook, conversion=learned.power)
+        reason += (
+            f", with a conversion of {learned.power:.3g} from {learned.cohorts} mature cohorts"
+        )
     return Review(month, "published", reason, outlook.optimum, outlook, in_force)

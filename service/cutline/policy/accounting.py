@@ -1,0 +1,140 @@
+"""What a run of cutoffs cost: on the accounts as they turned out, or on the paper's curves."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from cutline.policy.bands import Bands, Cutoff
+from cutline.policy.book import Book
+from cutline.policy.costs import Outlook
+from cutline.policy.months import Month
+from cutline.policy.scorecard import Scorecard
+from cutline.policy.strategies import outlook_of
+from cutline.stats.types import Floats
+
+_HINDSIGHT_MONTHS = 6
+
+
+def blocks(months: range, length: int) -> list[range]:
+    """Consecutive runs of months. The last may be short."""
+    return [months[start : start + length] for start in range(0, len(months), length)]
+
+
+def spread_over_years(
+    months: range, annual_curve: Callable[[range], Floats | None]
+) -> dict[Month, Floats]:
+    """The paper's accounting: each month bears a twelfth of its year's cost at every level."""
+    curves = {}
+    for year in blocks(months, 12):
+        if (curve := annual_curve(year)) is not None:
+            curves.update(dict.fromkeys(year, curve / 12))
+    return curves
+
+
+def cost_at(bands: Bands, curve: Floats, cutoff: Cutoff) -> float:
+    """Read a curve of costs by level. Inside a band, that is pro rata between two levels."""
+    if cutoff.level is not None:
+        return float(curve[cutoff.level - 1])
+    declined = len(bands) - bands.accepted(cutoff).sum()
+    return float(np.interp(declined, np.arange(len(curve)), curve))
+
+
+class Ledger(ABC):
+    """The months that can be costed, each with its cost at every level."""
+
+    def __init__(
+        self,
+        card: Scorecard,
+        months: range,
+        curves: Mapping[Month, Floats],
+        accounts: Sequence[Floats],
+    ) -> None:
+        self.card, self.months, self.curves = card, months, curves
+        # [costed month, band]: the accounts whose outcomes the month's curve rests on.
+        self._accounts = np.array(accounts).reshape(len(curves), len(card.bands))
+
+    def costs(self, cutoffs: Mapping[Month, Cutoff]) -> dict[Month, float]:
+        return {m: cost_at(self.card.bands, curve, cutoffs[m]) for m, curve in self.curves.items()}
+
+    def accepted(self, cutoffs: Mapping[Month, Cutoff]) -> Floats:
+        """[costed month, band]: the share accepted."""
+        shares = {cutoff: self.card.bands.accepted(cutoff) for cutoff in set(cutoffs.values())}
+        return np.array([shares[cutoffs[month]] for month in self.curves])
+
+    def hindsight(self) -> dict[Month, Cutoff]:
+        """The cheapest level for each half-year that has a cost."""
+        cutoffs = {}
+        for block in blocks(self.months, _HINDSIGHT_MONTHS):
+            if costed := [month for month in block if month in self.curves]:
+                curve = np.sum([self.curves[month] for month in costed], axis=0)
+                # Of tied levels the strictest, since an empty band is not a safe one.
+                level = len(curve) - int(np.argmin(curve[::-1]))
+                cutoffs.update(dict.fromkeys(costed, self.card.bands.at_level(level)))
+        return cutoffs
+
+    def unseen_months(self, declined: Floats) -> int:
+        """Months in which two strategies differ on scores riskier than any with an outcome."""
+        order = slice(None, None, self.card.bands.sign)
+        unseen = np.cumsum(self._accounts[:, order], axis=1) == 0
+        return int((unseen & (declined[:, order] != 0)).any(axis=1).sum())
+
+    @abstractmethod
+    def saving_variance(self, declined: Floats) -> float | None:
+        """Of the saving from declining this much more of each [costed month, band]."""
+
+
+class RealisedLedger(Ledger):
+    """Each mature cohort, at L for each good declined and D for each bad accepted."""
+
+    def __init__(self, card: Scorecard, book: Book, months: range, newest: Month) -> None:
+        posted = (book.cohort(month, card.horizon_months) for month in months if month <= newest)
+        cohorts = [cohort for cohort in posted if cohort and cohort.accounts.any()]
+        curves, sign = {}, card.bands.sign
+        for cohort in cohorts:
+            goods_declined = np.append(0, np.cumsum(cohort.goods[::sign]))
+            bads_accepted = np.append(np.cumsum(cohort.bads[::-sign])[::-1], 0)
+            curves[cohort.month] = (
+                card.costs.lost_profit * goods_declined + card.costs.default_loss * bads_accepted
+            )
+        super().__init__(card, months, curves, [cohort.accounts for cohort in cohorts])
+        self._bads = np.array([cohort.bads for cohort in cohorts])
+
+    def saving_variance(self, declined: Floats) -> float:
+        accounts = (declined**2 * self._accounts).sum(axis=0)
+        bads = (declined**2 * self._bads).sum(axis=0)
+        if not accounts.any():
+            return 0.0
+        # One more bad and one more good, spread over the bands: a few accounts that all stayed
+        # good do not make a saving certain.
+        extra = accounts / accounts.sum()
+        rate = (bads + extra) / np.where(accounts > 0, accounts + 2 * extra, 1)
+        stake = self.card.costs.lost_profit + self.card.costs.default_loss
+        return stake**2 * float(accounts @ (rate * (1 - rate)))
+
+
+class PaperLedger(Ledger):
+    """Each year on the expected-cost curve of its first usable fit."""
+
+    def __init__(self, card: Scorecard, book: Book, months: range, newest: Month) -> None:
+        self._years: dict[range, Outlook] = {}
+        for year in blocks(months, 12):
+            mature = (month for month in year if month <= newest)
+            outlooks = (outlook_of(card, book, m, card.horizon_months, card.fit) for m in mature)
+            if outlook := next(filter(None, outlooks), None):
+                self._years[year] = outlook
+        accounts = [o.fit.goods + o.fit.bads for year, o in self._years.items() for _ in year]
+        super().__init__(card, months, spread_over_years(months, self._annual_curve), accounts)
+
+    def _annual_curve(self, year: range) -> Floats | None:
+        outlook = self._years.get(year)
+        return None if outlook is None else np.array(list(outlook.cost_by_level().values()))
+
+    def saving_variance(self, declined: Floats) -> float | None:
+        total, start = 0.0, 0
+        for year, outlook in self._years.items():
+            variance = outlook.saving_variance(declined[start : start + len(year)].sum(axis=0) / 12)
+            if variance is None:
+                return None
+            total, start = total + variance, start + len(year)
+        return total

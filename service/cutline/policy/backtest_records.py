@@ -1,0 +1,90 @@
+"""What a backtest is asked, and what it answers."""
+
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import ConfigDict, Field, model_validator
+
+from cutline.policy.evidence import CutoffFields
+from cutline.policy.fields import Flag, MonthText, Positive, Record
+
+MOST_COST_RATIOS = 20
+
+Accounting: TypeAlias = Literal["realised", "paper"]
+Finding: TypeAlias = Literal[
+    "baseline", "saves", "loses", "within_noise", "no_difference", "unknown", "yardstick"
+]
+
+
+class _Period(Record):
+    """`from` is a Python keyword, so the months go by other names in code."""
+
+    model_config = ConfigDict(validate_by_name=True, serialize_by_alias=True)
+
+
+class BacktestOptions(_Period):
+    from_month: MonthText | None = Field(
+        None,
+        alias="from",
+        description="The first month costed. Null is `start_month`, or, if no cohort has matured "
+        "since then, the first month in which a review could have been made.",
+    )
+    to_month: MonthText | None = Field(
+        None, alias="to", description="The last month costed. Null is the newest mature cohort."
+    )
+    cost_ratios: (
+        Annotated[tuple[Positive, ...], Field(min_length=1, max_length=MOST_COST_RATIOS)] | None
+    ) = Field(None, description="Values of D/L, with the scorecard's L. Null is its own ratio.")
+    accounting: Accounting = "realised"
+    use_initial_cutoff: Flag = Field(
+        True, description="False lets `static` derive its own start at each cost ratio."
+    )
+    behavioural: Flag = Field(
+        False, description="The same accounts recur every month, which widens realised intervals."
+    )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.from_month and self.to_month and self.from_month > self.to_month:
+            raise ValueError(f"from, {self.from_month}, is after to, {self.to_month}")
+        if self.cost_ratios and len(set(self.cost_ratios)) < len(self.cost_ratios):
+            raise ValueError("cost_ratios lists a ratio twice")
+        if self.behavioural and self.accounting == "paper":
+            raise ValueError("behavioural applies only to realised accounting")
+        return self
+
+
+class YearCost(_Period):
+    from_month: str = Field(alias="from")
+    to_month: str = Field(alias="to")
+    cost: float | None = Field(description="Null when no month of the year could be costed.")
+
+
+class CutoffUsed(CutoffFields):
+    effective_month: str
+
+
+class StrategyResult(Record):
+    cost_ratio: float
+    strategy: str
+    total_cost: float
+    saving: float | None = Field(description="As a share of static's cost. Null if that is zero.")
+    saving_interval: tuple[float, float] | None = Field(description="95%.")
+    finding: Finding
+    verdict: str = Field(description="The finding in a sentence.")
+    cost_by_year: list[YearCost]
+    cutoffs: list[CutoffUsed] = Field(description="The first in force, and each change.")
+    changes: int
+    held_reviews: int = Field(description="Reviews that were made and kept the cutoff.")
+    missed_reviews: int = Field(description="Reviews whose cohort has not been posted.")
+    unseen_months: int = Field(
+        description="Months in which it differs from static on scores riskier than any booked."
+    )
+
+
+class Backtest(_Period):
+    from_month: str = Field(alias="from")
+    to_month: str = Field(alias="to")
+    accounting: Accounting
+    months_costed: int
+    results: list[StrategyResult]
+    notes: list[str] = Field(description="What the figures can and cannot show.")

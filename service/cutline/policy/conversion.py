@@ -1,0 +1,77 @@
+"""The power that takes P(good) from a short horizon to the full one, learned from the book."""
+
+from bisect import bisect_right
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutline.policy.book import Book
+from cutline.policy.months import Month
+from cutline.stats.types import Floats
+
+# Two years see every season twice, and still follow a change in how defaults are recorded.
+_COHORTS = 24
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """P(good over the full horizon) = P(good over the short one) ** power."""
+
+    power: float
+    cohorts: int
+    # The share of the full horizon's bads that had shown by the short one.
+    early_share: float
+    # Both are variances of ln(power): of this estimate, and between cohorts beyond chance.
+    sampling_variance: float
+    cohort_variance: float
+
+
+def learn_conversion(
+    book: Book, short: int, full: int, through: Month, min_bads: float
+) -> Conversion | None:
+    """From the newest cohorts up to `through` that are posted at both horizons.
+
+    None while they have too few bads at the short one.
+    """
+    months, counts = book.kept(("pairs", short, full), lambda: _pairs(book, short, full))
+    end = bisect_right(months, through)
+    recent = counts[max(end - _COHORTS, 0) : end]
+    if len(recent) == 0:
+        return None
+    early, late, accounts = recent.sum(axis=0)
+    # A band with no survivors has an infinite hazard at any power, so it says nothing.
+    used = np.maximum(early, late) < accounts * (1 - 1e-12)
+    early, late, accounts = early[used], late[used], accounts[used]
+    early_hazard, full_hazard = -np.log1p(-np.array([early, late]) / accounts) @ accounts
+    if early.sum() < min_bads or min(early_hazard, full_hazard) < 1e-9:
+        return None
+
+    early, late, _ = (recent @ used).T
+    share = min(float(early.sum() / late.sum()), 1.0)
+    expected = share * late
+    excess = ((early - expected) ** 2 - expected * (1 - share)).sum() / (expected @ expected)
+    cohort_variance = max(float(excess), 0.0)
+    return Conversion(
+        power=max(float(full_hazard / early_hazard), 1.0),
+        cohorts=len(recent),
+        early_share=share,
+        sampling_variance=(1 - share) / float(early.sum()) + cohort_variance / len(recent),
+        cohort_variance=cohort_variance,
+    )
+
+
+def _pairs(book: Book, short: int, full: int) -> tuple[list[Month], Floats]:
+    """Months, and [month, (early bads, all bads, accounts), band]."""
+    months, counts = [], []
+    for month in book.months(full):
+        young, mature = book.cohort(month, short), book.cohort(month, full)
+        if young is None or mature is None:
+            continue
+        # A cohort that is only partly mature has fewer accounts at the full horizon.
+        accounts = np.minimum(young.accounts, mature.accounts)
+        bads = [
+            c.bads * (accounts / np.where(accounts > 0, c.accounts, 1)) for c in (young, mature)
+        ]
+        months.append(month)
+        counts.append([*bads, accounts])
+    return months, np.array(counts)

@@ -1,0 +1,195 @@
+"""A scorecard's health: has the book drifted, and is the evidence still fresh?"""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from cutline.policy import monitors
+from cutline.policy.bands import Cutoff
+from cutline.policy.book import Book
+from cutline.policy.evidence import CutoffFields, Evidence
+from cutline.policy.health_records import EvidenceAge, Health, LiveCost, Overdue
+from cutline.policy.months import Month, format_month, parse_month
+from cutline.policy.scorecard import Scorecard
+from cutline.policy.strategies import latest_outlook, strategies_of
+from cutline.policy.tracking import track
+from cutline.stats.types import Floats
+
+__all__ = ["Health", "assess_health", "drift_gauges"]
+
+_BASELINE_MONTHS = 12
+# The trade's usual mark of a large shift.
+_LARGE_PSI = 0.25
+_LARGE_EXCESS = 0.02
+# Months beyond the age at which evidence first becomes usable.
+_STALE_MONTHS = 24
+
+
+def assess_health(
+    card: Scorecard,
+    book: Book,
+    now: Month,
+    *,
+    live: Cutoff | None,
+    evidence: Mapping[str, Evidence],
+) -> Health:
+    """`evidence` is that of each series' current publication, `live` among them."""
+    full = card.horizon_months
+    newest = now - full - card.reporting_lag_months
+    mature = (book.cohort(month, full) for month in book.months(full) if month <= newest)
+    cohorts = [monitors.cohort_health(card, book, cohort) for cohort in mature if cohort]
+    horizons = sorted({strategy.horizon_months for strategy in strategies_of(card).values()})
+    rates = (monitors.constant_rate(card, book, h, newest) for h in horizons if h < full)
+
+    populations = _populations(book, now)
+    before_start = [month for month in populations if month < parse_month(card.start_month)]
+    base = before_start[:_BASELINE_MONTHS] or list(populations)[:1]
+    baseline = np.sum([populations[month] for month in base], axis=0)
+
+    health = Health(
+        month=format_month(now),
+        warnings=[],
+        stability_baseline=(format_month(base[0]), format_month(base[-1])) if base else None,
+        stability=[monitors.stability_of(*pair, baseline) for pair in populations.items()],
+        cohorts=cohorts,
+        slope_trend=monitors.slope_trend(cohorts, card.bands.sign),
+        calibration=monitors.calibration_of(cohorts),
+        constant_rate=[rate for rate in rates if rate],
+        overdue=[late for h in horizons if (late := _overdue(card, book, h, now))],
+        evidence_ages=[_age(series, held, now) for series, held in evidence.items()],
+        live_cost=_live_cost(card, book, now, live) if live else None,
+    )
+    warnings = [*_drift_warnings(card, health), *_freshness_warnings(card, health, evidence)]
+    return health.model_copy(update={"warnings": warnings})
+
+
+def drift_gauges(health: Health) -> dict[str, float]:
+    """The newest value of each headline measure. One that is unknown is left out."""
+    cohort = health.cohorts[-1] if health.cohorts else None
+    ages = {age.series: age.age_months for age in health.evidence_ages}
+    gauges = {
+        "population_stability_index": health.stability[-1].psi if health.stability else None,
+        "gini": cohort.gini if cohort else None,
+        "ks": cohort.ks if cohort else None,
+        "slope": cohort.slope if cohort else None,
+        "actual_to_predicted_bads": health.calibration.ratio if health.calibration else None,
+        "overdue_cohorts": max((late.cohorts for late in health.overdue), default=0),
+        "live_evidence_age_months": ages.get("live"),
+        "live_excess_cost_ratio": health.live_cost.excess_share if health.live_cost else None,
+        "health_warnings": len(health.warnings),
+    }
+    return {name: float(value) for name, value in gauges.items() if value is not None}
+
+
+def _populations(book: Book, now: Month) -> dict[Month, Floats]:
+    """Each month's scores, from the horizon that counts the most of them. Oldest first."""
+    fullest: dict[Month, Floats] = {}
+    for horizon in book.horizons:
+        for month in book.months(horizon):
+            cohort = book.cohort(month, horizon) if month <= now else None
+            if cohort and cohort.population.sum() > np.sum(fullest.get(month, 0)):
+                fullest[month] = cohort.population
+    return {month: fullest[month] for month in sorted(fullest)}
+
+
+def _overdue(card: Scorecard, book: Book, horizon: int, now: Month) -> Overdue | None:
+    delay = horizon + card.reporting_lag_months
+    if posted := book.months(horizon):
+        first = posted[-1] + 1
+    elif horizon == card.horizon_months:
+        first = parse_month(card.start_month) - delay
+    else:
+        # A lender need not post short horizons at all.
+        return None
+    # The cohort that falls due this month has until the month's end to arrive.
+    late = range(first, now - delay)
+    if not late:
+        return None
+    return Overdue(
+        horizon_months=horizon,
+        first_month=format_month(late[0]),
+        last_month=format_month(late[-1]),
+        cohorts=len(late),
+    )
+
+
+def _age(series: str, evidence: Evidence, now: Month) -> EvidenceAge:
+    month = evidence.fit.month if evidence.fit else None
+    age = now - parse_month(month) if month else None
+    return EvidenceAge(series=series, cohort_month=month, age_months=age)
+
+
+def _live_cost(card: Scorecard, book: Book, now: Month, live: Cutoff) -> LiveCost | None:
+    # The tracked line comes first: against one noisy cohort, any cutoff looks wasteful.
+    tracked = track(card, book, now)
+    usable = tracked.outlook(card, book) if tracked and tracked.fit.usable else None
+    outlook = usable or latest_outlook(card, book, now)
+    if outlook is None:
+        return None
+    optimum = outlook.optimum
+    cost, least = outlook.expect(live).cost, outlook.expect(optimum).cost
+    excess = max(cost - least, 0)
+    return LiveCost(
+        basis="tracked_line" if usable else "latest_cohort",
+        cohort_month=format_month(outlook.fit.cohorts[-1].month),
+        live=CutoffFields(cutoff=live.score, status=live.status, level=live.level),
+        optimum=CutoffFields(cutoff=optimum.score, status=optimum.status, level=optimum.level),
+        live_cost=cost,
+        optimum_cost=least,
+        excess_cost=excess,
+        excess_share=excess / cost if cost > 0 else 0,
+        outside_observed_range=outlook.fit.extrapolates(live) or outlook.fit.extrapolates(optimum),
+    )
+
+
+def _drift_warnings(card: Scorecard, health: Health) -> Iterator[str]:
+    if health.stability and (last := health.stability[-1]).psi > max(_LARGE_PSI, last.noise):
+        yield (
+            f"the population has shifted: its stability index is {last.psi:.2f} in {last.month}, "
+            f"and above {_LARGE_PSI} is a large change"
+        )
+    if (trend := health.slope_trend) and trend.ageing:
+        yield (
+            f"the scorecard is ageing: its slope has flattened to {trend.slope:.3g}, by "
+            f"{abs(trend.change_per_year):.2g} a year over {trend.cohorts} cohorts. "
+            "A new cutoff cannot restore its power to rank"
+        )
+    if (recent := health.calibration) and recent.off:
+        yield (
+            f"the newest {recent.cohorts} mature cohorts had {recent.bads:,.0f} bads where "
+            f"{recent.predicted_bads:,.0f} were predicted"
+        )
+    for rate in health.constant_rate:
+        if not rate.holds:
+            yield (
+                f"the default rate is not constant: {rate.early_share:.0%} of bads at "
+                f"{card.horizon_months} months show by month {rate.horizon_months}, so the "
+                f"conversion is {rate.learned:.3g}, not {rate.assumed:.3g}. Strategies that assume "
+                f"a constant rate {'under' if rate.learned > rate.assumed else 'over'}state the "
+                "risk: use adaptive, or a learned conversion"
+            )
+    if (cost := health.live_cost) and cost.excess_share > _LARGE_EXCESS:
+        optimum = Cutoff(cost.optimum.cutoff, cost.optimum.level)
+        yield (
+            f"moving the live cutoff to the current optimum, {optimum}, is expected to save "
+            f"{cost.excess_share:.1%} of its cost"
+            + (", on risks that are partly extrapolated" if cost.outside_observed_range else "")
+        )
+
+
+def _freshness_warnings(
+    card: Scorecard, health: Health, evidence: Mapping[str, Evidence]
+) -> Iterator[str]:
+    if not health.cohorts:
+        yield f"no mature outcomes at {card.horizon_months} months have been posted"
+    for late in health.overdue:
+        months = " to ".join(dict.fromkeys([late.first_month, late.last_month]))
+        yield f"outcomes at {late.horizon_months} months are overdue for {months}"
+    oldest = card.horizon_months + card.reporting_lag_months + _STALE_MONTHS
+    # An old cutoff that is still about the cheapest needs no attention.
+    confirmed = health.live_cost and health.live_cost.excess_share <= _LARGE_EXCESS
+    live_age = next((age.age_months for age in health.evidence_ages if age.series == "live"), None)
+    if live_age and live_age > oldest and (health.overdue or not confirmed):
+        yield f"the live cutoff rests on a cohort that is {live_age} months old"
+    if "live" in evidence and evidence["live"].outside_observed_range:
+        yield "the live cutoff was set outside the scores with known outcomes, by extrapolation"

@@ -1,0 +1,102 @@
+"""What a scorecard's health report holds. Null means that the book cannot yet tell."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from cutline.policy.evidence import CutoffFields
+from cutline.policy.fields import Record
+
+
+class Stability(Record):
+    month: str
+    psi: float = Field(description="The population stability index against the baseline.")
+    noise: float = Field(description="What chance alone stays under, 19 times in 20.")
+
+
+class CohortHealth(Record):
+    """One cohort at the full horizon."""
+
+    month: str
+    accounts: float
+    bads: float
+    predicted_bads: float | None = Field(
+        description="By the newest usable line that was known in the cohort's own month."
+    )
+    gini: float | None
+    ks: float | None = Field(description="The largest gap between goods' and bads' distributions.")
+    slope: float | None
+    slope_se: float | None
+
+
+class SlopeTrend(Record):
+    cohorts: int
+    slope: float = Field(description="On the trend, at the newest cohort.")
+    change_per_year: float
+    interval: tuple[float, float] = Field(description="95%, of the change per year.")
+    ageing: bool = Field(description="The line is clearly flattening.")
+
+
+class Calibration(Record):
+    """The newest mature cohorts that had a prediction, together."""
+
+    cohorts: int
+    predicted_bads: float
+    bads: float
+    ratio: float = Field(description="Actual over predicted.")
+    off: bool = Field(description="The gap is large, and more than chance.")
+
+
+class ConstantRate(Record):
+    """The conversion from a short horizon that a constant default rate implies, and the book's."""
+
+    horizon_months: int
+    assumed: float
+    learned: float
+    interval: tuple[float, float] = Field(description="95%, of the learned conversion.")
+    early_share: float = Field(description="Of the full horizon's bads, those seen by this one.")
+    cohorts: int
+    holds: bool = Field(description="False when the two differ by much, and by more than chance.")
+
+
+class Overdue(Record):
+    """Cohorts after the newest posted that a review could have used before this month."""
+
+    horizon_months: int
+    first_month: str
+    last_month: str
+    cohorts: int
+
+
+class EvidenceAge(Record):
+    series: str
+    cohort_month: str | None = Field(description="Null for a cutoff that rests on no fit.")
+    age_months: int | None
+
+
+class LiveCost(Record):
+    """The live cutoff against the cheapest, for `population` accounts."""
+
+    basis: Literal["tracked_line", "latest_cohort"]
+    cohort_month: str = Field(description="The newest mature cohort behind the line.")
+    live: CutoffFields
+    optimum: CutoffFields
+    live_cost: float
+    optimum_cost: float
+    excess_cost: float
+    excess_share: float = Field(description="Of the live cutoff's cost.")
+    outside_observed_range: bool = Field(description="One of the two rests on extrapolation.")
+
+
+class Health(Record):
+    month: str
+    warnings: list[str]
+    stability_baseline: tuple[str, str] | None = Field(description="Its first and last months.")
+    stability: list[Stability]
+    cohorts: list[CohortHealth]
+    slope_trend: SlopeTrend | None
+    calibration: Calibration | None
+    constant_rate: list[ConstantRate]
+    overdue: list[Overdue]
+    evidence_ages: list[EvidenceAge]
+    live_cost: LiveCost | None

@@ -1,0 +1,142 @@
+"""Measures of how a scorecard's population and its ranking of risk have moved."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import chdtri, stdtrit
+
+from cutline.policy.book import Book
+from cutline.policy.cohorts import Cohort
+from cutline.policy.conversion import learn_conversion
+from cutline.policy.health_records import (
+    Calibration,
+    CohortHealth,
+    ConstantRate,
+    SlopeTrend,
+    Stability,
+)
+from cutline.policy.line import Z_95, band_positions
+from cutline.policy.months import Month, format_month, parse_month
+from cutline.policy.scorecard import Scorecard
+from cutline.policy.strategies import latest_outlook
+from cutline.stats.types import Floats
+
+_TREND_COHORTS = 36
+_LEAST_TREND_COHORTS = 6
+_CALIBRATION_COHORTS = 6
+# A large book makes any change significant, so each finding also needs a size.
+_AGEING_LOSS = 0.1
+_LARGE_RATIO = 1.2
+
+
+def stability_of(month: Month, population: Floats, baseline: Floats) -> Stability:
+    used = (population > 0) | (baseline > 0)
+    actual, expected = _shares(population[used]), _shares(baseline[used])
+    sampling = 1 / max(population.sum(), 1) + 1 / max(baseline.sum(), 1)
+    return Stability(
+        month=format_month(month),
+        psi=float((actual - expected) @ (np.log(actual) - np.log(expected))),
+        noise=float(chdtri(max(used.sum() - 1, 1), 0.05) * sampling),
+    )
+
+
+def _shares(counts: Floats) -> Floats:
+    """An empty band counts as half an account, or half the smallest count if that is less."""
+    filled = np.where(counts > 0, counts, min(counts[counts > 0].min(), 1) / 2)
+    return np.maximum(filled / float(filled.sum()), 1e-300)
+
+
+def gini_and_ks(goods: Floats, bads: Floats) -> tuple[float, float] | tuple[None, None]:
+    """From counts by band, riskiest first. Accounts in one band are tied."""
+    if not (goods.any() and bads.any()):
+        return None, None
+    goods_so_far, bads_so_far = (np.append(0, np.cumsum(n) / n.sum()) for n in (goods, bads))
+    auc = float(np.trapezoid(bads_so_far, goods_so_far))
+    return 2 * auc - 1, float(np.abs(bads_so_far - goods_so_far).max())
+
+
+def cohort_health(card: Scorecard, book: Book, cohort: Cohort) -> CohortHealth:
+    sign = card.bands.sign
+    gini, ks = gini_and_ks(cohort.goods[::sign], cohort.bads[::sign])
+    # Overlapping windows would make the slopes' errors look independent when they are not.
+    alone = card.fit.model_copy(update={"window_months": 1})
+    fit = book.fit(cohort.month, cohort.horizon_months, alone)
+    # A slope of the wrong sign stays in: leaving it out would hide a failing scorecard.
+    line = fit.line if fit and cohort.bads.sum() >= card.fit.min_bads else None
+    predicted = None
+    if known := latest_outlook(card, book, cohort.month):
+        scores = band_positions(card.bands, [cohort], card.fit.band_position)
+        predicted = float(cohort.accounts @ known.p_bad_at(scores))
+    return CohortHealth(
+        month=format_month(cohort.month),
+        accounts=float(cohort.accounts.sum()),
+        bads=float(cohort.bads.sum()),
+        predicted_bads=predicted,
+        gini=gini,
+        ks=ks,
+        slope=line.slope if line else None,
+        slope_se=line.slope_se if line else None,
+    )
+
+
+def slope_trend(cohorts: Sequence[CohortHealth], sign: int) -> SlopeTrend | None:
+    """Least squares through the newest cohorts' slopes, each weighted by its precision."""
+    fitted = [(parse_month(c.month), c.slope, c.slope_se) for c in cohorts if c.slope_se]
+    if len(fitted) < _LEAST_TREND_COHORTS:
+        return None
+    months, slopes, errors = np.array(fitted[-_TREND_COHORTS:], dtype=float).T
+    years, weights = (months - months[-1]) / 12, (errors.min() / errors) ** 2
+    centred = years - np.average(years, weights=weights)
+    spread = weights @ centred**2
+    change = float(weights @ (centred * slopes) / spread)
+    trend = np.average(slopes, weights=weights) + change * centred
+    freedom = len(years) - 2
+    # Slopes scatter at least as much as their own errors say.
+    variance = max(weights @ (slopes - trend) ** 2 / freedom, errors.min() ** 2)
+    reach = float(stdtrit(freedom, 0.975)) * math.sqrt(variance / spread)
+    lost = sign * (trend[0] - trend[-1])
+    return SlopeTrend(
+        cohorts=len(years),
+        slope=float(trend[-1]),
+        change_per_year=change,
+        interval=(change - reach, change + reach),
+        ageing=bool(sign * change < -reach and lost >= _AGEING_LOSS * abs(trend[0])),
+    )
+
+
+def calibration_of(cohorts: Sequence[CohortHealth]) -> Calibration | None:
+    pairs = [(c.predicted_bads, c.bads) for c in cohorts if c.predicted_bads is not None]
+    recent = pairs[-_CALIBRATION_COHORTS:]
+    predicted, bads = sum(pair[0] for pair in recent), sum(pair[1] for pair in recent)
+    if predicted < 1e-9:
+        return None
+    ratio = bads / predicted
+    # The predictions come from cohorts of a like size, so both totals carry chance.
+    clear = abs(bads - predicted) > Z_95 * math.sqrt(bads + predicted)
+    return Calibration(
+        cohorts=len(recent),
+        predicted_bads=predicted,
+        bads=bads,
+        ratio=ratio,
+        off=clear and not 1 / _LARGE_RATIO <= ratio <= _LARGE_RATIO,
+    )
+
+
+def constant_rate(card: Scorecard, book: Book, horizon: int, newest: Month) -> ConstantRate | None:
+    # With no minimum, since very few early bads are the strongest sign that the rate rises.
+    learned = learn_conversion(book, horizon, card.horizon_months, newest, min_bads=1)
+    if learned is None:
+        return None
+    assumed = card.horizon_months / horizon
+    reach = math.exp(min(Z_95 * math.sqrt(learned.sampling_variance), 50))
+    margin = max(reach, _LARGE_RATIO)
+    return ConstantRate(
+        horizon_months=horizon,
+        assumed=assumed,
+        learned=learned.power,
+        interval=(max(learned.power / reach, 1), learned.power * reach),
+        early_share=learned.early_share,
+        cohorts=learned.cohorts,
+        holds=1 / margin <= learned.power / assumed <= margin,
+    )
