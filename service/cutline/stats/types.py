@@ -1,14 +1,16 @@
 """Names shared by every calculation."""
 
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats: TypeAlias = NDArray[np.float64]
 Ints: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
 
 Direction: TypeAlias = Literal["higher_is_safer", "higher_is_riskier"]
+DIRECTIONS = get_args(Direction)
 CutoffStatus: TypeAlias = Literal["cutoff", "decline_all", "no_rule"]
 
 

@@ -1,0 +1,23 @@
+"""Cutpoint searches and model fits, as the API, the command line and the dashboard share them."""
+
+from cutline.policy.studies.cutpoints import (
+    chi_square_study,
+    compare_study,
+    cost_study,
+    evaluate_study,
+    ks_study,
+    tree_study,
+)
+from cutline.policy.studies.intake import stored_sample
+from cutline.policy.studies.models import model_study
+
+__all__ = [
+    "chi_square_study",
+    "compare_study",
+    "cost_study",
+    "evaluate_study",
+    "ks_study",
+    "model_study",
+    "stored_sample",
+    "tree_study",
+]

@@ -1,0 +1,110 @@
+"""What each study answers."""
+
+from pydantic import Field
+
+from cutline.policy.fields import Record
+from cutline.policy.score_model import ScoreModel
+from cutline.stats.comparison import Candidate, Proposal
+from cutline.stats.effects import Effect
+from cutline.stats.learners import Algorithm, Rule
+from cutline.stats.regression import Term
+from cutline.stats.resampling import Bootstrap
+from cutline.stats.types import CutoffStatus, Direction
+from cutline.stats.williams import ChiSquareMaximum, ChiSquareRow
+
+_GROUPS = "How many groups the learners saw the scores as. Null when they saw every score."
+_TIES = "Up to 100 other cutoffs that are just as good. Null stands for declining everyone."
+
+
+class Counts(Record):
+    """Weights as they were sent, before population_bad_rate."""
+
+    goods: float = Field(description="Used.")
+    bads: float = Field(description="Used.")
+    missing: float = Field(description="Set aside for a missing score or feature.")
+    special: float = Field(description="Set aside for a special code.")
+
+
+class Answer(Record):
+    direction: Direction
+    counts: Counts
+    warnings: list[str]
+
+
+class CutoffAnswer(Answer):
+    cutoff: float | None = Field(description="The riskiest score accepted. If null, see status.")
+    status: CutoffStatus
+
+
+class SearchAnswer(CutoffAnswer):
+    effect: Effect | None = Field(description="On the loans searched, which flatters the cutoff.")
+    bootstrap: Bootstrap | None = Field(description="Null unless bootstrap_runs is set.")
+
+
+class KsPoint(Record):
+    cutoff: float
+    edf_good: float
+    edf_bad: float
+
+
+class KsAnswer(SearchAnswer):
+    statistic: float = Field(description="D, the largest gap, whatever the constraints.")
+    ks: float
+    ksa: float
+    p_value: float
+    log10_p: float
+    edf_good: float = Field(description="The share of goods that the cutoff accepts.")
+    edf_bad: float = Field(description="The share of bads that the cutoff accepts.")
+    auc: float
+    ties: list[float | None] = Field(description=_TIES)
+    curve: list[KsPoint] = Field(description="Up to 200 points, ascending, with the KS point.")
+
+
+class ChiSquarePoint(Record):
+    cutoff: float
+    statistic: float
+
+
+class ChiSquareAnswer(SearchAnswer):
+    maximum: ChiSquareMaximum
+    top: list[ChiSquareRow]
+    curve: list[ChiSquarePoint] = Field(description="Up to 200 points, ascending, with the peak.")
+
+
+class TreeAnswer(SearchAnswer):
+    algorithm: Algorithm
+    candidates: list[float] = Field(description="Every threshold learned, the cutoff first.")
+    rules: list[Rule]
+    score_groups: int | None = Field(description=_GROUPS)
+
+
+class CostAnswer(SearchAnswer):
+    cost: float
+    accept_all_cost: float
+    decline_all_cost: float
+    ties: list[float | None] = Field(description=_TIES)
+
+
+class EvaluateAnswer(Answer):
+    results: list[Effect]
+
+
+class CompareAnswer(CutoffAnswer):
+    """`cutoff` is the best candidate's. `counts` are of the training set."""
+
+    candidates: list[Candidate] = Field(description="Each distinct cutoff, best first.")
+    methods: list[Proposal]
+    holdout_counts: Counts
+    score_groups: int | None = Field(description=_GROUPS)
+
+
+class ModelAnswer(Answer):
+    """`direction` is that of the model's scores. `counts` are of the training set."""
+
+    model: ScoreModel = Field(description="Ready for a scorecard. Reference values are means.")
+    estimates: list[Term] = Field(description="The intercept, then each feature.")
+    removed: list[Term] = Field(description="What backward selection dropped, in order.")
+    log_likelihood: float
+    c_statistic: float = Field(description="On the training set.")
+    holdout_c_statistic: float | None
+    holdout_counts: Counts | None
