@@ -50,7 +50,7 @@ def measure(path: Path) -> list[float]:
     """Median seconds for Polars, the reader and the tally, taken in turn to share the noise."""
     read = partial(read_outcomes, path, ReadOptions())
     count = partial(tally, Bands(BAND_EDGES, "higher_is_safer"), 12, read()[0])
-    steps = [partial(pl.read_csv, path), read, count]
+    steps: list[Callable[[], object]] = [partial(pl.read_csv, path), read, count]
     runs = [[seconds(step) for step in steps] for _ in range(RUNS)]
     return [median(times) for times in zip(*runs, strict=True)]
 

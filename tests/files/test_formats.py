@@ -104,6 +104,7 @@ def test_a_stray_cell_in_the_far_corner_costs_nothing(scores):
         pl.Series([datetime.fromisoformat("2024-03-31T23:30")]).dt.replace_time_zone("US/Pacific"),
         [202403],
         pl.Series(["2024-03"], dtype=pl.Categorical),
+        pl.Series(["2024-03"], dtype=pl.Enum(["2024-03"])),
     ],
 )
 @pytest.mark.parametrize("score", [pl.Series([0.7], dtype=pl.Float32), [Decimal("0.7")], ["0,7"]])

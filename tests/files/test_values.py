@@ -204,6 +204,11 @@ def test_a_band_label_gives_both_its_ends(outcomes, label, lower, upper):
     assert_array_equal([rows.band_lower, rows.band_upper], [[lower, 700], [upper, nan]])
 
 
+def test_brackets_say_which_end_a_band_includes(outcomes):
+    rows, _ = outcomes(banded("[600, 620)", "(620, 640]", "640-660"))
+    assert rows.closed_end.tolist() == [-1, 1, 0]
+
+
 @pytest.mark.parametrize("label", ["", "A", "600-", "[0,1,0,2)", "No score"])
 def test_what_is_not_a_band_is_refused(outcomes, label):
     with pytest.raises(InputError, match=r"row 3, column 'band_lower'.*is not a band"):

@@ -105,9 +105,9 @@ class _Body:
 
     def read(self) -> None:
         for block, may_hurry in self.blocks:
-            if not block.strip("\n"):
-                self.grid.skipped["empty"] += len(block)
-                self.next_row += len(block)
+            if not block.lstrip(" \n" + self.separator):
+                self.grid.skipped["empty"] += block.count("\n")
+                self.next_row += block.count("\n")
             elif not (may_hurry and self.width and not self.footnote and self._add_regular(block)):
                 self.grid.add_rows(self._data_rows(block))
             if self.next_row > _MOST_LINES:

@@ -13,7 +13,6 @@ from cutline.files.layout import Row, Wanted
 from cutline.files.wording import quote
 
 _LONGEST_FOOTER = 16 * limits.MIB
-_TEXT = (pl.String, pl.Categorical, pl.Enum, pl.Boolean, pl.Date, pl.Null)
 
 
 def read_parquet(path: Path, wanted: Wanted) -> Grid:
@@ -36,11 +35,14 @@ def read_parquet(path: Path, wanted: Wanted) -> Grid:
         *(columns[names[at]].alias(str(at)) for at in layout.used),
     ).collect()
     used = {at: frame[str(at)] for at in layout.used}
-    texts = {at: column for at, column in used.items() if column.dtype == pl.String}
-    # A dictionary stores a long text once, however many rows repeat it.
-    if sum(t.str.len_bytes().cast(pl.Int64).sum() for t in texts.values()) > limits.FILE_BYTES:
+    texts = {at: column for at, column in used.items() if column.dtype != pl.Float64}
+    if sum(map(_text_bytes, texts.values())) > limits.FILE_BYTES:
         raise TooLargeError(f"the file expands to more than {limits.FILE_BYTES:,} bytes")
-    grid.add(frame["row"], {at: used[at] for at in used.keys() - texts.keys()}, texts)
+    grid.add(
+        frame["row"],
+        {at: used[at] for at in used.keys() - texts.keys()},
+        {at: text.cast(pl.String) for at, text in texts.items()},
+    )
     # A totals label is looked for in the first column too, but no further one is decompressed.
     shown = {0, *layout.used}
     tail = (
@@ -66,7 +68,15 @@ def _cells(name: str, kind: pl.DataType) -> pl.Expr | None:
         return column.cast(pl.Float64).fill_nan(None)
     if kind == pl.Datetime:
         return column.dt.date().cast(pl.String)
-    return column.cast(pl.String) if isinstance(kind, _TEXT) else None
+    if kind in (pl.Boolean, pl.Date, pl.Null):
+        return column.cast(pl.String)
+    return column if kind in (pl.String, pl.Categorical, pl.Enum) else None
+
+
+def _text_bytes(text: pl.Series) -> float:
+    """Measured before any copy, since a dictionary stores a text once however often it recurs."""
+    lengths = text.str.len_bytes() if text.dtype == pl.String else text.cat.len_bytes()
+    return float(lengths.cast(pl.Int64).sum())
 
 
 def _stated_size(path: Path) -> tuple[int, int]:
