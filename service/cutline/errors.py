@@ -19,6 +19,10 @@ class NotFoundError(CutlineError):
     status = 404
 
 
+class TooSlowError(CutlineError):
+    status = 408
+
+
 class ConflictError(CutlineError):
     """The request is sound, but what is stored does not allow it."""
 

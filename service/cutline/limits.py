@@ -7,7 +7,7 @@ BATCH_BYTES = 32 * MIB
 BULK_JSON_BYTES = 256 * MIB
 # Applies to a file as sent, and again once it is decompressed.
 FILE_BYTES = 1024 * MIB
-JSON_DEPTH = 16
+JSON_VALUES = 40_000_000
 
 ROWS = 20_000_000
 BANDS = 500
@@ -18,10 +18,13 @@ CUSTOM_STRATEGIES = 20
 BATCH_APPLICATIONS = 10_000
 BOOTSTRAP_RUNS = 5_000
 FEATURES = 200
+REASON_CODES = 20
 PAGE_ITEMS = 1_000
 
-QUEUED_DECISIONS = 100_000
+QUEUED_DECISIONS = 20_000
 QUEUED_TASKS = 16
+QUEUED_BATCHES = 16
+BODY_PAUSE_SECONDS = 60
 
 # Far above any score, weight or cost, and low enough that products of them stay finite.
 MAGNITUDE = 1e15

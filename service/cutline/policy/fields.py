@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
 from cutline import limits
 from cutline.policy.months import MONTH_PATTERN
@@ -10,10 +10,15 @@ from cutline.policy.months import MONTH_PATTERN
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,63}$"
 # Postgres cannot store NUL, and no other control character belongs in one line of text.
 LINE_PATTERN = r"^[^\x00-\x1f\x7f]*$"
+TEXT_PATTERN = r"^[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*$"
 
 Name = Annotated[str, Field(pattern=NAME_PATTERN)]
 MonthText = Annotated[str, Field(pattern=MONTH_PATTERN, examples=["2024-03"])]
 ShortText = Annotated[str, Field(min_length=1, max_length=200, pattern=LINE_PATTERN)]
+Reason = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=2000, pattern=TEXT_PATTERN),
+]
 
 # Strict, so that true is not read as 1.
 Number = Annotated[float, Field(strict=True, ge=-limits.MAGNITUDE, le=limits.MAGNITUDE)]

@@ -1,0 +1,146 @@
+"""Every revision of every cohort."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import sqlalchemy as sa
+
+from cutline.policy.bands import Bands
+from cutline.policy.book import Book
+from cutline.policy.cohorts import Cohort
+from cutline.policy.fields import Record
+from cutline.policy.months import format_month, parse_month
+from cutline.store.pages import Page, Paging, fetch_page
+from cutline.store.tables import outcomes
+
+_COUNTS = ("goods", "bads", "mean_score", "applications")
+_ORDER = (outcomes.c.month, outcomes.c.horizon_months, outcomes.c.revision)
+
+
+class BandOutcome(Record):
+    band_lower: float
+    band_upper: float
+    goods: float
+    bads: float
+    mean_score: float | None
+    applications: float | None
+
+
+class StoredCohort(Record):
+    month: str
+    horizon_months: int
+    revision: int
+    goods: float
+    bads: float
+    posted_at: datetime
+    posted_by: str
+    bands: list[BandOutcome]
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Months are inclusive, and None leaves a filter out."""
+
+    first: str | None = None
+    last: str | None = None
+    horizon_months: int | None = None
+
+
+EVERYTHING = Selection()
+
+
+def any_stored(connection: sa.Connection, scorecard: str) -> bool:
+    return bool(connection.scalar(sa.select(sa.exists().where(outcomes.c.scorecard == scorecard))))
+
+
+def current(
+    connection: sa.Connection, scorecard: str, selection: Selection = EVERYTHING
+) -> list[Cohort]:
+    query = _select(scorecard, selection, all_revisions=False).order_by(*_ORDER)
+    return [_cohort(row) for row in connection.execute(query).mappings()]
+
+
+def load_book(connection: sa.Connection, scorecard: str, bands: Bands) -> Book:
+    return Book(bands, current(connection, scorecard))
+
+
+def add(
+    connection: sa.Connection, scorecard: str, cohorts: Sequence[Cohort], by: str, now: datetime
+) -> None:
+    rows = [
+        {
+            "scorecard": scorecard,
+            "month": format_month(cohort.month),
+            "horizon_months": cohort.horizon_months,
+            "revision": cohort.revision,
+            "posted_at": now,
+            "posted_by": by,
+            **{name: getattr(cohort, name).tolist() for name in _COUNTS},
+        }
+        for cohort in cohorts
+    ]
+    connection.execute(outcomes.insert(), rows)
+
+
+def page(
+    connection: sa.Connection,
+    scorecard: str,
+    bands: Bands,
+    selection: Selection,
+    paging: Paging,
+    *,
+    all_revisions: bool = False,
+) -> Page[StoredCohort]:
+    def convert(row: sa.RowMapping) -> StoredCohort:
+        columns = zip(bands.edges[:-1], bands.edges[1:], *(row[n] for n in _COUNTS), strict=True)
+        return StoredCohort(
+            month=row["month"],
+            horizon_months=row["horizon_months"],
+            revision=row["revision"],
+            goods=sum(row["goods"]),
+            bads=sum(row["bads"]),
+            posted_at=row["posted_at"],
+            posted_by=row["posted_by"],
+            bands=[
+                BandOutcome(**dict(zip(BandOutcome.model_fields, band, strict=True)))
+                for band in columns
+            ],
+        )
+
+    query = _select(scorecard, selection, all_revisions=all_revisions)
+    return fetch_page(connection, query, _ORDER, paging, convert)
+
+
+def key_page(
+    connection: sa.Connection, scorecard: str, selection: Selection, paging: Paging
+) -> Page[tuple[str, int]]:
+    """The month and horizon of each cohort, without its counts."""
+    key = _ORDER[:2]
+    query = _select(scorecard, selection, all_revisions=True).with_only_columns(*key).distinct()
+    return fetch_page(connection, query, key, paging, lambda row: (row[key[0]], row[key[1]]))
+
+
+def _select(
+    scorecard: str, selection: Selection, *, all_revisions: bool
+) -> sa.Select[*tuple[Any, ...]]:
+    query = sa.select(outcomes).filter_by(scorecard=scorecard)
+    if selection.first is not None:
+        query = query.where(outcomes.c.month >= selection.first)
+    if selection.last is not None:
+        query = query.where(outcomes.c.month <= selection.last)
+    if selection.horizon_months is not None:
+        query = query.filter_by(horizon_months=selection.horizon_months)
+    if all_revisions:
+        return query
+    later = outcomes.alias()
+    same_cohort = (later.c[n] == outcomes.c[n] for n in ("scorecard", "month", "horizon_months"))
+    return query.where(~sa.exists().where(*same_cohort, later.c.revision > outcomes.c.revision))
+
+
+def _cohort(row: sa.RowMapping) -> Cohort:
+    counts = {name: np.array(row[name], dtype=float) for name in _COUNTS}
+    month = parse_month(row["month"])
+    return Cohort(month, row["horizon_months"], revision=row["revision"], **counts)

@@ -1,0 +1,124 @@
+"""The append-only history of cutoffs: a series for each strategy, and `live`."""
+
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+from pydantic import Field
+
+from cutline.policy.bands import Cutoff
+from cutline.policy.decision import Terms
+from cutline.policy.evidence import Evidence
+from cutline.policy.fields import Record
+from cutline.stats.types import CutoffStatus
+from cutline.store.pages import Page, Paging, fetch_page
+from cutline.store.tables import publications
+
+LIVE = "live"
+OVERRIDE = "override"
+
+_ORDER = (publications.c.effective_month, publications.c.id)
+
+
+class Publication(Record):
+    id: int
+    scorecard: str
+    strategy: str
+    effective_month: str
+    cutoff: float | None
+    status: CutoffStatus
+    level: int | None
+    reason: str
+    published_at: datetime
+    published_by: str
+    backfilled: bool = Field(description="Published after the end of its effective month.")
+    follows: str | None = Field(description="For `live`: a strategy's name, or `override`.")
+    source_id: int | None = Field(description="For `live`: the publication that it adopted.")
+    expires_at: datetime | None
+    terms: Terms | None = Field(description="For `live`: all else that shapes a decision.")
+    evidence: Evidence
+
+    @property
+    def as_cutoff(self) -> Cutoff:
+        return Cutoff(self.cutoff, self.level)
+
+
+def add(connection: sa.Connection, cutoff: Cutoff, **columns: Any) -> Publication:
+    insert = publications.insert().returning(publications)
+    values = {"cutoff": cutoff.score, "level": cutoff.level, **columns}
+    return _publication(connection.execute(insert, values).mappings().one())
+
+
+def find(connection: sa.Connection, scorecard: str, publication_id: int) -> Publication | None:
+    query = sa.select(publications).filter_by(scorecard=scorecard, id=publication_id)
+    return _newest(connection, query)
+
+
+def current(
+    connection: sa.Connection,
+    scorecard: str,
+    strategy: str,
+    *,
+    published_by: datetime | None = None,
+    effective_by: str | None = None,
+) -> Publication | None:
+    query = sa.select(publications).filter_by(scorecard=scorecard, strategy=strategy)
+    if published_by is not None:
+        query = query.where(publications.c.published_at <= published_by)
+    if effective_by is not None:
+        query = query.where(publications.c.effective_month <= effective_by)
+    return _newest(connection, query)
+
+
+def series(connection: sa.Connection, scorecard: str, strategy: str) -> list[Publication]:
+    query = sa.select(publications).filter_by(scorecard=scorecard, strategy=strategy)
+    return [_publication(row) for row in connection.execute(query.order_by(*_ORDER)).mappings()]
+
+
+def last_before_override(connection: sa.Connection, scorecard: str) -> Publication | None:
+    query = sa.select(publications).filter_by(scorecard=scorecard, strategy=LIVE)
+    return _newest(connection, query.where(publications.c.follows != OVERRIDE))
+
+
+def every_live(connection: sa.Connection) -> list[Publication]:
+    newest = sa.select(sa.func.max(publications.c.id)).filter_by(strategy=LIVE)
+    query = sa.select(publications).where(
+        publications.c.id.in_(newest.group_by(publications.c.scorecard))
+    )
+    return [_publication(row) for row in connection.execute(query).mappings()]
+
+
+def series_names(connection: sa.Connection, scorecard: str) -> list[str]:
+    """Includes custom strategies that have since been removed."""
+    query = sa.select(publications.c.strategy).filter_by(scorecard=scorecard).distinct()
+    return sorted(connection.scalars(query))
+
+
+def page(
+    connection: sa.Connection,
+    scorecard: str,
+    paging: Paging,
+    *,
+    strategy: str | None = None,
+    first: str | None = None,
+    last: str | None = None,
+) -> Page[Publication]:
+    query = sa.select(publications).filter_by(scorecard=scorecard)
+    if strategy is not None:
+        query = query.filter_by(strategy=strategy)
+    if first is not None:
+        query = query.where(publications.c.effective_month >= first)
+    if last is not None:
+        query = query.where(publications.c.effective_month <= last)
+    return fetch_page(connection, query, _ORDER, paging, _publication)
+
+
+def _newest(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> Publication | None:
+    query = query.order_by(*(column.desc() for column in _ORDER)).limit(1)
+    row = connection.execute(query).mappings().first()
+    return _publication(row) if row else None
+
+
+def _publication(row: sa.RowMapping) -> Publication:
+    fields = {name: value for name, value in row.items() if name != "review_month"}
+    return Publication.model_validate(fields | {"status": Cutoff(row["cutoff"], None).status})
