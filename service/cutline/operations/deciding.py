@@ -1,0 +1,105 @@
+"""From applications to decisions. Nothing here is stored: see `decision_log`."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import ConfigDict, Field, with_config
+from typing_extensions import TypedDict
+
+from cutline import limits
+from cutline.errors import InputError
+from cutline.operations.snapshot import LiveCutoff
+from cutline.policy.fields import Name, Number, ShortText
+from cutline.policy.score_model import Assessment, Features
+from cutline.store.decisions import Decision, format_time, new_ids
+
+_STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
+
+
+# Dictionaries, since building 10,000 models would cost more than deciding them.
+@with_config(_STRICT)
+class Application(TypedDict, total=False):
+    """Give `score`, which may be null, or `features` for the scorecard's model."""
+
+    score: Number | None
+    features: Features | None
+    application_id: ShortText | None
+    reason_codes: Annotated[list[ShortText], Field(max_length=limits.REASON_CODES)] | None
+
+
+@with_config(_STRICT)
+class DecisionRequest(Application):
+    scorecard: Name
+
+
+@with_config(_STRICT)
+class BatchRequest(TypedDict):
+    scorecard: Name
+    applications: Annotated[
+        list[Application], Field(min_length=1, max_length=limits.BATCH_APPLICATIONS, fail_fast=True)
+    ]
+
+
+def decide(
+    live: LiveCutoff, applications: Sequence[Application], now: datetime, *, batch: bool = False
+) -> list[Decision]:
+    """All or none: one application that cannot be decided refuses the lot."""
+    publication, judge = live.publication, live.rule.judge
+    labels = vars(live.terms.labels)
+    calibration = live.own_calibration or live.latest_calibration
+    decided_at = format_time(now)
+    decisions: list[Decision] = []
+    for decision_id, application in zip(new_ids(now, len(applications)), applications, strict=True):
+        score, assessment = application.get("score"), None
+        if score is None or "features" in application:
+            try:
+                assessment = _assess(live, application)
+            except InputError as error:
+                place = f"applications[{len(decisions)}]." if batch else ""
+                raise InputError(f"{place}{error}") from None
+            score = assessment.score if assessment else score
+        verdict, referred_for = judge(score)
+
+        probability = None
+        if score is not None and referred_for != "out_of_range":
+            if assessment and not live.own_calibration:
+                probability = assessment.probability_of_default
+            elif calibration:
+                probability = calibration.probability_of_default(score)
+        codes = application.get("reason_codes")
+        if not codes:
+            codes = assessment.reason_codes if assessment and verdict == "decline" else []
+
+        decisions.append(
+            {
+                "id": decision_id,
+                "scorecard": publication.scorecard,
+                "application_id": application.get("application_id"),
+                "decision": verdict,
+                "label": labels[verdict],
+                "referred_for": referred_for,
+                "score": score,
+                "cutoff": publication.cutoff,
+                "status": publication.status,
+                "strategy": publication.follows or publication.strategy,
+                "publication_id": publication.id,
+                "probability_of_default": probability,
+                "reason_codes": codes,
+                "decided_at": decided_at,
+            }
+        )
+    return decisions
+
+
+def _assess(live: LiveCutoff, application: Application) -> Assessment | None:
+    features = application.get("features")
+    if features is None:
+        if "score" not in application:
+            raise InputError("score: give a score (null if the applicant has none) or features")
+        return None
+    if application.get("score") is not None:
+        raise InputError("score: give a score or features, not both")
+    if live.terms.model is None:
+        raise InputError(f"features: {live.publication.scorecard} has no model, so give a score")
+    return live.terms.model.assess(features)

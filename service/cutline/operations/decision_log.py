@@ -1,0 +1,140 @@
+"""Committing decisions, once each, and pruning old ones."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from hashlib import sha256
+from typing import Any, TypeAlias
+
+from cutline.errors import ConflictError, UnavailableError
+from cutline.policy.months import month_of
+from cutline.store import audit, decisions, dialects
+from cutline.store.database import Database
+from cutline.store.decisions import Answered, Decision
+
+_PRUNED_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True, slots=True)
+class Idempotency:
+    key: str
+    request_hash: str
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """The decisions of one request."""
+
+    decisions: list[Decision]
+    caller: str
+    idempotency: Idempotency | None
+
+    def rows(self) -> list[dict[str, Any]]:
+        if self.idempotency is None:
+            return [{**decision, "requested_by": self.caller} for decision in self.decisions]
+        shared = {"requested_by": self.caller, "idempotency_key": self.idempotency.key}
+        return [
+            {**decision, **shared, "batch_position": position}
+            | {"request_hash": None if position else self.idempotency.request_hash}
+            for position, decision in enumerate(self.decisions)
+        ]
+
+
+# What to answer: an entry's own decisions, or those first given for its idempotency key.
+Result: TypeAlias = list[Decision] | Exception
+
+
+def idempotency_of(key: str | None, request: Mapping[str, object]) -> Idempotency | None:
+    """Spacing, field order and 700 against 700.0 do not make a request different."""
+    if key is None:
+        return None
+    return Idempotency(key, sha256(json.dumps(request, sort_keys=True).encode()).hexdigest())
+
+
+def commit_together(db: Database, entries: Sequence[Entry]) -> list[Result]:
+    """Store single decisions in one commit. An entry that cannot be stored fails alone."""
+    try:
+        return _commit(db, entries)
+    except UnavailableError:
+        # The pooled connection may predate a restart. Ids make a second attempt harmless.
+        return _commit(db, entries)
+
+
+def commit_batch(db: Database, entry: Entry) -> list[Decision]:
+    with db.write() as connection:
+        rows = entry.rows()
+        if dialects.insert_decisions(connection, rows) == len(rows):
+            return entry.decisions
+        connection.rollback()
+    first = first_answer(db, entry.caller, entry.idempotency)
+    if first is None:
+        raise RuntimeError("a batch was refused, though its idempotency key is new")
+    return first
+
+
+def first_answer(db: Database, caller: str, claim: Idempotency | None) -> list[Decision] | None:
+    if claim is None:
+        return None
+    with db.read() as connection:
+        first = decisions.answered(connection, [claim.key]).get((caller, claim.key))
+    result = _replay(first, claim) if first else None
+    if isinstance(result, Exception):
+        raise result
+    return result
+
+
+def prune_before(now: datetime, keep_months: int) -> datetime:
+    """The start of the month `keep_months` ago, so that no decision goes a day early."""
+    year, index = divmod(month_of(now.year, now.month) - keep_months, 12)
+    return datetime(year, index + 1, 1, tzinfo=now.tzinfo)
+
+
+def prune(db: Database, before: datetime) -> Iterator[int]:
+    """Delete in short transactions, so that decisions keep flowing. Yields each one's count."""
+    while True:
+        with db.write() as connection:
+            if count := decisions.delete_before(connection, before, most=_PRUNED_AT_ONCE):
+                details = {"before": before, "count": count}
+                audit.record(
+                    connection, db.now(), audit.COMMAND_LINE, "decisions_pruned", **details
+                )
+        if not count:
+            return
+        yield count
+
+
+def _commit(db: Database, entries: Sequence[Entry]) -> list[Result]:
+    try:
+        # In key order, so that two replicas with the same keys cannot deadlock.
+        ordered = sorted(
+            entries, key=lambda e: (e.idempotency.key if e.idempotency else "", e.caller)
+        )
+        with db.connect() as connection:
+            inserted = dialects.commit_decisions(connection, [e.rows()[0] for e in ordered])
+    except UnavailableError:
+        raise
+    except Exception as error:
+        if len(entries) == 1:
+            return [error]
+        half = len(entries) // 2
+        return _commit(db, entries[:half]) + _commit(db, entries[half:])
+    if inserted == len(entries):
+        return [entry.decisions for entry in entries]
+
+    with db.read() as connection:
+        first = decisions.answered(
+            connection, {e.idempotency.key for e in entries if e.idempotency}
+        )
+    return [
+        _replay(first[entry.caller, entry.idempotency.key], entry.idempotency)
+        if entry.idempotency
+        else entry.decisions
+        for entry in entries
+    ]
+
+
+def _replay(first: Answered, claim: Idempotency) -> Result:
+    if first.request_hash != claim.request_hash:
+        return ConflictError("Idempotency-Key: this key was first used with a different request")
+    return first.decisions

@@ -1,0 +1,135 @@
+"""Recording outcomes: an upload is stored whole or not at all."""
+
+from dataclasses import replace
+from typing import Literal
+
+from pydantic import Field
+
+from cutline.errors import ConflictError, InputError
+from cutline.files.options import Reading
+from cutline.operations.desk import Desk, changing, reading
+from cutline.policy.cohorts import Cohort
+from cutline.policy.fields import MonthText, Record
+from cutline.policy.months import format_month, parse_month
+from cutline.policy.rows import OutcomeRows
+from cutline.policy.tally import LeftOut, tally
+from cutline.store import outcomes
+from cutline.store.database import Database
+
+
+class OutcomeOptions(Record):
+    as_of: MonthText | None = Field(
+        None, description="The last month that the extract covers. It replaces months_observed."
+    )
+
+
+class CohortReceipt(Record):
+    month: str
+    horizon_months: int
+    revision: int
+    status: Literal["new", "revised", "unchanged"]
+    goods: float
+    bads: float
+
+
+class Receipt(Record):
+    rows: int
+    new: int = Field(description="Cohorts, counting each horizon as one.")
+    revised: int
+    unchanged: int
+    left_out: LeftOut
+    warnings: list[str]
+    reading: Reading | None = Field(description="How the file was read. Null for JSON.")
+    cohorts: list[CohortReceipt]
+
+
+def record(
+    db: Database,
+    name: str,
+    actor: str,
+    rows: OutcomeRows,
+    *,
+    as_of: str | None = None,
+    how_read: Reading | None = None,
+) -> Receipt:
+    # Counting can take seconds, so it is done before the scorecard is locked.
+    with reading(db, name) as desk:
+        card, this_month = desk.card, desk.month
+    extract_month = None if as_of is None else parse_month(as_of)
+    if extract_month is not None and extract_month > this_month:
+        raise InputError(f"as_of: {as_of} is in the future")
+    counted = tally(card.bands, card.horizon_months, rows, extract_month)
+
+    with changing(db, name, actor) as desk:
+        if (desk.card.bands, desk.card.horizon_months) != (card.bands, card.horizon_months):
+            raise ConflictError("the scorecard changed during the upload: post it again")
+        cohorts = store_cohorts(desk, counted.cohorts)
+        warnings = counted.warnings + _warnings(desk, counted.cohorts)
+    statuses = [cohort.status for cohort in cohorts]
+    return Receipt(
+        rows=len(rows.month),
+        new=statuses.count("new"),
+        revised=statuses.count("revised"),
+        unchanged=statuses.count("unchanged"),
+        left_out=counted.left_out,
+        warnings=warnings,
+        reading=how_read,
+        cohorts=cohorts,
+    )
+
+
+def store_cohorts(desk: Desk, cohorts: list[Cohort]) -> list[CohortReceipt]:
+    """Each cohort whose counts differ from the stored ones becomes a new revision."""
+    if not cohorts:
+        return []
+    cohorts = sorted(cohorts, key=lambda cohort: (cohort.month, cohort.horizon_months))
+    span = outcomes.Selection(format_month(cohorts[0].month), format_month(cohorts[-1].month))
+    stored = {
+        (cohort.month, cohort.horizon_months): cohort
+        for cohort in outcomes.current(desk.connection, desk.name, span)
+    }
+    changed, receipts = [], []
+    for cohort in cohorts:
+        old = stored.get((cohort.month, cohort.horizon_months))
+        same = old is not None and old.same_counts(cohort)
+        revision = (old.revision if old else 0) + (not same)
+        if not same:
+            changed.append(replace(cohort, revision=revision))
+        receipts.append(
+            CohortReceipt(
+                month=format_month(cohort.month),
+                horizon_months=cohort.horizon_months,
+                revision=revision,
+                status="unchanged" if same else "revised" if old else "new",
+                goods=float(cohort.goods.sum()),
+                bads=float(cohort.bads.sum()),
+            )
+        )
+    if changed:
+        outcomes.add(desk.connection, desk.name, changed, desk.actor, desk.now)
+        desk.record(
+            "outcomes_posted",
+            first_month=format_month(changed[0].month),
+            last_month=format_month(changed[-1].month),
+            new=sum(cohort.revision == 1 for cohort in changed),
+            revised=sum(cohort.revision > 1 for cohort in changed),
+        )
+    return receipts
+
+
+def _warnings(desk: Desk, cohorts: list[Cohort]) -> list[str]:
+    if not cohorts:
+        return ["nothing was stored: every row was left out"]
+    warnings = []
+    if early := [c for c in cohorts if c.month + c.horizon_months > desk.month]:
+        warnings.append(
+            f"cohort {format_month(early[0].month)} cannot yet have outcomes at "
+            f"{early[0].horizon_months} months ({len(early):,} cohorts are like this). "
+            "They are stored, but no review uses them before they mature"
+        )
+    if longer := {c.horizon_months for c in cohorts if c.horizon_months > desk.card.horizon_months}:
+        warnings.append(
+            f"no strategy uses outcomes at {min(longer)} months, which is beyond the scorecard's "
+            f"horizon_months, {desk.card.horizon_months}"
+        )
+    return warnings

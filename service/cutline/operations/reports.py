@@ -1,0 +1,148 @@
+"""Figures worked out from the stored outcomes: fits, cost curves, health and backtests."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from pydantic import Field
+
+from cutline.errors import ConflictError, NotFoundError
+from cutline.operations import history
+from cutline.operations.desk import Desk, reading
+from cutline.policy import studies
+from cutline.policy.backtest import run_backtest
+from cutline.policy.backtest_records import Backtest, BacktestOptions
+from cutline.policy.bands import Cutoff
+from cutline.policy.book import Book
+from cutline.policy.costs import Outlook
+from cutline.policy.drift import Health, assess_health
+from cutline.policy.evidence import (
+    BreakEven,
+    CutoffFields,
+    FitSummary,
+    evidence_for,
+    summarise_fit,
+)
+from cutline.policy.fields import Record
+from cutline.policy.months import format_month, parse_month
+from cutline.policy.samples import ScoreCounts
+from cutline.policy.strategies import outlook_of
+from cutline.store import outcomes
+from cutline.store.database import Database
+from cutline.store.pages import Page, Paging
+from cutline.store.publications import LIVE
+
+
+class CostPoint(CutoffFields):
+    cost: float
+    acceptance_rate: float
+    bad_rate: float | None
+
+
+class CostCurve(Record):
+    month: str
+    horizon_months: int
+    fit: FitSummary
+    items: list[CostPoint] = Field(description="Every level, from accepting all to accepting none.")
+    optimum: CostPoint
+    break_even: BreakEven | None
+    live: CostPoint | None
+    intercept_shift: float | None = Field(
+        description="slope x (optimum - live): the shift that would leave the cutoff where it is."
+    )
+    warnings: list[str]
+
+
+def fits(desk: Desk, selection: outcomes.Selection, paging: Paging) -> Page[FitSummary]:
+    keys = outcomes.key_page(desk.connection, desk.name, selection, paging)
+    if not keys.items:
+        return Page(items=[], next=None)
+    window_start = parse_month(keys.items[0][0]) - desk.card.fit.window_months + 1
+    span = outcomes.Selection(
+        format_month(window_start), keys.items[-1][0], selection.horizon_months
+    )
+    book = Book(desk.card.bands, outcomes.current(desk.connection, desk.name, span))
+    fitted = (book.fit(parse_month(month), horizon, desk.card.fit) for month, horizon in keys.items)
+    return Page(items=[summarise_fit(fit) for fit in fitted if fit], next=keys.next)
+
+
+def cost_curve(desk: Desk, month: str | None, horizon: int | None) -> CostCurve:
+    """Without a month, from the newest cohort with a usable fit."""
+    outlook = _outlook(desk, month, horizon or desk.card.horizon_months)
+    bands, live = desk.card.bands, desk.current(LIVE)
+    evidence = evidence_for(outlook.optimum, outlook, live.as_cutoff if live else None)
+    fit = summarise_fit(outlook.fit)
+
+    def point(cutoff: Cutoff) -> CostPoint:
+        expected = outlook.expect(cutoff)
+        return CostPoint(
+            cutoff=cutoff.score,
+            status=cutoff.status,
+            level=cutoff.level,
+            cost=expected.cost,
+            acceptance_rate=expected.acceptance_rate,
+            bad_rate=expected.bad_rate,
+        )
+
+    warnings = evidence.warnings
+    if live and live.level is None:
+        warnings = [*warnings, "the live cutoff lies inside a band, which its cost splits pro rata"]
+    return CostCurve(
+        month=fit.month,
+        horizon_months=fit.horizon_months,
+        fit=fit,
+        items=[point(bands.at_level(level)) for level in bands.levels],
+        optimum=point(outlook.optimum),
+        break_even=evidence.break_even,
+        live=live and point(live.as_cutoff),
+        intercept_shift=evidence.intercept_shift,
+        warnings=warnings,
+    )
+
+
+def health_of(desk: Desk) -> Health:
+    cutoffs = history.current_cutoffs(desk)
+    return assess_health(
+        desk.card,
+        desk.book,
+        desk.month,
+        live=cutoffs.live.as_cutoff if cutoffs.live else None,
+        evidence={item.strategy: item.evidence for item in cutoffs.items},
+    )
+
+
+def backtest(
+    db: Database,
+    name: str,
+    options: BacktestOptions,
+    on_progress: Callable[[int, int], None] | None = None,
+) -> Backtest:
+    with reading(db, name) as desk:
+        card, book, month = desk.card, desk.book, desk.month
+    return run_backtest(card, book, options, month, on_progress)
+
+
+def stored_sample(desk: Desk, selection: outcomes.Selection) -> ScoreCounts:
+    """The stored outcomes at one horizon, pooled for a cutpoint search."""
+    horizon = selection.horizon_months or desk.card.horizon_months
+    cohorts = outcomes.current(
+        desk.connection, desk.name, replace(selection, horizon_months=horizon)
+    )
+    if not cohorts:
+        raise NotFoundError(f"{desk.name} has no outcomes at {horizon} months in these months")
+    return studies.stored_sample(desk.card.bands, cohorts)
+
+
+def _outlook(desk: Desk, month: str | None, horizon: int) -> Outlook:
+    card, book = desk.card, desk.book
+    months = book.months(horizon) if month is None else [parse_month(month)]
+    for candidate in reversed(months):
+        if outlook := outlook_of(card, book, candidate, horizon, card.fit):
+            return outlook
+    fit = book.fit(months[-1], horizon, card.fit) if months else None
+    if fit is None:
+        cohort = f"cohort {month}" if month else "cohort"
+        raise NotFoundError(f"{desk.name} has no {cohort} with outcomes at {horizon} months")
+    raise ConflictError(
+        f"the fit of cohort {format_month(months[-1])} at {horizon} months is unusable: "
+        f"{fit.problem}"
+    )
