@@ -1,0 +1,66 @@
+"""Assembles the HTTP API."""
+
+from copy import deepcopy
+from functools import cache
+from importlib.metadata import version
+
+from fastapi import FastAPI
+from fastapi_offline import FastAPIOffline
+
+from cutline.api import openapi
+from cutline.api.problems import answer_errors_as_problems
+from cutline.api.request_log import RequestLog
+from cutline.api.routes import (
+    control,
+    cutoffs,
+    cutpoints,
+    decide,
+    decisions,
+    operations,
+    outcomes,
+    scorecards,
+)
+from cutline.api.service import Service
+from cutline.settings import Settings
+
+_DESCRIPTION = """\
+Sets and serves a lender's credit-score cutoff.
+
+Press **Authorize** and give a key from `cutline keys create`. The examples work in this order:
+create the scorecard `cards`, post its outcomes, refit, decide.
+"""
+
+_ROUTERS = (
+    # First, since routes are tried in order.
+    decide.router,
+    decisions.router,
+    scorecards.router,
+    outcomes.router,
+    cutoffs.router,
+    control.router,
+    cutpoints.router,
+    operations.probes,
+    operations.router,
+)
+
+
+def create_api(settings: Settings) -> FastAPI:
+    service = Service(settings)
+    app: FastAPI = FastAPIOffline(
+        title="Cutline",
+        version=version("cutline"),
+        description=_DESCRIPTION,
+        lifespan=service.running,
+        redoc_url=None,
+        redirect_slashes=False,
+        swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
+        telemetry={"tracing": False, "metrics": False, "logs": False},
+    )
+    app.state.service = service
+    # Not include_router, whose extra level of matching is a cost on every decision.
+    app.router.routes[:0] = [route for router in _ROUTERS for route in router.routes]
+    answer_errors_as_problems(app)
+    app.add_middleware(RequestLog, metrics=service.metrics)
+    generate = app.openapi
+    app.openapi = cache(lambda: openapi.complete(deepcopy(generate())))  # type: ignore[method-assign]
+    return app

@@ -1,0 +1,125 @@
+"""What a task process does with an upload, be it JSON or a file."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from pydantic import BaseModel, Field, create_model
+
+from cutline.api.bulk_bodies import (
+    ComparisonBody,
+    FeatureFileOptions,
+    ModelBody,
+    OutcomesBody,
+    SampleBody,
+)
+from cutline.api.uploads import Upload
+from cutline.errors import InputError
+from cutline.files.options import Reading, ReadOptions
+from cutline.files.outcomes import outcomes_from_json, read_outcomes
+from cutline.files.scores import read_features, read_scores
+from cutline.operations import outcomes, reports
+from cutline.operations.desk import reading
+from cutline.operations.outcomes import OutcomeOptions, Receipt
+from cutline.policy import studies
+from cutline.policy.fields import Record
+from cutline.policy.samples import FeatureRows, Sample
+from cutline.policy.studies import answers, options
+from cutline.store.database import Database
+from cutline.store.outcomes import Selection
+from cutline.validation import split_options, validated
+
+
+@dataclass(frozen=True)
+class Study:
+    run: Callable[..., Record]
+    options: type[Record]
+    answer: type[Record]
+    body: type[Record] = SampleBody
+    file_options: type[ReadOptions] = ReadOptions
+
+
+def _with_reading(answer: type[Record]) -> type[Record]:
+    reading = Field(description="How the file was read. Null for JSON.")
+    return create_model(answer.__name__, __base__=answer, reading=(Reading | None, reading))
+
+
+STUDIES = {
+    "ks": Study(studies.ks_study, options.KsOptions, _with_reading(answers.KsAnswer)),
+    "chi-square": Study(
+        studies.chi_square_study, options.ChiSquareOptions, _with_reading(answers.ChiSquareAnswer)
+    ),
+    "tree": Study(studies.tree_study, options.TreeOptions, _with_reading(answers.TreeAnswer)),
+    "cost": Study(studies.cost_study, options.CostOptions, _with_reading(answers.CostAnswer)),
+    "evaluate": Study(
+        studies.evaluate_study, options.EvaluateOptions, _with_reading(answers.EvaluateAnswer)
+    ),
+    "compare": Study(
+        studies.compare_study,
+        options.CompareOptions,
+        _with_reading(answers.CompareAnswer),
+        ComparisonBody,
+    ),
+    "model": Study(
+        studies.model_study,
+        options.ModelOptions,
+        _with_reading(answers.ModelAnswer),
+        ModelBody,
+        FeatureFileOptions,
+    ),
+}
+
+
+def record_outcomes(db: Database, upload: Upload, name: str, actor: str) -> Receipt:
+    given, read_options = split_options(upload.options, OutcomeOptions, ReadOptions)
+    if (data := upload.json()) is None:
+        rows, how_read = read_outcomes(upload.path, read_options)
+        return outcomes.record(db, name, actor, rows, as_of=given.as_of, how_read=how_read)
+    _refuse_options(sorted(read_options.model_fields_set), "it applies only to files")
+    body = validated(OutcomesBody, data)
+    if given.as_of and body.as_of:
+        raise InputError("as_of: it is given twice")
+    rows = outcomes_from_json(list(body.rows))
+    return outcomes.record(db, name, actor, rows, as_of=given.as_of or body.as_of)
+
+
+def run_study(db: Database, upload: Upload, kind: str) -> BaseModel:
+    study, how_read = STUDIES[kind], None
+    if (data := upload.json()) is None:
+        read_options, chosen = split_options(upload.options, study.file_options, study.options)
+        sample, how_read = _read(upload, read_options)
+        answer = study.run(sample, chosen)
+    else:
+        _refuse_options([name for name, _ in upload.options], "with JSON, options go in the body")
+        answer = _run_on_json(db, study, data)
+    return study.answer.model_construct(None, **dict(answer, reading=how_read))
+
+
+def _read(upload: Upload, read_options: ReadOptions) -> tuple[Sample | FeatureRows, Reading]:
+    if not isinstance(read_options, FeatureFileOptions):
+        return read_scores(upload.path, read_options)
+    plain = ReadOptions(**read_options.model_dump(exclude={"features"}, exclude_unset=True))
+    return read_features(upload.path, plain, read_options.features)
+
+
+def _run_on_json(db: Database, study: Study, data: Mapping[str, Any]) -> Record:
+    option_names = study.options.model_fields
+    chosen = {name: value for name, value in data.items() if name in option_names}
+    body: Any = validated(study.body, {k: v for k, v in data.items() if k not in option_names})
+    samples = []
+    for part in filter(None, (body, getattr(body, "holdout", None))):
+        if getattr(part, "scorecard", None) is None:
+            samples.append(part.columns())
+            continue
+        with reading(db, part.scorecard) as desk:
+            selection = Selection(part.first, part.last, part.horizon_months)
+            samples.append(reports.stored_sample(desk, selection))
+        if chosen.get("direction") not in (None, desk.card.direction):
+            raise InputError(f"direction: the scorecard {desk.name} is {desk.card.direction}")
+        chosen["direction"] = desk.card.direction
+    return study.run(samples[0], validated(study.options, chosen), *samples[1:])
+
+
+def _refuse_options(names: list[str], why: str) -> None:
+    if names:
+        raise InputError(f"{names[0][:80]}: {why}")

@@ -1,0 +1,84 @@
+"""Prometheus metrics. Counters are summed over workers, and gauges are read from the database."""
+
+import os
+from collections.abc import Iterator
+from functools import cache
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
+from prometheus_client.core import GaugeMetricFamily, Metric
+from prometheus_client.multiprocess import MultiProcessCollector
+from prometheus_client.registry import Collector
+
+from cutline.store import proposals, publications, reviews, scorecards
+from cutline.store.database import Database
+
+_BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 60)
+
+
+class Metrics:
+    def __init__(self, db: Database) -> None:
+        shared = "PROMETHEUS_MULTIPROC_DIR" in os.environ
+        self._counted, self._stored = CollectorRegistry(), CollectorRegistry()
+        self._stored.register(_StoredGauges(db))
+        if shared:
+            MultiProcessCollector(self._counted)  # type: ignore[no-untyped-call]
+        registry = None if shared else self._counted
+        decisions = Counter(
+            "cutline_decisions",
+            "Decisions stored and answered, not counting replays.",
+            ["scorecard", "decision"],
+            registry=registry,
+        )
+        requests = Histogram(
+            "cutline_request_seconds",
+            "Time to answer a request.",
+            ["method", "route", "status"],
+            buckets=_BUCKETS,
+            registry=registry,
+        )
+        # Looking a series up by its labels costs more than counting it.
+        self.decisions = cache(decisions.labels)
+        self.requests = cache(requests.labels)
+
+    def scrape(self) -> bytes:
+        return generate_latest(self._counted) + generate_latest(self._stored)
+
+
+class _StoredGauges(Collector):
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    def collect(self) -> Iterator[Metric]:
+        with self._db.read() as connection:
+            live = publications.every_live(connection)
+            successes = reviews.last_successes(connection)
+            drift = scorecards.drift(connection)
+            waiting = [p.scorecard for p in proposals.having(connection, status="pending")]
+        yield _gauge(
+            "live_cutoff",
+            "The live cutoff. Absent while it declines everyone.",
+            {p.scorecard: p.cutoff for p in live if p.cutoff is not None},
+        )
+        yield _gauge(
+            "declining_everyone",
+            "1 while the live cutoff declines everyone.",
+            {p.scorecard: float(p.cutoff is None) for p in live},
+        )
+        yield _gauge(
+            "last_successful_job_timestamp_seconds",
+            "When the job last succeeded. 0 if it never has.",
+            {name: successes[name].timestamp() if name in successes else 0 for name in drift},
+        )
+        yield _gauge(
+            "pending_proposals", "Changes that wait.", {name: waiting.count(name) for name in drift}
+        )
+        for measure in sorted({measure for gauges in drift.values() for measure in gauges}):
+            values = {name: gauges[measure] for name, gauges in drift.items() if measure in gauges}
+            yield _gauge(f"drift_{measure}", "From the health check of the job's last run.", values)
+
+
+def _gauge(name: str, meaning: str, by_scorecard: dict[str, float]) -> Metric:
+    gauge = GaugeMetricFamily(f"cutline_{name}", meaning, labels=["scorecard"])
+    for scorecard, value in by_scorecard.items():
+        gauge.add_metric([scorecard], value)
+    return gauge

@@ -1,0 +1,111 @@
+"""The job, and the cutoffs that it publishes."""
+
+from typing import Annotated
+
+from fastapi import Query
+from pydantic import Field
+
+from cutline.api.downloads import CsvResponse
+from cutline.api.queries import PageQuery, RecordId, ScorecardName
+from cutline.api.routing import Caller, keyed_router, needs
+from cutline.api.service import TheDatabase, TheService
+from cutline.operations import exports, history, job
+from cutline.operations.desk import reading
+from cutline.operations.history import Cutoffs, HistoryFilter
+from cutline.operations.job import Refit
+from cutline.policy.fields import Name, Reason, Record
+from cutline.policy.schedule import ReviewStatus
+from cutline.store import reviews
+from cutline.store.pages import Page
+from cutline.store.publications import Publication
+from cutline.store.reviews import JobRun, StoredReview
+
+router = keyed_router("Cutoffs", "/scorecards/{name}")
+
+
+class NoOptions(Record):
+    pass
+
+
+class ReviewRequest(Record):
+    strategy: Name | None = Field(None, description="Null is all but `static`.", examples=[None])
+    reason: Reason | None = Field(None, examples=["March was restated"])
+
+
+class HistoryQuery(HistoryFilter, PageQuery):
+    pass
+
+
+class ReviewQuery(PageQuery):
+    strategy: Name | None = None
+    status: ReviewStatus | None = None
+
+
+@router.post("/refit", openapi_extra=needs("admin", 404, 429))
+async def refit(
+    service: TheService, caller: Caller, name: ScorecardName, _: NoOptions | None = None
+) -> Refit:
+    """Run the scheduled job for this scorecard now. It makes only the reviews that are due."""
+    with service.tasks.places.take():
+        return await service.tasks.run(job.refit, name, caller)
+
+
+@router.post("/review", openapi_extra=needs("admin", 404, 409, 429))
+async def review_now(
+    service: TheService, caller: Caller, name: ScorecardName, body: ReviewRequest | None = None
+) -> Refit:
+    """Review ahead of the schedule, so that a restatement or new costs count at once."""
+    asked = body or ReviewRequest()
+    with service.tasks.places.take():
+        return await service.tasks.run(job.review_now, name, caller, asked.strategy, asked.reason)
+
+
+@router.get("/cutoffs", openapi_extra=needs("read", 404))
+def get_cutoffs(db: TheDatabase, name: ScorecardName) -> Cutoffs:
+    """Each strategy's current advice, and the live cutoff that /decision uses."""
+    with reading(db, name) as desk:
+        return history.current_cutoffs(desk)
+
+
+@router.get("/cutoffs/history", openapi_extra=needs("read", 404))
+def list_publications(
+    db: TheDatabase, name: ScorecardName, query: Annotated[HistoryQuery, Query()]
+) -> Page[Publication]:
+    """Oldest first, by effective month."""
+    with reading(db, name) as desk:
+        return history.history(desk, query, query.paging)
+
+
+@router.get("/cutoffs/history.csv", response_class=CsvResponse, openapi_extra=needs("read", 404))
+def export_publications(
+    db: TheDatabase, name: ScorecardName, query: Annotated[HistoryFilter, Query()]
+) -> CsvResponse:
+    lines = exports.history_csv(db, name, query)
+    return CsvResponse(lines, filename=f"{name}-cutoffs.csv")
+
+
+@router.get("/publications/{id}", openapi_extra=needs("read", 404))
+def get_publication(db: TheDatabase, name: ScorecardName, id: RecordId) -> Publication:
+    """A decision's `publication_id` leads here."""
+    with reading(db, name) as desk:
+        return history.publication(desk, id)
+
+
+@router.get("/reviews", openapi_extra=needs("read", 404))
+def list_reviews(
+    db: TheDatabase, name: ScorecardName, query: Annotated[ReviewQuery, Query()]
+) -> Page[StoredReview]:
+    """What became of each review, and why. Oldest first."""
+    with reading(db, name) as desk:
+        history.check_series(desk, query.strategy)
+        filters = {"strategy": query.strategy, "status": query.status}
+        return reviews.page(desk.connection, name, query.paging, **filters)
+
+
+@router.get("/runs", openapi_extra=needs("read", 404))
+def list_job_runs(
+    db: TheDatabase, name: ScorecardName, query: Annotated[PageQuery, Query()]
+) -> Page[JobRun]:
+    """Newest first."""
+    with reading(db, name) as desk:
+        return reviews.run_page(desk.connection, name, query.paging)

@@ -1,0 +1,67 @@
+"""Cutpoint searches and model fits. They store nothing."""
+
+from fastapi import Request, Response
+from pydantic import create_model
+
+from cutline.api import bulk
+from cutline.api.openapi import json_or_file_body, query_parameters
+from cutline.api.routing import keyed_router, needs
+from cutline.api.service import TheService
+from cutline.api.uploads import answer_upload
+
+router = keyed_router("Cutpoint search")
+
+_COUNTS = {
+    "score": [580, 620, 660, 700, 740, 780],
+    "goods": [410, 780, 1150, 1420, 1260, 720],
+    "bads": [52, 61, 49, 33, 15, 4],
+}
+_FEATURES = {
+    "features": {"late_payments": [0, 1, 2, 0, 1, 2], "owns_home": [0, 1, 0, 1, 0, 1]},
+    "bad": [0, 0, 0, 1, 1, 1],
+    "weight": [900, 400, 60, 9, 30, 12],
+}
+
+
+def _add(kind: str, path: str, summary: str, example: object) -> None:
+    study = bulk.STUDIES[kind]
+    name = study.options.__name__.removesuffix("Options")
+    body = create_model(f"{name}Request", __base__=(study.body, study.options))
+
+    async def endpoint(service: TheService, request: Request) -> Response:
+        """Send JSON with the options in it, or a file with the options in the query string."""
+        return await answer_upload(service, request, bulk.run_study, kind)
+
+    router.post(
+        path,
+        name=f"{kind.replace('-', '_')}_study",
+        summary=summary,
+        response_model=study.answer,
+        openapi_extra=needs(
+            "read",
+            *(404, 429),
+            parameters=query_parameters(study.options, study.file_options),
+            requestBody=json_or_file_body(body, example=example),
+        ),
+    )(endpoint)
+
+
+_add("ks", "/cutpoints/ks", "The largest gap between goods and bads", _COUNTS)
+_add("chi-square", "/cutpoints/chi-square", "The ten most significant cutoffs", _COUNTS)
+_add(
+    "tree",
+    "/cutpoints/tree",
+    "A tree's or a rule learner's cutoff",
+    _COUNTS | {"algorithm": "cart"},
+)
+_add(
+    "cost",
+    "/cutpoints/cost",
+    "The cheapest cutoff",
+    _COUNTS | {"lost_profit": 1, "default_loss": 20},
+)
+_add(
+    "evaluate", "/cutpoints/evaluate", "Effect sizes of cutoffs", _COUNTS | {"cutoffs": [660, 700]}
+)
+_add("compare", "/cutpoints/compare", "Every method, judged on a holdout", _COUNTS)
+_add("model", "/models/fit", "A weighted logistic regression", _FEATURES)

@@ -1,0 +1,127 @@
+"""Answering applications. Nothing is answered before it is committed."""
+
+import re
+from collections import Counter
+from typing import TypeVar
+
+from fastapi import Request, Response
+from pydantic import TypeAdapter, ValidationError
+from pydantic_core import to_json
+
+from cutline import limits
+from cutline.api.bodies import read_body, strip_mark
+from cutline.api.openapi import json_body
+from cutline.api.routing import DirectRoute, keyed_router, needs
+from cutline.api.service import Service
+from cutline.errors import ConflictError, InputError, NotFoundError
+from cutline.operations import decision_log
+from cutline.operations.deciding import Application, BatchRequest, DecisionRequest, decide
+from cutline.operations.decision_log import Entry, Idempotency, idempotency_of
+from cutline.store.decisions import Decision
+from cutline.store.pages import Page
+from cutline.validation import describe
+
+Body = TypeVar("Body")
+
+router = keyed_router("Decisions", route_class=DirectRoute)
+
+_SINGLE, _BATCH = TypeAdapter(DecisionRequest), TypeAdapter(BatchRequest)
+_KEY_PATTERN = re.compile(r"^[!-~]([ -~]{0,253}[!-~])?$")
+_KEY_HEADER = {
+    "name": "Idempotency-Key",
+    "in": "header",
+    "description": "Sent again with the same API key, it returns the first answer.",
+    "schema": {"type": "string", "pattern": _KEY_PATTERN.pattern},
+}
+_EXAMPLE = {"score": 712, "application_id": "A-1001"}
+
+
+@router.post(
+    "/decision",
+    response_model=Decision,
+    openapi_extra=needs(
+        "decide",
+        *(404, 409, 429),
+        parameters=[_KEY_HEADER],
+        requestBody=json_body(DecisionRequest, score={"scorecard": "cards", **_EXAMPLE}),
+    ),
+)
+async def decide_one(request: Request) -> Response:
+    """Accept, decline or refer one application. A null or out-of-range score is referred."""
+    service: Service = request.scope["app"].state.service
+    body = _parse(_SINGLE, await read_body(request, limits.JSON_BYTES))
+    claim = idempotency_of(_idempotency_key(request), body)
+    decisions = await _answer(service, request, body["scorecard"], [body], claim, batch=False)
+    return Response(to_json(decisions[0]), media_type="application/json")
+
+
+@router.post(
+    "/decision/batch",
+    response_model=Page[Decision],
+    openapi_extra=needs(
+        "decide",
+        *(404, 409, 429),
+        parameters=[_KEY_HEADER],
+        requestBody=json_body(
+            BatchRequest, scores={"scorecard": "cards", "applications": [_EXAMPLE, {"score": None}]}
+        ),
+    ),
+)
+async def decide_batch(request: Request) -> Response:
+    """Decide many applications on one cutoff: all of them, in the order given, or none."""
+    service: Service = request.scope["app"].state.service
+    with service.batch_places.take():
+        body = _parse(_BATCH, await read_body(request, limits.BATCH_BYTES))
+        claim = idempotency_of(_idempotency_key(request), body)
+        scorecard, applications = body["scorecard"], body["applications"]
+        decisions = await _answer(service, request, scorecard, applications, claim, batch=True)
+        return Response(to_json({"items": decisions, "next": None}), media_type="application/json")
+
+
+async def _answer(
+    service: Service,
+    request: Request,
+    scorecard: str,
+    applications: list[Application],
+    claim: Idempotency | None,
+    *,
+    batch: bool,
+) -> list[Decision]:
+    db, threads, caller = service.decision_db, service.batch_threads, request.scope["caller"]
+    try:
+        live = await service.memory.live_cutoff(scorecard)
+        entry = Entry(decide(live, applications, db.now(), batch=batch), caller, claim)
+    except (InputError, NotFoundError, ConflictError):
+        # A retry is owed its first answer, even if the model has changed since.
+        async with threads.time_limit():
+            first = await threads.run(decision_log.first_answer, db, caller, claim)
+        if not first:
+            raise
+        return first
+
+    if batch:
+        async with threads.time_limit():
+            decisions = await threads.run(decision_log.commit_batch, db, entry)
+    else:
+        result = await service.group_commit.commit(entry)
+        if isinstance(result, Exception):
+            raise result
+        decisions = result
+    if decisions[0]["id"] == entry.decisions[0]["id"]:
+        for verdict, count in Counter([decision["decision"] for decision in decisions]).items():
+            service.metrics.decisions(scorecard, verdict).inc(count)
+    return decisions
+
+
+def _parse(shape: TypeAdapter[Body], body: bytes) -> Body:
+    try:
+        return shape.validate_json(strip_mark(body))
+    except ValidationError as error:
+        raise InputError(describe(error.errors(include_input=False))) from None
+
+
+def _idempotency_key(request: Request) -> str | None:
+    key = request.headers.get("idempotency-key")
+    if key is not None and not _KEY_PATTERN.match(key):
+        raise InputError("Idempotency-Key: it must be 1 to 255 printable ASCII characters")
+    return key

@@ -1,0 +1,37 @@
+"""Probes and metrics."""
+
+from typing import Literal
+
+from fastapi import APIRouter, Response
+from fastapi.responses import PlainTextResponse
+from prometheus_client import CONTENT_TYPE_LATEST
+
+from cutline.api.routing import keyed_router, needs
+from cutline.api.service import TheService
+from cutline.policy.fields import Record
+
+probes = APIRouter(tags=["Operations"], generate_unique_id_function=lambda route: route.name)
+router = keyed_router("Operations")
+
+
+class Probe(Record):
+    status: Literal["ok"] = "ok"
+
+
+@probes.get("/healthz")
+async def is_alive() -> Probe:
+    """The process is up. It does not ask the database, so an outage restarts nothing."""
+    return Probe()
+
+
+@probes.get("/readyz", openapi_extra={"x-errors": [503]})
+async def is_ready(service: TheService) -> Probe:
+    """The database answers, and this worker has the current keys and cutoffs."""
+    await service.memory.refresh()
+    return Probe()
+
+
+@router.get("/metrics", response_class=PlainTextResponse, openapi_extra=needs("read"))
+def get_metrics(service: TheService) -> Response:
+    """For Prometheus."""
+    return Response(service.metrics.scrape(), media_type=CONTENT_TYPE_LATEST)

@@ -1,0 +1,126 @@
+"""Posting outcomes, and what is worked out from them."""
+
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+
+from cutline.api import bulk
+from cutline.api.bulk_bodies import OutcomesBody
+from cutline.api.openapi import json_or_file_body, query_parameters
+from cutline.api.queries import Horizon, PageQuery, ScorecardName
+from cutline.api.routing import Caller, keyed_router, needs
+from cutline.api.service import TheDatabase, TheService
+from cutline.api.uploads import answer_upload
+from cutline.files.options import ReadOptions
+from cutline.operations import reports
+from cutline.operations.desk import reading
+from cutline.operations.outcomes import OutcomeOptions, Receipt
+from cutline.operations.periods import MonthRange
+from cutline.operations.reports import CostCurve
+from cutline.policy.backtest_records import Backtest, BacktestOptions
+from cutline.policy.drift import Health
+from cutline.policy.evidence import FitSummary
+from cutline.policy.fields import MonthText, Record
+from cutline.store import outcomes
+from cutline.store.outcomes import Selection, StoredCohort
+from cutline.store.pages import Page
+
+router = keyed_router("Outcomes", "/scorecards/{name}")
+
+_COHORT = {"month": "2023-12", "horizon_months": 12}
+_BANDS = [(580, 410, 52), (620, 780, 61), (660, 1150, 49), (700, 1420, 33), (740, 1260, 15)]
+_LOAN = {"month": "2023-11", "score": 655, "months_to_default": 7, "months_observed": 14}
+
+
+class CohortQuery(MonthRange, PageQuery):
+    horizon_months: Horizon | None = None
+
+    @property
+    def selection(self) -> Selection:
+        return Selection(self.first, self.last, self.horizon_months)
+
+
+class OutcomeQuery(CohortQuery):
+    all_revisions: bool = False
+
+
+class CurveQuery(Record):
+    month: MonthText | None = None
+    horizon_months: Horizon | None = None
+
+
+@router.post(
+    "/outcomes",
+    response_model=Receipt,
+    openapi_extra=needs(
+        "report",
+        *(404, 409, 429),
+        parameters=query_parameters(OutcomeOptions, ReadOptions),
+        requestBody=json_or_file_body(
+            OutcomesBody,
+            bands={
+                "rows": [_COHORT | {"band_lower": s, "goods": g, "bads": b} for s, g, b in _BANDS]
+            },
+            loans={"rows": [_LOAN, _LOAN | {"score": 731, "months_to_default": None}]},
+        ),
+    ),
+)
+async def post_outcomes(
+    service: TheService, request: Request, caller: Caller, name: ScorecardName
+) -> Response:
+    """Store band rows or loan rows, whole or not at all.
+
+    Each cohort and horizon in the upload replaces the stored one as a new revision, unless it is
+    identical. So send every band, or every loan, of a month together.
+    """
+    return await answer_upload(service, request, bulk.record_outcomes, name, caller)
+
+
+@router.get("/outcomes", openapi_extra=needs("read", 404))
+def list_outcomes(
+    db: TheDatabase, name: ScorecardName, query: Annotated[OutcomeQuery, Query()]
+) -> Page[StoredCohort]:
+    """The current revision of each cohort and horizon, or with `all_revisions` every one."""
+    with reading(db, name) as desk:
+        return outcomes.page(
+            desk.connection,
+            name,
+            desk.card.bands,
+            query.selection,
+            query.paging,
+            all_revisions=query.all_revisions,
+        )
+
+
+@router.get("/fits", openapi_extra=needs("read", 404))
+def list_fits(
+    db: TheDatabase, name: ScorecardName, query: Annotated[CohortQuery, Query()]
+) -> Page[FitSummary]:
+    """The log-odds line of each cohort and horizon, from the current outcomes and settings."""
+    with reading(db, name) as desk:
+        return reports.fits(desk, query.selection, query.paging)
+
+
+@router.get("/cost-curve", openapi_extra=needs("read", 404, 409))
+def get_cost_curve(
+    db: TheDatabase, name: ScorecardName, query: Annotated[CurveQuery, Query()]
+) -> CostCurve:
+    """By default for the newest cohort with a usable fit at the scorecard's horizon."""
+    with reading(db, name) as desk:
+        return reports.cost_curve(desk, query.month, query.horizon_months)
+
+
+@router.get("/health", openapi_extra=needs("read", 404))
+def get_health(db: TheDatabase, name: ScorecardName) -> Health:
+    """Drift and freshness."""
+    with reading(db, name) as desk:
+        return reports.health_of(desk)
+
+
+@router.post("/backtest", openapi_extra=needs("read", 404, 409, 429))
+async def backtest(
+    service: TheService, name: ScorecardName, options: BacktestOptions | None = None
+) -> Backtest:
+    """Replay every strategy on the stored outcomes, with no look-ahead. Nothing is stored."""
+    with service.tasks.places.take():
+        return await service.tasks.run(reports.backtest, name, options or BacktestOptions())

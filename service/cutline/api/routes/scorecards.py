@@ -1,0 +1,69 @@
+"""Scorecards and their settings."""
+
+from typing import Annotated, Any
+
+from fastapi import Body, Query, Response
+from pydantic import Field, create_model
+
+from cutline.api.queries import PageQuery, ScorecardName
+from cutline.api.routes.control import WAITS, applied_or_waiting
+from cutline.api.routing import Caller, keyed_router, needs
+from cutline.api.service import TheDatabase
+from cutline.operations.scorecards import put
+from cutline.policy.fields import Record
+from cutline.store import scorecards
+from cutline.store.pages import Page
+from cutline.store.scorecards import NamedScorecard
+
+router = keyed_router("Scorecards", "/scorecards")
+
+# Every field of a scorecard, and none required.
+_OPTIONAL: dict[str, Any] = {
+    name: (
+        field.rebuild_annotation(),
+        Field(default_factory=lambda: None, description=field.description),
+    )
+    for name, field in NamedScorecard.model_fields.items()
+}
+ScorecardChanges: Any = create_model("ScorecardChanges", __base__=Record, **_OPTIONAL)
+
+_EXAMPLES: dict[str, Any] = {
+    "create": {
+        "value": {
+            "direction": "higher_is_safer",
+            "band_edges": [300, 580, 620, 660, 700, 740, 780, 850],
+            "start_month": "2025-01",
+            "costs": {"lost_profit": 1, "default_loss": 20},
+            "initial_cutoff": 660,
+        }
+    },
+    "change": {"value": {"live_strategy": "adaptive", "guardrails": {"max_step": 40}}},
+}
+
+
+@router.put(
+    "/{name}", response_model=NamedScorecard, responses=WAITS, openapi_extra=needs("admin", 409)
+)
+def put_scorecard(
+    db: TheDatabase,
+    caller: Caller,
+    name: ScorecardName,
+    changes: Annotated[ScorecardChanges, Body(openapi_examples=_EXAMPLES)],
+) -> Response:
+    """Create a scorecard or change it. A field that is left out keeps its stored value.
+
+    A new scorecard needs `direction`, `band_edges`, `start_month` and `costs`.
+    """
+    return applied_or_waiting(put(db, name, changes.model_dump(exclude_unset=True), caller))
+
+
+@router.get("", openapi_extra=needs("read"))
+def list_scorecards(db: TheDatabase, query: Annotated[PageQuery, Query()]) -> Page[NamedScorecard]:
+    with db.read() as connection:
+        return scorecards.page(connection, query.paging)
+
+
+@router.get("/{name}", openapi_extra=needs("read", 404))
+def get_scorecard(db: TheDatabase, name: ScorecardName) -> NamedScorecard:
+    with db.read() as connection:
+        return scorecards.get(connection, name)

@@ -1,0 +1,103 @@
+"""Routes that need a key. It is checked before a byte of the body is read."""
+
+from collections import Counter
+from collections.abc import Callable, Coroutine
+from typing import Annotated, Any, TypeAlias
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.routing import APIRoute
+
+from cutline import limits
+from cutline.api.bodies import parse_json, read_body
+from cutline.api.service import Service
+from cutline.errors import ForbiddenError, InputError, UnauthenticatedError
+from cutline.store.keys import Role
+
+Handler: TypeAlias = Callable[[Request], Coroutine[Any, Any, Response]]
+
+
+def needs(role: Role, *errors: int, **more: object) -> dict[str, Any]:
+    """A route's `openapi_extra`: its role, and its errors beyond those of every keyed route."""
+    return {"x-role": role, "x-errors": errors, **more}
+
+
+class KeyedRoute(APIRoute):
+    def get_route_handler(self) -> Handler:
+        extra = self.openapi_extra or {}
+        role: Role = extra["x-role"]
+        reads_own_query = any(p["in"] == "query" for p in extra.get("parameters", []))
+        changes_memory = role == "admin" and "GET" not in (self.methods or ())
+        answer = self.make_answerer()
+
+        async def handle(request: Request) -> Response:
+            service: Service = request.scope["app"].state.service
+            await _admit(service, request, role)
+            if request.scope["query_string"] and not reads_own_query:
+                _check_query(request, has_options=bool(self.dependant.query_params))
+            if self.body_field:
+                request = _JsonRequest(request, await read_body(request, limits.JSON_BYTES))
+            response = await answer(request)
+            if changes_memory:
+                await service.memory.catch_up()
+            return response
+
+        return handle
+
+    def make_answerer(self) -> Handler:
+        return super().get_route_handler()
+
+
+class DirectRoute(KeyedRoute):
+    """Calls `endpoint(request)` without resolving dependencies, which is most of a route's cost."""
+
+    def make_answerer(self) -> Handler:
+        return self.endpoint
+
+
+def keyed_router(tag: str, prefix: str = "", route_class: type[APIRoute] = KeyedRoute) -> APIRouter:
+    return APIRouter(
+        prefix=prefix,
+        tags=[tag],
+        route_class=route_class,
+        generate_unique_id_function=lambda route: route.name,
+    )
+
+
+async def _caller(request: Request) -> str:
+    name: str = request.scope["caller"]
+    return name
+
+
+Caller = Annotated[str, Depends(_caller)]
+
+
+async def _admit(service: Service, request: Request, role: Role) -> None:
+    scheme, _, secret = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not secret:
+        raise UnauthenticatedError("send an API key as `Authorization: Bearer KEY`")
+    key = await service.memory.key(secret.strip())
+    if key is None:
+        raise UnauthenticatedError("the API key is unknown or revoked")
+    request.scope["caller"] = key.name
+    if not key.may(role):
+        raise ForbiddenError(f"this needs the role {role}, and the key {key.name} has {key.role}")
+
+
+def _check_query(request: Request, *, has_options: bool) -> None:
+    for name, count in Counter(name for name, _ in request.query_params.multi_items()).items():
+        if not has_options:
+            raise InputError(f"{name[:80]}: this route takes nothing in the query string")
+        if count > 1:
+            raise InputError(f"{name[:80]}: it is given {count} times")
+
+
+class _JsonRequest(Request):
+    """A body read within its limit, and taken as JSON whatever its Content-Type (as from curl)."""
+
+    def __init__(self, request: Request, body: bytes) -> None:
+        headers = [pair for pair in request.scope["headers"] if pair[0] != b"content-type"]
+        headers.append((b"content-type", b"application/json"))
+        super().__init__({**request.scope, "headers": headers}, request.receive)
+        self._body = body
+        if body:
+            self._json = parse_json(body)

@@ -1,0 +1,128 @@
+"""Large bodies go to disk as they arrive, and a task process makes sense of them."""
+
+import shutil
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, TypeVarTuple
+
+from fastapi import Request, Response
+from pydantic import BaseModel
+from python_multipart import create_form_parser
+from python_multipart.exceptions import FormParserError
+from python_multipart.multipart import Field, File
+
+from cutline import limits
+from cutline.api.bodies import body_chunks, parse_json, strip_mark
+from cutline.api.service import Service
+from cutline.errors import InputError, TooLargeError
+from cutline.store.database import Database
+
+Args = TypeVarTuple("Args")
+
+_FORM_PARTS = 100
+
+
+@dataclass(frozen=True)
+class Upload:
+    path: Path
+    content_type: str = ""
+    # From the query string and form fields, as text.
+    options: list[tuple[str, str]] = field(default_factory=list)
+
+    def json(self) -> dict[str, Any] | None:
+        """None for a file. The bytes decide, since callers often send the wrong Content-Type."""
+        with self.path.open("rb") as stream:
+            if not strip_mark(stream.read(1024)).lstrip().startswith(self._json_openings()):
+                return None
+        if self.path.stat().st_size > limits.BULK_JSON_BYTES:
+            raise TooLargeError(
+                f"JSON is limited to {limits.BULK_JSON_BYTES // limits.MIB} MiB: send a file"
+            )
+        body = self.path.read_bytes()
+        if body.count(b",") > limits.JSON_VALUES:
+            raise TooLargeError(f"JSON is limited to {limits.JSON_VALUES:,} values: send a file")
+        parsed = parse_json(body)
+        if not isinstance(parsed, dict):
+            raise InputError("body: must be a JSON object")
+        return parsed
+
+    def _json_openings(self) -> tuple[bytes, ...]:
+        return (b"{", b"[") if "json" in self.content_type.lower() else (b"{",)
+
+
+@asynccontextmanager
+async def received(service: Service, request: Request) -> AsyncIterator[Upload]:
+    """Holds one of the task places until the upload has been dealt with."""
+    content_type = request.headers.get("content-type", "")
+    limit = limits.BULK_JSON_BYTES if "json" in content_type.lower() else limits.FILE_BYTES
+    with service.tasks.places.take(), TemporaryDirectory(prefix="cutline-") as folder:
+        path = Path(folder) / "body"
+        with path.open("wb") as stream:
+            async for chunk in body_chunks(request, limit):
+                stream.write(chunk)
+        yield Upload(path, content_type, request.query_params.multi_items())
+
+
+async def answer_upload(
+    service: Service,
+    request: Request,
+    work: Callable[[Database, Upload, *Args], BaseModel],
+    *args: *Args,
+) -> Response:
+    async with received(service, request) as upload:
+        body = await service.tasks.run(_as_json, work, upload, args)
+    return Response(body, media_type="application/json")
+
+
+def _as_json(
+    db: Database,
+    work: Callable[[Database, Upload, *Args], BaseModel],
+    upload: Upload,
+    args: tuple[*Args],
+) -> str:
+    return work(db, unpack(upload), *args).model_dump_json(by_alias=True)
+
+
+def unpack(upload: Upload) -> Upload:
+    """Of a multipart form, the part named `file`, with the other fields as options."""
+    if not upload.content_type.lower().startswith("multipart/"):
+        if upload.path.stat().st_size == 0:
+            raise InputError("the body is empty: send JSON or a file")
+        return upload
+    path, options, files = upload.path.with_name("file"), list(upload.options), list[File]()
+
+    def on_field(part: Field) -> None:
+        name, value = (
+            text.decode(errors="replace") for text in (part.field_name or b"", part.value or b"")
+        )
+        options.append((name, value))
+        if len(options) > _FORM_PARTS:
+            raise InputError(f"the form has more than {_FORM_PARTS} fields")
+
+    def on_file(part: File) -> None:
+        files.append(part)
+        if part.field_name != b"file" or len(files) > 1:
+            raise InputError("the form must have one file, in the part named `file`")
+
+    config = {"UPLOAD_DIR": str(path.parent), "UPLOAD_DELETE_TMP": False}
+    try:
+        headers = {"Content-Type": upload.content_type.encode("latin-1")}
+        parser = create_form_parser(headers, on_field, on_file, config)
+        with upload.path.open("rb") as stream:
+            while chunk := stream.read(limits.MIB):
+                parser.write(chunk)
+        parser.finalize()
+        if not files:
+            raise InputError("the form has no complete file in a part named `file`")
+        files[0].file_object.seek(0)
+        with path.open("wb") as target:
+            shutil.copyfileobj(files[0].file_object, target)
+    except FormParserError as error:
+        raise InputError(f"the multipart body is malformed: {error}") from None
+    finally:
+        for part in files:
+            part.close()
+    return Upload(path, "", options)
