@@ -1,0 +1,34 @@
+"""The `cutline` command. Each command imports what it needs, so that --help is quick."""
+
+import sys
+
+import typer
+
+from cutline.cli import book, keys, search, service
+from cutline.cli.terminal import complain
+from cutline.errors import CutlineError
+
+app = typer.Typer(
+    help="Sets and serves a lender's credit-score cutoff.",
+    epilog="Exit codes: 0 done, 1 refused or failed, 2 wrong usage or input, "
+    "3 the database or service is unavailable.",
+    no_args_is_help=True,
+    add_completion=False,
+    # A traceback's variables could hold a key.
+    pretty_exceptions_enable=False,
+)
+app.add_typer(service.app)
+app.add_typer(book.app)
+app.add_typer(search.app)
+app.add_typer(keys.app, name="keys")
+
+_EXIT_CODES = {413: 2, 415: 2, 422: 2, 429: 3, 502: 3, 503: 3, 504: 3}
+
+
+def main() -> None:
+    try:
+        app()
+    except CutlineError as error:
+        cause = getattr(error.__cause__, "orig", None)
+        complain(f"{error}: {cause}".strip() if cause else str(error))
+        sys.exit(_EXIT_CODES.get(error.status, 1))

@@ -1,0 +1,106 @@
+"""The database and a running service, behind the same calls and with the API's JSON answers."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import httpx
+
+from cutline import limits
+from cutline.cli.database import open_database
+from cutline.client import ApiError, Client
+from cutline.errors import CutlineError, InputError
+from cutline.files.options import ReadOptions
+from cutline.files.outcomes import read_outcomes
+from cutline.operations import history, outcomes, reports
+from cutline.operations.desk import reading
+from cutline.operations.history import HistoryFilter
+from cutline.operations.outcomes import OutcomeOptions
+from cutline.policy.backtest_records import BacktestOptions
+from cutline.store.audit import COMMAND_LINE
+from cutline.store.database import Database
+from cutline.store.pages import Paging
+from cutline.validation import split_options
+
+Json: TypeAlias = dict[str, Any]
+Pairs: TypeAlias = list[tuple[str, str]]
+OnProgress: TypeAlias = Callable[[int, int], None]
+
+
+class Local:
+    def __init__(self, db: Database) -> None:
+        self._db = db
+
+    def post_outcomes(self, scorecard: str, file: Path, options: Pairs) -> Json:
+        given, read_options = split_options(options, OutcomeOptions, ReadOptions)
+        rows, how_read = read_outcomes(file, read_options)
+        receipt = outcomes.record(
+            self._db, scorecard, COMMAND_LINE, rows, as_of=given.as_of, how_read=how_read
+        )
+        return receipt.model_dump(mode="json")
+
+    def cutoffs(self, scorecard: str) -> list[Json]:
+        with reading(self._db, scorecard) as desk:
+            return [item.model_dump(mode="json") for item in history.current_cutoffs(desk).items]
+
+    def history(self, scorecard: str, chosen: HistoryFilter) -> list[Json]:
+        items, paging = [], Paging(limits.PAGE_ITEMS)
+        with reading(self._db, scorecard) as desk:
+            while True:
+                page = history.history(desk, chosen, paging)
+                items += [item.model_dump(mode="json") for item in page.items]
+                if page.next is None:
+                    return items
+                paging = Paging(limits.PAGE_ITEMS, page.next)
+
+    def backtest(self, scorecard: str, options: BacktestOptions, on_progress: OnProgress) -> Json:
+        return reports.backtest(self._db, scorecard, options, on_progress).model_dump(mode="json")
+
+
+class Remote:
+    def __init__(self, client: Client) -> None:
+        self._client = client
+
+    def post_outcomes(self, scorecard: str, file: Path, options: Pairs) -> Json:
+        split_options(options, OutcomeOptions, ReadOptions)
+        return self._client.post_outcomes(scorecard, file, **dict(options))
+
+    def cutoffs(self, scorecard: str) -> list[Json]:
+        return [item.model_dump(mode="json") for item in self._client.cutoffs(scorecard).values()]
+
+    def history(self, scorecard: str, chosen: HistoryFilter) -> list[Json]:
+        items = self._client.history(
+            scorecard, chosen.strategy, start=chosen.first, end=chosen.last, at=chosen.at
+        )
+        return [item.model_dump(mode="json") for item in items]
+
+    def backtest(self, scorecard: str, options: BacktestOptions, on_progress: OnProgress) -> Json:
+        return self._client.backtest(scorecard, options.model_dump(mode="json"))
+
+
+Source: TypeAlias = Local | Remote
+
+
+@contextmanager
+def open_source(url: str | None) -> Iterator[Source]:
+    if url is None:
+        with open_database() as db:
+            yield Local(db)
+        return
+    # Not a flag, which other users of the machine could read in the process list.
+    key = os.environ.get("CUTLINE_KEY", "").strip()
+    if not (key and key.isascii() and key.isprintable()):
+        raise InputError("--url needs an API key in the variable CUTLINE_KEY")
+    try:
+        if httpx.URL(url).scheme not in ("http", "https"):
+            raise InputError("--url must begin with http:// or https://")
+        with Client(url, key) as client:
+            yield Remote(client)
+    except httpx.InvalidURL as error:
+        raise InputError(f"--url: {error}") from None
+    except ApiError as error:
+        failure = CutlineError(error.detail)
+        failure.status = error.status or 503
+        raise failure from None

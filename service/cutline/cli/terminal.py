@@ -1,0 +1,80 @@
+"""Tables, JSON and progress. Results go to standard output, and all else to standard error."""
+
+import json
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Annotated, Any
+
+import typer
+
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+
+
+def _inert(text: object) -> str:
+    """Users' text must not move the cursor or change the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
+
+
+def say(text: str) -> None:
+    print(_inert(text), flush=True)
+
+
+def note(text: str) -> None:
+    print(_inert(text), file=sys.stderr)
+
+
+def complain(text: str) -> None:
+    note(f"error: {text}")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        note(f"warning: {warning}")
+
+
+def print_json(value: object) -> None:
+    print(json.dumps(value, indent=2, allow_nan=False))
+
+
+def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A heading that ends in > is a right-aligned column."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for heading in headings:
+        numeric = heading.endswith(">")
+        table.add_column(
+            heading.rstrip(">"), justify="right" if numeric else "left", overflow="fold"
+        )
+    for row in rows:
+        table.add_row(*(Text(_inert(cell)) for cell in row))
+    say(title)
+    # In a pipe or a log nothing should wrap.
+    Console(width=None if sys.stdout.isatty() else 400).print(table)
+
+
+def number(value: float | None, spec: str = ".15g") -> str:
+    return "-" if value is None else format(value, spec)
+
+
+def cutoff_text(item: Mapping[str, Any]) -> str:
+    return item["status"].replace("_", " ") if item["cutoff"] is None else number(item["cutoff"])
+
+
+@contextmanager
+def progress(doing: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar that pulses until it is told how much is done of how much. Terminals only."""
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TimeElapsedColumn
+
+    columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
+    console = Console(stderr=True)
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(doing, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
