@@ -58,6 +58,11 @@ class ScoreModel(Record):
             raise InputError(f"features: missing {', '.join(missing)}")
         if unknown := [name for name in features if name not in self.coefficients]:
             raise InputError(f"features: the model does not know {', '.join(unknown)}")
+        for name, value in features.items():
+            if not abs(value) <= limits.MAGNITUDE:
+                raise InputError(
+                    f"features.{name}: must be a finite number no larger than {limits.MAGNITUDE:g}"
+                )
 
         terms = (weight * features[name] for name, weight in self.coefficients.items())
         log_odds_bad = math.fsum([self.intercept, *terms])

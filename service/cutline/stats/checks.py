@@ -72,6 +72,12 @@ def check_weights(name: str, values: NDArray[Any], rows: Ints | None = None) -> 
     return weight
 
 
+def check_cutoffs(cutoffs: ArrayLike) -> Floats:
+    values = column("cutoffs", cutoffs).astype(np.float64)
+    _refuse("cutoffs", values, ~np.isfinite(values), "must be a finite number", None)
+    return values
+
+
 def check_classes(goods: float, bads: float) -> None:
     if goods == 0 and bads == 0:
         raise InputError("no loans are left: every row has zero weight or was set aside")

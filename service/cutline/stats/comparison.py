@@ -88,6 +88,7 @@ def compare(
     check_options(trim, round_to)
     checks.check_choice("class_weight", class_weight, get_args(ClassWeight))
     checks.check_whole("runs", runs, 0)
+    checks.check_cutoffs(cutoffs)
     searches: dict[str, Callable[..., Finding]] = {
         "ks": ks,
         "chi_square": partial(chi_square, trim=trim, round_to=round_to, fisher=fisher),
@@ -113,7 +114,7 @@ def compare(
     warnings = [*table.warnings, *(f"In the holdout: {text}" for text in judge.warnings)]
     if judge.sampled.total_bads < 10 and not judge.warnings:
         count = judge.sampled.total_bads
-        warnings.append(f"The holdout has only {count:g} bads, so the ranking is uncertain.")
+        warnings.append(f"The holdout has few bads ({count:g}), so the ranking is uncertain.")
     grouped = len(training) > MAX_GROUPS and not set(chosen).isdisjoint(get_args(Algorithm))
     if grouped:
         warnings.append(

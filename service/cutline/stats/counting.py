@@ -10,8 +10,10 @@ from cutline.stats.types import Floats, Mask
 # Long arrays are worked in blocks of this size, which stay in the processor's cache.
 BLOCK = 1 << 15
 
+# Loans by score. Where no two share a score, these are flags, an eighth of the size of floats.
+Tally: TypeAlias = Floats | Mask
 # Ascending scores, goods, bads.
-Counts: TypeAlias = tuple[Floats, Floats, Floats]
+Counts: TypeAlias = tuple[Floats, Tally, Tally]
 
 
 def count_whole_scores(
@@ -50,11 +52,11 @@ def count_loans(score: Floats, is_bad: Mask, low: float) -> Counts:
         keys[:negatives], keys[negatives:] = ~below, above
     keys[negatives:].sort()
 
-    bads = (keys.astype(np.uint8) & 1).astype(np.float64)
+    bads = (keys.astype(np.uint8) & 1).view(np.bool_)
     keys >>= 1
     ascending = keys.view(np.float64)
     ascending[:negatives] *= -1
-    return _merge_ties(ascending, 1 - bads, bads)
+    return _merge_ties(ascending, ~bads, bads)
 
 
 def add_up(score: Floats, goods: Floats, bads: Floats) -> Counts:
@@ -64,18 +66,25 @@ def add_up(score: Floats, goods: Floats, bads: Floats) -> Counts:
     return _merge_ties(score[order], goods[order], bads[order])
 
 
-def _merge_ties(ascending: Floats, goods: Floats, bads: Floats) -> Counts:
+def _merge_ties(ascending: Floats, goods: Tally, bads: Tally) -> Counts:
     is_new = np.ones(len(ascending), dtype=bool)
     np.not_equal(ascending[1:], ascending[:-1], out=is_new[1:])
     if is_new.all():
         return ascending, goods, bads
     first = np.flatnonzero(is_new)
-    return ascending[first], np.add.reduceat(goods, first), np.add.reduceat(bads, first)
+    goods, bads = (np.add.reduceat(each, first, dtype=np.float64) for each in (goods, bads))
+    return ascending[first], goods, bads
 
 
-def running_total(values: Floats) -> Floats:
+def running_total(values: Tally) -> Floats:
     """Element k is the sum of the first k values."""
     totals = np.empty(len(values) + 1)
     totals[0] = 0
-    np.cumsum(values, out=totals[1:])
+    if values.dtype != np.bool_:
+        np.cumsum(values, out=totals[1:])
+        return totals
+    # Integers add up several times faster than floats.
+    for start in range(0, len(values), BLOCK):
+        running = values[start : start + BLOCK].astype(np.int64).cumsum()
+        np.add(running, totals[start], out=totals[start + 1 : start + BLOCK + 1])
     return totals

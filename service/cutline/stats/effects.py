@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from cutline.errors import InputError
 from cutline.stats import checks
 from cutline.stats.counting import running_total
 from cutline.stats.table import ScoreTable
@@ -58,9 +57,7 @@ def evaluate(
 ) -> list[Effect]:
     """The effect of each cutoff, in the order given."""
     table = as_table(score, bad, weight, direction)
-    values = checks.column("cutoffs", cutoffs).astype(np.float64)
-    if not np.isfinite(values).all():
-        raise InputError(f"cutoffs[{np.isfinite(values).argmin()}]: must be a finite number")
+    values = checks.check_cutoffs(cutoffs)
     z = normal_quantile(confidence)
     cuts = table.cuts_at(values)
     # Summed from the safe end: a difference of totals would lose a light side beside a heavy one.

@@ -43,13 +43,17 @@ def ks(
     table = as_table(score, bad, weight, direction)
     goods, bads = table.total_goods, table.total_bads
     cuts = search.inner_cuts(table)
-    # Cross-multiplied, so that whole counts give exact gaps.
-    gaps = table.scan(
-        lambda goods_out, bads_out, *_: abs(bads_out * goods - goods_out * bads), cuts
-    )
-    widest = int(gaps.argmax())
-    statistic = min(float(gaps[widest]) / (goods * bads), 1.0)
-    best = search.optima(gaps, constraints.allow(table, cuts)) + cuts.start
+
+    def gaps(block: range) -> Floats:
+        """Cross-multiplied, so that whole counts give exact gaps."""
+        part = slice(block.start, block.stop)
+        return np.abs(table.bads_declined[part] * goods - table.goods_declined[part] * bads)
+
+    largest, widest = search.peak(gaps, cuts)
+    statistic = min(largest / (goods * bads), 1.0)
+    best = widest
+    if constraints != UNCONSTRAINED:
+        best = search.optima(gaps(cuts), constraints.allow(table, cuts)) + cuts.start
     separates = statistic > search.ROUNDING
     if separates:
         cut = int(best[0])
@@ -66,7 +70,7 @@ def ks(
     # Where p underflows, the first term of the series is all of it.
     log10_p = math.log10(p_value) if p_value > 1e-300 else math.log10(2) - 2 * ksa**2 / math.log(10)
 
-    points = search.thinned(range(len(table)), [cut, widest + cuts.start])
+    points = search.thinned(range(len(table)), [cut, int(widest[0])])
     points = points[np.argsort(table.score[points])]
     _, _, goods_accepted, bads_accepted = table.cells(points)
     return KsFinding(

@@ -1,10 +1,12 @@
 """What every search shares: the constraints, the rule for ties and the shape of its finding."""
 
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from cutline.errors import InputError
+from cutline.stats.counting import BLOCK
 from cutline.stats.table import ScoreTable
 from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, Mask
 
@@ -79,6 +81,15 @@ def optima(merit: Floats, allowed: Mask | None = None) -> Ints:
         merit = np.where(allowed, merit, -np.inf)
     best = merit.max()
     return np.flatnonzero(merit >= best - ROUNDING * abs(best))
+
+
+def peak(merit: Callable[[range], Floats], cuts: range) -> tuple[float, Ints]:
+    """The highest of a merit that is never negative, and its cuts, without holding every value."""
+    blocks = [cuts[start : start + BLOCK] for start in range(0, len(cuts), BLOCK)]
+    heights = [float(merit(block).max()) for block in blocks]
+    floor = max(heights) * (1 - ROUNDING)
+    high = (block for block, height in zip(blocks, heights, strict=True) if height >= floor)
+    return max(heights), np.concatenate([np.flatnonzero(merit(b) >= floor) + b.start for b in high])
 
 
 def other_optima(table: ScoreTable, cuts: Ints) -> tuple[list[float | None], list[str]]:

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from cutline.stats.checks import check_between, check_classes
-from cutline.stats.counting import BLOCK, running_total
+from cutline.stats.counting import BLOCK, Tally, running_total
 from cutline.stats.types import Direction, Floats, Ints, safer_sign
 
 # Goods declined, bads declined, goods accepted, bads accepted.
@@ -25,8 +25,8 @@ class ScoreTable:
     """
 
     score: Floats
-    goods: Floats
-    bads: Floats
+    good_tally: Tally
+    bad_tally: Tally
     direction: Direction
     # The weight that was set aside.
     missing: float = 0.0
@@ -39,12 +39,20 @@ class ScoreTable:
         return len(self.score)
 
     @cached_property
+    def goods(self) -> Floats:
+        return self.good_tally.astype(np.float64, copy=False)
+
+    @cached_property
+    def bads(self) -> Floats:
+        return self.bad_tally.astype(np.float64, copy=False)
+
+    @cached_property
     def goods_declined(self) -> Floats:
-        return running_total(self.goods)
+        return running_total(self.good_tally)
 
     @cached_property
     def bads_declined(self) -> Floats:
-        return running_total(self.bads)
+        return running_total(self.bad_tally)
 
     @property
     def total_goods(self) -> float:
@@ -75,9 +83,13 @@ class ScoreTable:
     @cached_property
     def auc(self) -> float:
         """The chance that a good scores safer than a bad, with ties as half."""
-        pairs = np.einsum("i,i", self.goods, self.bads_declined[1:])
-        tied = np.einsum("i,i", self.goods, self.bads)
-        return min(float(pairs - tied / 2) / (self.total_goods * self.total_bads), 1.0)
+        before, through = self.bads_declined[:-1], self.bads_declined[1:]
+        pairs = 0.0
+        for start in range(0, len(self), BLOCK):
+            block = slice(start, start + BLOCK)
+            goods = np.ascontiguousarray(self.good_tally[block], dtype=np.float64)
+            pairs += float(goods @ before[block] + goods @ through[block]) / 2
+        return min(pairs / (self.total_goods * self.total_bads), 1.0)
 
     def cuts_at(self, cutoffs: Floats) -> Ints:
         """The cut that each cutoff makes. A score on the cutoff is accepted."""
@@ -108,8 +120,8 @@ class ScoreTable:
         check_between("population_bad_rate", population_bad_rate, 1e-12, 1 - 1e-12)
         return replace(
             self,
-            goods=self.goods * ((1 - population_bad_rate) * self.total / self.total_goods),
-            bads=self.bads * (population_bad_rate * self.total / self.total_bads),
+            good_tally=self.goods * ((1 - population_bad_rate) * self.total / self.total_goods),
+            bad_tally=self.bads * (population_bad_rate * self.total / self.total_bads),
             before_reweighting=self,
         )
 
@@ -117,7 +129,10 @@ class ScoreTable:
         """Other sampled counts at the same scores, reweighted as this table is."""
         seen = np.flatnonzero(goods + bads > 0)
         table = ScoreTable(
-            score=self.score[seen], goods=goods[seen], bads=bads[seen], direction=self.direction
+            score=self.score[seen],
+            good_tally=goods[seen],
+            bad_tally=bads[seen],
+            direction=self.direction,
         )
         check_classes(table.total_goods, table.total_bads)
         return table if self.sampled is self else table.reweighted(self.total_bads / self.total)

@@ -104,24 +104,30 @@ def _finish(
         is_code = np.isin(score, checks.column("special_codes", special_codes))
         special = float(goods[is_code].sum() + bads[is_code].sum())
         score, goods, bads = score[~is_code], goods[~is_code], bads[~is_code]
-    total_goods, total_bads = float(goods.sum()), float(bads.sum())
+    half = len(score) // 2
+    low_goods, high_goods, low_bads, high_bads = (
+        float(np.count_nonzero(part) if part.dtype == np.bool_ else part.sum())
+        for part in (goods[:half], goods[half:], bads[:half], bads[half:])
+    )
+    total_goods, total_bads = low_goods + high_goods, low_bads + high_bads
     checks.check_classes(total_goods, total_bads)
 
     def facing(way: Direction) -> ScoreTable:
         step = safer_sign(way)
         return ScoreTable(
             score=score[::step],
-            goods=goods[::step],
-            bads=bads[::step],
+            good_tally=goods[::step],
+            bad_tally=bads[::step],
             direction=way,
             missing=missing,
             special=special,
             warnings=warnings,
         )
 
+    # The table holds this very list, so that adding to it does not cost its cached totals.
     warnings = _doubts(score, total_goods, total_bads)
-    # The AUC decides. The means nearly always agree with it, which saves building a second table.
-    goods_are_higher = score @ goods / total_goods >= score @ bads / total_bads
+    # The AUC decides. The two halves nearly always agree with it, which saves a second table.
+    goods_are_higher = high_goods * low_bads >= low_goods * high_bads
     table = facing(direction or ("higher_is_safer" if goods_are_higher else "higher_is_riskier"))
     lean = round(table.auc - 0.5, 12)
     [other] = set(DIRECTIONS) - {table.direction}
@@ -153,5 +159,5 @@ def _doubts(ascending: Floats, goods: float, bads: float) -> list[str]:
                 )
     for name, count in (("goods", goods), ("bads", bads)):
         if count < _FEW_LOANS:
-            doubts.append(f"There are only {count:g} {name}, so the answer is uncertain.")
+            doubts.append(f"There are few {name} ({count:g}), so the answer is uncertain.")
     return doubts

@@ -29,8 +29,8 @@ from cutline.stats.comparison import HOLDOUT_SHARE
 from cutline.stats.learners import MAX_GROUPS
 from cutline.stats.search import Finding
 
-# Bootstrap runs x distinct scores. Each keeps the slowest request of its kind under a minute.
-SCAN_WORK = 400_000_000
+# Bootstrap runs x distinct scores. Each keeps the slowest request of its kind to about a minute.
+SCAN_WORK = 200_000_000
 TEST_WORK = 100_000_000
 # Bootstrap runs x the scores or groups that a learner sees.
 LEARNER_WORK = 400_000

@@ -1,0 +1,124 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from sklearn.metrics import matthews_corrcoef
+
+from cutline import stats
+from cutline.errors import InputError
+from cutline.policy.samples import ScoredLoans
+from cutline.policy.scorecard import Scorecard
+from cutline.policy.studies import compare_study, ks_study
+from cutline.policy.studies.options import CompareOptions, KsOptions
+from tests.stats.samples import bureau_loans
+
+SCORE, BAD = bureau_loans(1500)
+BOOK = ScoredLoans(score=SCORE, bad=BAD)
+TRAINING = ScoredLoans(score=SCORE[:1000], bad=BAD[:1000])
+HOLDOUT = ScoredLoans(score=SCORE[1000:], bad=BAD[1000:])
+MARKED = replace(BOOK, holdout=np.arange(1500) >= 1000)
+
+
+def test_methods_search_the_training_set_and_are_ranked_by_phi_on_the_holdout():
+    answer = compare_study(TRAINING, CompareOptions(lost_profit=1, default_loss=9), HOLDOUT)
+    assert len(answer.methods) == 8
+    assert answer.methods[0].cutoff == ks_study(TRAINING, KsOptions()).cutoff
+    assert sum(len(row.methods) for row in answer.candidates) == 8
+    phis = [matthews_corrcoef(HOLDOUT.bad, HOLDOUT.score < c.cutoff) for c in answer.candidates]
+    assert [row.phi for row in answer.candidates] == pytest.approx(sorted(phis, reverse=True))
+    assert answer.cutoff == answer.candidates[np.argmax(phis)].cutoff
+    assert all(row.declined == np.sum(HOLDOUT.score < row.cutoff) for row in answer.candidates)
+
+
+def test_the_shortfall_is_that_of_a_paired_bootstrap_of_the_rows():
+    asked = CompareOptions(methods=["ks"], cutoffs=[760], bootstrap_runs=4000)
+    best, far = compare_study(TRAINING, asked, HOLDOUT).candidates
+    rng, gaps = np.random.default_rng(0), []
+    classes = [np.flatnonzero(HOLDOUT.bad == outcome) for outcome in (0, 1)]
+    for _ in range(2000):
+        rows = np.concatenate([rng.choice(each, len(each)) for each in classes])
+        score = HOLDOUT.score[rows]
+        phi = np.corrcoef([HOLDOUT.bad[rows], score < best.cutoff, score < 760])[0]
+        gaps.append(phi[1] - phi[2])
+    interval = far.phi_shortfall.lower, far.phi_shortfall.upper
+    assert interval == pytest.approx(np.quantile(gaps, [0.025, 0.975]), abs=0.01)
+    assert (best.indistinguishable_from_best, far.indistinguishable_from_best) == (True, False)
+
+
+def test_marked_rows_are_a_given_holdout():
+    expected = compare_study(TRAINING, CompareOptions(), HOLDOUT)
+    assert compare_study(MARKED, CompareOptions()) == expected
+
+
+def test_the_split_is_stratified_and_follows_the_seed():
+    answer = compare_study(BOOK, CompareOptions(holdout_share=0.4))
+    assert answer.holdout_counts.bads == round(0.4 * BAD.sum())
+    assert answer.holdout_counts.goods == round(0.4 * (1 - BAD).sum())
+    assert answer.counts.bads + answer.holdout_counts.bads == BAD.sum()
+    assert compare_study(BOOK, CompareOptions(holdout_share=0.4)) == answer
+    assert compare_study(BOOK, CompareOptions(holdout_share=0.4, seed=1)) != answer
+
+
+def test_the_answer_can_start_a_scorecard():
+    answer = compare_study(BOOK, CompareOptions())
+    card = Scorecard(
+        direction=answer.direction,
+        band_edges=stats.equal_population_edges(SCORE, direction=answer.direction),
+        start_month="2024-01",
+        costs={"lost_profit": 1, "default_loss": 5},
+        initial_cutoff=answer.cutoff,
+    )
+    assert 600 < card.initial_cutoff < 700
+
+
+def test_the_cap_on_distinct_scores_is_stated():
+    assert compare_study(BOOK, CompareOptions()).score_groups is None
+    score, bad = bureau_loans(5000)
+    answer = compare_study(ScoredLoans(score=score, bad=bad), CompareOptions())
+    assert answer.score_groups == 2000
+    assert "3,500 distinct scores as 2,000 groups" in answer.warnings[0]
+
+
+def test_a_method_that_fails_is_reported_and_the_rest_go_on():
+    answer = compare_study(BOOK, CompareOptions(round_to=5000))
+    assert answer.status == "cutoff"
+    assert answer.methods[1].status == "no_rule"
+    assert "round_to" in answer.methods[1].warnings[0]
+
+
+def test_a_given_cutoff_that_breaks_the_constraints_cannot_win():
+    asked = CompareOptions(methods=["ks"], cutoffs=[640], min_acceptance_rate=0.95)
+    answer = compare_study(BOOK, asked)
+    assert [row.methods for row in answer.candidates] == [["ks"]]
+    assert "640 breaks the constraints" in answer.methods[1].warnings[0]
+
+
+def test_no_cutoff_is_chosen_when_the_holdout_contradicts_them_all():
+    answer = compare_study(TRAINING, CompareOptions(), replace(HOLDOUT, bad=1 - HOLDOUT.bad))
+    assert (answer.cutoff, answer.status) == (None, "no_rule")
+
+
+def test_three_bads_in_fifty_rows_are_split_with_a_warning():
+    sample = ScoredLoans(score=np.arange(50.0), bad=np.isin(range(50), [1, 4, 9]) * 1.0)
+    answer = compare_study(sample, CompareOptions())
+    assert (answer.counts.bads, answer.holdout_counts.bads) == (2, 1)
+    assert any("holdout has few bads (1)" in warning for warning in answer.warnings)
+
+
+@pytest.mark.parametrize(
+    ("sample", "options", "holdout", "message"),
+    [
+        (MARKED, {}, HOLDOUT, "not both"),
+        (MARKED, {"holdout_share": 0.5}, None, "holdout_share has no effect"),
+        (replace(BOOK, holdout=SCORE > 0), {}, None, "some rows, but not all"),
+        (replace(BOOK, holdout=SCORE[:5] > 0), {}, None, "holdout has 5"),
+        (TRAINING, {}, replace(HOLDOUT, bad=HOLDOUT.bad * 0), "holdout: bad: there is one class"),
+        (TRAINING, {}, replace(HOLDOUT, bad=HOLDOUT.bad * 2), r"holdout: bad\[\d+\]"),
+        (replace(MARKED, bad=np.append(BAD[:-1], 2)), {}, None, r"^bad\[1499\]"),
+        (replace(BOOK, bad=(np.arange(1500) == 0) * 1.0), {}, None, "too few bads to split"),
+        (BOOK, {"lost_profit": 1}, None, "needs both lost_profit and default_loss"),
+    ],
+)
+def test_a_faulty_comparison_names_the_cause(sample, options, holdout, message):
+    with pytest.raises(InputError, match=message):
+        compare_study(sample, CompareOptions(**options), holdout)
