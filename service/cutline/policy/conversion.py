@@ -19,8 +19,6 @@ class Conversion:
 
     power: float
     cohorts: int
-    # The share of the full horizon's bads that had shown by the short one.
-    early_share: float
     # Both are variances of ln(power): of this estimate, and between cohorts beyond chance.
     sampling_variance: float
     cohort_variance: float
@@ -33,11 +31,7 @@ def learn_conversion(
 
     None while they have too few bads at the short one.
     """
-    months, counts = book.kept(("pairs", short, full), lambda: _pairs(book, short, full))
-    end = bisect_right(months, through)
-    recent = counts[max(end - _COHORTS, 0) : end]
-    if len(recent) == 0:
-        return None
+    recent = recent_pairs(book, short, full, through)
     early, late, accounts = recent.sum(axis=0)
     # A band with no survivors has an infinite hazard at any power, so it says nothing.
     used = np.maximum(early, late) < accounts * (1 - 1e-12)
@@ -54,14 +48,19 @@ def learn_conversion(
     return Conversion(
         power=max(float(full_hazard / early_hazard), 1.0),
         cohorts=len(recent),
-        early_share=share,
         sampling_variance=(1 - share) / float(early.sum()) + cohort_variance / len(recent),
         cohort_variance=cohort_variance,
     )
 
 
+def recent_pairs(book: Book, short: int, full: int, through: Month) -> Floats:
+    """[cohort, (early bads, all bads, accounts), band], of those posted at both horizons."""
+    months, counts = book.kept(("pairs", short, full), lambda: _pairs(book, short, full))
+    end = bisect_right(months, through)
+    return counts[max(end - _COHORTS, 0) : end]
+
+
 def _pairs(book: Book, short: int, full: int) -> tuple[list[Month], Floats]:
-    """Months, and [month, (early bads, all bads, accounts), band]."""
     months, counts = [], []
     for month in book.months(full):
         young, mature = book.cohort(month, short), book.cohort(month, full)
@@ -74,4 +73,4 @@ def _pairs(book: Book, short: int, full: int) -> tuple[list[Month], Floats]:
         ]
         months.append(month)
         counts.append([*bads, accounts])
-    return months, np.array(counts)
+    return months, np.array(counts).reshape(len(months), 3, len(book.bands))

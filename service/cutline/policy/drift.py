@@ -161,20 +161,22 @@ def _drift_warnings(card: Scorecard, health: Health) -> Iterator[str]:
         )
     for rate in health.constant_rate:
         if not rate.holds:
+            way = "over" if rate.learned and rate.learned < rate.assumed else "under"
             yield (
-                f"the default rate is not constant: {rate.early_share:.0%} of bads at "
-                f"{card.horizon_months} months show by month {rate.horizon_months}, so the "
-                f"conversion is {rate.learned:.3g}, not {rate.assumed:.3g}. Strategies that assume "
-                f"a constant rate {'under' if rate.learned > rate.assumed else 'over'}state the "
+                f"the default rate is not constant: {rate.early_share:.0%} of the bads at "
+                f"{card.horizon_months} months show by month {rate.horizon_months}, not about "
+                f"{1 / rate.assumed:.0%}. Strategies that assume a constant rate {way}state the "
                 "risk: use adaptive, or a learned conversion"
             )
-    if (cost := health.live_cost) and cost.excess_share > _LARGE_EXCESS:
-        optimum = Cutoff(cost.optimum.cutoff, cost.optimum.level)
-        yield (
-            f"moving the live cutoff to the current optimum, {optimum}, is expected to save "
-            f"{cost.excess_share:.1%} of its cost"
-            + (", on risks that are partly extrapolated" if cost.outside_observed_range else "")
-        )
+    if cost := health.live_cost:
+        optimum = f"the current optimum, {Cutoff(cost.optimum.cutoff, cost.optimum.level)}"
+        if cost.excess_share > _LARGE_EXCESS:
+            yield f"{optimum}, should cost {cost.excess_share:.1%} less than the live cutoff"
+        if cost.outside_observed_range and cost.live != cost.optimum:
+            yield (
+                f"the live cutoff and {optimum}, differ on scores with no known outcomes: the risk "
+                "there is extrapolated, and counts only where applications were posted"
+            )
 
 
 def _freshness_warnings(

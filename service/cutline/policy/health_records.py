@@ -52,8 +52,8 @@ class ConstantRate(Record):
 
     horizon_months: int
     assumed: float
-    learned: float
-    interval: tuple[float, float] = Field(description="95%, of the learned conversion.")
+    learned: float | None = Field(description="Null when there are no early bads to learn from.")
+    interval: tuple[float, float] | None = Field(description="95%, of the learned conversion.")
     early_share: float = Field(description="Of the full horizon's bads, those seen by this one.")
     cohorts: int
     holds: bool = Field(description="False when the two differ by much, and by more than chance.")

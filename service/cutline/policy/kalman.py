@@ -31,7 +31,7 @@ _SLOPE_SHARE = 0.4
 # Wide enough for any bad rate and any scorecard.
 _VAGUE = 5.0
 # Beyond this, cohort noise swamps sampling error, and more accounts only cost precision.
-_MOST_ACCOUNTS = 1e9
+_MOST_ACCOUNTS = 1e7
 _IDENTITY = np.eye(2)
 
 
@@ -91,6 +91,14 @@ class Belief:
 
     def given(self, seen: Observation, unit: Floats) -> "Belief":
         """The belief after a cohort's binomial likelihood, taken as quadratic near its peak."""
+        try:
+            return self._updated(seen, unit)
+        except np.linalg.LinAlgError:
+            # Only counts and scores many orders of magnitude apart do this. One such cohort must
+            # not stop every later review.
+            return self
+
+    def _updated(self, seen: Observation, unit: Floats) -> "Belief":
         # From the state to the line that the cohort appears to follow.
         view = np.array([[1, 0, math.log(seen.conversion)], [0, 1, 0]])
         mean, covariance = self.pooled()

@@ -23,7 +23,7 @@ _WIDE_BAND = 3
 class Line:
     intercept: float
     slope: float
-    # Of (intercept, slope). None for least squares through two points.
+    # Of (intercept, slope). None for least squares through two points, and where it is lost.
     covariance: Floats | None
 
     @property
@@ -156,14 +156,20 @@ def wide_band_warnings(bands: Bands, positions: Floats, populated: NDArray[np.bo
     ]
 
 
+def is_covariance(matrix: Floats) -> bool:
+    """False where counts or scores of wildly different sizes have left only rounding error."""
+    return bool(np.all(np.abs(matrix) < 1e100) and np.all(np.diag(matrix) > 0))
+
+
 def _maximum_likelihood(scores: Floats, goods: Floats, bads: Floats) -> Line | None:
     with_goods, with_bads = scores[goods > 0], scores[bads > 0]
     if len(with_goods) == 0 or len(with_bads) == 0:
         return None
     if with_bads.max() <= with_goods.min() or with_goods.max() <= with_bads.min():
         return None
-    estimate = solve_logistic(scores[:, None], goods, bads)
-    if estimate is None:
+    with np.errstate(over="ignore", invalid="ignore"):
+        estimate = solve_logistic(scores[:, None], goods, bads)
+    if estimate is None or not is_covariance(estimate.covariance):
         return None
     intercept, slope = estimate.coefficients.tolist()
     return Line(intercept, slope, estimate.covariance)

@@ -6,9 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtri, stdtrit
 
+from cutline.policy.bands import Bands
 from cutline.policy.book import Book
 from cutline.policy.cohorts import Cohort
-from cutline.policy.conversion import learn_conversion
+from cutline.policy.conversion import learn_conversion, recent_pairs
 from cutline.policy.health_records import (
     Calibration,
     CohortHealth,
@@ -47,18 +48,19 @@ def _shares(counts: Floats) -> Floats:
     return np.maximum(filled / float(filled.sum()), 1e-300)
 
 
-def gini_and_ks(goods: Floats, bads: Floats) -> tuple[float, float] | tuple[None, None]:
-    """From counts by band, riskiest first. Accounts in one band are tied."""
-    if not (goods.any() and bads.any()):
+def _gini_and_ks(bands: Bands, cohort: Cohort) -> tuple[float, float] | tuple[None, None]:
+    """Accounts in one band count as tied."""
+    if not (cohort.goods.any() and cohort.bads.any()):
         return None, None
-    goods_so_far, bads_so_far = (np.append(0, np.cumsum(n) / n.sum()) for n in (goods, bads))
-    auc = float(np.trapezoid(bads_so_far, goods_so_far))
-    return 2 * auc - 1, float(np.abs(bads_so_far - goods_so_far).max())
+    goods, bads = (
+        np.append(0, np.cumsum(counts[:: bands.sign]) / counts.sum())
+        for counts in (cohort.goods, cohort.bads)
+    )
+    return 2 * float(np.trapezoid(bads, goods)) - 1, float(np.abs(bads - goods).max())
 
 
 def cohort_health(card: Scorecard, book: Book, cohort: Cohort) -> CohortHealth:
-    sign = card.bands.sign
-    gini, ks = gini_and_ks(cohort.goods[::sign], cohort.bads[::sign])
+    gini, ks = _gini_and_ks(card.bands, cohort)
     # Overlapping windows would make the slopes' errors look independent when they are not.
     alone = card.fit.model_copy(update={"window_months": 1})
     fit = book.fit(cohort.month, cohort.horizon_months, alone)
@@ -124,19 +126,27 @@ def calibration_of(cohorts: Sequence[CohortHealth]) -> Calibration | None:
 
 
 def constant_rate(card: Scorecard, book: Book, horizon: int, newest: Month) -> ConstantRate | None:
-    # With no minimum, since very few early bads are the strongest sign that the rate rises.
-    learned = learn_conversion(book, horizon, card.horizon_months, newest, min_bads=1)
-    if learned is None:
+    full = card.horizon_months
+    pairs = recent_pairs(book, horizon, full, newest)
+    early, late = (float(pairs[:, column].sum()) for column in (0, 1))
+    if late < max(card.fit.min_bads, 1):
         return None
-    assumed = card.horizon_months / horizon
-    reach = math.exp(min(Z_95 * math.sqrt(learned.sampling_variance), 50))
-    margin = max(reach, _LARGE_RATIO)
+    assumed = full / horizon
+    # Few early bads are the strongest sign that the rate rises, so there is no minimum here.
+    if learned := learn_conversion(book, horizon, full, newest, min_bads=1):
+        reach = math.exp(min(Z_95 * math.sqrt(learned.sampling_variance), 50))
+        margin = max(reach, _LARGE_RATIO)
+        interval = (max(learned.power / reach, 1), learned.power * reach)
+        holds = 1 / margin <= learned.power / assumed <= margin
+    else:
+        # Where three early bads are expected, chance gives none 1 time in 20.
+        interval, holds = None, early >= 1 or late / assumed < 3
     return ConstantRate(
         horizon_months=horizon,
         assumed=assumed,
-        learned=learned.power,
-        interval=(max(learned.power / reach, 1), learned.power * reach),
-        early_share=learned.early_share,
-        cohorts=learned.cohorts,
-        holds=1 / margin <= learned.power / assumed <= margin,
+        learned=learned.power if learned else None,
+        interval=interval,
+        early_share=min(early / late, 1),
+        cohorts=len(pairs),
+        holds=holds,
     )

@@ -10,7 +10,14 @@ from cutline.policy.cohorts import Cohort
 from cutline.policy.conversion import learn_conversion
 from cutline.policy.costs import Outlook
 from cutline.policy.kalman import Belief, Observation, movement
-from cutline.policy.line import Fit, Line, band_positions, observed_range, wide_band_warnings
+from cutline.policy.line import (
+    Fit,
+    Line,
+    band_positions,
+    is_covariance,
+    observed_range,
+    wide_band_warnings,
+)
 from cutline.policy.months import Month
 from cutline.policy.scorecard import FitSettings, Scorecard
 from cutline.stats.types import Floats
@@ -19,6 +26,8 @@ from cutline.stats.types import Floats
 _COHORTS_SHOWN = 12
 # Immature cohorts share much of a conversion's error, so each must count it several times over.
 _SHARED_ERROR = 4
+# A cohort whose log odds would be this uncertain adds nothing but rounding error.
+_USELESS_VARIANCE = 25
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +118,10 @@ class _Tracker:
             learned = learn_conversion(
                 self._book, horizon, self._horizon, newest_mature, self._settings.min_bads
             )
-            if learned:
-                variance = _SHARED_ERROR * (learned.sampling_variance + learned.cohort_variance)
+            if learned is None:
+                continue
+            variance = _SHARED_ERROR * (learned.sampling_variance + learned.cohort_variance)
+            if variance < _USELESS_VARIANCE:
                 return cohort, self._observe(cohort, learned.power, variance)
         return None
 
@@ -128,7 +139,8 @@ class _Tracker:
         mean, covariance = belief.pooled()
         unscale = np.array([[1, -self._centre / self._scale, 0], [0, 1 / self._scale, 0]])
         intercept, slope = (unscale @ mean).tolist()
-        line = Line(intercept, slope, unscale @ covariance @ unscale.T)
+        covariance = unscale @ covariance @ unscale.T
+        line = Line(intercept, slope, covariance if is_covariance(covariance) else None)
         if stage.bads < least:
             problem = f"{stage.bads:g} bads, fewer than the {least:g} that a fit needs"
         elif np.count_nonzero(stage.accounts) < 2:
