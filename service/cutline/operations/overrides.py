@@ -6,6 +6,7 @@ from cutline.errors import ConflictError, InputError, NotFoundError
 from cutline.operations import live
 from cutline.operations.desk import Desk, changing
 from cutline.policy.decision import Terms
+from cutline.policy.guardrails import SwapSet
 from cutline.store import audit, publications
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
@@ -26,6 +27,13 @@ def override(
     with changing(db, name, actor) as desk:
         _check(desk, move)
         return live.request(desk, "override", move)
+
+
+def preview(desk: Desk, cutoff: float) -> tuple[SwapSet, list[str]]:
+    """Whom an override would affect, and the guardrails that it would break."""
+    move = Move(cutoff=cutoff, status="cutoff", follows=OVERRIDE, source_id=None, reason="")
+    _check(desk, move)
+    return live.weigh(desk, move)
 
 
 def roll_back(
