@@ -1,6 +1,6 @@
 """Every strategy on simulated books whose true risk is known.
 
-Run as `python -m benchmarks.strategies [--seeds N] [--first-seed N]`.
+Run as `python -m benchmarks.strategies [--harder] [--seeds N] [--first-seed N]`.
 """
 
 import argparse
@@ -128,13 +128,12 @@ def print_table(scenarios: list[Scenario], seeds: range) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--harder", action="store_true", help="books that break its assumptions")
     parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--first-seed", type=int, default=1000)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
-    print_table(MAIN, seeds)
-    print()
-    print_table(HARDER, seeds)
+    print_table(HARDER if arguments.harder else MAIN, seeds)
 
 
 if __name__ == "__main__":

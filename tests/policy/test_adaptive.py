@@ -76,7 +76,7 @@ def test_it_moves_only_when_the_saving_covers_the_change_cost():
 
 def test_the_same_gap_moves_it_on_strong_evidence_and_not_on_weak():
     weak = [c for c in exact_cohorts([3.4] * 12, accounts=300) if c.month == START - 13]
-    assert "not clearly more than" in reviews_of(weak, 640)[0].reason
+    assert "no more than" in reviews_of(weak, 640)[0].reason
     assert reviews_of(STABLE, 640)[0].status == "published"
 
 

@@ -8,7 +8,7 @@ from pydantic import ValidationError
 
 from cutline.errors import ConflictError, InputError
 from cutline.policy.backtest import Backtest, BacktestOptions, run_backtest
-from cutline.policy.costs import Outlook, cheapest_level
+from cutline.policy.costs import Outlook
 from cutline.policy.months import format_month
 from tests.policy.books import (
     CUSTOM,
@@ -47,10 +47,13 @@ def test_the_papers_cost_curves_give_its_levels_and_totals(monkeypatch):
         curve = periods[str(cohort.month - FIRST + 1)]
         return {level: curve.get(str(level), math.inf) for level in range(1, 42)}
 
+    def cheapest(outlook):
+        costs = printed(outlook)
+        return outlook.bands.at_level(min(costs, key=costs.get))
+
     # The paper prints its curves but not the counts behind them, so they stand in for the fits.
     monkeypatch.setattr(Outlook, "cost_by_level", printed)
-    optimum = property(lambda outlook: outlook.bands.at_level(cheapest_level(printed(outlook))))
-    monkeypatch.setattr(Outlook, "optimum", optimum)
+    monkeypatch.setattr(Outlook, "optimum", property(cheapest))
     card = card_with(200, band_edges=range(400, 801, 10), start_month="2016-01")
     card = card.model_copy(update={"reporting_lag_months": 0})
     forty = [

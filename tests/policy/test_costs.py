@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cutline.policy.costs import cheapest_level
 from cutline.policy.evidence import Evidence, evidence_for
 from cutline.policy.line import Line
 from cutline.policy.strategies import outlook_of
@@ -56,10 +55,6 @@ def test_the_optimum_is_the_brute_force_minimum(seed, ratio, horizon, factor, fl
 
 def test_a_band_exactly_at_break_even_is_accepted():
     assert outlook_for(exact_cohorts([math.log(20)])).optimum.score == 640
-
-
-def test_of_tied_levels_the_cheapest_accepts_most():
-    assert cheapest_level({7: 1.0, 3: 1.0, 1: 2.0}) == 3
 
 
 def test_a_six_month_line_is_squared():

@@ -48,14 +48,16 @@ def review_adaptive(
     saving = cost - outlook.expect(target).cost
     error = math.sqrt(outlook.saving_variance(moved) or 0)
     change_cost = _CHANGE_COST_SHARE * cost if card.change_cost is None else card.change_cost
-    figures = (
-        f"moving from {in_force} to {target} is expected to save {_money(saving)} "
-        f"of {_money(cost)} a year, give or take {_money(error)}"
+    needed = change_cost + _MARGIN * error
+    reason = (
+        f"moving from {in_force} to {target} is expected to save {_money(saving)} of "
+        f"{_money(cost)}, which is {'more' if saving > needed else 'no more'} than the "
+        f"{_money(needed)} that a change needs (a change cost of {_money(change_cost)}, "
+        f"and {_money(_MARGIN * error)} for the estimate's error)"
     )
-    hurdle = f"a change cost of {_money(change_cost)}"
-    if saving - _MARGIN * error <= change_cost:
-        return Review(month, "held", f"{figures}: not clearly more than {hurdle}")
-    return Review(month, "published", f"{figures}, against {hurdle}", target, outlook, in_force)
+    if saving > needed:
+        return Review(month, "published", reason, target, outlook, in_force)
+    return Review(month, "held", reason)
 
 
 def _within_known_scores(outlook: Outlook) -> Cutoff:
@@ -66,7 +68,7 @@ def _within_known_scores(outlook: Outlook) -> Cutoff:
 
 
 def _nothing_to_gain(outlook: Outlook, in_force: Cutoff) -> str:
-    break_even = f"break-even is at {outlook.break_even_score:.4g}"
+    break_even = f"break-even is at {outlook.break_even_score:.5g}"
     if in_force == outlook.optimum:
         return f"{in_force} is still the cheapest cutoff: {break_even}"
     return (

@@ -1,7 +1,6 @@
 """What each cutoff is expected to cost under a fitted line, and which is cheapest."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -99,8 +98,3 @@ class Outlook:
         if old is None or old.score is None or new.score is None:
             return None
         return self.line.slope * (new.score - old.score)
-
-
-def cheapest_level(cost_by_level: Mapping[int, float]) -> int:
-    """Of tied levels, the one that accepts most."""
-    return min(sorted(cost_by_level), key=cost_by_level.__getitem__)
