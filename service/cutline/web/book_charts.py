@@ -1,0 +1,183 @@
+"""The charts of a scorecard."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from cutline.operations.oversight import BandCount
+from cutline.operations.reports import CostCurve
+from cutline.policy.backtest_records import StrategyResult
+from cutline.policy.evidence import FitSummary
+from cutline.policy.health_records import Health
+from cutline.policy.line import Z_95
+from cutline.policy.months import Month, month_of, parse_month
+from cutline.store.publications import LIVE, Publication
+from cutline.web import formats
+from cutline.web.chart import Axis, Chart, Mark, Point, Series
+
+_COHORT = Axis("Cohort month", "month")
+
+
+def cutoff_history(series: Mapping[str, Sequence[Publication]], now: Month) -> Chart:
+    advice = [name for name in series if name != LIVE]
+    lines = [Series(LIVE, _steps(series[LIVE], now), "bold", 0)]
+    lines += [_strategy(name, _steps(series[name], now), i) for i, name in enumerate(advice)]
+    return Chart(
+        "Cutoff history",
+        "What each strategy advised, and the live cutoff that decisions used. "
+        "The history table has every step.",
+        Axis("Month", "month"),
+        Axis("Cutoff score", "score"),
+        [line for line in lines if line.points],
+    )
+
+
+def _strategy(name: str, points: Sequence[Point], place: int) -> Series:
+    """Strategies often coincide, so every other one is dashed and both stay visible."""
+    return Series(name, points, "line" if place % 2 else "dashed", place + 1)
+
+
+def _steps(publications: Sequence[Publication], now: Month) -> list[Point]:
+    starts = [
+        _moment(p.published_at) if p.strategy == LIVE else parse_month(p.effective_month)
+        for p in publications
+    ]
+    ends = [*starts[1:], max([now, *starts[-1:]]) // 1 + 0.999]
+    spans = zip(publications, starts, ends, strict=False)
+    return [(x, publication.cutoff) for publication, start, end in spans for x in (start, end)]
+
+
+def _moment(time: datetime) -> float:
+    """The live cutoff can move several times in a month."""
+    return month_of(time.year, time.month) + (time.day - 1 + time.hour / 24) / 31
+
+
+def coefficient(fits: Sequence[FitSummary], name: str, summary: str) -> Chart:
+    """The slope or the intercept over time."""
+    known = {
+        parse_month(fit.month): (getattr(fit, name), getattr(fit, f"{name}_se"))
+        for fit in fits
+        if fit.usable
+    }
+
+    def line(errors: float) -> list[Point]:
+        values = {
+            month: value + errors * (error or 0)
+            for month, (value, error) in known.items()
+            if error is not None or not errors
+        }
+        return _monthly(values)
+
+    return Chart(
+        f"{name.capitalize()} over time",
+        summary,
+        _COHORT,
+        Axis(name.capitalize(), "figure"),
+        [
+            Series(name.capitalize(), line(0), "dotted_line"),
+            Series("Lower 95% limit", line(-Z_95), "dashed", 1),
+            Series("Upper 95% limit", line(Z_95), "dashed", 1),
+        ],
+    )
+
+
+def _monthly(values: Mapping[Month, float | None]) -> list[Point]:
+    """A month without a value is a break in the line."""
+    months = range(min(values), max(values) + 1) if values else ()
+    return [(month, values.get(month)) for month in months]
+
+
+def log_odds(fit: FitSummary, counts: Sequence[BandCount], cutoff: float | None = None) -> Chart:
+    series = [Series("Observed in a band", [(b.position, b.log_odds) for b in counts], "dots")]
+    summary = "No line could be fitted."
+    if fit.intercept is not None and fit.slope is not None:
+        line = [(band.position, fit.intercept + fit.slope * band.position) for band in counts]
+        series.append(Series("Fitted line", line, "line", 3))
+        sign = "+" if fit.slope >= 0 else "\N{MINUS SIGN}"
+        summary = (
+            f"ln(goods / bads) = {formats.figure(fit.intercept)} {sign} "
+            f"{formats.figure(abs(fit.slope))} \N{MULTIPLICATION SIGN} score."
+        )
+    if any(band.log_odds is None for band in counts):
+        summary += " Bands with no goods or no bads have no point."
+    return Chart(
+        f"Log odds, {fit.month} at {fit.horizon_months} months",
+        summary,
+        Axis("Score", "score"),
+        Axis("ln(goods / bads)", "figure"),
+        series,
+        [] if cutoff is None else [Mark(f"Cutoff {formats.score(cutoff)}", cutoff)],
+    )
+
+
+def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
+    """Declining everyone stands at the safest score."""
+    marked = {"Optimum": (curve.optimum, 4), "Live": (curve.live, 3)}
+    points = [(safest_score if p.cutoff is None else p.cutoff, p.cost) for p in curve.items]
+    series, said = [Series("Expected cost", sorted(points))], []
+    for name, (point, colour) in marked.items():
+        if point:
+            label = f"{name}: {formats.cutoff(point.cutoff)}"
+            at = safest_score if point.cutoff is None else point.cutoff
+            series.append(Series(label, [(at, point.cost)], "marker", colour))
+            said.append(f"{label}, costing {formats.amount(point.cost)}.")
+    return Chart(
+        f"Cost curve, {curve.month} at {curve.horizon_months} months",
+        " ".join(said),
+        Axis("Cutoff score", "score"),
+        Axis("Expected cost", "amount", from_zero=True),
+        series,
+    )
+
+
+def stability(health: Health) -> list[Chart]:
+    def line(label: str, rows: Sequence[object], name: str) -> Series:
+        values = {parse_month(vars(row)["month"]): vars(row)[name] for row in rows}
+        return Series(label, _monthly(values), "dotted_line")
+
+    charts = []
+    if baseline := health.stability_baseline:
+        noise = line("Chance alone, 19 times in 20", health.stability, "noise")
+        charts.append(
+            Chart(
+                "Population stability",
+                f"Each month's scores against those of {' to '.join(dict.fromkeys(baseline))}.",
+                _COHORT,
+                Axis("Population stability index", "figure", from_zero=True),
+                [line("Index", health.stability, "psi"), replace(noise, style="dashed", colour=1)],
+            )
+        )
+    if cohorts := health.cohorts:
+        predicted = line("Predicted", cohorts, "predicted_bads")
+        charts += [
+            Chart(
+                "Power to rank",
+                "How well the score separates goods from bads. A new cutoff cannot restore it.",
+                _COHORT,
+                Axis("Gini and KS", "figure", from_zero=True),
+                [line("Gini", cohorts, "gini"), replace(line("KS", cohorts, "ks"), colour=3)],
+            ),
+            Chart(
+                "Actual and predicted bads",
+                "Predicted by the newest line that was known in the cohort's own month.",
+                _COHORT,
+                Axis("Bads", "amount", from_zero=True),
+                [line("Actual", cohorts, "bads"), replace(predicted, style="dashed", colour=3)],
+            ),
+        ]
+    return charts
+
+
+def savings(results: Mapping[str, Sequence[StrategyResult]]) -> Chart:
+    series = [
+        _strategy(name, sorted((r.cost_ratio, r.saving) for r in by_ratio), place)
+        for place, (name, by_ratio) in enumerate(results.items())
+    ]
+    return Chart(
+        "Savings against D/L",
+        "Each strategy's saving as a share of static's cost. Hindsight is a yardstick: "
+        "nobody could have followed it.",
+        Axis("D/L: the loss on a default over the profit lost by declining a good", "score"),
+        Axis("Saving", "percent", from_zero=True),
+        [replace(line, colour=0) if line.label == "hindsight" else line for line in series],
+    )

@@ -1,0 +1,69 @@
+"""A chart, described once: static/charts.js draws it, and a template makes its table."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from typing import Any, Literal, TypeAlias
+
+from cutline.policy.months import format_month
+from cutline.web import formats
+
+Unit: TypeAlias = Literal["month", "score", "amount", "percent", "figure"]
+Style: TypeAlias = Literal["line", "dashed", "dotted_line", "bold", "dots", "marker"]
+Point: TypeAlias = tuple[float, float | None]
+
+_WRITERS: dict[Unit, Callable[[Any], str]] = {
+    "month": lambda month: format_month(int(month)),
+    "score": lambda score: f"{score:.7g}",
+    "amount": formats.amount,
+    "percent": lambda share: formats.percent(share, 2),
+    "figure": formats.figure,
+}
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    unit: Unit
+    from_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    # A y of None breaks the line.
+    points: Sequence[Point]
+    style: Style = "line"
+    # An index into the palette. 0 is ink and 1 is grey.
+    colour: int = 2
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A labelled vertical line, across the chart or between two heights."""
+
+    label: str
+    x: float
+    between: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    # What it shows, in a sentence. It is also the text for a screen reader.
+    summary: str
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    marks: Sequence[Mark] = ()
+
+    def drawing(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def rows(self) -> list[list[str]]:
+        """A row for each x, and a column for each series."""
+        columns = [dict(series.points) for series in self.series]
+        write_x, write_y = _WRITERS[self.x.unit], _WRITERS[self.y.unit]
+        return [
+            [write_x(x), *(formats.DASH if c.get(x) is None else write_y(c[x]) for c in columns)]
+            for x in sorted({x for column in columns for x in column})
+        ]

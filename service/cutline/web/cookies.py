@@ -1,0 +1,51 @@
+"""The dashboard's cookies, and the form token that is derived from them."""
+
+import hmac
+from collections.abc import Iterable
+
+from fastapi import Request, Response
+
+from cutline.errors import ForbiddenError
+from cutline.operations.sign_ins import LIFETIME
+
+SESSION = "cutline_session"
+# Stands in for a session on the sign-in form, so that nobody can be signed in to another's key.
+VISITOR = "cutline_visitor"
+
+TOKEN_FIELD = "csrf_token"
+
+
+def keep(request: Request, response: Response, name: str, value: str | None) -> None:
+    """Set a cookie, or with None remove it."""
+    # Believed from any proxy, since all that a false header can do is make a cookie stricter.
+    forwarded = request.headers.get("x-forwarded-proto", "").lower()
+    response.set_cookie(
+        name,
+        value or "",
+        max_age=int(LIFETIME.total_seconds()) if value else 0,
+        path="/dashboard",
+        secure=request.scope["scheme"] == "https" or forwarded.startswith("https"),
+        httponly=True,
+        # Strict would withhold the cookie from a link that is followed from another site.
+        samesite="lax",
+    )
+
+
+def form_token(cookie: str) -> str:
+    """Known only to the cookie's holder, and it does not reveal the cookie."""
+    return hmac.digest(cookie.encode(errors="replace"), b"form", "sha256").hex() if cookie else ""
+
+
+def check_token(expected: str, fields: Iterable[tuple[str, str]]) -> None:
+    given = next((value for name, value in fields if name == TOKEN_FIELD), "")
+    if not expected or not hmac.compare_digest(given.encode(errors="replace"), expected.encode()):
+        raise ForbiddenError(
+            "this form is out of date or came from another site, so nothing was changed: "
+            "reload its page and try again"
+        )
+
+
+def check_site(request: Request) -> None:
+    """Browsers say where a form came from, so most forgeries are refused unread."""
+    if request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none"):
+        raise ForbiddenError("this form came from another site, so nothing was changed")

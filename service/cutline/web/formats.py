@@ -1,0 +1,93 @@
+"""Figures as people read them. An unknown one is a dash."""
+
+import json
+import math
+from datetime import datetime
+
+DASH = "\N{EN DASH}"
+
+
+def score(value: float | None) -> str:
+    """In full, since a rounded cutoff would accept other applicants."""
+    return DASH if value is None else f"{value:.15g}"
+
+
+def cutoff(value: float | None) -> str:
+    return "Decline all" if value is None else score(value)
+
+
+def count(value: float | None) -> str:
+    """Weights can make a count fractional."""
+    return DASH if value is None else f"{value:,.2f}".removesuffix(".00")
+
+
+def amount(value: float | None) -> str:
+    return f"{value:,.0f}" if value is not None and abs(value) >= 1000 else figure(value, 3)
+
+
+def figure(value: float | None, digits: int = 4) -> str:
+    """To so many significant digits, and every whole one."""
+    if value is None:
+        return DASH
+    if value == 0:
+        return "0"
+    if abs(value) < 1e-6:
+        return f"{value:.{digits - 1}e}"
+    return fixed(value, max(digits - 1 - math.floor(math.log10(abs(value))), 0))
+
+
+def fixed(value: float | None, places: int = 2) -> str:
+    return DASH if value is None else f"{value:z,.{places}f}"
+
+
+def percent(value: float | None, places: int = 1) -> str:
+    """A share that is nearly nothing, or nearly all, is not shown as exactly that."""
+    if value is None:
+        return DASH
+    least = 10.0 ** -(places + 2)
+    if 1e-12 < value < least / 2:
+        return f"<{least:.{places}%}"
+    if 1e-12 < 1 - value < least / 2:
+        return f">{1 - least:.{places}%}"
+    return f"{value:z,.{places}%}"
+
+
+def saving(value: float | None) -> str:
+    return DASH if value is None else f"{value:+z,.1%}".replace("+0.0%", "0.0%")
+
+
+def p_value(log10_p: float) -> str:
+    """From the logarithm, since the p-value of a large file underflows."""
+    if log10_p >= -4:
+        return f"{10**log10_p:.4f}"
+    exponent = math.floor(log10_p)
+    mantissa, carry = f"{10 ** (log10_p - exponent):.1e}".split("e")
+    return f"{mantissa}e{exponent + int(carry)}"
+
+
+def time(value: datetime | str | None) -> str:
+    if value is None:
+        return DASH
+    moment = datetime.fromisoformat(value) if isinstance(value, str) else value
+    return f"{moment:%Y-%m-%d %H:%M} UTC"
+
+
+def words(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def sentence(message: str) -> str:
+    """A message that starts with the name of a field or a key keeps its spelling."""
+    first = message.partition(" ")[0]
+    start = message[:1].upper() if first.isalpha() else message[:1]
+    return start + message[1:] + ("" if message.endswith((".", "?")) else ".")
+
+
+def setting(value: object) -> str:
+    if value is None or value == {}:
+        return "not set"
+    if isinstance(value, list):
+        return ", ".join(map(setting, value))
+    if isinstance(value, float):
+        return score(value)
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,0 +1,139 @@
+"""A cutpoint study of one file, laid out for a credit committee."""
+
+from dataclasses import dataclass
+
+from fastapi import Response
+
+from cutline.api.uploads import Upload
+from cutline.errors import CutlineError
+from cutline.files.options import Reading, ReadOptions
+from cutline.files.scores import read_scores
+from cutline.policy import studies
+from cutline.policy.studies import intake
+from cutline.policy.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer
+from cutline.policy.studies.options import ChiSquareOptions, CompareOptions, KsOptions
+from cutline.store.database import Database
+from cutline.validation import split_options
+from cutline.web import formats
+from cutline.web.chart import Axis, Chart, Mark, Point, Series
+from cutline.web.routing import Pages
+from cutline.web.uploads import reading_fields, work_on_file
+from cutline.web.visit import Visit
+
+pages = Pages()
+
+# Shown on the report, and of no use to the methods.
+_CAPTIONS = ("title", "file_name")
+_METHODS = {
+    "ks": "KS",
+    "chi_square": "Chi-square",
+    "c45": "C4.5",
+    "random_tree": "Random tree",
+    "cart": "CART",
+    "ripper": "RIPPER",
+    "ridor": "Ridor",
+    "cost": "Least cost",
+    "given": "Your cutoff",
+}
+
+
+@dataclass(frozen=True)
+class _Study:
+    reading: Reading
+    options: CompareOptions
+    # Whether the file marks its own holdout, which KS and chi-square then leave out.
+    marks_holdout: bool
+    ks: KsAnswer
+    chi_square: ChiSquareAnswer
+    comparison: CompareAnswer
+
+
+@pages.get("/study", "read")
+async def study_form(visit: Visit) -> Response:
+    return _form(visit)
+
+
+@pages.post("/study", "read", "upload")
+async def study(visit: Visit) -> Response:
+    found = await work_on_file(visit, _run)
+    if isinstance(found, CutlineError):
+        return _form(visit, found)
+    answers = (found.comparison, found.ks, found.chi_square)
+    return visit.page(
+        "study.html",
+        study=found,
+        methods=_METHODS,
+        warnings=list(dict.fromkeys(text for answer in answers for text in answer.warnings)),
+        options=found.options.model_dump(mode="json", exclude_unset=True),
+        ks_chart=_distributions(found.ks),
+        chi_square_chart=_chi_square_curve(found.chi_square),
+        now=visit.db.now(),
+    )
+
+
+def _form(visit: Visit, error: CutlineError | None = None) -> Response:
+    return visit.page(
+        "study_form.html",
+        error.status if error else 200,
+        error=error and str(error),
+        reading_fields=reading_fields(of_outcomes=False),
+    )
+
+
+def _run(_: Database, upload: Upload, __: str) -> _Study:
+    fields = [pair for pair in upload.options if pair[0] not in _CAPTIONS]
+    read_options, options = split_options(fields, ReadOptions, CompareOptions)
+    sample, reading = read_scores(upload.path, read_options)
+    comparison = studies.compare_study(sample, options)
+    searched, holdout = intake.part(sample, None, None)
+
+    # The comparison's resamples are of phi. Here they would repeat each whole search.
+    shared = options.model_dump(exclude={"bootstrap_runs"})
+    ks, chi_square = (
+        {name: value for name, value in shared.items() if name in method.model_fields}
+        for method in (KsOptions, ChiSquareOptions)
+    )
+    return _Study(
+        reading=reading,
+        options=options,
+        marks_holdout=holdout is not None,
+        ks=studies.ks_study(searched, KsOptions(**ks)),
+        chi_square=studies.chi_square_study(searched, ChiSquareOptions(**chi_square)),
+        comparison=comparison,
+    )
+
+
+def _distributions(ks: KsAnswer) -> Chart:
+    goods: list[Point] = [(point.cutoff, point.edf_good) for point in ks.curve]
+    bads: list[Point] = [(point.cutoff, point.edf_bad) for point in ks.curve]
+    # Constraints can move the cutoff, but the gap is marked where it is widest.
+    widest = max(ks.curve, key=lambda point: abs(point.edf_good - point.edf_bad))
+    gap = f"D = {ks.statistic:.3f}"
+    side = "above" if ks.direction == "higher_is_safer" else "below"
+    return Chart(
+        "Distribution functions",
+        f"The share of goods and of bads at or {side} each score. The widest gap, {gap}, "
+        f"is at {formats.score(widest.cutoff)}.",
+        Axis("Score", "score"),
+        Axis(f"Share at or {side} the score", "percent", from_zero=True),
+        [Series("Goods", goods), Series("Bads", bads, "dashed", 3)],
+        [Mark(gap, widest.cutoff, (widest.edf_good, widest.edf_bad))],
+    )
+
+
+def _chi_square_curve(answer: ChiSquareAnswer) -> Chart:
+    peak = answer.maximum
+    top: list[Point] = [(row.cutoff, row.statistic) for row in answer.top]
+    chosen = answer.cutoff
+    return Chart(
+        "Chi-square by cutoff",
+        f"Pearson's statistic peaks at {formats.score(peak.cutoff)}, "
+        f"with {formats.fixed(peak.statistic)}.",
+        Axis("Cutoff score", "score"),
+        Axis("Chi-square", "figure", from_zero=True),
+        [
+            Series("Chi-square", [(point.cutoff, point.statistic) for point in answer.curve]),
+            Series("Top ten", top, "dots", 3),
+        ],
+        [] if chosen is None else [Mark(f"Cutoff {formats.score(chosen)}", chosen)],
+    )

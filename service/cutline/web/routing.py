@@ -1,0 +1,152 @@
+"""What every page goes through. The caller is judged before a byte of the body is read."""
+
+import logging
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from http import HTTPStatus
+from typing import Literal, TypeAlias
+from urllib.parse import parse_qsl, quote
+
+from fastapi import Request, Response
+from starlette.requests import ClientDisconnect
+from starlette.routing import Route
+
+from cutline.api.bodies import read_body
+from cutline.api.service import Service
+from cutline.api.waiting import DatabaseThreads
+from cutline.errors import CutlineError, ForbiddenError, TooLargeError, UnauthenticatedError
+from cutline.logs import request_id
+from cutline.operations import sign_ins
+from cutline.store.database import outage_cause
+from cutline.store.keys import Role
+from cutline.web import cookies
+from cutline.web.visit import ROOT, Fields, Visit, filled_in
+
+Answerer: TypeAlias = Callable[[Visit], Awaitable[Response]]
+Body: TypeAlias = Literal["form", "sign_in", "upload"]
+
+# A form holds the longest reason in any script, percent-encoded.
+_BODY_BYTES = {"form": 32 * 1024, "sign_in": 4 * 1024}
+# A page reads a whole book, and a change may wait its turn behind an upload.
+_PAGE_TIMEOUTS = 10
+
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
+    "img-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'",
+    "Cache-Control": "no-store",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Referrer-Policy": "no-referrer",
+    "X-Content-Type-Options": "nosniff",
+}
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Page:
+    method: Literal["GET", "POST"]
+    path: str
+    # None is open to anyone.
+    role: Role | None
+    answer: Answerer
+    # An upload is read, and its token checked, by cutline.web.uploads.
+    body: Body = "form"
+
+
+class Pages(list[Page]):
+    def get(self, path: str, role: Role | None) -> Callable[[Answerer], None]:
+        return lambda answer: self.append(Page("GET", path, role, answer))
+
+    def post(self, path: str, role: Role | None, body: Body = "form") -> Callable[[Answerer], None]:
+        return lambda answer: self.append(Page("POST", path, role, answer, body))
+
+
+def threaded(answer: Callable[[Visit], Response]) -> Answerer:
+    """For a page that waits on the database."""
+    return lambda visit: visit.in_thread(answer, visit)
+
+
+class Doorkeeper:
+    def __init__(self, service: Service) -> None:
+        timeout = service.settings.database_timeout_seconds
+        self._service = service
+        self._sign_in_threads = DatabaseThreads("sign-in", timeout)
+        self._page_threads = DatabaseThreads("page", _PAGE_TIMEOUTS * timeout)
+
+    def route(self, page: Page) -> Route:
+        async def endpoint(request: Request) -> Response:
+            visit = Visit(request, self._service, self._page_threads)
+            try:
+                response = await self._answer(page, visit)
+            except ClientDisconnect:
+                raise
+            except Exception as error:
+                response = _error_page(visit, error)
+            response.headers.update(_HEADERS)
+            return response
+
+        return Route(ROOT + page.path, endpoint, methods=[page.method])
+
+    async def _answer(self, page: Page, visit: Visit) -> Response:
+        request = visit.request
+        await self._identify(visit)
+        if page.role and visit.key is None:
+            if page.method == "GET":
+                return visit.redirect("/sign-in", **_way_back(request))
+            raise UnauthenticatedError("you are signed out, so nothing was changed")
+        if page.role and visit.key and not visit.may(page.role):
+            raise ForbiddenError(
+                f"this needs the role {page.role}, and the key {visit.actor} has {visit.key.role}"
+            )
+        if page.method == "GET":
+            visit.fields = filled_in(request.query_params.multi_items())
+            return await page.answer(visit)
+
+        cookies.check_site(request)
+        if page.body != "upload":
+            fields = await _read_form(request, _BODY_BYTES[page.body if page.role else "sign_in"])
+            cookie = cookies.VISITOR if page.body == "sign_in" else cookies.SESSION
+            cookies.check_token(cookies.form_token(request.cookies.get(cookie, "")), fields)
+            visit.fields = filled_in(fields)
+        response = await page.answer(visit)
+        if page.role == "admin":
+            await self._service.memory.catch_up()
+        return response
+
+    async def _identify(self, visit: Visit) -> None:
+        """Asks the database every time, so that a revoked key is signed out at once."""
+        if visit.session:
+            async with self._sign_in_threads.time_limit():
+                visit.key = await self._sign_in_threads.run(
+                    sign_ins.key_of, visit.db, visit.session
+                )
+        if visit.key:
+            visit.request.scope["caller"] = visit.key.name
+
+
+async def _read_form(request: Request, limit: int) -> Fields:
+    try:
+        body = await read_body(request, limit)
+    except TooLargeError:
+        raise TooLargeError(f"the form is larger than its limit, {limit // 1024} KiB") from None
+    return parse_qsl(body.decode(errors="replace"))
+
+
+def _way_back(request: Request) -> dict[str, str]:
+    path, query = request.scope["path"], request.scope["query_string"].decode("latin-1")
+    return {} if path == ROOT else {"next": quote(path) + (f"?{query}" if query else "")}
+
+
+def _error_page(visit: Visit, error: Exception) -> Response:
+    if isinstance(error, CutlineError):
+        status, detail = error.status, str(error)
+        if status >= 500:
+            log.warning("%s", error, extra={"fields": {"cause": outage_cause(error)}})
+    else:
+        log.error("the request failed", exc_info=error)
+        status, detail = 500, "an internal error: the log has it under this request's id"
+    context = {"status": HTTPStatus(status), "error": detail, "request_id": request_id.get()}
+    response = visit.page("error.html", status, **context)
+    if status in (429, 503):
+        response.headers["Retry-After"] = "5"
+    return response

@@ -1,0 +1,62 @@
+"""Forms that carry a file. As in the API, it goes to disk and a task process reads it."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, TypeVar, get_args
+
+from cutline.api.uploads import Upload, received, unpack
+from cutline.errors import CutlineError
+from cutline.files.options import ReadOptions
+from cutline.store.database import Database
+from cutline.web import cookies
+from cutline.web.visit import Fields, Visit, filled_in
+
+Result = TypeVar("Result")
+
+_LONGEST_ECHO = 2000
+_OUTCOMES_ONLY = {
+    *("month_column", "band_lower_column", "horizon_months_column", "months_to_default_column"),
+    *("months_observed_column", "mean_score_column", "applications_column", "date_order"),
+}
+
+
+async def work_on_file(
+    visit: Visit, work: Callable[[Database, Upload, str], Result]
+) -> Result | CutlineError:
+    """`work` is also given the key's name. Its refusal is returned, to show beside the form."""
+    async with received(visit.service, visit.request) as upload:
+        visit.fields, result = await visit.service.tasks.run(
+            _attempt, work, upload, visit.token, visit.actor
+        )
+    return result
+
+
+def reading_fields(*, of_outcomes: bool) -> list[dict[str, Any]]:
+    """The file reader's options, as a form shows them."""
+    unused = {"holdout_column"} if of_outcomes else _OUTCOMES_ONLY
+    return [
+        {
+            "name": name,
+            "hint": option.description,
+            "choices": [c for c in get_args(get_args(option.annotation)[0]) if isinstance(c, str)],
+        }
+        for name, option in ReadOptions.model_fields.items()
+        if name not in unused
+    ]
+
+
+def _attempt(
+    db: Database,
+    work: Callable[[Database, Upload, str], Result],
+    upload: Upload,
+    token: str,
+    actor: str,
+) -> tuple[Fields, Result | CutlineError]:
+    upload = unpack(upload)
+    cookies.check_token(token, upload.options)
+    fields = filled_in(upload.options)
+    echoed = [(name[:_LONGEST_ECHO], text[:_LONGEST_ECHO]) for name, text in fields]
+    try:
+        return echoed, work(db, replace(upload, options=fields), actor)
+    except CutlineError as error:
+        return echoed, error
