@@ -27,13 +27,17 @@ _POSTGRES_DEFAULTS = {
     "client_encoding": "utf8",
 }
 
-# One statement and one round trip for any number of rows. The WHERE clause makes the commit
-# durable even on a server set to synchronous_commit = off.
-_INSERT_DECISIONS = """
+# Makes this transaction's commit durable even on a server set to synchronous_commit = off.
+_BE_DURABLE = """
+    SELECT CASE WHEN current_setting('synchronous_commit') = 'off'
+                THEN set_config('synchronous_commit', 'on', true) = 'on' ELSE true END
+"""
+
+# One statement and one round trip for any number of rows.
+_INSERT_DECISIONS = f"""
     INSERT INTO decisions
     SELECT * FROM json_populate_recordset(NULL::decisions, %s::json)
-    WHERE (SELECT current_setting('synchronous_commit') <> 'off'
-               OR set_config('synchronous_commit', 'on', true) = 'on')
+    WHERE ({_BE_DURABLE})
     ON CONFLICT DO NOTHING
 """
 
@@ -96,9 +100,9 @@ def begin_writing(connection: sa.Connection, lock: str | None) -> None:
     """Writers that name the same lock take turns, across processes and replicas."""
     if _is_sqlite(connection):
         connection.exec_driver_sql("BEGIN IMMEDIATE")
-    elif lock is None:
-        begin_reading(connection)
-    else:
+        return
+    connection.exec_driver_sql(_BE_DURABLE)
+    if lock is not None:
         number = int.from_bytes(blake2b(lock.encode(), digest_size=8).digest(), signed=True)
         # Held by the transaction, not the session, so that it also works through PgBouncer.
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.cast(number, sa.BigInteger))))

@@ -1,0 +1,169 @@
+"""Every decision that was answered is in the log, whatever is killed."""
+
+import signal
+import socket
+import subprocess
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import psutil
+import psycopg
+import pytest
+
+from cutline.store.database import Database
+from cutline.store.migrate import migrate
+from tests.support.books import cohort, every_item, new_scorecard, ok, refused
+from tests.support.lender import Lender
+from tests.support.load import Load
+from tests.support.postgres import Cluster, is_alive
+from tests.support.servers import CUTLINE, Server, cutline, environment
+from tests.support.tools import eventually
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    # The least durable setting that a lender might have: Cutline must not rely on the server's.
+    with Cluster("synchronous_commit=off", "wal_writer_delay=10s") as running:
+        yield running
+
+
+@pytest.fixture(scope="module")
+def exposed(cluster):
+    with Server(cluster.url, database_timeout_seconds=2) as server:
+        yield server
+
+
+def assert_all_logged(http, card, load):
+    logged = {
+        decision["id"]: decision for decision in every_item(http, "/decisions", scorecard=card)
+    }
+    assert [answer for answer in load.answered if logged.get(answer["id"]) != answer] == []
+    assert {response.status_code for response in load.refusals} <= {503}
+
+
+def assert_unavailable(server, card):
+    for path, body in (
+        ("/decision", {"score": 700}),
+        ("/decision/batch", {"applications": [{"score": 1}]}),
+    ):
+        response = server.http.post(path, json={"scorecard": card, **body})
+        assert "database" in refused(response, 503)
+        assert response.headers["Retry-After"] == "1"
+    refused(server.anonymous.get("/readyz"), 503)
+    ok(server.anonymous.get("/healthz"))
+
+
+def lock_waiters(url):
+    with psycopg.connect(url) as connection:
+        query = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+        return connection.execute(f"{query} AND datname = current_database()").fetchone()[0]
+
+
+def test_a_server_killed_under_load_loses_no_answer_and_leaves_no_process(database_url):
+    with Server(database_url) as server:
+        card = new_scorecard(server.http, initial_cutoff=600)
+        helpers = psutil.Process(server.process.pid).children()
+        with Load(server, card) as load:
+            load.wait_for(300)
+            server.process.kill()
+        assert helpers
+        eventually(lambda: not any(map(is_alive, helpers)))
+    with Server(database_url) as restarted:
+        assert_all_logged(restarted.http, card, load)
+
+
+def test_postgres_killed_under_load_loses_no_answer_and_needs_no_restart(cluster, exposed):
+    card = new_scorecard(exposed.http, initial_cutoff=600)
+    with Load(exposed, card) as load:
+        load.wait_for(300)
+        cluster.kill()
+        assert_unavailable(exposed, card)
+        cluster.start()
+        load.wait_for(100)
+    ok(exposed.anonymous.get("/readyz"))
+    assert_all_logged(exposed.http, card, load)
+    ok(exposed.http.post(f"/scorecards/{card}/refit"))
+
+
+def test_a_change_of_cutoff_that_was_answered_survives_a_crash(cluster, exposed):
+    card = new_scorecard(exposed.http, initial_cutoff=600)
+    ok(exposed.http.post(f"/scorecards/{card}/override", json={"cutoff": 720, "reason": "test"}))
+    cluster.kill()
+    cluster.start()
+    assert ok(exposed.http.get(f"/scorecards/{card}/cutoffs"))["live"]["cutoff"] == 720
+
+
+def test_a_frozen_postgres_gives_503_and_then_recovers(cluster, exposed):
+    card = new_scorecard(exposed.http, initial_cutoff=600)
+    with Load(exposed, card) as load:
+        load.wait_for(100)
+        cluster.freeze()
+        try:
+            eventually(lambda: len(load.refusals) >= 10)
+            assert_unavailable(exposed, card)
+        finally:
+            cluster.thaw()
+        load.wait_for(100)
+    ok(exposed.anonymous.get("/readyz"))
+    assert_all_logged(exposed.http, card, load)
+
+
+def test_a_retry_after_a_time_out_finds_the_decision_that_was_stored_late(cluster, exposed):
+    card = new_scorecard(exposed.http, initial_cutoff=600)
+    request = {"json": {"scorecard": card, "score": 700}, "headers": {"Idempotency-Key": card}}
+    with psycopg.connect(cluster.url) as blocker:
+        blocker.execute("LOCK decisions")
+        assert "within 2 seconds" in refused(exposed.http.post("/decision", **request), 503)
+    answer = ok(exposed.http.post("/decision", **request))
+    assert every_item(exposed.http, "/decisions", scorecard=card) == [answer]
+
+
+def test_a_task_process_that_dies_is_replaced(exposed):
+    card = new_scorecard(exposed.http)
+    ok(exposed.http.post(f"/scorecards/{card}/refit"))
+    for child in psutil.Process(exposed.process.pid).children():
+        if "spawn_main" in " ".join(child.cmdline()):
+            child.kill()
+    statuses = [exposed.http.post(f"/scorecards/{card}/refit").status_code for _ in range(2)]
+    assert statuses == [503, 200]
+
+
+def test_sigterm_finishes_the_requests_in_hand(postgres_url):
+    def stopped_listening():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", server.port)) != 0
+
+    with (
+        Server(postgres_url, database_timeout_seconds=30) as server,
+        ThreadPoolExecutor() as threads,
+    ):
+        body = {"scorecard": new_scorecard(server.http, initial_cutoff=600), "score": 700}
+        with psycopg.connect(postgres_url) as blocker:
+            blocker.execute("LOCK decisions")
+            in_hand = threads.submit(server.http.post, "/decision", json=body)
+            eventually(lambda: lock_waiters(postgres_url))
+            server.process.send_signal(signal.SIGTERM)
+            eventually(stopped_listening)
+        assert ok(in_hand.result())["decision"] == "accept"
+        assert server.process.wait(60) == 0
+        assert [entry for entry in server.log() if entry["level"] != "info"] == []
+
+
+def test_a_job_killed_in_mid_run_is_completed_by_the_next_with_no_duplicate(postgres_url):
+    with closing(Database(postgres_url)) as db:
+        migrate(db)
+        done, interrupted = Lender(db, "a"), Lender(db, "b")
+        for lender in (done, interrupted):
+            lender.create(live_strategy="annual")
+            lender.post_rows(cohort("2020-12", 660) + cohort("2021-12", 640))
+        with psycopg.connect(postgres_url) as blocker:
+            # The job writes to this row after it has published, and before it commits.
+            blocker.execute("SELECT FROM scorecards WHERE name = 'b' FOR NO KEY UPDATE")
+            with subprocess.Popen([*CUTLINE, "refit"], env=environment(postgres_url)) as job:
+                eventually(lambda: lock_waiters(postgres_url))
+                job.kill()
+        assert (len(done.series("annual")), interrupted.series(None)) == (2, [])
+
+        assert cutline("refit", database_url=postgres_url).returncode == 0
+        assert interrupted.series("annual") == [("2022-01", 660), ("2023-01", 640)]
+        assert interrupted.series(None) == done.series(None)

@@ -1,0 +1,79 @@
+"""What docs/deployment.md tells an operator to do."""
+
+import shutil
+import subprocess
+from contextlib import closing
+
+import pytest
+import sqlalchemy as sa
+
+from cutline.store.database import Database
+from cutline.store.migrate import migrate
+from tests.support.books import cohort, every_item, new_scorecard, ok
+from tests.support.lender import Lender
+from tests.support.load import Load
+from tests.support.postgres import UNPRIVILEGED, answers, unprivileged_folder
+from tests.support.servers import Server
+from tests.support.tools import eventually, free_port, program
+
+
+@pytest.fixture
+def bouncer_url(postgres_url):
+    command, url, port = program("pgbouncer"), sa.make_url(postgres_url), free_port()
+    folder = unprivileged_folder()
+    password = f"password={url.password}" if url.password else ""
+    (folder / "pgbouncer.ini").write_text(
+        f"[databases]\n* = host={url.host} port={url.port or 5432} user={url.username} {password}\n"
+        f"[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = {port}\nunix_socket_dir =\n"
+        "auth_type = any\npool_mode = transaction\ndefault_pool_size = 4\n"
+    )
+    pooled = url.set(host="127.0.0.1", port=port).render_as_string(hide_password=False)
+    with subprocess.Popen([command, "-q", "pgbouncer.ini"], cwd=folder, **UNPRIVILEGED) as process:
+        try:
+            eventually(lambda: answers(pooled))
+            yield pooled
+        finally:
+            process.kill()
+            shutil.rmtree(folder)
+
+
+def test_everything_works_through_pgbouncer_in_transaction_mode(bouncer_url):
+    with Server(bouncer_url) as server:
+        http = server.http
+        card = new_scorecard(http, initial_cutoff=600, live_strategy="annual")
+        with Load(server, card) as load:
+            ok(http.post(f"/scorecards/{card}/outcomes", json={"rows": cohort("2020-12", 720)}))
+            assert ok(http.post(f"/scorecards/{card}/refit"))["live"]["cutoff"] == 720
+            load.wait_for(200)
+        assert load.refusals == []
+        assert len(every_item(http, "/decisions", scorecard=card)) == len(load.answered)
+
+
+def test_a_backup_restores_whole_and_the_scheduled_job_catches_up(new_database, clock, tmp_path):
+    dump = tmp_path / "cutline.dump"
+    with new_database("postgres") as original, closing(Database(original, clock)) as db:
+        migrate(db)
+        lender = Lender(db)
+        lender.create(live_strategy="annual")
+        lender.post_rows(cohort("2020-12", 660) + cohort("2021-12", 640))
+        lender.refit()
+        before = [publication.model_dump(mode="json") for publication in lender.publications(None)]
+        subprocess.run(
+            [program("pg_dump"), "--format=custom", f"--file={dump}", original], check=True
+        )
+
+    with new_database("postgres") as restored:
+        options = ["--no-owner", "--single-transaction", f"--dbname={restored}"]
+        subprocess.run([program("pg_restore"), *options, dump], check=True)
+        with Server(restored, refit_cron="0 2 * * *") as server:
+            http = server.http
+            eventually(lambda: ok(http.get("/scorecards/cards/cutoffs"))["live"]["cutoff"] == 640)
+            assert every_item(http, "/scorecards/cards/cutoffs/history")[: len(before)] == before
+
+
+@pytest.mark.slow
+def test_the_job_runs_again_on_its_schedule(postgres_url):
+    with Server(postgres_url, refit_cron="* * * * *") as server:
+        path = f"/scorecards/{new_scorecard(server.http)}/runs"
+        runs = eventually(lambda: every_item(server.http, path)[1:], seconds=150)
+        assert runs[0]["started_by"] == "(schedule)"

@@ -1,0 +1,85 @@
+"""One scorecard, driven through the operations on a database whose clock the test sets."""
+
+from cutline.files.outcomes import outcomes_from_json
+from cutline.operations import approvals, history, job, outcomes, overrides, scorecards, snapshot
+from cutline.operations.deciding import decide
+from cutline.operations.desk import reading
+from cutline.store import audit, proposals, reviews
+from cutline.store.pages import Paging
+from tests.support.books import SETTINGS, cohort
+
+ALL = Paging(1000)
+
+
+class Lender:
+    def __init__(self, db, name="cards"):
+        self.db, self.name = db, name
+
+    def create(self, **settings):
+        return self.put(**SETTINGS | settings)
+
+    def put(self, by="ann", **settings):
+        return scorecards.put(self.db, self.name, settings, by)
+
+    def post(self, month, break_even, **shape):
+        return self.post_rows(cohort(month, break_even, **shape))
+
+    def post_rows(self, rows, **options):
+        return outcomes.record(self.db, self.name, "feed", outcomes_from_json(rows), **options)
+
+    def refit(self, by=audit.SCHEDULE):
+        return job.refit(self.db, self.name, by).run
+
+    def review_now(self, strategy=None):
+        return job.review_now(self.db, self.name, "ann", strategy, "restated").run
+
+    def override(self, cutoff, expires_at=None, by="ann"):
+        return overrides.override(self.db, self.name, by, cutoff, "by hand", expires_at)
+
+    def lift(self):
+        return overrides.lift(self.db, self.name, "ann", "all clear")
+
+    def approve(self, proposal, by="bob"):
+        return approvals.approve(self.db, self.name, proposal.id, by, None)
+
+    def reject(self, proposal, by="bob"):
+        return approvals.reject(self.db, self.name, proposal.id, by, "not now")
+
+    def decide(self, score):
+        live = snapshot.refresh(self.db, None).live_cutoff(self.name)
+        return decide(live, [{"score": score}], self.db.now())[0]
+
+    @property
+    def card(self):
+        with reading(self.db, self.name) as desk:
+            return desk.card
+
+    @property
+    def live(self):
+        """The cutoff that a decision meets."""
+        return self.decide(700)["cutoff"]
+
+    @property
+    def pending(self):
+        with self.db.read() as connection:
+            return proposals.having(connection, scorecard=self.name, status="pending")
+
+    def publications(self, strategy, **chosen):
+        with reading(self.db, self.name) as desk:
+            return history.history(
+                desk, history.HistoryFilter(strategy=strategy, **chosen), ALL
+            ).items
+
+    def series(self, strategy, **chosen):
+        return [(p.effective_month, p.cutoff) for p in self.publications(strategy, **chosen)]
+
+    def reviews(self, strategy):
+        with self.db.read() as connection:
+            return reviews.page(connection, self.name, ALL, strategy=strategy).items
+
+    def statuses(self, strategy):
+        return {review.month: review.status for review in self.reviews(strategy)}
+
+    def audit(self):
+        with self.db.read() as connection:
+            return audit.page(connection, ALL, self.name).items
