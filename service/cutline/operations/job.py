@@ -226,5 +226,10 @@ def _save_findings(desk: Desk) -> None:
     calibration = Calibration.of(evidence_for(outlook.optimum, outlook)) if outlook else None
     if calibration != scorecards.calibrations(desk.connection)[desk.name]:
         stamp.renew(desk.connection)
-    drift = drift_gauges(reports.health_of(desk))
+    try:
+        drift = drift_gauges(reports.health_of(desk))
+    except (ArithmeticError, ValueError):
+        # Monitoring that cannot cope with a book must not hold its cutoffs back.
+        log.exception("health could not be assessed", extra={"fields": {"scorecard": desk.name}})
+        drift = {}
     scorecards.save_findings(desk.connection, desk.name, calibration, drift)

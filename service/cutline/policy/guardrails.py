@@ -14,10 +14,11 @@ from cutline.policy.line import Z_95
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard import Guardrails, Scorecard
 from cutline.policy.strategies import latest_outlook, outlook_of
+from cutline.policy.tracking import track
 from cutline.stats.types import CutoffStatus
 
 
-class Effect(Record):
+class Prospect(Record):
     """What a cutoff is expected to do. The figures are null without a usable fit."""
 
     cutoff: float | None
@@ -35,13 +36,17 @@ class SwapSet(Record):
     share: float | None = Field(description="Their share of the population.")
     applicants: float | None = Field(description="That share of the scorecard's `population`.")
     bad_rate: float | None = Field(description="Their expected bad rate.")
-    before: Effect | None
-    after: Effect
+    before: Prospect | None
+    after: Prospect
     based_on: str | None = Field(description="The cohort whose fit gives the figures.")
 
 
 def yardstick(card: Scorecard, book: Book, month: Month) -> Outlook | None:
     """The outlook to judge a move by: the newest full-horizon fit, or else a shorter one."""
+    # Adaptive's advice would look wrong on the one noisy cohort that it declines to follow.
+    tracked = track(card, book, month) if card.live_strategy == "adaptive" else None
+    if tracked and tracked.fit.usable:
+        return tracked.outlook(card, book)
     if outlook := latest_outlook(card, book, month):
         return outlook
     for horizon in reversed([h for h in book.horizons if h < card.horizon_months]):
@@ -74,19 +79,19 @@ def swap_set(bands: Bands, old: Cutoff | None, new: Cutoff, outlook: Outlook | N
         share=share,
         applicants=applicants,
         bad_rate=bad_rate,
-        before=_effect(old, outlook) if old else None,
-        after=_effect(new, outlook),
+        before=_prospect(old, outlook) if old else None,
+        after=_prospect(new, outlook),
         based_on=f"{format_month(cohort.month)} at {cohort.horizon_months} months"
         if cohort
         else None,
     )
 
 
-def _effect(cutoff: Cutoff, outlook: Outlook | None) -> Effect:
+def _prospect(cutoff: Cutoff, outlook: Outlook | None) -> Prospect:
     if outlook is None:
-        return Effect(cutoff=cutoff.score, status=cutoff.status)
+        return Prospect(cutoff=cutoff.score, status=cutoff.status)
     expected = outlook.expect(cutoff)
-    return Effect(
+    return Prospect(
         cutoff=cutoff.score,
         status=cutoff.status,
         acceptance_rate=expected.acceptance_rate,

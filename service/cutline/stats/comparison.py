@@ -29,7 +29,7 @@ HOLDOUT_SHARE = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
-class Proposal:
+class MethodCutoff:
     """What one method found on the training set. The method `given` is a cutoff of yours."""
 
     method: str
@@ -54,7 +54,7 @@ class Candidate(Effect):
 @dataclass(frozen=True, kw_only=True)
 class Comparison(Finding):
     candidates: list[Candidate]
-    methods: list[Proposal]
+    methods: list[MethodCutoff]
     score_groups: int | None
     training: ScoreTable
     holdout: ScoreTable
@@ -159,26 +159,26 @@ def _divide(
 
 def _propose(
     name: str, search: Callable[..., Finding], training: ScoreTable, constraints: Constraints
-) -> Proposal:
+) -> MethodCutoff:
     try:
         found = search(training, constraints=constraints)
     except InputError as error:
-        return Proposal(method=name, cutoff=None, status="no_rule", warnings=[str(error)])
+        return MethodCutoff(method=name, cutoff=None, status="no_rule", warnings=[str(error)])
     own = [text for text in found.warnings if text not in training.warnings]
-    return Proposal(method=name, cutoff=found.cutoff, status=found.status, warnings=own)
+    return MethodCutoff(method=name, cutoff=found.cutoff, status=found.status, warnings=own)
 
 
-def _given(cutoff: float, training: ScoreTable, constraints: Constraints) -> Proposal:
+def _given(cutoff: float, training: ScoreTable, constraints: Constraints) -> MethodCutoff:
     try:
         constraints.allow(training, training.cuts_at(np.array([cutoff])))
     except InputError:
         warnings = [f"{cutoff:.15g} breaks the constraints on the training set."]
-        return Proposal(method="given", cutoff=None, status="no_rule", warnings=warnings)
-    return Proposal(method="given", cutoff=float(cutoff), status="cutoff", warnings=[])
+        return MethodCutoff(method="given", cutoff=None, status="no_rule", warnings=warnings)
+    return MethodCutoff(method="given", cutoff=float(cutoff), status="cutoff", warnings=[])
 
 
 def _judge(
-    proposals: list[Proposal],
+    proposals: list[MethodCutoff],
     holdout: ScoreTable,
     runs: int,
     confidence: float,

@@ -63,7 +63,7 @@ async def decide_one(request: Request) -> Response:
         *(404, 409, 429),
         parameters=[_KEY_HEADER],
         requestBody=json_body(
-            BatchRequest, scores={"scorecard": "cards", "applications": [_EXAMPLE, {"score": None}]}
+            BatchRequest, scores={"scorecard": "cards", "applications": [_EXAMPLE, {"score": 640}]}
         ),
     ),
 )

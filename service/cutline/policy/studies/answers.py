@@ -4,7 +4,7 @@ from pydantic import Field
 
 from cutline.policy.fields import Record
 from cutline.policy.score_model import ScoreModel
-from cutline.stats.comparison import Candidate, Proposal
+from cutline.stats.comparison import Candidate, MethodCutoff
 from cutline.stats.effects import Effect
 from cutline.stats.learners import Algorithm, Rule
 from cutline.stats.regression import Term
@@ -93,7 +93,7 @@ class CompareAnswer(CutoffAnswer):
     """`cutoff` is the best candidate's. `counts` are of the training set."""
 
     candidates: list[Candidate] = Field(description="Each distinct cutoff, best first.")
-    methods: list[Proposal]
+    methods: list[MethodCutoff]
     holdout_counts: Counts
     score_groups: int | None = Field(description=_GROUPS)
 

@@ -1,0 +1,8 @@
+import pytest
+
+from tests.support.lender import Lender
+
+
+@pytest.fixture
+def lender(db):
+    return Lender(db)

@@ -1,0 +1,77 @@
+import pytest
+
+from cutline.errors import ConflictError, InputError
+from cutline.operations.desk import reading
+from cutline.store import outcomes
+from tests.support.books import EDGES, cohort
+from tests.support.lender import ALL
+
+
+def stored(lender, **options):
+    with reading(lender.db, lender.name) as desk:
+        bands, everything = desk.card.bands, outcomes.EVERYTHING
+        return outcomes.page(desk.connection, desk.name, bands, everything, ALL, **options).items
+
+
+def test_an_identical_repost_changes_nothing_whatever_its_order(lender):
+    lender.create()
+    rows = cohort("2020-12", 660)
+    assert lender.post_rows(rows).new == 1
+    before = stored(lender, all_revisions=True), lender.audit()
+    receipt = lender.post_rows(rows[::-1])
+    assert (receipt.new, receipt.revised, receipt.unchanged) == (0, 0, 1)
+    assert (stored(lender, all_revisions=True), lender.audit()) == before
+
+
+def test_a_repost_replaces_the_whole_cohort_and_keeps_the_old_revision(lender):
+    lender.create()
+    rows = cohort("2020-12", 660)
+    lender.post_rows(rows)
+    assert lender.post_rows(rows[:3]).revised == 1
+    old, new = stored(lender, all_revisions=True)
+    assert stored(lender) == [new]
+    assert [band.bads for band in old.bands] == [row["bads"] for row in rows]
+    assert [band.bads for band in new.bands] == [row["bads"] for row in rows[:3]] + [0] * 12
+    assert lender.post_rows(rows).cohorts[0].revision == 3
+
+
+def test_one_bad_row_stores_nothing(lender):
+    lender.create()
+    rows = cohort("2020-11", 660) + cohort("2020-12", 660)
+    rows[-1]["bads"] = -1
+    with pytest.raises(InputError, match="row 30, column bads"):
+        lender.post_rows(rows)
+    assert stored(lender) == []
+
+
+def test_the_receipt_accounts_for_every_loan_left_out(lender):
+    lender.create()
+    loan = {"month": "2020-06", "score": 700, "months_to_default": None, "months_observed": 18}
+    young = loan | {"month": "2021-09", "months_observed": 3}
+    rows = [loan, loan | {"months_to_default": 9}, loan | {"score": None}, loan | {"score": 9999}]
+    receipt = lender.post_rows([*rows, young])
+    assert dict(receipt.left_out) == {"no_score": 1, "out_of_range": 1, "not_yet_mature": 1}
+    counts = {(c.month, c.horizon_months): (c.goods, c.bads) for c in receipt.cohorts}
+    assert (counts["2020-06", 8], counts["2020-06", 9], counts["2021-09", 3]) == (
+        (2, 0),
+        (1, 1),
+        (1, 0),
+    )
+    assert ("2021-09", 4) not in counts
+
+
+def test_outcomes_that_cannot_be_known_yet_are_flagged(lender):
+    lender.create()
+    assert "cannot yet have outcomes" in lender.post("2021-06", 660).warnings[0]
+    loan = {"month": "2020-06", "score": 700, "months_to_default": None}
+    with pytest.raises(InputError, match="as_of: 2022-02 is in the future"):
+        lender.post_rows([loan], as_of="2022-02")
+
+
+@pytest.mark.parametrize("change", [{"band_edges": EDGES[1:]}, {"direction": "higher_is_riskier"}])
+def test_bands_and_direction_cannot_change_under_stored_outcomes(lender, change):
+    card = lender.create()
+    lender.post("2020-12", 660)
+    with pytest.raises(ConflictError, match=f"{next(iter(change))} cannot change"):
+        lender.put(**change)
+    assert lender.card == card

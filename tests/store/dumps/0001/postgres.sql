@@ -1,0 +1,293 @@
+SET statement_timeout = 0;
+SET lock_timeout = 0;
+SET idle_in_transaction_session_timeout = 0;
+SET client_encoding = 'UTF8';
+SET standard_conforming_strings = on;
+SELECT pg_catalog.set_config('search_path', '', false);
+SET check_function_bodies = false;
+SET xmloption = content;
+SET client_min_messages = warning;
+SET row_security = off;
+CREATE FUNCTION public.refuse_rewrite() RETURNS trigger
+    LANGUAGE plpgsql
+    AS $$ BEGIN RAISE EXCEPTION USING MESSAGE = TG_TABLE_NAME || ' is append-only'; END $$;
+SET default_tablespace = '';
+SET default_table_access_method = heap;
+CREATE TABLE public.alembic_version (
+    version_num character varying(32) NOT NULL
+);
+CREATE TABLE public.api_keys (
+    name text NOT NULL,
+    role text NOT NULL,
+    key_hash text NOT NULL,
+    created_at timestamp with time zone NOT NULL,
+    revoked_at timestamp with time zone
+);
+CREATE TABLE public.audit (
+    id integer NOT NULL,
+    at timestamp with time zone NOT NULL,
+    actor text NOT NULL,
+    action text NOT NULL,
+    details json NOT NULL,
+    scorecard text
+);
+CREATE SEQUENCE public.audit_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.audit_id_seq OWNED BY public.audit.id;
+CREATE TABLE public.change_stamp (
+    id integer NOT NULL,
+    stamp text NOT NULL
+);
+CREATE SEQUENCE public.change_stamp_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.change_stamp_id_seq OWNED BY public.change_stamp.id;
+CREATE TABLE public.decisions (
+    id uuid NOT NULL,
+    scorecard text NOT NULL,
+    decision text NOT NULL,
+    strategy text NOT NULL,
+    publication_id integer NOT NULL,
+    reason_codes json NOT NULL,
+    decided_at timestamp with time zone NOT NULL,
+    requested_by text NOT NULL,
+    application_id text,
+    label text,
+    referred_for text,
+    score double precision,
+    cutoff double precision,
+    probability_of_default double precision,
+    idempotency_key text,
+    batch_position integer,
+    request_hash text
+);
+CREATE TABLE public.job_runs (
+    id integer NOT NULL,
+    scorecard text NOT NULL,
+    started_by text NOT NULL,
+    started_at timestamp with time zone NOT NULL,
+    finished_at timestamp with time zone NOT NULL,
+    status text NOT NULL,
+    error text,
+    published integer NOT NULL,
+    held integer NOT NULL,
+    waiting integer NOT NULL,
+    gaps integer NOT NULL
+);
+CREATE SEQUENCE public.job_runs_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.job_runs_id_seq OWNED BY public.job_runs.id;
+CREATE TABLE public.outcomes (
+    scorecard text NOT NULL,
+    month text NOT NULL,
+    horizon_months integer NOT NULL,
+    revision integer NOT NULL,
+    goods json NOT NULL,
+    bads json NOT NULL,
+    mean_score json NOT NULL,
+    applications json NOT NULL,
+    posted_at timestamp with time zone NOT NULL,
+    posted_by text NOT NULL
+);
+CREATE TABLE public.proposals (
+    id integer NOT NULL,
+    scorecard text NOT NULL,
+    kind text NOT NULL,
+    status text NOT NULL,
+    waits_because json NOT NULL,
+    move json,
+    settings json,
+    swap_set json,
+    proposed_at timestamp with time zone NOT NULL,
+    proposed_by text NOT NULL,
+    resolved_at timestamp with time zone,
+    resolved_by text,
+    resolution text
+);
+CREATE SEQUENCE public.proposals_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.proposals_id_seq OWNED BY public.proposals.id;
+CREATE TABLE public.publications (
+    id integer NOT NULL,
+    scorecard text NOT NULL,
+    strategy text NOT NULL,
+    effective_month text NOT NULL,
+    review_month text,
+    cutoff double precision,
+    level integer,
+    reason text NOT NULL,
+    evidence json NOT NULL,
+    backfilled boolean NOT NULL,
+    published_at timestamp with time zone NOT NULL,
+    published_by text NOT NULL,
+    follows text,
+    source_id integer,
+    expires_at timestamp with time zone,
+    terms json
+);
+CREATE SEQUENCE public.publications_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.publications_id_seq OWNED BY public.publications.id;
+CREATE TABLE public.reviews (
+    id integer NOT NULL,
+    scorecard text NOT NULL,
+    strategy text NOT NULL,
+    month text NOT NULL,
+    on_request boolean NOT NULL,
+    status text NOT NULL,
+    reason text NOT NULL,
+    recorded_at timestamp with time zone NOT NULL,
+    publication_id integer
+);
+CREATE SEQUENCE public.reviews_id_seq
+    AS integer
+    START WITH 1
+    INCREMENT BY 1
+    NO MINVALUE
+    NO MAXVALUE
+    CACHE 1;
+ALTER SEQUENCE public.reviews_id_seq OWNED BY public.reviews.id;
+CREATE TABLE public.scorecards (
+    name text NOT NULL,
+    settings json NOT NULL,
+    calibration json,
+    drift json
+);
+CREATE TABLE public.sign_ins (
+    token_hash text NOT NULL,
+    key_name text NOT NULL,
+    kind text NOT NULL,
+    expires_at timestamp with time zone NOT NULL
+);
+ALTER TABLE ONLY public.audit ALTER COLUMN id SET DEFAULT nextval('public.audit_id_seq'::regclass);
+ALTER TABLE ONLY public.change_stamp ALTER COLUMN id SET DEFAULT nextval('public.change_stamp_id_seq'::regclass);
+ALTER TABLE ONLY public.job_runs ALTER COLUMN id SET DEFAULT nextval('public.job_runs_id_seq'::regclass);
+ALTER TABLE ONLY public.proposals ALTER COLUMN id SET DEFAULT nextval('public.proposals_id_seq'::regclass);
+ALTER TABLE ONLY public.publications ALTER COLUMN id SET DEFAULT nextval('public.publications_id_seq'::regclass);
+ALTER TABLE ONLY public.reviews ALTER COLUMN id SET DEFAULT nextval('public.reviews_id_seq'::regclass);
+INSERT INTO public.alembic_version VALUES ('0001');
+INSERT INTO public.api_keys VALUES ('ann', 'admin', 'eec62bc847c03d4beebdde1559706a3ae66818769114a79571635e01bffb4533', '2022-01-15 00:00:00+00', NULL);
+INSERT INTO public.api_keys VALUES ('gone', 'admin', 'e6e05b07ba78907ef4a4532a55d2b0afd6e806473afb7e4c60e03fc5c7dbb210', '2022-01-15 00:00:00+00', '2022-01-15 00:00:00+00');
+INSERT INTO public.audit VALUES (1, '2022-01-15 00:00:00+00', '(command line)', 'key_created', '{"name":"ann","role":"admin"}', NULL);
+INSERT INTO public.audit VALUES (2, '2022-01-15 00:00:00+00', '(command line)', 'key_created', '{"name":"gone","role":"admin"}', NULL);
+INSERT INTO public.audit VALUES (3, '2022-01-15 00:00:00+00', '(command line)', 'key_revoked', '{"name":"gone"}', NULL);
+INSERT INTO public.audit VALUES (4, '2022-01-15 00:00:00+00', 'ann', 'scorecard_created', '{"settings":{"direction":"higher_is_safer","band_edges":[500.0,520.0,540.0,560.0,580.0,600.0,620.0,640.0,660.0,680.0,700.0,720.0,740.0,760.0,780.0,800.0],"start_month":"2022-01","costs":{"lost_profit":1.0,"default_loss":20.0},"initial_cutoff":600.0,"live_strategy":"annual","population":1000000.0,"horizon_months":12,"reporting_lag_months":1,"fit":{"method":"logistic","band_position":"mean","window_months":1,"min_bads":10.0},"custom_strategies":{"quarterly":{"every_months":3,"horizon_months":3,"fit":null,"conversion":"constant_rate"}},"change_cost":null,"guardrails":{"floor":null,"ceiling":null,"max_step":40.0,"min_acceptance_rate":null},"require_approval":false,"refer_margin":0.0,"labels":{"accept":null,"decline":"sub''prime","refer":null},"model":{"intercept":-3.0,"coefficients":{"debt":0.1},"reference_values":null,"points":{"base":600.0,"base_odds":20.0,"pdo":40.0}}}}', 'cards');
+INSERT INTO public.audit VALUES (5, '2022-01-15 00:00:00+00', 'ann', 'live_published', '{"publication_id":2,"cutoff":"600","previous":null,"reason":"static, 2022-01: the scorecard''s initial_cutoff"}', 'cards');
+INSERT INTO public.audit VALUES (6, '2022-01-15 00:00:00+00', 'feed', 'outcomes_posted', '{"first_month":"2020-12","last_month":"2020-12","new":1,"revised":0}', 'cards');
+INSERT INTO public.audit VALUES (7, '2022-01-15 00:00:00+00', 'feed', 'outcomes_posted', '{"first_month":"2020-12","last_month":"2020-12","new":0,"revised":1}', 'cards');
+INSERT INTO public.audit VALUES (8, '2022-01-15 00:00:00+00', '(schedule)', 'proposed', '{"proposal_id":1,"kind":"review","waits_because":["a step of 60 is larger than max_step, 40"]}', 'cards');
+INSERT INTO public.audit VALUES (9, '2022-01-15 00:00:00+00', 'bob', 'approved', '{"proposal_id":1,"kind":"review","reason":null}', 'cards');
+INSERT INTO public.audit VALUES (10, '2022-01-15 00:00:00+00', 'bob', 'live_published', '{"publication_id":6,"cutoff":"660","previous":"600","reason":"annual, 2022-01: the cheapest cutoff for cohort 2020-12 at 12 months"}', 'cards');
+INSERT INTO public.audit VALUES (11, '2022-02-10 00:00:00+00', 'ann', 'live_published', '{"publication_id":7,"cutoff":"670","previous":"660","reason":"by hand"}', 'cards');
+INSERT INTO public.audit VALUES (12, '2022-02-10 00:00:00+00', 'ann', 'scorecard_changed', '{"before":{"require_approval":false},"after":{"require_approval":true}}', 'cards');
+INSERT INTO public.audit VALUES (13, '2022-02-10 00:00:00+00', 'ann', 'proposed', '{"proposal_id":2,"kind":"settings","waits_because":["the scorecard requires approval by a second key"]}', 'cards');
+INSERT INTO public.change_stamp VALUES (1, '91218c97015e4c3da11904d9ad537868');
+INSERT INTO public.decisions VALUES ('017ee0ed-fc00-7000-89d0-513ac5710000', 'cards', 'decline', 'override', 7, '["debt"]', '2022-02-10 00:00:00+00', 'ann', 'Zoë''s 1st', 'sub''prime', NULL, 548.3092596391784, 670, 0.25725609725822385, 'first-batch', 0, '547d10d705c88d89ea36973d79b9c06943b82a85cb6bbfffa83d1549a8db5b4a');
+INSERT INTO public.decisions VALUES ('017ee0ed-fc00-7000-89d0-513ac5710001', 'cards', 'refer', 'override', 7, '[]', '2022-02-10 00:00:00+00', 'ann', NULL, NULL, 'no_score', NULL, 670, NULL, 'first-batch', 1, NULL);
+INSERT INTO public.job_runs VALUES (1, 'cards', '(schedule)', '2022-01-15 00:00:00+00', '2022-01-15 00:00:00+00', 'succeeded', NULL, 3, 0, 3, 0);
+INSERT INTO public.job_runs VALUES (2, 'cards', '(schedule)', '2022-02-10 00:00:00+00', '2022-02-10 00:00:00+00', 'succeeded', NULL, 0, 0, 4, 0);
+INSERT INTO public.outcomes VALUES ('cards', '2020-12', 12, 1, '[6776.523849347927,7483.021588414453,8078.579222013645,8560.329861256087,8937.18374967945,9224.329443762115,9438.767525113897,9596.516196569044,9711.28186282334,9794.104319674127,9853.526452928869,9895.98130988871,9926.222906838033,9947.718743553709,9962.97487310721]', '[3223.4761506520726,2516.9784115855473,1921.4207779863546,1439.6701387439134,1062.8162503205494,775.6705562378847,561.2324748861029,403.48380343095596,288.7181371766601,205.8956803258734,146.47354707113118,104.0186901112902,73.77709316196706,52.28125644629108,37.02512689278956]', '[null,null,null,null,null,null,null,null,null,null,null,null,null,null,null]', '[null,null,null,null,null,null,null,null,null,null,null,null,null,null,null]', '2022-01-15 00:00:00+00', 'feed');
+INSERT INTO public.outcomes VALUES ('cards', '2020-12', 12, 2, '[5978.297111616224,6776.523849347927,7483.021588414453,8078.579222013645,8560.329861256087,8937.18374967945,9224.329443762115,9438.767525113897,9596.516196569044,9711.28186282334,9794.104319674127,9853.526452928869,9895.98130988871,9926.222906838033,9947.718743553709]', '[4021.7028883837756,3223.4761506520726,2516.9784115855473,1921.4207779863546,1439.6701387439134,1062.8162503205494,775.6705562378847,561.2324748861029,403.48380343095596,288.7181371766601,205.8956803258734,146.47354707113118,104.0186901112902,73.77709316196706,52.28125644629108]', '[null,null,null,null,null,null,null,null,null,null,null,null,null,null,null]', '[null,null,null,null,null,null,null,null,null,null,null,null,null,null,null]', '2022-01-15 00:00:00+00', 'feed');
+INSERT INTO public.proposals VALUES (1, 'cards', 'review', 'approved', '["a step of 60 is larger than max_step, 40"]', '{"cutoff":660.0,"status":"cutoff","follows":"annual","source_id":3,"reason":"annual, 2022-01: the cheapest cutoff for cohort 2020-12 at 12 months","expires_at":null}', NULL, '{"flips_to":"decline","scores":[600.0,660.0],"share":0.2,"applicants":200000.0,"bad_rate":0.07999064271481796,"before":{"cutoff":600.0,"status":"cutoff","acceptance_rate":0.6666666666666666,"bad_rate":0.03674367489168707,"expected_cost":735760.6761068164},"after":{"cutoff":660.0,"status":"cutoff","acceptance_rate":0.4666666666666666,"bad_rate":0.018209260110345262,"expected_cost":599799.976704581},"based_on":"2020-12 at 12 months"}', '2022-01-15 00:00:00+00', '(schedule)', '2022-01-15 00:00:00+00', 'bob', NULL);
+INSERT INTO public.proposals VALUES (2, 'cards', 'settings', 'pending', '["the scorecard requires approval by a second key"]', NULL, '{"refer_margin":10.0}', NULL, '2022-02-10 00:00:00+00', 'ann', NULL, NULL, NULL);
+INSERT INTO public.publications VALUES (1, 'cards', 'static', '2022-01', NULL, 600, 6, 'the scorecard''s initial_cutoff', '{"fit":null,"outcome_revisions":[],"costs":{"lost_profit":1.0,"default_loss":20.0},"population":1000000.0,"conversion":null,"shares":[],"expected_cost":null,"acceptance_rate":null,"bad_rate":null,"break_even":null,"intercept_shift":null,"outside_observed_range":false,"warnings":[]}', false, '2022-01-15 00:00:00+00', 'ann', NULL, NULL, NULL, NULL);
+INSERT INTO public.publications VALUES (2, 'cards', 'live', '2022-01', NULL, 600, 6, 'static, 2022-01: the scorecard''s initial_cutoff', '{"fit":null,"outcome_revisions":[],"costs":{"lost_profit":1.0,"default_loss":20.0},"population":1000000.0,"conversion":null,"shares":[],"expected_cost":null,"acceptance_rate":null,"bad_rate":null,"break_even":null,"intercept_shift":null,"outside_observed_range":false,"warnings":[]}', false, '2022-01-15 00:00:00+00', 'ann', 'annual', 1, NULL, '{"direction":"higher_is_safer","score_range":[500.0,800.0],"refer_margin":0.0,"labels":{"accept":null,"decline":"sub''prime","refer":null},"model":{"intercept":-3.0,"coefficients":{"debt":0.1},"reference_values":null,"points":{"base":600.0,"base_odds":20.0,"pdo":40.0}}}');
+INSERT INTO public.publications VALUES (3, 'cards', 'annual', '2022-01', '2022-01', 660, 9, 'the cheapest cutoff for cohort 2020-12 at 12 months', '{"fit":{"month":"2020-12","horizon_months":12,"method":"logistic","goods":133202.38414347963,"bads":16797.61585652037,"intercept":-8.441196205685106,"slope":0.01732867951399863,"intercept_se":0.08593653770306117,"slope_se":0.0001489926237811528,"usable":true,"reason":null,"observed_range":[500.0,800.0],"warnings":[]},"outcome_revisions":[{"month":"2020-12","horizon_months":12,"revision":2}],"costs":{"lost_profit":1.0,"default_loss":20.0},"population":1000000.0,"conversion":1.0,"shares":[0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667],"expected_cost":599799.976704581,"acceptance_rate":0.4666666666666666,"bad_rate":0.018209260110345262,"break_even":{"score":660.0,"lower":658.25692694601,"upper":661.7921031717929},"intercept_shift":1.0397207708399179,"outside_observed_range":false,"warnings":[]}', false, '2022-01-15 00:00:00+00', '(schedule)', NULL, NULL, NULL, NULL);
+INSERT INTO public.publications VALUES (4, 'cards', 'semiannual', '2022-01', '2022-01', 660, 9, 'the cheapest cutoff for cohort 2020-12 at 12 months', '{"fit":{"month":"2020-12","horizon_months":12,"method":"logistic","goods":133202.38414347963,"bads":16797.61585652037,"intercept":-8.441196205685106,"slope":0.01732867951399863,"intercept_se":0.08593653770306117,"slope_se":0.0001489926237811528,"usable":true,"reason":null,"observed_range":[500.0,800.0],"warnings":[]},"outcome_revisions":[{"month":"2020-12","horizon_months":12,"revision":2}],"costs":{"lost_profit":1.0,"default_loss":20.0},"population":1000000.0,"conversion":1.0,"shares":[0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667],"expected_cost":599799.976704581,"acceptance_rate":0.4666666666666666,"bad_rate":0.018209260110345262,"break_even":{"score":660.0,"lower":658.25692694601,"upper":661.7921031717929},"intercept_shift":1.0397207708399179,"outside_observed_range":false,"warnings":[]}', false, '2022-01-15 00:00:00+00', '(schedule)', NULL, NULL, NULL, NULL);
+INSERT INTO public.publications VALUES (5, 'cards', 'adaptive', '2022-01', '2022-01', 660, 9, 'moving from 600 to 660 is expected to save 136,409 of 736,540, which is more than the 19,488 that a change needs (a change cost of 737, and 18,752 for the estimate''s error)', '{"fit":{"month":"2020-12","horizon_months":12,"method":"kalman","goods":133202.38414347963,"bads":16797.61585652037,"intercept":-8.435768979479283,"slope":0.017317682823434263,"intercept_se":0.39112419303774154,"slope_se":0.0005765785253334841,"usable":true,"reason":null,"observed_range":[500.0,800.0],"warnings":[]},"outcome_revisions":[{"month":"2020-12","horizon_months":12,"revision":2}],"costs":{"lost_profit":1.0,"default_loss":20.0},"population":1000000.0,"conversion":1.0,"shares":[0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667],"expected_cost":600131.0963323878,"acceptance_rate":0.4666666666666666,"bad_rate":0.018250664612452974,"break_even":{"score":660.1057063803122,"lower":646.3643891237518,"upper":673.977559814161},"intercept_shift":1.0390609694060557,"outside_observed_range":false,"warnings":[]}', false, '2022-01-15 00:00:00+00', '(schedule)', NULL, NULL, NULL, NULL);
+INSERT INTO public.publications VALUES (6, 'cards', 'live', '2022-01', NULL, 660, 9, 'annual, 2022-01: the cheapest cutoff for cohort 2020-12 at 12 months', '{"fit":{"month":"2020-12","horizon_months":12,"method":"logistic","goods":133202.38414347963,"bads":16797.61585652037,"intercept":-8.441196205685106,"slope":0.01732867951399863,"intercept_se":0.08593653770306117,"slope_se":0.0001489926237811528,"usable":true,"reason":null,"observed_range":[500.0,800.0],"warnings":[]},"outcome_revisions":[{"month":"2020-12","horizon_months":12,"revision":2}],"costs":{"lost_profit":1.0,"default_loss":20.0},"population":1000000.0,"conversion":1.0,"shares":[0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667],"expected_cost":599799.976704581,"acceptance_rate":0.4666666666666666,"bad_rate":0.018209260110345262,"break_even":{"score":660.0,"lower":658.25692694601,"upper":661.7921031717929},"intercept_shift":1.0397207708399179,"outside_observed_range":false,"warnings":[]}', false, '2022-01-15 00:00:00+00', 'bob', 'annual', 3, NULL, '{"direction":"higher_is_safer","score_range":[500.0,800.0],"refer_margin":0.0,"labels":{"accept":null,"decline":"sub''prime","refer":null},"model":{"intercept":-3.0,"coefficients":{"debt":0.1},"reference_values":null,"points":{"base":600.0,"base_odds":20.0,"pdo":40.0}}}');
+INSERT INTO public.publications VALUES (7, 'cards', 'live', '2022-02', NULL, 670, NULL, 'by hand', '{"fit":{"month":"2020-12","horizon_months":12,"method":"logistic","goods":133202.38414347963,"bads":16797.61585652037,"intercept":-8.441196205685106,"slope":0.01732867951399863,"intercept_se":0.08593653770306117,"slope_se":0.0001489926237811528,"usable":true,"reason":null,"observed_range":[500.0,800.0],"warnings":[]},"outcome_revisions":[{"month":"2020-12","horizon_months":12,"revision":2}],"costs":{"lost_profit":1.0,"default_loss":20.0},"population":1000000.0,"conversion":1.0,"shares":[0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667,0.06666666666666667],"expected_cost":604889.4437977475,"acceptance_rate":0.4333333333333333,"bad_rate":0.016506250861672154,"break_even":{"score":660.0,"lower":658.25692694601,"upper":661.7921031717929},"intercept_shift":0.17328679513998632,"outside_observed_range":false,"warnings":["the cutoff lies inside a band, which its costs split pro rata"]}', false, '2022-02-10 00:00:00+00', 'ann', 'override', NULL, '2022-06-01 00:00:00+00', '{"direction":"higher_is_safer","score_range":[500.0,800.0],"refer_margin":0.0,"labels":{"accept":null,"decline":"sub''prime","refer":null},"model":{"intercept":-3.0,"coefficients":{"debt":0.1},"reference_values":null,"points":{"base":600.0,"base_odds":20.0,"pdo":40.0}}}');
+INSERT INTO public.reviews VALUES (1, 'cards', 'annual', '2022-01', false, 'published', 'the cheapest cutoff for cohort 2020-12 at 12 months', '2022-01-15 00:00:00+00', 3);
+INSERT INTO public.reviews VALUES (2, 'cards', 'semiannual', '2022-01', false, 'published', 'the cheapest cutoff for cohort 2020-12 at 12 months', '2022-01-15 00:00:00+00', 4);
+INSERT INTO public.reviews VALUES (3, 'cards', 'annual_6m', '2022-01', false, 'waiting', 'cohort 2021-06 at 6 months has not been posted', '2022-01-15 00:00:00+00', NULL);
+INSERT INTO public.reviews VALUES (4, 'cards', 'semiannual_6m', '2022-01', false, 'waiting', 'cohort 2021-06 at 6 months has not been posted', '2022-01-15 00:00:00+00', NULL);
+INSERT INTO public.reviews VALUES (5, 'cards', 'adaptive', '2022-01', false, 'published', 'moving from 600 to 660 is expected to save 136,409 of 736,540, which is more than the 19,488 that a change needs (a change cost of 737, and 18,752 for the estimate''s error)', '2022-01-15 00:00:00+00', 5);
+INSERT INTO public.reviews VALUES (6, 'cards', 'quarterly', '2022-01', false, 'waiting', 'cohort 2021-09 at 3 months has not been posted', '2022-01-15 00:00:00+00', NULL);
+INSERT INTO public.reviews VALUES (7, 'cards', 'adaptive', '2022-02', false, 'waiting', 'cohort 2021-01 at 12 months has not been posted', '2022-02-10 00:00:00+00', NULL);
+INSERT INTO public.scorecards VALUES ('cards', '{"direction":"higher_is_safer","band_edges":[500.0,520.0,540.0,560.0,580.0,600.0,620.0,640.0,660.0,680.0,700.0,720.0,740.0,760.0,780.0,800.0],"start_month":"2022-01","costs":{"lost_profit":1.0,"default_loss":20.0},"initial_cutoff":600.0,"live_strategy":"annual","population":1000000.0,"horizon_months":12,"reporting_lag_months":1,"fit":{"method":"logistic","band_position":"mean","window_months":1,"min_bads":10.0},"custom_strategies":{"quarterly":{"every_months":3,"horizon_months":3,"fit":null,"conversion":"constant_rate"}},"change_cost":null,"guardrails":{"floor":null,"ceiling":null,"max_step":40.0,"min_acceptance_rate":null},"require_approval":true,"refer_margin":0.0,"labels":{"accept":null,"decline":"sub''prime","refer":null},"model":{"intercept":-3.0,"coefficients":{"debt":0.1},"reference_values":null,"points":{"base":600.0,"base_odds":20.0,"pdo":40.0}}}', '{"intercept":-8.441196205685106,"slope":0.01732867951399863,"conversion":1.0}', '{"population_stability_index":0.0,"gini":0.6388469209681611,"ks":0.5044090724094742,"slope":0.01732867951399863,"overdue_cohorts":0.0,"live_evidence_age_months":14.0,"live_excess_cost_ratio":0.00832301683963856,"health_warnings":0.0}');
+INSERT INTO public.sign_ins VALUES ('e9ccc1e08aefdce214428a04c689adfdc84ade4d62cc15a22462488b570b8010', 'ann', 'session', '2022-01-15 08:00:00+00');
+SELECT pg_catalog.setval('public.audit_id_seq', 13, true);
+SELECT pg_catalog.setval('public.change_stamp_id_seq', 1, false);
+SELECT pg_catalog.setval('public.job_runs_id_seq', 2, true);
+SELECT pg_catalog.setval('public.proposals_id_seq', 2, true);
+SELECT pg_catalog.setval('public.publications_id_seq', 7, true);
+SELECT pg_catalog.setval('public.reviews_id_seq', 7, true);
+ALTER TABLE ONLY public.alembic_version
+    ADD CONSTRAINT alembic_version_pkc PRIMARY KEY (version_num);
+ALTER TABLE ONLY public.api_keys
+    ADD CONSTRAINT api_keys_key_hash_key UNIQUE (key_hash);
+ALTER TABLE ONLY public.api_keys
+    ADD CONSTRAINT api_keys_pkey PRIMARY KEY (name);
+ALTER TABLE ONLY public.audit
+    ADD CONSTRAINT audit_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.change_stamp
+    ADD CONSTRAINT change_stamp_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.decisions
+    ADD CONSTRAINT decisions_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.job_runs
+    ADD CONSTRAINT job_runs_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.publications
+    ADD CONSTRAINT one_publication_a_review UNIQUE (scorecard, strategy, review_month);
+ALTER TABLE ONLY public.outcomes
+    ADD CONSTRAINT outcomes_pkey PRIMARY KEY (scorecard, month, horizon_months, revision);
+ALTER TABLE ONLY public.proposals
+    ADD CONSTRAINT proposals_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.publications
+    ADD CONSTRAINT publications_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.reviews
+    ADD CONSTRAINT reviews_pkey PRIMARY KEY (id);
+ALTER TABLE ONLY public.scorecards
+    ADD CONSTRAINT scorecards_pkey PRIMARY KEY (name);
+ALTER TABLE ONLY public.sign_ins
+    ADD CONSTRAINT sign_ins_pkey PRIMARY KEY (token_hash);
+CREATE INDEX audit_in_order ON public.audit USING btree (scorecard, id);
+CREATE INDEX decisions_by_application ON public.decisions USING btree (application_id, id) WHERE (application_id IS NOT NULL);
+CREATE INDEX decisions_by_scorecard ON public.decisions USING btree (scorecard, id);
+CREATE INDEX job_runs_in_order ON public.job_runs USING btree (scorecard, id);
+CREATE UNIQUE INDEX one_decision_a_key ON public.decisions USING btree (idempotency_key, requested_by, batch_position) WHERE (idempotency_key IS NOT NULL);
+CREATE INDEX proposals_in_order ON public.proposals USING btree (scorecard, id);
+CREATE INDEX publications_in_order ON public.publications USING btree (scorecard, strategy, effective_month, id);
+CREATE INDEX reviews_in_order ON public.reviews USING btree (scorecard, month, id);
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON public.audit FOR EACH STATEMENT EXECUTE FUNCTION public.refuse_rewrite();
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON public.outcomes FOR EACH STATEMENT EXECUTE FUNCTION public.refuse_rewrite();
+CREATE TRIGGER append_only BEFORE DELETE OR UPDATE OR TRUNCATE ON public.publications FOR EACH STATEMENT EXECUTE FUNCTION public.refuse_rewrite();
+ALTER TABLE ONLY public.job_runs
+    ADD CONSTRAINT job_runs_scorecard_fkey FOREIGN KEY (scorecard) REFERENCES public.scorecards(name);
+ALTER TABLE ONLY public.outcomes
+    ADD CONSTRAINT outcomes_scorecard_fkey FOREIGN KEY (scorecard) REFERENCES public.scorecards(name);
+ALTER TABLE ONLY public.proposals
+    ADD CONSTRAINT proposals_scorecard_fkey FOREIGN KEY (scorecard) REFERENCES public.scorecards(name);
+ALTER TABLE ONLY public.publications
+    ADD CONSTRAINT publications_scorecard_fkey FOREIGN KEY (scorecard) REFERENCES public.scorecards(name);
+ALTER TABLE ONLY public.publications
+    ADD CONSTRAINT publications_source_id_fkey FOREIGN KEY (source_id) REFERENCES public.publications(id);
+ALTER TABLE ONLY public.reviews
+    ADD CONSTRAINT reviews_publication_id_fkey FOREIGN KEY (publication_id) REFERENCES public.publications(id);
+ALTER TABLE ONLY public.reviews
+    ADD CONSTRAINT reviews_scorecard_fkey FOREIGN KEY (scorecard) REFERENCES public.scorecards(name);
+ALTER TABLE ONLY public.sign_ins
+    ADD CONSTRAINT sign_ins_key_name_fkey FOREIGN KEY (key_name) REFERENCES public.api_keys(name);

@@ -1,0 +1,119 @@
+"""Populated databases of each released schema. Those in dumps/ are never edited or remade.
+
+To add the current schema's: python -m tests.store.released
+"""
+
+import json
+import re
+import sqlite3
+import subprocess
+from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import psycopg
+import sqlalchemy as sa
+from pydantic_core import to_jsonable_python
+
+from cutline.operations import keys, sign_ins, snapshot
+from cutline.operations.deciding import decide
+from cutline.operations.decision_log import Entry, commit_batch, idempotency_of
+from cutline.operations.desk import reading
+from cutline.store import audit, decisions, outcomes, proposals, publications, reviews
+from cutline.store.database import Database
+from cutline.store.migrate import migrate
+from tests.support.books import Clock
+from tests.support.lender import ALL, Lender
+from tests.support.postgres import running_server, throwaway_database
+from tests.support.tools import program
+
+DUMPS = Path(__file__).parent / "dumps"
+DUMPED_AT = "2022-02-10"
+APPLICATIONS = [{"features": {"debt": 9.0}, "application_id": "Zoë's 1st"}, {"score": None}]
+CLAIM = idempotency_of("first-batch", {"scorecard": "cards", "applications": APPLICATIONS})
+
+
+def populate(db, clock):
+    """A row in every table, and each kind of stored document."""
+    for name in ("ann", "gone"):
+        keys.create(db, name, "admin")
+    keys.revoke(db, "gone")
+    sign_ins.start(db, "ann")
+    lender = Lender(db)
+    points = {"base": 600, "base_odds": 20, "pdo": 40}
+    lender.create(
+        initial_cutoff=600,
+        live_strategy="annual",
+        guardrails={"max_step": 40},
+        labels={"decline": "sub'prime"},
+        model={"intercept": -3, "coefficients": {"debt": 0.1}, "points": points},
+        custom_strategies={"quarterly": {"every_months": 3, "horizon_months": 3}},
+    )
+    for break_even in (640, 660):
+        lender.post("2020-12", break_even)
+    lender.refit()
+    lender.approve(lender.pending[0])
+    clock.set(DUMPED_AT)
+    lender.override(670, datetime(2022, 6, 1, tzinfo=UTC))
+    lender.put(require_approval=True)
+    lender.put(refer_margin=10)
+    lender.refit()
+    live = snapshot.refresh(db, None).live_cutoff("cards")
+    commit_batch(db, Entry(decide(live, APPLICATIONS, db.now()), "ann", CLAIM))
+
+
+def contents(db):
+    """All that users can read back."""
+    with reading(db, "cards") as desk:
+        connection, everything = desk.connection, outcomes.EVERYTHING
+        pages = {
+            "outcomes": outcomes.page(
+                connection, "cards", desk.card.bands, everything, ALL, all_revisions=True
+            ),
+            "publications": publications.page(connection, "cards", ALL),
+            "reviews": reviews.page(connection, "cards", ALL),
+            "runs": reviews.run_page(connection, "cards", ALL),
+            "proposals": proposals.page(connection, "cards", ALL),
+            "audit": audit.page(connection, ALL),
+            "decisions": decisions.page(connection, decisions.Selection(), ALL),
+        }
+    records = {name: page.items for name, page in pages.items()}
+    return to_jsonable_python(records | {"scorecards": [desk.card], "keys": keys.every_key(db)})
+
+
+def restore(folder, url):
+    if url.startswith("sqlite"):
+        with closing(sqlite3.connect(sa.make_url(url).database)) as connection:
+            connection.executescript((folder / "sqlite.sql").read_text(encoding="utf-8"))
+    else:
+        with psycopg.connect(url) as connection:
+            connection.execute((folder / "postgres.sql").read_text(encoding="utf-8"))
+
+
+def dump(url):
+    if url.startswith("sqlite"):
+        with closing(sqlite3.connect(sa.make_url(url).database)) as connection:
+            return "\n".join(connection.iterdump()) + "\n"
+    command = [program("pg_dump"), "--inserts", "--no-owner", "--no-privileges", url]
+    # Without comments, and the backslash commands that only psql reads.
+    return re.sub(r"(?m)^(--.*|\\.*|)\n", "", subprocess.check_output(command, text=True))
+
+
+def main():
+    with TemporaryDirectory() as scratch, throwaway_database(running_server()) as postgres:
+        urls = {"sqlite": f"sqlite:///{scratch}/cutline.db", "postgres": postgres}
+        files = {}
+        for kind, url in urls.items():
+            with closing(Database(url, clock := Clock("2022-01-15"))) as db:
+                folder = DUMPS / migrate(db)
+                populate(db, clock)
+                files[f"{kind}.json"] = json.dumps(contents(db), ensure_ascii=False) + "\n"
+            files[f"{kind}.sql"] = dump(url)
+    folder.mkdir(parents=True)
+    for name, text in files.items():
+        (folder / name).write_text(text, encoding="utf-8")
+
+
+if __name__ == "__main__":
+    main()
