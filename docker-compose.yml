@@ -1,0 +1,37 @@
+services:
+  cutline:
+    build: .
+    environment:
+      CUTLINE_DATABASE_URL: postgresql://cutline@postgres/cutline
+      # Outside the URL, so that a password may hold any character.
+      PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+    ports:
+      - "127.0.0.1:8000:8000"
+    depends_on:
+      postgres:
+        condition: service_healthy
+    init: true
+    restart: unless-stopped
+    stop_grace_period: 30s
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+
+  postgres:
+    image: postgres:15-bookworm
+    user: postgres
+    environment:
+      POSTGRES_USER: cutline
+      POSTGRES_DB: cutline
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      # Over TCP, since the server that runs during first set-up listens only on its socket.
+      test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "cutline"]
+      interval: 5s
+      timeout: 3s
+      retries: 12
+    restart: unless-stopped
+
+volumes:
+  postgres:
