@@ -54,7 +54,10 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[obj
         table.add_row(*(Text(_inert(cell)) for cell in row))
     say(title)
     # In a pipe or a log nothing should wrap.
-    Console(width=None if sys.stdout.isatty() else 400).print(table)
+    console = Console(width=None if sys.stdout.isatty() else 400)
+    with console.capture() as drawn:
+        console.print(table)
+    print("\n".join(line.rstrip() for line in drawn.get().splitlines()), flush=True)
 
 
 def number(value: float | None, spec: str = ".15g") -> str:

@@ -1,0 +1,74 @@
+"""The manual's commands, run as a reader would run them.
+
+`sh` blocks share one shell. Each line of a `text` block must appear in what they print.
+"""
+
+import os
+import re
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from cutline.policy.scorecard import Scorecard
+from cutline.settings import Settings
+from tests.shared_data import ROOT
+from tests.support.servers import environment
+from tests.support.tools import free_port, program
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+GUIDES = ["README.md", *(f"docs/{n}.md" for n in ("first-cutoff", "monthly-cycle", "control", "decisions"))]
+
+
+def blocks(page, language):
+    text = (ROOT / page).read_text(encoding="utf-8")
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
+
+
+def test_the_readme_and_the_guides_run_and_print_what_they_show(tmp_path):
+    program("curl")
+    assert {str(p.relative_to(ROOT)) for p in PAGES if blocks(p, "sh")} == set(GUIDES)
+    script = "".join(block for page in GUIDES for block in blocks(page, "sh"))
+    script += f"python - <<'END'\n{blocks('docs/decisions.md', 'python')[0]}END\nkill %1\nwait\n"
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    with (tmp_path / "output").open("w+", encoding="utf-8") as output:
+        shell = subprocess.Popen(
+            ["bash", "-eu", "-c", script.replace("8000", str(free_port()))],
+            cwd=tmp_path,
+            env=environment() | {"PATH": path, "no_proxy": "*"},
+            stdout=output,
+            stderr=subprocess.STDOUT,
+            process_group=0,
+        )
+        try:
+            shell.wait(300)
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(shell.pid, signal.SIGKILL)
+        output.seek(0)
+        printed = output.read()
+    assert shell.returncode == 0, printed[-3000:]
+    shown = [line for page in GUIDES for block in blocks(page, "text") for line in block.splitlines()]
+    assert [line for line in shown if line not in printed] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    links = re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8"))
+    for path, anchor in links:
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall("^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_every_setting_is_documented():
+    variables = (ROOT / "docs/settings.md").read_text(encoding="utf-8")
+    assert [name for name in Settings.model_fields if f"CUTLINE_{name.upper()}" not in variables] == []
+    fields = (ROOT / "docs/monthly-cycle.md").read_text(encoding="utf-8")
+    assert [name for name in Scorecard.model_fields if f"`{name}`" not in fields] == []
