@@ -235,6 +235,15 @@ def test_an_override_expires_on_time_with_no_job_and_no_approval(lender, clock):
     assert (lender.live, lender.decide(596)["decision"]) == (600, "refer")
 
 
+def test_an_expiry_does_not_undo_an_earlier_rollback(lender, clock):
+    advised(lender, 660)
+    first = lender.publications("live")[0]
+    overrides.roll_back(lender.db, lender.name, "ann", first.id, "too strict", None)
+    lender.override(700, MARCH)
+    clock.set("2022-03-01")
+    assert (lender.live, lender.decide(700)["strategy"]) == (600, "override")
+
+
 def test_an_expiry_does_not_let_held_advice_through(lender, clock):
     advised(lender, 600, guardrails={"max_step": 20})
     lender.override(620, datetime(2022, 8, 1, tzinfo=UTC))

@@ -89,7 +89,7 @@ def end_if_expired(desk: Desk) -> bool:
     current = desk.current(LIVE)
     if current is None or current.expires_at is None or current.expires_at > desk.now:
         return False
-    before = publications.last_before_override(desk.connection, desk.name)
+    before = publications.last_lasting(desk.connection, desk.name)
     if before is None:
         raise RuntimeError("an override was given an expiry with no cutoff to return to")
     reason = f"the override expired, which restores the cutoff of publication {before.id}"
@@ -114,5 +114,5 @@ def _check(desk: Desk, move: Move) -> None:
     if move.expires_at is not None:
         if move.expires_at <= desk.now:
             raise InputError("expires_at: this time has passed")
-        if publications.last_before_override(desk.connection, desk.name) is None:
+        if publications.last_lasting(desk.connection, desk.name) is None:
             raise ConflictError("expires_at: there is no earlier live cutoff to return to")

@@ -75,9 +75,10 @@ def series(connection: sa.Connection, scorecard: str, strategy: str) -> list[Pub
     return [_publication(row) for row in connection.execute(query.order_by(*_ORDER)).mappings()]
 
 
-def last_before_override(connection: sa.Connection, scorecard: str) -> Publication | None:
+def last_lasting(connection: sa.Connection, scorecard: str) -> Publication | None:
+    """The newest live publication that has no expiry: what an expiring override returns to."""
     query = sa.select(publications).filter_by(scorecard=scorecard, strategy=LIVE)
-    return _newest(connection, query.where(publications.c.follows != OVERRIDE))
+    return _newest(connection, query.filter_by(expires_at=None))
 
 
 def every_live(connection: sa.Connection) -> list[Publication]:
