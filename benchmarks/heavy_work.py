@@ -1,8 +1,10 @@
 """How long heavy work takes over HTTP, and what it does to the latency of /decision."""
 
 import subprocess
+import sys
 import time
 from collections.abc import Callable
+from functools import partial
 from itertools import count
 from pathlib import Path
 from statistics import median
@@ -16,7 +18,7 @@ from benchmarks.files import BAND_EDGES, seconds, write_loans
 from benchmarks.service import APPLICATION, cutline_server, print_table
 from benchmarks.wrk import load
 from tests.support.books import SETTINGS, ok
-from tests.support.servers import Server
+from tests.support.servers import Server, cutline
 
 ROUNDS, SECONDS, CONNECTIONS = 3, 6, 16
 
@@ -32,9 +34,10 @@ def post(server: Server, path: str, file: Path) -> None:
     )
 
 
-def new_book(server: Server) -> str:
+def new_book(server: Server, **settings: object) -> str:
     path = f"/scorecards/book-{next(_numbers)}"
-    ok(server.http.put(path, json=SETTINGS | {"band_edges": BAND_EDGES, "start_month": "2020-02"}))
+    defaults = SETTINGS | {"band_edges": BAND_EDGES, "start_month": "2020-02"}
+    ok(server.http.put(path, json=defaults | settings))
     return path
 
 
@@ -53,8 +56,8 @@ def durations(server: Server, folder: Path) -> None:
         polars, ours = [], []
         for _ in range(ROUNDS):
             url = f"{new_book(server)}/outcomes"
-            polars.append(seconds(lambda: pl.read_csv(loans)))  # noqa: B023
-            ours.append(seconds(lambda: post(server, url, loans)))  # noqa: B023
+            polars.append(seconds(partial(pl.read_csv, loans)))
+            ours.append(seconds(partial(post, server, url, loans)))
         allowed = 3 * median(polars) + millions
         rows.append(
             [
@@ -68,7 +71,18 @@ def durations(server: Server, folder: Path) -> None:
         for _ in range(ROUNDS)
     ]
     rows.append(["/cutpoints/compare, 1,000,000 rows as JSON", f"{median(compare):.2f} s", "10 s"])
+    helps = [seconds(lambda: cutline("--help")) for _ in range(9)]
+    rows.append(["`cutline --help`", f"{median(helps):.2f} s", "0.5 s"])
+    for prosper in map(Path, sys.argv[1:]):
+        cycles = [seconds(partial(post_and_refit, server, prosper)) for _ in range(ROUNDS)]
+        rows.append(["Post Prosper's loans and refit", f"{median(cycles):.2f} s", "10 s"])
     print_table(["Work", "Median", "Target"], rows)
+
+
+def post_and_refit(server: Server, loans: Path) -> None:
+    book = new_book(server, band_edges=list(range(360, 901, 20)), start_month="2007-10")
+    post(server, f"{book}/outcomes", loans)
+    ok(server.http.post(f"{book}/refit"))
 
 
 def interference(server: Server, folder: Path) -> None:

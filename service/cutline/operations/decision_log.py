@@ -63,8 +63,7 @@ def commit_together(db: Database, entries: Sequence[Entry]) -> list[Result]:
 
 def commit_batch(db: Database, entry: Entry) -> list[Decision]:
     with db.write() as connection:
-        rows = entry.rows()
-        if dialects.insert_decisions(connection, rows) == len(rows):
+        if dialects.insert_batch(connection, entry.rows()):
             return entry.decisions
         connection.rollback()
     first = first_answer(db, entry.caller, entry.idempotency)
@@ -111,7 +110,7 @@ def _commit(db: Database, entries: Sequence[Entry]) -> list[Result]:
             entries, key=lambda e: (e.idempotency.key if e.idempotency else "", e.caller)
         )
         with db.connect() as connection:
-            inserted = dialects.commit_decisions(connection, [e.rows()[0] for e in ordered])
+            inserted = dialects.commit_group(connection, [e.rows()[0] for e in ordered])
     except UnavailableError:
         raise
     except Exception as error:

@@ -5,8 +5,9 @@ import time
 from collections.abc import Mapping, Sequence
 from datetime import datetime
 from hashlib import blake2b
-from typing import Any
+from typing import Any, TypeAlias
 
+import psycopg
 import sqlalchemy as sa
 from pydantic_core import from_json, to_json
 from sqlalchemy.dialects import sqlite
@@ -14,6 +15,10 @@ from sqlalchemy.dialects import sqlite
 from cutline.errors import InputError
 from cutline.store.tables import decisions
 
+# `decided_at` is RFC 3339 text, as in the answer. A column that is left out is null.
+DecisionRows: TypeAlias = Sequence[Mapping[str, Any]]
+
+_DECISION_COLUMNS = decisions.columns.keys()
 _SQLITE_WAIT_SECONDS = 60
 
 # Without these, a server that vanishes leaves its connections hanging for a quarter of an hour.
@@ -108,30 +113,44 @@ def begin_writing(connection: sa.Connection, lock: str | None) -> None:
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.cast(number, sa.BigInteger))))
 
 
-def insert_decisions(connection: sa.Connection, rows: Sequence[Mapping[str, Any]]) -> int:
-    """Insert the rows whose id and idempotency key are new, and count them.
+def commit_group(connection: sa.Connection, rows: DecisionRows) -> int:
+    """Commit the decisions whose id and idempotency key are new, and count them."""
+    if _is_sqlite(connection):
+        begin_writing(connection, None)
+        inserted = _insert_into_sqlite(connection, rows)
+    else:
+        connection.execution_options(isolation_level="AUTOCOMMIT")
+        inserted = connection.exec_driver_sql(_INSERT_DECISIONS, (_json_text(rows),)).rowcount
+    connection.commit()
+    return inserted
 
-    `decided_at` is RFC 3339 text, as in the answer. A column that is left out is null.
-    """
-    if not _is_sqlite(connection):
-        return connection.exec_driver_sql(_INSERT_DECISIONS, (_json_text(rows),)).rowcount
+
+def insert_batch(connection: sa.Connection, rows: DecisionRows) -> bool:
+    """False if the idempotency key has been used, and the transaction must then be rolled back."""
+    if _is_sqlite(connection):
+        return _insert_into_sqlite(connection, rows) == len(rows)
+    # At this size COPY takes half the time of an INSERT, which repays its extra round trips.
+    columns = [name for name in _DECISION_COLUMNS if name != "reason_codes"]
+    statement = f"COPY decisions (reason_codes, {', '.join(columns)}) FROM STDIN"
+    driver: Any = connection.connection.driver_connection
+    try:
+        with driver.cursor() as cursor, cursor.copy(statement) as copy:
+            for row in rows:
+                copy.write_row([_json_text(row["reason_codes"]), *map(row.get, columns)])
+    except psycopg.errors.UniqueViolation:
+        return False
+    except psycopg.Error as error:
+        raise sa.exc.DBAPIError.instance(statement, None, error, psycopg.Error) from error
+    return True
+
+
+def _insert_into_sqlite(connection: sa.Connection, rows: DecisionRows) -> int:
     typed = [
-        {name: row.get(name) for name in decisions.columns.keys()}  # noqa: SIM118
+        {name: row.get(name) for name in _DECISION_COLUMNS}
         | {"decided_at": datetime.fromisoformat(row["decided_at"])}
         for row in rows
     ]
     return connection.execute(sqlite.insert(decisions).on_conflict_do_nothing(), typed).rowcount
-
-
-def commit_decisions(connection: sa.Connection, rows: Sequence[Mapping[str, Any]]) -> int:
-    """`insert_decisions` as a transaction of its own, in the fewest round trips."""
-    if _is_sqlite(connection):
-        begin_writing(connection, None)
-    else:
-        connection.execution_options(isolation_level="AUTOCOMMIT")
-    inserted = insert_decisions(connection, rows)
-    connection.commit()
-    return inserted
 
 
 def is_outage(error: sa.exc.SQLAlchemyError) -> bool:
