@@ -20,7 +20,10 @@ from tests.support.servers import environment
 from tests.support.tools import free_port, program
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-GUIDES = ["README.md", *(f"docs/{n}.md" for n in ("first-cutoff", "monthly-cycle", "control", "decisions"))]
+GUIDES = [
+    "README.md",
+    *(f"docs/{n}.md" for n in ("first-cutoff", "monthly-cycle", "control", "decisions")),
+]
 
 
 def blocks(page, language):
@@ -52,7 +55,9 @@ def test_the_readme_and_the_guides_run_and_print_what_they_show(tmp_path):
         output.seek(0)
         printed = output.read()
     assert shell.returncode == 0, printed[-3000:]
-    shown = [line for page in GUIDES for block in blocks(page, "text") for line in block.splitlines()]
+    shown = [
+        line for page in GUIDES for block in blocks(page, "text") for line in block.splitlines()
+    ]
     assert [line for line in shown if line not in printed] == []
 
 
@@ -69,6 +74,8 @@ def test_every_link_leads_somewhere(page):
 
 def test_every_setting_is_documented():
     variables = (ROOT / "docs/settings.md").read_text(encoding="utf-8")
-    assert [name for name in Settings.model_fields if f"CUTLINE_{name.upper()}" not in variables] == []
+    assert [
+        name for name in Settings.model_fields if f"CUTLINE_{name.upper()}" not in variables
+    ] == []
     fields = (ROOT / "docs/monthly-cycle.md").read_text(encoding="utf-8")
     assert [name for name in Scorecard.model_fields if f"`{name}`" not in fields] == []

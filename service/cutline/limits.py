@@ -1,13 +1,22 @@
 """Limits on what a caller may send. docs/settings.md states each one."""
 
+from typing import NamedTuple
+
 MIB = 1024 * 1024
 
-JSON_BYTES = 1 * MIB
-BATCH_BYTES = 32 * MIB
-BULK_JSON_BYTES = 256 * MIB
+
+class JsonLimit(NamedTuple):
+    """Parsed values take far more memory than their bytes, so both are limited."""
+
+    size: int
+    values: int
+
+
+JSON = JsonLimit(1 * MIB, 10_000)
+BATCH_JSON = JsonLimit(32 * MIB, 600_000)
+BULK_JSON = JsonLimit(256 * MIB, 40_000_000)
 # Applies to a file as sent, and again once it is decompressed.
 FILE_BYTES = 1024 * MIB
-JSON_VALUES = 40_000_000
 
 ROWS = 20_000_000
 BANDS = 500

@@ -11,6 +11,7 @@ Model = TypeVar("Model", bound=BaseModel)
 Other = TypeVar("Other", bound=BaseModel)
 
 _SHOWN = 5
+_LISTED = 20_000
 _PLAINER = {
     "extra_forbidden": "is not a known field",
     "missing": "is required",
@@ -34,6 +35,13 @@ def describe(errors: Sequence[Mapping[str, Any]]) -> str:
     return "; ".join(faults)
 
 
+def refusal(error: ValidationError) -> InputError:
+    # Pydantic lists all of its findings or none, and a huge list takes seconds.
+    if error.error_count() > _LISTED:
+        return InputError(f"{error.error_count():,} fields are unknown or have a wrong value")
+    return InputError(describe(error.errors(include_input=False, include_url=False)))
+
+
 def _fault(error: Mapping[str, Any]) -> str:
     message: str = _PLAINER.get(error["type"], error["msg"]).removeprefix("Value error, ")
     if error["type"] == "string_pattern_mismatch":
@@ -50,7 +58,7 @@ def validated(model: type[Model], data: object, *, from_text: bool = False) -> M
     try:
         return model.model_validate(data, strict=False if from_text else None)
     except ValidationError as error:
-        raise InputError(describe(error.errors(include_input=False))) from None
+        raise refusal(error) from None
 
 
 def options_from_text(model: type[Model], pairs: Iterable[tuple[str, str]]) -> Model:

@@ -30,10 +30,10 @@ def announce(server, path, length, extra=""):
 @pytest.mark.parametrize(
     ("path", "limit", "extra"),
     [
-        ("/decision", limits.JSON_BYTES, ""),
-        ("/scorecards/x/backtest", limits.JSON_BYTES, ""),
-        ("/decision/batch", limits.BATCH_BYTES, ""),
-        ("/cutpoints/ks", limits.BULK_JSON_BYTES, "Content-Type: application/json\r\n"),
+        ("/decision", limits.JSON.size, ""),
+        ("/scorecards/x/backtest", limits.JSON.size, ""),
+        ("/decision/batch", limits.BATCH_JSON.size, ""),
+        ("/cutpoints/ks", limits.BULK_JSON.size, "Content-Type: application/json\r\n"),
         ("/scorecards/x/outcomes", limits.FILE_BYTES, ""),
     ],
 )
@@ -44,10 +44,10 @@ def test_a_body_announced_as_too_large_is_not_waited_for(sqlite_server, path, li
 
 @pytest.mark.parametrize("path", ["/decision", "/scorecards/x/override"])
 def test_the_limit_holds_for_chunked_and_zipped_bodies(http, path):
-    chunks = (b" " * 65_536 for _ in range(limits.JSON_BYTES // 65_536 + 1))
+    chunks = (b" " * 65_536 for _ in range(limits.JSON.size // 65_536 + 1))
     assert "1 MiB" in refused(http.post(path, content=chunks), 413)
     bomb = gzip.compress(b" " * 16 * limits.MIB) * 50
-    assert len(bomb) < limits.JSON_BYTES
+    assert len(bomb) < limits.JSON.size
     refused(http.post(path, content=bomb, headers=ZIPPED), 413)
 
 
@@ -60,7 +60,17 @@ def test_a_body_that_is_not_as_its_encoding_says_is_refused(http):
 
 @pytest.mark.parametrize("path", ["/decision", "/scorecards/x/override", "/cutpoints/ks"])
 def test_deep_nesting_is_refused(http, path):
-    refused(http.post(path, content=b'{"score":' + b"[" * 100_000 + b"]" * 100_000 + b"}"), 422)
+    refused(http.post(path, content=b'{"score":' + b"[" * 5_000 + b"]" * 5_000 + b"}"), 422)
+
+
+@pytest.mark.parametrize(
+    ("path", "limit"),
+    [("/decision/batch", limits.BATCH_JSON), ("/scorecards/x/override", limits.JSON)],
+)
+def test_a_small_body_that_would_parse_into_a_huge_one_is_not_parsed(http, path, limit):
+    body = b'{"applications": [' + b"{}," * (limit.values // 2) + b"{}]}"
+    assert len(body) < limit.size
+    assert "values" in refused(http.post(path, content=body), 413)
 
 
 def test_a_full_batch_is_decided_and_one_more_is_refused(http):

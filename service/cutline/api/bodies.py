@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError, TooSlowError, UnsupportedError
+from cutline.limits import JsonLimit
 
 
 async def body_chunks(request: Request, limit: int) -> AsyncIterator[bytes]:
@@ -49,9 +50,21 @@ async def read_body(request: Request, limit: int) -> bytes:
     return b"".join([chunk async for chunk in body_chunks(request, limit)])
 
 
+async def read_json_text(request: Request, limit: JsonLimit) -> bytes:
+    return json_text(await read_body(request, limit.size), limit)
+
+
+def json_text(body: bytes, limit: JsonLimit) -> bytes:
+    """The body, ready to be parsed in bounded memory."""
+    # Every value follows one of these marks. Counting those inside strings too does no harm.
+    if len(body) > limit.values and sum(map(body.count, b",[{")) > limit.values:
+        raise TooLargeError(f"the body has more than this route's limit of {limit.values:,} values")
+    return strip_mark(body)
+
+
 def parse_json(body: bytes) -> Any:
     try:
-        return from_json(strip_mark(body))
+        return from_json(body)
     except ValueError as error:
         raise InputError(f"the body is not valid JSON: {error}") from None
 

@@ -8,7 +8,7 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
 
 from cutline import limits
-from cutline.api.bodies import parse_json, read_body
+from cutline.api.bodies import parse_json, read_json_text
 from cutline.api.service import Service
 from cutline.errors import ForbiddenError, InputError, UnauthenticatedError
 from cutline.store.keys import Role
@@ -35,7 +35,7 @@ class KeyedRoute(APIRoute):
             if request.scope["query_string"] and not reads_own_query:
                 _check_query(request, has_options=bool(self.dependant.query_params))
             if self.body_field:
-                request = _JsonRequest(request, await read_body(request, limits.JSON_BYTES))
+                request = _JsonRequest(request, await read_json_text(request, limits.JSON))
             response = await answer(request)
             if changes_memory:
                 await service.memory.catch_up()

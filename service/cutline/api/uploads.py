@@ -15,14 +15,14 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File
 
 from cutline import limits
-from cutline.api.bodies import body_chunks, parse_json, strip_mark
+from cutline.api.bodies import body_chunks, json_text, parse_json, strip_mark, too_large
 from cutline.api.service import Service
-from cutline.errors import InputError, TooLargeError
+from cutline.errors import InputError
 from cutline.store.database import Database
 
 Args = TypeVarTuple("Args")
 
-_FORM_PARTS = 100
+_MOST_FIELDS = 100
 
 
 @dataclass(frozen=True)
@@ -37,16 +37,13 @@ class Upload:
         with self.path.open("rb") as stream:
             if not strip_mark(stream.read(1024)).lstrip().startswith(self._json_openings()):
                 return None
-        if self.path.stat().st_size > limits.BULK_JSON_BYTES:
-            raise TooLargeError(
-                f"JSON is limited to {limits.BULK_JSON_BYTES // limits.MIB} MiB: send a file"
-            )
-        body = self.path.read_bytes()
-        if body.count(b",") > limits.JSON_VALUES:
-            raise TooLargeError(f"JSON is limited to {limits.JSON_VALUES:,} values: send a file")
-        parsed = parse_json(body)
+        if self.path.stat().st_size > limits.BULK_JSON.size:
+            raise too_large(limits.BULK_JSON.size)
+        parsed = parse_json(json_text(self.path.read_bytes(), limits.BULK_JSON))
         if not isinstance(parsed, dict):
             raise InputError("body: must be a JSON object")
+        if len(parsed) > _MOST_FIELDS:
+            raise InputError(f"body: it has more than {_MOST_FIELDS} fields")
         return parsed
 
     def _json_openings(self) -> tuple[bytes, ...]:
@@ -57,7 +54,7 @@ class Upload:
 async def received(service: Service, request: Request) -> AsyncIterator[Upload]:
     """Holds one of the task places until the upload has been dealt with."""
     content_type = request.headers.get("content-type", "")
-    limit = limits.BULK_JSON_BYTES if "json" in content_type.lower() else limits.FILE_BYTES
+    limit = limits.BULK_JSON.size if "json" in content_type.lower() else limits.FILE_BYTES
     with service.tasks.places.take(), TemporaryDirectory(prefix="cutline-") as folder:
         path = Path(folder) / "body"
         with path.open("wb") as stream:
@@ -99,8 +96,8 @@ def unpack(upload: Upload) -> Upload:
             text.decode(errors="replace") for text in (part.field_name or b"", part.value or b"")
         )
         options.append((name, value))
-        if len(options) > _FORM_PARTS:
-            raise InputError(f"the form has more than {_FORM_PARTS} fields")
+        if len(options) > _MOST_FIELDS:
+            raise InputError(f"the form has more than {_MOST_FIELDS} fields")
 
     def on_file(part: File) -> None:
         files.append(part)

@@ -9,7 +9,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from cutline import limits
-from cutline.api.bodies import read_body, strip_mark
+from cutline.api.bodies import read_json_text
 from cutline.api.openapi import json_body
 from cutline.api.routing import DirectRoute, keyed_router, needs
 from cutline.api.service import Service
@@ -19,7 +19,7 @@ from cutline.operations.deciding import Application, BatchRequest, DecisionReque
 from cutline.operations.decision_log import Entry, Idempotency, idempotency_of
 from cutline.store.decisions import Decision
 from cutline.store.pages import Page
-from cutline.validation import describe
+from cutline.validation import refusal
 
 Body = TypeVar("Body")
 
@@ -49,7 +49,7 @@ _EXAMPLE = {"score": 712, "application_id": "A-1001"}
 async def decide_one(request: Request) -> Response:
     """Accept, decline or refer one application. A null or out-of-range score is referred."""
     service: Service = request.scope["app"].state.service
-    body = _parse(_SINGLE, await read_body(request, limits.JSON_BYTES))
+    body = _parse(_SINGLE, await read_json_text(request, limits.JSON))
     claim = idempotency_of(_idempotency_key(request), body)
     decisions = await _answer(service, request, body["scorecard"], [body], claim, batch=False)
     return Response(to_json(decisions[0]), media_type="application/json")
@@ -71,7 +71,7 @@ async def decide_batch(request: Request) -> Response:
     """Decide many applications on one cutoff: all of them, in the order given, or none."""
     service: Service = request.scope["app"].state.service
     with service.batch_places.take():
-        body = _parse(_BATCH, await read_body(request, limits.BATCH_BYTES))
+        body = _parse(_BATCH, await read_json_text(request, limits.BATCH_JSON))
         claim = idempotency_of(_idempotency_key(request), body)
         scorecard, applications = body["scorecard"], body["applications"]
         decisions = await _answer(service, request, scorecard, applications, claim, batch=True)
@@ -115,9 +115,9 @@ async def _answer(
 
 def _parse(shape: TypeAdapter[Body], body: bytes) -> Body:
     try:
-        return shape.validate_json(strip_mark(body))
+        return shape.validate_json(body)
     except ValidationError as error:
-        raise InputError(describe(error.errors(include_input=False))) from None
+        raise refusal(error) from None
 
 
 def _idempotency_key(request: Request) -> str | None:
