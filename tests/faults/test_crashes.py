@@ -85,6 +85,22 @@ def test_postgres_killed_under_load_loses_no_answer_and_needs_no_restart(cluster
     ok(exposed.http.post(f"/scorecards/{card}/refit"))
 
 
+def test_a_failover_to_a_synchronous_standby_loses_no_answer():
+    with Cluster("synchronous_standby_names=*") as primary, Cluster(standby_of=primary) as standby:
+        hosts = f"host=127.0.0.1,127.0.0.1&port={primary.port},{standby.port}"
+        url = f"postgresql://postgres@/postgres?{hosts}&target_session_attrs=read-write"
+        with Server(url) as server:
+            card = new_scorecard(server.http, initial_cutoff=600)
+            with Load(server, card) as load:
+                load.wait_for(200)
+                primary.kill()
+                assert_unavailable(server, card)
+                with psycopg.connect(standby.url, autocommit=True) as connection:
+                    connection.execute("SELECT pg_promote()")
+                load.wait_for(100)
+            assert_all_logged(server.http, card, load)
+
+
 def test_a_change_of_cutoff_that_was_answered_survives_a_crash(cluster, exposed):
     card = new_scorecard(exposed.http, initial_cutoff=600)
     ok(exposed.http.post(f"/scorecards/{card}/override", json={"cutoff": 720, "reason": "test"}))

@@ -57,13 +57,25 @@ def unprivileged_folder():
 class Cluster:
     """A Postgres of the test's own, which it may kill or freeze."""
 
-    def __init__(self, *settings):
-        initdb, self._postgres = program("initdb"), program("postgres")
+    def __init__(self, *settings, standby_of=None):
+        if standby_of:
+            create = [program("pg_basebackup"), "-R", "-c", "fast", "-d", standby_of.url]
+        else:
+            create = [
+                program("initdb"),
+                "-U",
+                "postgres",
+                "-A",
+                "trust",
+                "-E",
+                "UTF8",
+                "--locale=C",
+            ]
+        self._postgres = program("postgres")
         self._folder, self._settings, self.port = unprivileged_folder(), settings, free_port()
         self.url = f"postgresql://postgres@127.0.0.1:{self.port}/postgres"
-        options = ["-U", "postgres", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync"]
         subprocess.run(
-            [initdb, "-D", "data", *options],
+            [*create, "-D", "data", "--no-sync"],
             cwd=self._folder,
             check=True,
             capture_output=True,
