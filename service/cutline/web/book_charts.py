@@ -143,7 +143,7 @@ def stability(health: Health) -> list[Chart]:
                 "Population stability",
                 f"Each month's scores against those of {' to '.join(dict.fromkeys(baseline))}.",
                 _COHORT,
-                Axis("Population stability index", "figure", from_zero=True),
+                Axis("Population stability index", "figure", from_zero=True, reaches=0.1),
                 [line("Index", health.stability, "psi"), replace(noise, style="dashed", colour=1)],
             )
         )
@@ -177,7 +177,7 @@ def savings(results: Mapping[str, Sequence[StrategyResult]]) -> Chart:
         "Savings against D/L",
         "Each strategy's saving as a share of static's cost. Hindsight is a yardstick: "
         "nobody could have followed it.",
-        Axis("D/L: the loss on a default over the profit lost by declining a good", "score"),
+        Axis("D/L: default loss over lost profit", "score"),
         Axis("Saving", "percent", from_zero=True),
         [replace(line, colour=0) if line.label == "hindsight" else line for line in series],
     )

@@ -25,6 +25,8 @@ class Axis:
     label: str
     unit: Unit
     from_zero: bool = False
+    # The least that the axis reaches, so that noise is not magnified into a trend.
+    reaches: float | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,8 @@ class Series:
     style: Style = "line"
     # An index into the palette. 0 is ink and 1 is grey.
     colour: int = 2
+    # Whether a step line takes its next value at the start or at the end of each interval.
+    steps_at: Literal["start", "end"] | None = None
 
 
 @dataclass(frozen=True)

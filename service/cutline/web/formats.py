@@ -77,7 +77,7 @@ def words(name: str) -> str:
 
 
 def sentence(message: str) -> str:
-    """A message that starts with the name of a field or a key keeps its spelling."""
+    """A message that starts with a field, as `as_of: ...` does, keeps its spelling."""
     first = message.partition(" ")[0]
     start = message[:1].upper() if first.isalpha() else message[:1]
     return start + message[1:] + ("" if message.endswith((".", "?")) else ".")

@@ -46,7 +46,7 @@ log = logging.getLogger(__name__)
 class Page:
     method: Literal["GET", "POST"]
     path: str
-    # None is open to anyone.
+    # None needs no role.
     role: Role | None
     answer: Answerer
     # An upload is read, and its token checked, by cutline.web.uploads.
@@ -75,6 +75,8 @@ class Doorkeeper:
 
     def route(self, page: Page) -> Route:
         async def endpoint(request: Request) -> Response:
+            # For the request log and the metrics, as on the API's routes.
+            request.scope["route"] = route
             visit = Visit(request, self._service, self._page_threads)
             try:
                 response = await self._answer(page, visit)
@@ -85,15 +87,16 @@ class Doorkeeper:
             response.headers.update(_HEADERS)
             return response
 
-        return Route(ROOT + page.path, endpoint, methods=[page.method])
+        route = Route(ROOT + page.path, endpoint, methods=[page.method])
+        return route
 
     async def _answer(self, page: Page, visit: Visit) -> Response:
         request = visit.request
         await self._identify(visit)
-        if page.role and visit.key is None:
-            if page.method == "GET":
-                return visit.redirect("/sign-in", **_way_back(request))
+        if visit.key is None and page.method == "POST" and page.body != "sign_in":
             raise UnauthenticatedError("you are signed out, so nothing was changed")
+        if visit.key is None and page.role:
+            return visit.redirect("/sign-in", **_way_back(request))
         if page.role and visit.key and not visit.may(page.role):
             raise ForbiddenError(
                 f"this needs the role {page.role}, and the key {visit.actor} has {visit.key.role}"
@@ -104,7 +107,7 @@ class Doorkeeper:
 
         cookies.check_site(request)
         if page.body != "upload":
-            fields = await _read_form(request, _BODY_BYTES[page.body if page.role else "sign_in"])
+            fields = await _read_form(request, _BODY_BYTES[page.body])
             cookie = cookies.VISITOR if page.body == "sign_in" else cookies.SESSION
             cookies.check_token(cookies.form_token(request.cookies.get(cookie, "")), fields)
             visit.fields = filled_in(fields)

@@ -1,10 +1,12 @@
 """Every strategy, replayed on the stored outcomes at several cost ratios."""
 
+from contextlib import suppress
+
 from fastapi import Response
 
 from cutline.errors import ConflictError, InputError
 from cutline.operations import reports
-from cutline.policy.backtest_records import BacktestOptions, StrategyResult
+from cutline.policy.backtest_records import Backtest, BacktestOptions, StrategyResult
 from cutline.policy.scorecard import Costs
 from cutline.web import book_charts, formats
 from cutline.web.pages.scorecards import heading
@@ -22,14 +24,11 @@ async def backtest(visit: Visit) -> Response:
     context, costs = await visit.in_thread(_scorecard, visit)
     own_ratio = costs.default_loss / costs.lost_profit
     if "cost_ratios" not in dict(visit.fields):
-        ratios = (
-            formats.score(own_ratio) if m == 1 else f"{own_ratio * m:.4g}" for m in _MULTIPLES
-        )
-        visit.fields.append(("cost_ratios", ", ".join(f"{float(r):.15g}" for r in ratios)))
+        ratios = (own_ratio if m == 1 else float(f"{own_ratio * m:.4g}") for m in _MULTIPLES)
+        visit.fields.append(("cost_ratios", ", ".join(map(formats.score, ratios))))
     try:
-        options = visit.asks(BacktestOptions)
         with visit.service.tasks.places.take():
-            answer = await visit.service.tasks.run(reports.backtest, visit.scorecard, options)
+            options, answer = await _run(visit)
     except InputError as error:
         return visit.page("backtest.html", error.status, **context, error=str(error), answer=None)
     except ConflictError as lack:
@@ -43,11 +42,25 @@ async def backtest(visit: Visit) -> Response:
         "backtest.html",
         **context,
         answer=answer,
+        options=options,
         by_strategy=by_strategy,
         ratios=ratios_run,
         nearest=min(ratios_run, key=lambda ratio: abs(ratio - own_ratio)),
         chart=book_charts.savings(by_strategy),
     )
+
+
+async def _run(visit: Visit) -> tuple[BacktestOptions, Backtest]:
+    """An initial cutoff suits one D/L, and at any other it flatters every strategy but static.
+
+    So static starts from its own optimum, as in the paper, where the book goes back far enough.
+    """
+    options, run = visit.asks(BacktestOptions), visit.service.tasks.run
+    if "use_initial_cutoff" not in options.model_fields_set:
+        fair = options.model_copy(update={"use_initial_cutoff": False})
+        with suppress(ConflictError):
+            return fair, await run(reports.backtest, visit.scorecard, fair)
+    return options, await run(reports.backtest, visit.scorecard, options)
 
 
 def _scorecard(visit: Visit) -> tuple[dict[str, object], Costs]:

@@ -47,8 +47,7 @@ async def sign_in(visit: Visit) -> Response:
 
 @pages.post("/sign-out", None)
 async def sign_out(visit: Visit) -> Response:
-    if visit.key:
-        await visit.in_thread(sign_ins.end, visit.db, visit.session)
+    await visit.in_thread(sign_ins.end, visit.db, visit.session)
     response = visit.redirect("/sign-in")
     cookies.keep(visit.request, response, cookies.SESSION, None)
     return response

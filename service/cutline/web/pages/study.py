@@ -1,6 +1,7 @@
 """A cutpoint study of one file, laid out for a credit committee."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 from fastapi import Response
 
@@ -109,14 +110,16 @@ def _distributions(ks: KsAnswer) -> Chart:
     # Constraints can move the cutoff, but the gap is marked where it is widest.
     widest = max(ks.curve, key=lambda point: abs(point.edf_good - point.edf_bad))
     gap = f"D = {ks.statistic:.3f}"
-    side = "above" if ks.direction == "higher_is_safer" else "below"
+    safer = ks.direction == "higher_is_safer"
+    side = "above" if safer else "below"
+    steps_at: Literal["start", "end"] = "start" if safer else "end"
     return Chart(
         "Distribution functions",
         f"The share of goods and of bads at or {side} each score. The widest gap, {gap}, "
         f"is at {formats.score(widest.cutoff)}.",
         Axis("Score", "score"),
         Axis(f"Share at or {side} the score", "percent", from_zero=True),
-        [Series("Goods", goods), Series("Bads", bads, "dashed", 3)],
+        [Series("Goods", goods, "line", 2, steps_at), Series("Bads", bads, "dashed", 3, steps_at)],
         [Mark(gap, widest.cutoff, (widest.edf_good, widest.edf_bad))],
     )
 

@@ -7,14 +7,15 @@ const GREY = "#7b879b";
 const COLOURS = ["#1f5fbf", "#d55e00", "#00875f", "#a8449a", "#b88a00", "#2ba3d4", "#7a4b2a"];
 const STYLES = {
   line: {},
-  dashed: { borderDash: [6, 4], borderWidth: 1.75, order: 1 },
+  dashed: { borderDash: [5, 4], borderWidth: 1.75, order: 1 },
   dotted_line: { pointRadius: 2 },
-  bold: { borderWidth: 5, pointRadius: 3, order: 0 },
+  bold: { borderWidth: 5, borderCapStyle: "round", order: 0 },
   dots: { showLine: false, pointRadius: 3.5, pointStyle: "circle", order: 1 },
   marker: { showLine: false, pointRadius: 7, pointHoverRadius: 8, pointStyle: "rectRot", order: 0 },
 };
 
-const numbers = (options) => new Intl.NumberFormat("en", options).format;
+const numbers = (options) =>
+  new Intl.NumberFormat("en", { signDisplay: "negative", ...options }).format;
 const figure = numbers({ maximumSignificantDigits: 5 });
 const compact = numbers({ notation: "compact", maximumSignificantDigits: 4 });
 const WRITERS = {
@@ -39,6 +40,7 @@ function scaleOf(axis, values) {
   const scale = {
     type: "linear",
     beginAtZero: axis.from_zero,
+    suggestedMax: axis.reaches ?? undefined,
     title: { display: true, text: axis.label, color: INK },
     ticks: { callback: (value) => write(value), maxRotation: 0, maxTicksLimit: 9 },
     grid: { color: "#e9edf3" },
@@ -51,7 +53,7 @@ function scaleOf(axis, values) {
   return scale;
 }
 
-function datasetOf({ label, points, style, colour }) {
+function datasetOf({ label, points, style, colour, steps_at }) {
   const paint = [INK, GREY][colour] ?? COLOURS[(colour - 2) % COLOURS.length];
   return {
     label,
@@ -60,6 +62,7 @@ function datasetOf({ label, points, style, colour }) {
     backgroundColor: paint,
     borderWidth: 2,
     showLine: true,
+    stepped: { start: "after", end: "before" }[steps_at] ?? false,
     pointRadius: points.length === 1 ? 3 : 0,
     order: 2,
     ...STYLES[style],
@@ -95,7 +98,8 @@ function markPlugin(marks) {
         ctx.lineTo(x, to);
         ctx.stroke();
         const width = ctx.measureText(mark.label).width;
-        const left = x + width + 12 > area.right ? x - width - 7 : x + 7;
+        const beside = x + width + 12 > area.right ? x - width - 7 : x + 7;
+        const left = ends && Math.abs(from - to) > 50 ? x - width / 2 : beside;
         const y = ends ? (from + to) / 2 : area.bottom - 14;
         ctx.fillStyle = "#ffffffe0";
         ctx.fillRect(left - 3, y - 9, width + 6, 18);
@@ -129,7 +133,7 @@ function draw(canvas) {
       plugins: {
         legend: {
           position: "bottom",
-          labels: { usePointStyle: true, boxHeight: 12, padding: 14, generateLabels: legendKeys },
+          labels: { usePointStyle: true, boxHeight: 10, padding: 14, generateLabels: legendKeys },
         },
         tooltip: {
           callbacks: {

@@ -1,0 +1,227 @@
+import re
+from uuid import uuid4
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.books import cohort, new_scorecard, ok
+from tests.support.tools import program
+from tests.web.visitors import (
+    COUNTS,
+    DEMO,
+    MARKUP,
+    as_csv,
+    decide,
+    link_for,
+    live,
+    reviewed_scorecard,
+)
+
+QUIET = [
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+    *("--disable-quic", "--no-first-run"),
+]
+FAULTS = """() => [
+  ...(document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : []),
+  ...[...document.querySelectorAll("input:not([type=hidden]), select, textarea")]
+    .filter((field) => !field.labels.length).map((field) => `${field.name} has no label`),
+  ...[...document.querySelectorAll("canvas")].filter((canvas) => {
+    const { x, y } = Chart.getChart(canvas).options.scales;
+    const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
+    return !(x.title.text && y.title.text && canvas.ariaLabel && pixels.some(Boolean));
+  }).map((canvas) => `${canvas.ariaLabel} is blank or unlabelled`),
+]"""
+
+expect.set_options(timeout=30_000)
+
+
+# Not for the session: Playwright keeps an event loop running, which would break later tests.
+@pytest.fixture(scope="module")
+def browser():
+    chromium = program("chromium")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
+
+
+@pytest.fixture
+def stranger(browser, site):
+    """Fails on a console error, which a CSP violation is, or a request to any other server."""
+    faults = []
+    with browser.new_context(base_url=site.url) as context:
+        page = context.new_page()
+        page.on("console", lambda m: m.type in ("error", "warning") and faults.append(m.text))
+        page.on("pageerror", faults.append)
+        page.on("request", lambda r: r.url.startswith(f"{site.url}/") or faults.append(r.url))
+        yield page
+    assert faults == []
+
+
+@pytest.fixture
+def link(site):
+    name = f"ops-{uuid4().hex[:8]}"
+    site.new_key("admin", name)
+    return site.url + link_for(site, name)
+
+
+@pytest.fixture
+def page(stranger, link):
+    stranger.goto(link.replace("?", "?next=/dashboard/decisions&"))
+    return stranger
+
+
+def press(page, button):
+    page.get_by_role("button", name=button, exact=True).click()
+
+
+def attach(page, content):
+    file = {"name": "book.csv", "mimeType": "text/csv", "buffer": content}
+    page.get_by_label("File", exact=True).set_input_files(file)
+
+
+def test_the_demos_link_opens_signed_in_from_another_site(stranger, link, site):
+    stranger.set_content(f'<a href="{link}">Open</a>')
+    with stranger.expect_request(link) as request:
+        stranger.get_by_role("link").click()
+    assert request.value.header_value("sec-fetch-site") == "cross-site"
+    expect(stranger.get_by_role("heading", level=1)).to_have_text("Scorecards")
+    assert stranger.url == f"{site.url}/dashboard"
+    assert stranger.evaluate("document.cookie") == ""
+
+
+def test_the_keyboard_alone_signs_in_returns_to_the_page_and_signs_out(stranger, site):
+    page, keyboard = stranger, stranger.keyboard
+
+    def tab_to(text):
+        for _ in range(20):
+            keyboard.press("Tab")
+            if page.evaluate("document.activeElement.textContent") == text:
+                return keyboard.press("Enter")
+        pytest.fail(f"Tab never reached {text}")
+
+    page.goto(f"{DEMO}/changes")
+    expect(page.get_by_label("API key")).to_be_focused()
+    keyboard.insert_text(site.key)
+    keyboard.press("Enter")
+    page.wait_for_url(f"**{DEMO}/changes")
+    tab_to("Stability")
+    page.wait_for_url("**/stability")
+    tab_to("Show as a table")
+    expect(page.get_by_role("region", name="Population stability")).to_be_visible()
+    page.reload()
+    tab_to("Sign out")
+    expect(page.get_by_role("heading", level=1)).to_have_text("Sign in")
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, site, width):
+    page.set_viewport_size({"width": width, "height": 800})
+    name = reviewed_scorecard(site, live_strategy="annual", guardrails={"ceiling": 700})
+    made = decide(site, name, 650, application_id="W" * 200)
+    ok(
+        site.http.post(f"/scorecards/{name}/override", json={"cutoff": 720, "reason": "W" * 900}),
+        202,
+    )
+    chart_counts = {
+        "/dashboard": 0,
+        DEMO: 1,
+        f"{DEMO}/fits": 4,
+        f"{DEMO}/stability": 3,
+        f"{DEMO}/backtest?cost_ratios=100,200": 1,
+        f"/dashboard/scorecards/{name}/changes?cutoff=660": 0,
+        f"/dashboard/scorecards/{name}/publications/{made['publication_id']}": 1,
+        f"/dashboard/decisions/{made['id']}": 1,
+        "/dashboard/upload": 0,
+        "/dashboard/study": 0,
+    }
+    for path, count in chart_counts.items():
+        page.goto(path)
+        assert (page.locator("canvas").count(), page.evaluate(FAULTS)) == (count, []), path
+    attach(page, COUNTS)
+    press(page, "Run the study")
+    expect(page.locator("canvas")).to_have_count(2)
+    page.wait_for_load_state()
+    assert page.evaluate(FAULTS) == []
+
+
+def test_an_upload_and_a_refit_lead_to_a_proposal_that_goes_live_when_approved(page, site):
+    settings = {"initial_cutoff": 600, "live_strategy": "annual", "guardrails": {"max_step": 20}}
+    name = new_scorecard(site.http, **settings)
+    page.goto(f"/dashboard/scorecards/{name}")
+    page.get_by_role("link", name="Upload outcomes").click()
+    attach(page, as_csv(cohort("2020-12", 640)))
+    press(page, "Upload")
+    expect(page.get_by_role("heading", level=1)).to_have_text(f"Outcomes stored for {name}")
+    press(page, "Refit now")
+    expect(page.get_by_text("a step of 40 is larger than max_step")).to_be_visible()
+    assert decide(site, name, 620)["decision"] == "accept"
+    press(page, "Approve")
+    expect(page.get_by_role("status")).to_contain_text("approved. The live cutoff is 640.")
+    assert decide(site, name, 620)["decision"] == "decline"
+
+
+def test_an_override_is_previewed_then_made_lifted_and_rolled_back_to(page, site):
+    name = reviewed_scorecard(site)
+    page.goto(f"/dashboard/scorecards/{name}/changes")
+    page.get_by_label("New cutoff").fill("660")
+    press(page, "Preview")
+    expect(page.get_by_text("would flip to decline: 20.0% of applicants")).to_be_visible()
+    assert live(site, name)["cutoff"] == 600
+    page.get_by_label("Reason", exact=True).fill(MARKUP)
+    press(page, "Override to 660")
+    expect(page.get_by_text(MARKUP)).to_be_visible()
+    assert decide(site, name, 650)["cutoff"] == 660
+
+    page.get_by_label("Reason for lifting").fill("The winter is over")
+    press(page, "Lift the override")
+    expect(page.get_by_role("status")).to_contain_text("The live cutoff is 600.")
+    page.get_by_role("link", name="live history").click()
+    page.wait_for_url(re.compile("strategy=live"))
+    page.get_by_role("cell", name=MARKUP).click()
+    page.get_by_label("Reason", exact=True).fill("It is not")
+    press(page, "Roll back to 660")
+    expect(page.get_by_role("status")).to_contain_text("The live cutoff is 660.")
+
+
+def test_a_rejected_proposal_leaves_the_cutoff(page, site):
+    name = reviewed_scorecard(site, live_strategy="annual", guardrails={"max_step": 20})
+    page.goto(f"/dashboard/scorecards/{name}/changes")
+    page.get_by_label("Note").fill("Too steep")
+    press(page, "Reject")
+    expect(page.get_by_role("status")).to_contain_text("rejected. The live cutoff is 600.")
+    expect(page.get_by_role("cell", name="Too steep")).to_be_visible()
+
+
+def test_any_month_can_be_chosen(page):
+    page.goto(f"{DEMO}/fits")
+    [month] = page.get_by_label("Cohort", exact=True).last.select_option(index=30)
+    page.get_by_label("Horizon").select_option("6")
+    press(page, "Show")
+    expect(page.get_by_role("heading", name=f"Log odds, {month} at 6 months")).to_be_visible()
+
+
+def test_an_application_id_leads_to_its_fit_and_counts(page, site):
+    name, application = reviewed_scorecard(site, live_strategy="annual"), uuid4().hex
+    for score in (None, 700):
+        decide(site, name, score, application_id=application)
+    page.get_by_label("Application id").fill(application)
+    press(page, "Look up")
+    page.get_by_role("row", name="Refer").get_by_role("link").click()
+    expect(page.get_by_text("Referred because there was no score.")).to_be_visible()
+    expect(page.get_by_role("region", name="The fit")).to_contain_text("2020-12 at 12 months")
+    expect(page.get_by_role("region", name="Counts by band").get_by_role("row")).to_have_count(16)
+
+
+def test_a_study_prints_on_two_pages_without_the_controls(page):
+    page.goto("/dashboard/study")
+    attach(page, COUNTS.replace(b"score", b"fico"))
+    page.get_by_label("Title").fill(MARKUP)
+    page.get_by_text("How to read the file").click()
+    page.get_by_label("Score column").fill("fico")
+    press(page, "Run the study")
+    expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    expect(page.get_by_text("book.csv")).to_be_visible()
+    page.wait_for_load_state()
+    assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 2
+    page.emulate_media(media="print")
+    expect(page.get_by_role("button")).to_have_count(0)
+    expect(page.get_by_role("navigation")).to_have_count(0)

@@ -1,0 +1,77 @@
+"""Using the dashboard without a browser."""
+
+import html
+import json
+import re
+from contextlib import closing
+
+from cutline.cli.demo import SCORECARD
+from cutline.operations import sign_ins
+from cutline.store.database import Database
+from tests.support.books import cohort, new_scorecard, ok
+
+DEMO = f"/dashboard/scorecards/{SCORECARD}"
+MARKUP = "\"'></script></textarea><img src=x>{{7*7}}"
+COUNTS = b"score,goods,bads\n580,410,90\n620,780,61\n660,1150,49\n700,1420,33\n740,1260,15\n"
+
+
+def token_in(response):
+    return re.search(r'name="csrf_token" value="(\w+)"', response.text)[1]
+
+
+def sign_in(client, key, headers=None, **fields):
+    form = {"csrf_token": token_in(client.get("/dashboard/sign-in")), "key": key, **fields}
+    return client.post("/dashboard/sign-in", data=form, headers=headers)
+
+
+def link_for(server, key_name):
+    with closing(Database(server.database_url)) as db:
+        return f"/dashboard/sign-in?link={sign_ins.start(db, key_name, 'link')}"
+
+
+def signed_in(server, key):
+    client = server.client(None)
+    assert sign_in(client, key).status_code == 303
+    return client
+
+
+def submit(client, path, file=None, **fields):
+    form = {"csrf_token": token_in(client.get("/dashboard/sign-in")), **fields}
+    return client.post(path, data=form, files=file and {"file": ("loans.csv", file)})
+
+
+def words(response, status=200):
+    """What a page says."""
+    assert response.status_code == status, response.text
+    assert response.headers["content-type"].startswith("text/html")
+    return " ".join(html.unescape(re.sub(r"<[^>]*>", " ", response.text)).split())
+
+
+def charts(response):
+    found = re.findall(r'data-chart="([^"]*)"', response.text)
+    return {chart["title"]: chart for chart in (json.loads(html.unescape(c)) for c in found)}
+
+
+def lines(chart):
+    return {series["label"]: series["points"] for series in chart["series"]}
+
+
+def as_csv(rows):
+    table = [rows[0], *(row.values() for row in rows)]
+    return "".join(",".join(map(str, line)) + "\n" for line in table).encode()
+
+
+def reviewed_scorecard(server, **settings):
+    """Its only cohort makes 640 the cheapest cutoff, and `annual` has advised that."""
+    name = new_scorecard(server.http, **{"initial_cutoff": 600} | settings)
+    ok(server.http.post(f"/scorecards/{name}/outcomes", json={"rows": cohort("2020-12", 640)}))
+    ok(server.http.post(f"/scorecards/{name}/refit"))
+    return name
+
+
+def live(server, name):
+    return ok(server.http.get(f"/scorecards/{name}/cutoffs"))["live"]
+
+
+def decide(server, name, score, **more):
+    return ok(server.http.post("/decision", json={"scorecard": name, "score": score, **more}))
