@@ -38,4 +38,6 @@ def configure_logging(level: str) -> None:
     logging.getLogger("uvicorn.error").setLevel(
         max(logging.INFO, logging.getLogger("cutline").level)
     )
+    # It logs a caller's malformed form as an error, with bytes of the body. The caller is told.
+    logging.getLogger("python_multipart").setLevel(logging.CRITICAL)
     logging.captureWarnings(True)

@@ -14,6 +14,8 @@ NO_MISMATCH = [
     "response_headers_conformance",
     "response_schema_conformance",
     "ignored_auth",
+    "unsupported_method",
+    "allow_header_conformance",
 ]
 
 
@@ -30,6 +32,11 @@ def test_the_docs_load_nothing_from_elsewhere(sqlite_server):
     for link in links:
         assert re.match("/[^/]", link)
         assert http.get(link).status_code == 200
+
+
+def test_a_wrong_method_is_told_every_right_one(sqlite_server):
+    response = sqlite_server.http.delete("/scorecards/cards")
+    assert (response.status_code, response.headers["Allow"]) == (405, "GET, PUT")
 
 
 def test_every_example_works(fresh):

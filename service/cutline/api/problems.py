@@ -9,6 +9,7 @@ from fastapi.exceptions import RequestValidationError
 from pydantic import BaseModel, Field
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
+from starlette.routing import Match
 
 from cutline.errors import CutlineError
 from cutline.logs import request_id
@@ -59,10 +60,15 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def unrouted(request: Request, error: HTTPException) -> Response:
-        detail = error.detail
+        detail, headers = error.detail, error.headers
         if error.status_code in (404, 405):
             detail = f"there is no {request.method} {request.url.path[:200]}: see /docs"
-        return problem(error.status_code, detail, error.headers)
+        if error.status_code == 405:
+            # The router names only the methods of the first route with this path.
+            routes = [r for r in app.routes if r.matches(request.scope)[0] == Match.PARTIAL]
+            methods = {method for route in routes for method in getattr(route, "methods", ())}
+            headers = {"Allow": ", ".join(sorted(methods))} if methods else headers
+        return problem(error.status_code, detail, headers)
 
     @app.exception_handler(ClientDisconnect)
     async def gone(*_: object) -> Response:
