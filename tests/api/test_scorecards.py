@@ -20,6 +20,16 @@ def test_what_a_get_gives_can_be_put_back(http, path):
     assert card in every_item(http, "/scorecards", limit=7)
 
 
+def test_one_field_of_a_group_can_be_put_alone(http, path):
+    ok(http.put(path, json={"custom_strategies": {"q": {"every_months": 3, "horizon_months": 6}}}))
+    change = {"costs": {"default_loss": 30}, "custom_strategies": {"q": {"every_months": 1}}}
+    card = ok(http.put(path, json=change))
+    assert card["costs"] == {"lost_profit": 1, "default_loss": 30}
+    assert card["custom_strategies"]["q"]["horizon_months"] == 6
+    new = {"custom_strategies": {"r": {"every_months": 1}}}
+    assert "r.horizon_months: is required" in refused(http.put(path, json=new), 422)
+
+
 @pytest.mark.parametrize(
     ("change", "cause"),
     [

@@ -71,7 +71,7 @@ def _invite(url: str, key: str, link: str) -> None:
         except httpx.TransportError:
             pass
         time.sleep(0.1)
-    body = json.dumps({"scorecard": SCORECARD, "score": 712})
+    body = json.dumps({"scorecard": SCORECARD, "score": 712, "application_id": "A-1001"})
     say(
         f"\nAsk for a decision:\n\n"
         f"curl {url}/decision -H 'Authorization: Bearer {key}' "

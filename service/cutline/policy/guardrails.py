@@ -10,7 +10,7 @@ from cutline.policy.book import Book
 from cutline.policy.costs import Outlook
 from cutline.policy.evidence import FitSummary
 from cutline.policy.fields import Record
-from cutline.policy.line import Z_95
+from cutline.policy.line import Z_95, Fit
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard import Guardrails, Scorecard
 from cutline.policy.strategies import latest_outlook, outlook_of
@@ -38,7 +38,7 @@ class SwapSet(Record):
     bad_rate: float | None = Field(description="Their expected bad rate.")
     before: Prospect | None
     after: Prospect
-    based_on: str | None = Field(description="The cohort whose fit gives the figures.")
+    based_on: str | None = Field(description="The fit that gives the figures, in words.")
 
 
 def yardstick(card: Scorecard, book: Book, month: Month) -> Outlook | None:
@@ -72,7 +72,6 @@ def swap_set(bands: Bands, old: Cutoff | None, new: Cutoff, outlook: Outlook | N
             share = float(flipped.sum())
             applicants = share * outlook.population
             bad_rate = float(flipped @ outlook.p_bad) / share if share > 0 else None
-    cohort = outlook.fit.cohorts[-1] if outlook else None
     return SwapSet(
         flips_to=flips_to,
         scores=scores,
@@ -81,9 +80,15 @@ def swap_set(bands: Bands, old: Cutoff | None, new: Cutoff, outlook: Outlook | N
         bad_rate=bad_rate,
         before=_prospect(old, outlook) if old else None,
         after=_prospect(new, outlook),
-        based_on=f"{format_month(cohort.month)} at {cohort.horizon_months} months"
-        if cohort
-        else None,
+        based_on=_basis(outlook.fit) if outlook else None,
+    )
+
+
+def _basis(fit: Fit) -> str:
+    newest = fit.cohorts[-1]
+    cohort = f"cohort {format_month(newest.month)} at {newest.horizon_months} months"
+    return (
+        f"the line tracked through {cohort}" if fit.method == "kalman" else f"the fit of {cohort}"
     )
 
 

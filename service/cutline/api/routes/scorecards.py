@@ -10,22 +10,34 @@ from cutline.api.routes.control import WAITS, applied_or_waiting
 from cutline.api.routing import Caller, keyed_router, needs
 from cutline.api.service import TheDatabase
 from cutline.operations.scorecards import put
-from cutline.policy.fields import Record
+from cutline.policy.fields import Name, Record
+from cutline.policy.scorecard import Costs, CustomStrategy
 from cutline.store import scorecards
 from cutline.store.pages import Page
 from cutline.store.scorecards import NamedScorecard
 
 router = keyed_router("Scorecards", "/scorecards")
 
-# Every field of a scorecard, and none required.
-_OPTIONAL: dict[str, Any] = {
-    name: (
-        field.rebuild_annotation(),
-        Field(default_factory=lambda: None, description=field.description),
-    )
-    for name, field in NamedScorecard.model_fields.items()
-}
-ScorecardChanges: Any = create_model("ScorecardChanges", __base__=Record, **_OPTIONAL)
+
+def _changes_to(model: type[Record], name: str, **annotations: Any) -> Any:
+    """Every field of the model, and none required."""
+    fields: dict[str, Any] = {
+        field_name: (
+            annotations.get(field_name) or field.rebuild_annotation(),
+            Field(default_factory=lambda: None, description=field.description),
+        )
+        for field_name, field in model.model_fields.items()
+    }
+    return create_model(name, __base__=Record, **fields)
+
+
+_StrategyChanges: Any = _changes_to(CustomStrategy, "CustomStrategyChanges")
+ScorecardChanges: Any = _changes_to(
+    NamedScorecard,
+    "ScorecardChanges",
+    costs=_changes_to(Costs, "CostChanges"),
+    custom_strategies=dict[Name, _StrategyChanges],
+)
 
 _EXAMPLES: dict[str, Any] = {
     "create": {
