@@ -1,6 +1,6 @@
 import math
 from datetime import UTC, datetime
-from uuid import uuid4
+from uuid import UUID, uuid4
 
 import pytest
 
@@ -163,7 +163,7 @@ def test_a_bad_override_is_explained_and_changes_nothing(site, admin, fields, me
         ("/dashboard/scorecards/unknown", 404),
         ("/dashboard/scorecards/%00/backtest", 404),
         ("/dashboard/decisions/7", 404),
-        (f"/dashboard/decisions/{uuid4()}", 404),
+        (f"/dashboard/decisions/{UUID(int=7)}", 404),
         (f"{DEMO}/publications/99999999999999999999", 404),
         (f"{DEMO}/fits?horizon_months=99", 404),
         (f"{DEMO}/fits?month=2024-13", 422),
