@@ -98,7 +98,7 @@ def test_stored_outcomes_are_searched_with_each_band_at_its_riskier_edge(server)
     body = {"scorecard": card, "lost_profit": 1, "default_loss": 20}
     assert ok(http.post("/cutpoints/cost", json=body | {"to": "2020-11"}))["cutoff"] == 700
     assert ok(http.post("/cutpoints/cost", json=body | {"from": "2020-12"}))["cutoff"] == 640
-    assert "no outcomes" in refused(
+    assert "no mature outcomes" in refused(
         http.post("/cutpoints/cost", json=body | {"to": "2019-01"}), 404
     )
     later = {"scorecard": card, "from": "2020-12"}

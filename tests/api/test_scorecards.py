@@ -106,7 +106,7 @@ def test_fits_page_through_every_cohort_with_their_whole_window(http, path):
 
 
 def test_the_cost_curve_is_the_sum_over_bands(http, path):
-    assert "no cohort" in refused(http.get(f"{path}/cost-curve"), 404)
+    assert "no mature cohort" in refused(http.get(f"{path}/cost-curve"), 404)
     rows = cohort("2020-12", 660)
     ok(http.post(f"{path}/outcomes", json={"rows": rows + cohort("2021-01", 660, accounts=1)}))
     curve = ok(http.get(f"{path}/cost-curve"))
@@ -144,6 +144,7 @@ def test_a_proposal_belongs_to_its_own_scorecard(http, path):
         ("/cutoffs?strategy=annual", "takes nothing"),
         ("/cutoffs/history?stratgy=annual", "stratgy: is not a known field"),
         ("/cutoffs/history?strategy=anual", "is not one of"),
+        ("/cutoffs/history?from=2024-02&to=2024-01", "from is after to"),
         ("/cutoffs/history?limit=1001", "limit"),
         ("/cutoffs/history?limit=1&limit=2", "2 times"),
         ("/cutoffs/history?after=nonsense", "not a cursor"),

@@ -11,6 +11,7 @@ from cutline.files.outcomes import read_outcomes
 from cutline.operations import outcomes, overrides
 from tests.shared_data import shared
 from tests.support.books import cohort
+from tests.support.lender import Lender
 
 MARCH = datetime(2022, 3, 1, tzinfo=UTC)
 
@@ -55,8 +56,9 @@ def test_a_change_waits_while_it_breaks_a_guardrail(
     assert guardrail in reason
     assert (lender.live, lender.series("semiannual")) == (600, [("2022-01", advice)])
 
-    lender.put(guardrails={guardrail: at_the_limit})
-    assert (lender.live, lender.pending) == (advice, [])
+    allowed = Lender(lender.db, "allowed")
+    advised(allowed, advice, guardrails={guardrail: at_the_limit})
+    assert (allowed.live, allowed.pending) == (advice, [])
 
 
 def test_a_proposal_shows_who_flips_and_what_it_costs(lender):

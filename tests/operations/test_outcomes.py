@@ -1,6 +1,7 @@
 import pytest
 
 from cutline.errors import ConflictError, InputError
+from cutline.operations import reports
 from cutline.operations.desk import reading
 from cutline.store import outcomes
 from tests.support.books import EDGES, cohort
@@ -75,3 +76,24 @@ def test_bands_and_direction_cannot_change_under_stored_outcomes(lender, change)
     with pytest.raises(ConflictError, match=f"{next(iter(change))} cannot change"):
         lender.put(**change)
     assert lender.card == card
+
+
+def test_a_mistyped_year_hides_no_overdue_cohort_and_enters_no_figure(lender, clock):
+    lender.create()
+    clock.set("2022-06-01")
+    lender.post("2020-12", 660)
+    lender.post("2042-12", 560)
+    with reading(lender.db, lender.name) as desk:
+        assert reports.health_of(desk).overdue[0].first_month == "2021-01"
+        assert reports.cost_curve(desk, None, None).month == "2020-12"
+        sample = reports.stored_sample(desk, outcomes.EVERYTHING)
+    assert (sample.goods + sample.bads).sum() == pytest.approx(150_000)
+
+
+def test_part_of_a_month_and_impossible_applications_are_flagged(lender):
+    lender.create()
+    rows = cohort("2020-12", 660)
+    assert lender.post_rows([row | {"applications": 10_000} for row in rows]).warnings == []
+    few, shrunk = lender.post_rows([rows[0] | {"applications": 5}]).warnings
+    assert "fewer applications than accounts" in few
+    assert "had 150,000 accounts and now has 10,000" in shrunk

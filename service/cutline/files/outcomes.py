@@ -59,14 +59,15 @@ def outcomes_from_json(rows: list[object]) -> OutcomeRows:
         raise _misfit(records, shape, ())
     # months_observed has no default, so it is in every row or in none.
     required = [*shape.required, *present & {"months_observed"}]
+    # Serialisers often drop a null, which here means that the loan has not defaulted.
+    required = [field for field in required if field != "months_to_default" or field not in present]
     try:
         cells = {field: list(map(itemgetter(field), records)) for field in required}
     except KeyError:
         raise _misfit(records, shape, required) from None
-    for field in shape.optional:
-        if field in present and field not in cells:
-            default = 1 if field == "weight" else None
-            cells[field] = [record.get(field, default) for record in records]
+    for field in sorted(present - cells.keys()):
+        default = 1 if field == "weight" else None
+        cells[field] = [record.get(field, default) for record in records]
 
     columns: dict[str, Any] = {"row_number": np.arange(1, len(rows) + 1)}
     columns["month"] = _months(cells.pop("month"))

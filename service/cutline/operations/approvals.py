@@ -1,7 +1,7 @@
 """Approving and rejecting proposals."""
 
 from cutline.errors import ConflictError, ForbiddenError, NotFoundError
-from cutline.operations import live, scorecards
+from cutline.operations import following, live, scorecards
 from cutline.operations.desk import Desk, changing
 from cutline.store import proposals
 from cutline.store.database import Database
@@ -21,7 +21,7 @@ def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str |
         approved = _resolve(desk, proposal, "approved", reason)
         if move and proposal.kind != "settings":
             live.publish(desk, move)
-            live.follow_advice(desk)
+            following.follow_advice(desk)
         else:
             scorecards.apply_approved(desk, proposal)
         return approved

@@ -7,6 +7,7 @@ from cutline.policy.bands import Cutoff
 from cutline.policy.decision import Terms
 from cutline.policy.evidence import Evidence, evidence_for
 from cutline.policy.guardrails import SwapSet, objections, swap_set
+from cutline.policy.scorecard import Guardrails
 from cutline.store import proposals, publications, stamp
 from cutline.store.proposals import Move, Proposal, ProposalKind
 from cutline.store.publications import LIVE, OVERRIDE, Publication
@@ -14,57 +15,50 @@ from cutline.store.publications import LIVE, OVERRIDE, Publication
 NEEDS_APPROVAL = "the scorecard requires approval by a second key"
 
 
-def advice(desk: Desk) -> Publication | None:
-    return desk.current(desk.card.live_strategy) or desk.current("static")
-
-
-def move_to(desk: Desk, source: Publication) -> Move:
-    """The move that adopts a strategy's advice."""
-    return Move(
-        cutoff=source.cutoff,
-        status=source.status,
-        follows=desk.card.live_strategy,
-        source_id=source.id,
-        reason=f"{source.strategy}, {source.effective_month}: {source.reason}",
-    )
-
-
-def weigh(desk: Desk, move: Move) -> tuple[SwapSet, list[str]]:
-    """Whom a move affects, and the guardrails that it breaks."""
+def weigh(desk: Desk, move: Move, limits: Guardrails | None = None) -> tuple[SwapSet, list[str]]:
+    """Whom a move affects, and why it must wait even where no approval is required."""
     live, source = desk.current(LIVE), _source(desk, move)
-    swap = swap_set(
-        desk.card.bands, live.as_cutoff if live else None, _cutoff(desk, move), desk.outlook
-    )
+    before = live.as_cutoff if live else None
+    swap = swap_set(desk.card.bands, before, _cutoff(desk, move), desk.outlook)
     rests_on = source.evidence.fit if source and move.follows != OVERRIDE else None
-    return swap, objections(desk.card.guardrails, swap, rests_on)
+    reasons = objections(limits or desk.card.guardrails, swap, rests_on)
+    if (live is None or swap.flips_to) and (rejection := rejection_of(desk, move)):
+        reasons.append(f"this advice was rejected in proposal {rejection.id}")
+    return swap, reasons
 
 
-def request(desk: Desk, kind: ProposalKind, move: Move) -> Publication | Proposal:
-    """A move that a person asks for."""
+def rejection_of(desk: Desk, move: Move) -> Proposal | None:
+    """The proposal in which this advice was rejected, unless it has been approved since."""
+    if move.follows == OVERRIDE or move.source_id is None:
+        return None
+    rejection = None
+    for proposal in proposals.having(desk.connection, scorecard=desk.name):
+        judged = proposal.move
+        if judged and judged.follows != OVERRIDE and judged.source_id == move.source_id:
+            if proposal.status == "approved":
+                rejection = None
+            elif proposal.status == "rejected" and proposal.kind == "review":
+                rejection = proposal
+    return rejection
+
+
+def request(
+    desk: Desk, kind: ProposalKind, move: Move, *, by: str | None = None
+) -> Publication | Proposal:
+    """Publish the move, or propose it in the name of `by` or else the desk's actor."""
     swap, reasons = weigh(desk, move)
     if desk.card.require_approval:
         reasons.append(NEEDS_APPROVAL)
-    return propose(desk, kind, reasons, move, swap) if reasons else publish(desk, move)
+    return propose(desk, kind, reasons, move, swap, by=by) if reasons else publish(desk, move)
 
 
-def follow_advice(
-    desk: Desk, *, asked: bool = False, needs_approval: bool | None = None
-) -> Publication | None:
-    """Bring the live cutoff in line with its strategy and the settings, as far as is allowed.
-
-    Advice that was rejected is offered again only when it is `asked` for.
-    """
-    live, source = desk.current(LIVE), advice(desk)
-    if source is not None:
-        move = move_to(desk, source)
-        _supersede_stale_advice(desk, move)
-        if live is None or (live.follows != OVERRIDE and not _same_advice(live, move)):
-            approval = desk.card.require_approval if needs_approval is None else needs_approval
-            _take_advice(desk, live, source, move, asked=asked, approval=approval)
-    live = desk.current(LIVE)
-    if live is not None and live.terms != Terms.of(desk.card):
-        live = publish(desk, repeat(live, "the same cutoff under changed settings"), live.evidence)
-    return live
+def weigh_again(desk: Desk) -> None:
+    """After new guardrails, so that nobody approves a move without seeing what it now breaks."""
+    for proposal in pending(desk):
+        if proposal.kind != "settings" and proposal.move:
+            _, reasons = weigh(desk, proposal.move)
+            if not set(reasons) <= set(proposal.waits_because):
+                request(desk, proposal.kind, proposal.move, by=proposal.proposed_by)
 
 
 def repeat(live: Publication, reason: str) -> Move:
@@ -114,7 +108,9 @@ def propose(
     reasons: list[str],
     move: Move | None,
     swap: SwapSet | None,
+    *,
     settings: dict[str, Any] | None = None,
+    by: str | None = None,
 ) -> Proposal:
     """At most one change of cutoff and one of settings wait at a time."""
     stale = [old for old in pending(desk) if (old.kind == "settings") == (kind == "settings")]
@@ -128,7 +124,7 @@ def propose(
         settings=settings,
         swap_set=swap,
         proposed_at=desk.now,
-        proposed_by=desk.actor,
+        proposed_by=by or desk.actor,
     )
     desk.record("proposed", proposal_id=proposal.id, kind=kind, waits_because=reasons)
     for old in stale:
@@ -144,53 +140,11 @@ def supersede(desk: Desk, proposal: Proposal, why: str) -> None:
     proposals.resolve(desk.connection, proposal, "superseded", why, desk.actor, desk.now)
 
 
-def _take_advice(
-    desk: Desk,
-    live: Publication | None,
-    source: Publication,
-    move: Move,
-    *,
-    asked: bool,
-    approval: bool,
-) -> None:
-    if live is not None and live.cutoff == move.cutoff:
-        # Only the evidence is newer, which is not worth an approver's time.
-        if not approval or live.follows != move.follows:
-            publish(desk, move)
-        return
-    rejected = proposals.having(desk.connection, scorecard=desk.name, status="rejected")
-    if not asked and any(p.kind == "review" and _same_advice(p.move, move) for p in rejected):
-        return
-    swap, reasons = weigh(desk, move)
-    if approval:
-        reasons.append(NEEDS_APPROVAL)
-    if not reasons:
-        publish(desk, move)
-        return
-    # A proposal made since this advice is either this one again, or a person's answer to it.
-    since = [p for p in pending(desk) if p.proposed_at >= source.published_at]
-    if not any(p.kind == "review" or (p.kind != "settings" and not asked) for p in since):
-        propose(desk, "review", reasons, move, swap)
-
-
-def _supersede_stale_advice(desk: Desk, move: Move) -> None:
-    for proposal in pending(desk):
-        if proposal.move and (
-            (proposal.kind == "review" and not _same_advice(proposal.move, move))
-            or (proposal.kind == "lift" and proposal.move.follows != move.follows)
-        ):
-            supersede(desk, proposal, f"the advice is now publication {move.source_id}")
-
-
 def _overtakes(move: Move, proposal: Proposal) -> bool:
     """Whether a move to the same cutoff still leaves a proposal nothing to decide."""
     if proposal.kind == "review":
         return move.follows == OVERRIDE
     return proposal.kind == "lift" and move.follows != OVERRIDE
-
-
-def _same_advice(old: Publication | Move | None, new: Move) -> bool:
-    return old is not None and (old.source_id, old.follows) == (new.source_id, new.follows)
 
 
 def _cutoff(desk: Desk, move: Move) -> Cutoff:

@@ -1,5 +1,6 @@
 """Recording outcomes: an upload is stored whole or not at all."""
 
+from collections.abc import Sized
 from dataclasses import replace
 from typing import Literal
 
@@ -16,6 +17,9 @@ from cutline.policy.tally import LeftOut, tally
 from cutline.store import outcomes
 from cutline.store.database import Database
 
+# A restatement seldom loses this much of a cohort; a file with only part of the month does.
+_SHRUNK = 0.9
+
 
 class OutcomeOptions(Record):
     as_of: MonthText | None = Field(
@@ -30,6 +34,7 @@ class CohortReceipt(Record):
     status: Literal["new", "revised", "unchanged"]
     goods: float
     bads: float
+    accounts_before: float | None = Field(description="In the revision that was stored before.")
 
 
 class Receipt(Record):
@@ -64,7 +69,7 @@ def record(
         if (desk.card.bands, desk.card.horizon_months) != (card.bands, card.horizon_months):
             raise ConflictError("the scorecard changed during the upload: post it again")
         cohorts = store_cohorts(desk, counted.cohorts)
-        warnings = counted.warnings + _warnings(desk, counted.cohorts)
+        warnings = counted.warnings + _warnings(desk, counted.cohorts) + _shrinkage(cohorts)
     statuses = [cohort.status for cohort in cohorts]
     return Receipt(
         rows=len(rows.month),
@@ -103,6 +108,7 @@ def store_cohorts(desk: Desk, cohorts: list[Cohort]) -> list[CohortReceipt]:
                 status="unchanged" if same else "revised" if old else "new",
                 goods=float(cohort.goods.sum()),
                 bads=float(cohort.bads.sum()),
+                accounts_before=float(old.accounts.sum()) if old else None,
             )
         )
     if changed:
@@ -124,12 +130,30 @@ def _warnings(desk: Desk, cohorts: list[Cohort]) -> list[str]:
     if early := [c for c in cohorts if c.month + c.horizon_months > desk.month]:
         warnings.append(
             f"cohort {format_month(early[0].month)} cannot yet have outcomes at "
-            f"{early[0].horizon_months} months ({len(early):,} cohorts are like this). "
-            "They are stored, but no review uses them before they mature"
+            f"{early[0].horizon_months} months{_and_more(early)}. It is stored, but not used "
+            "before it matures"
         )
     if longer := {c.horizon_months for c in cohorts if c.horizon_months > desk.card.horizon_months}:
         warnings.append(
             f"no strategy uses outcomes at {min(longer)} months, which is beyond the scorecard's "
             f"horizon_months, {desk.card.horizon_months}"
         )
+    if short := [c for c in cohorts if (c.applications < c.accounts * (1 - 1e-9)).any()]:
+        warnings.append(
+            f"cohort {format_month(short[0].month)} has a band with fewer applications than "
+            f"accounts{_and_more(short)}, and costs take each band's share from its applications"
+        )
     return warnings
+
+
+def _shrinkage(cohorts: list[CohortReceipt]) -> list[str]:
+    shrunk = [c for c in cohorts if c.goods + c.bads < _SHRUNK * (c.accounts_before or 0)]
+    return [
+        f"cohort {c.month} at {c.horizon_months} months had {c.accounts_before:,.0f} accounts and "
+        f"now has {c.goods + c.bads:,.0f}{_and_more(shrunk)}: a repost replaces the whole cohort"
+        for c in shrunk[:1]
+    ]
+
+
+def _and_more(cohorts: Sized) -> str:
+    return f" (and {len(cohorts) - 1:,} more like it)" if len(cohorts) > 1 else ""

@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from cutline.errors import ConflictError, InputError, NotFoundError
-from cutline.operations import live
+from cutline.operations import following, live
 from cutline.operations.desk import Desk, changing
 from cutline.policy.decision import Terms
 from cutline.policy.guardrails import SwapSet
@@ -49,9 +49,7 @@ def roll_back(
         earlier = publications.find(desk.connection, name, publication_id)
         if earlier is None:
             raise NotFoundError(f"publication_id: {name} has no publication {publication_id}")
-        then = earlier.terms or _terms_when(desk, earlier)
-        if then and then.direction != desk.card.direction:
-            raise ConflictError(f"publication {earlier.id} was made for {then.direction} scores")
+        _check_same_scale(desk, earlier)
         move = Move(
             cutoff=earlier.cutoff,
             status=earlier.status,
@@ -67,12 +65,14 @@ def roll_back(
 def lift(db: Database, name: str, actor: str, reason: str) -> Publication | Proposal:
     """End the override, and return to the live strategy's current advice."""
     with changing(db, name, actor) as desk:
-        current, source = desk.current(LIVE), live.advice(desk)
+        current, source = desk.current(LIVE), following.advice(desk)
         if current is None or current.follows != OVERRIDE:
             raise ConflictError(f"{name} has no override in force")
         if source is None:
-            raise ConflictError(f"{desk.card.live_strategy} has no cutoff to return to yet")
-        move = live.move_to(desk, source).model_copy(
+            raise ConflictError(
+                f"{desk.card.live_strategy} has no cutoff to return to: refit first"
+            )
+        move = following.move_to(desk, source).model_copy(
             update={"reason": f"override lifted: {reason}"}
         )
         return live.request(desk, "lift", move)
@@ -81,11 +81,11 @@ def lift(db: Database, name: str, actor: str, reason: str) -> Publication | Prop
 def expire(db: Database, name: str) -> None:
     with changing(db, name, audit.SCHEDULE) as desk:
         if end_if_expired(desk):
-            live.follow_advice(desk)
+            following.follow_advice(desk)
 
 
 def end_if_expired(desk: Desk) -> bool:
-    """Restore the cutoff from before the override, which needs nobody's approval again."""
+    """Restore the cutoff from before the override, with no approval, if guardrails allow."""
     current = desk.current(LIVE)
     if current is None or current.expires_at is None or current.expires_at > desk.now:
         return False
@@ -93,15 +93,33 @@ def end_if_expired(desk: Desk) -> bool:
     if before is None:
         raise RuntimeError("an override was given an expiry with no cutoff to return to")
     reason = f"the override expired, which restores the cutoff of publication {before.id}"
-    live.publish(desk, live.repeat(before, reason), before.evidence)
+    back = live.repeat(before, reason)
+    # The step back is the override's own, reversed. Any other guardrail may be new since.
+    _, reasons = live.weigh(desk, back, desk.card.guardrails.model_copy(update={"max_step": None}))
+    if not reasons:
+        live.publish(desk, back, before.evidence)
+        return True
+    reason = f"the override expired, but stays because {before.as_cutoff} is held: {reasons[0]}"
+    stay = live.repeat(current, reason).model_copy(update={"expires_at": None})
+    live.publish(desk, stay, current.evidence)
+    if source := following.advice(desk):
+        live.request(desk, "lift", following.move_to(desk, source), by=source.published_by)
     return True
 
 
-def _terms_when(desk: Desk, advice: Publication) -> Terms | None:
+def _check_same_scale(desk: Desk, earlier: Publication) -> None:
     in_force = publications.current(
-        desk.connection, desk.name, LIVE, published_by=advice.published_at
+        desk.connection, desk.name, LIVE, published_by=earlier.published_at
     )
-    return in_force.terms if in_force else None
+    now = Terms.of(desk.card)
+    then = earlier.terms or (in_force.terms if in_force else None) or now
+    if (then.direction, then.score_range) != (now.direction, now.score_range) or (
+        then.model and now.model and then.model != now.model
+    ):
+        raise ConflictError(
+            f"publication {earlier.id} was made for another direction, score range or model: "
+            "override with a cutoff on today's scores"
+        )
 
 
 def _check(desk: Desk, move: Move) -> None:

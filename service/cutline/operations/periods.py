@@ -2,9 +2,9 @@
 
 import re
 from datetime import UTC, datetime, timedelta
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from cutline.policy.fields import MonthText, Record
 from cutline.policy.months import MONTH_PATTERN
@@ -47,3 +47,14 @@ Span = Annotated[str, AfterValidator(_is_span), Field(examples=[_TIME_EXAMPLE])]
 class MonthRange(Record):
     first: MonthText | None = Field(None, alias="from", description="Inclusive.")
     last: MonthText | None = Field(None, alias="to", description="Inclusive.")
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.first and self.last and span_of(self.first)[0] > span_of(self.last)[1]:
+            raise ValueError("from is after to")
+        return self
+
+
+class TimeRange(MonthRange):
+    first: Span | None = Field(None, alias="from", description="A month, day or time, inclusive.")
+    last: Span | None = Field(None, alias="to", description="A month, day or time, inclusive.")

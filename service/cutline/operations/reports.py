@@ -66,7 +66,7 @@ def fits(desk: Desk, selection: outcomes.Selection, paging: Paging) -> Page[FitS
 
 
 def cost_curve(desk: Desk, month: str | None, horizon: int | None) -> CostCurve:
-    """Without a month, from the newest cohort with a usable fit."""
+    """Without a month, from the newest mature cohort with a usable fit."""
     outlook = _outlook(desk, month, horizon or desk.card.horizon_months)
     bands, live = desk.card.bands, desk.current(LIVE)
     evidence = evidence_for(outlook.optimum, outlook, live.as_cutoff if live else None)
@@ -127,20 +127,24 @@ def stored_sample(desk: Desk, selection: outcomes.Selection) -> ScoreCounts:
     cohorts = outcomes.current(
         desk.connection, desk.name, replace(selection, horizon_months=horizon)
     )
+    cohorts = [cohort for cohort in cohorts if cohort.month + horizon <= desk.month]
     if not cohorts:
-        raise NotFoundError(f"{desk.name} has no outcomes at {horizon} months in these months")
+        raise NotFoundError(
+            f"{desk.name} has no mature outcomes at {horizon} months in these months"
+        )
     return studies.stored_sample(desk.card.bands, cohorts)
 
 
 def _outlook(desk: Desk, month: str | None, horizon: int) -> Outlook:
     card, book = desk.card, desk.book
-    months = book.months(horizon) if month is None else [parse_month(month)]
+    mature = [posted for posted in book.months(horizon) if posted + horizon <= desk.month]
+    months = mature if month is None else [parse_month(month)]
     for candidate in reversed(months):
         if outlook := outlook_of(card, book, candidate, horizon, card.fit):
             return outlook
     fit = book.fit(months[-1], horizon, card.fit) if months else None
     if fit is None:
-        cohort = f"cohort {month}" if month else "cohort"
+        cohort = f"cohort {month}" if month else "mature cohort"
         raise NotFoundError(f"{desk.name} has no {cohort} with outcomes at {horizon} months")
     raise ConflictError(
         f"the fit of cohort {format_month(months[-1])} at {horizon} months is unusable: "

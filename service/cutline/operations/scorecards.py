@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from cutline.errors import ConflictError, InputError
-from cutline.operations import live
+from cutline.operations import following, live
 from cutline.operations.desk import Desk, lock_name
 from cutline.policy.evidence import Evidence
 from cutline.policy.months import format_month
@@ -17,7 +17,7 @@ from cutline.store.scorecards import NamedScorecard
 from cutline.validation import validated
 
 _SCALE = {"direction", "band_edges"}
-_MOVES_THE_CUTOFF = {"live_strategy", "initial_cutoff", *_SCALE}
+_SCORES = {*_SCALE, "model"}
 
 
 def put(
@@ -26,43 +26,39 @@ def put(
     with db.write(lock=lock_name(name)) as connection:
         old = scorecards.find(connection, name)
         desk = Desk(connection, _merged(name, old, changes), db.now(), actor)
-        if old is None:
-            _store(desk, old)
-            live.follow_advice(desk, asked=True, needs_approval=False)
-            return desk.card
         changed = _difference(old, desk.card)
         if not changed:
-            return old
-        _check_scale(desk, old)
-
-        move = _move_caused(desk, old) if changed.keys() & _MOVES_THE_CUTOFF else None
+            return desk.card
+        if old is not None:
+            _check_scale(desk, old)
+        move = _move_caused(desk, old)
         swap, reasons = live.weigh(desk, move) if move else (None, [])
-        # The old cutoff must never meet a new score scale, so the two wait together.
-        rescaled = changed.keys() & {*_SCALE, "model"}
-        if old.require_approval:
+        if old is not None and old.require_approval:
             reasons.append(live.NEEDS_APPROVAL)
-        if old.require_approval or (reasons and rescaled):
-            return live.propose(desk, "settings", reasons, move, swap, changed)
+        # The old cutoff must never meet new scores, so the two wait together.
+        if old is not None and reasons and (old.require_approval or changed.keys() & _SCORES):
+            return live.propose(desk, "settings", reasons, move, swap, settings=changed)
         _store(desk, old)
-        live.follow_advice(desk, asked=move is not None, needs_approval=False)
+        if move and not reasons and (source := following.advice(desk)):
+            following.adopt(desk, source)
+        following.follow_advice(desk, asked=move is not None)
         return desk.card
 
 
 def apply_approved(desk: Desk, proposal: Proposal) -> None:
-    old = desk.card
-    settings = old.model_dump(mode="json") | (proposal.settings or {})
-    desk = replace(desk, card=NamedScorecard(**settings))
+    old, changes, swap = desk.card, proposal.settings or {}, proposal.swap_set
+    desk = replace(desk, card=NamedScorecard(**old.model_dump(mode="json") | changes))
     _check_scale(desk, old)
     _store(desk, old)
-    source, current, swap = live.advice(desk), desk.current(LIVE), proposal.swap_set
-    if source and swap and not (current and current.follows == OVERRIDE):
+    source, current = following.advice(desk), desk.current(LIVE)
+    if swap and not (current and current.follows == OVERRIDE):
         # The approval covers the move that the approver saw, and no other.
         seen = (swap.before and swap.before.cutoff, swap.after.cutoff)
-        if seen == (current and current.cutoff, source.cutoff):
-            live.publish(desk, live.move_to(desk, source))
-        elif _difference(old, desk.card).keys() & {*_SCALE, "model"}:
+        if source and seen == (current and current.cutoff, source.cutoff):
+            following.adopt(desk, source)
+        elif changes.keys() & _SCORES:
             raise ConflictError("the cutoff has moved since this was proposed: PUT it again")
-    live.follow_advice(desk, asked=proposal.move is not None)
+    following.follow_advice(desk, asked=swap is not None)
 
 
 def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -> NamedScorecard:
@@ -95,19 +91,26 @@ def _difference(old: NamedScorecard | None, new: NamedScorecard) -> dict[str, An
 
 
 def _check_scale(desk: Desk, old: NamedScorecard) -> None:
-    if desk.card.bands == old.bands:
+    """Refuses new scores that a cutoff set on the old ones would go on judging."""
+    card, current = desk.card, desk.current(LIVE)
+    rebanded, remodelled = card.bands != old.bands, card.model not in (None, old.model)
+    if not (rebanded or remodelled):
         return
-    fields = " and ".join(sorted(_difference(old, desk.card).keys() & _SCALE))
-    if outcomes.any_stored(desk.connection, desk.name):
+    fields = " and ".join(sorted(_difference(old, card).keys() & (_SCALE if rebanded else _SCORES)))
+    if rebanded and outcomes.any_stored(desk.connection, desk.name):
         raise ConflictError(
             f"{fields} cannot change, because the outcomes stored for {desk.name} were counted "
             "in the old bands: create a new scorecard and post the outcomes to it"
         )
-    current = desk.current(LIVE)
     if current and current.follows == OVERRIDE:
         raise ConflictError(f"{fields} cannot change while an override is in force: lift it first")
-    if desk.current("static") and desk.card.initial_cutoff is None:
+    if rebanded and desk.current("static") and card.initial_cutoff is None:
         raise ConflictError(f"{fields} can change only with an initial_cutoff on the new scale")
+    if _new_initial_cutoff(card, old) is not None and not following.takes_initial_cutoff(desk):
+        raise ConflictError(
+            f"the new model would meet {card.live_strategy}'s cutoff, not the new initial_cutoff: "
+            "set live_strategy to static as well, or create a new scorecard"
+        )
 
 
 def _new_initial_cutoff(card: NamedScorecard, old: NamedScorecard | None) -> float | None:
@@ -115,13 +118,13 @@ def _new_initial_cutoff(card: NamedScorecard, old: NamedScorecard | None) -> flo
     return None if unchanged else card.initial_cutoff
 
 
-def _move_caused(desk: Desk, old: NamedScorecard) -> Move | None:
+def _move_caused(desk: Desk, old: NamedScorecard | None) -> Move | None:
     """What the new settings would ask of the live cutoff, before they are stored."""
-    current, source = desk.current(LIVE), live.advice(desk)
+    current, changed = desk.current(LIVE), _difference(old, desk.card)
     if current and current.follows == OVERRIDE:
         return None
-    initial = _new_initial_cutoff(desk.card, old)
-    if initial is not None and (source is None or source.strategy == "static"):
+    takes_initial = following.takes_initial_cutoff(desk)
+    if takes_initial and (initial := _new_initial_cutoff(desk.card, old)) is not None:
         return Move(
             cutoff=initial,
             status="cutoff",
@@ -129,7 +132,11 @@ def _move_caused(desk: Desk, old: NamedScorecard) -> Move | None:
             source_id=None,
             reason="a new initial_cutoff",
         )
-    return live.move_to(desk, source) if source else None
+    # An initial_cutoff that still waits may have been meant for this model.
+    if "live_strategy" in changed or (takes_initial and "model" in changed):
+        source = following.advice(desk)
+        return following.move_to(desk, source) if source else None
+    return None
 
 
 def _store(desk: Desk, old: NamedScorecard | None) -> None:
@@ -146,12 +153,16 @@ def _store(desk: Desk, old: NamedScorecard | None) -> None:
             live.supersede(desk, proposal, "the settings have changed")
     if (initial := _new_initial_cutoff(card, old)) is not None:
         _publish_initial_cutoff(desk, initial)
+    if "guardrails" in changed:
+        live.weigh_again(desk)
 
 
 def _publish_initial_cutoff(desk: Desk, score: float) -> None:
     cutoff, earlier = desk.card.bands.at_score(score), desk.current("static")
     this_month = format_month(desk.month)
-    month = max(this_month, earlier.effective_month) if earlier else desk.card.start_month
+    month = min(this_month, desk.card.start_month)
+    if earlier:
+        month = max(this_month, earlier.effective_month)
     publications.add(
         desk.connection,
         cutoff,

@@ -94,8 +94,8 @@ def _populations(book: Book, now: Month) -> dict[Month, Floats]:
 
 def _overdue(card: Scorecard, book: Book, horizon: int, now: Month) -> Overdue | None:
     delay = horizon + card.reporting_lag_months
-    if posted := book.months(horizon):
-        first = posted[-1] + 1
+    if newest := book.newest_month(horizon, now - horizon):
+        first = newest + 1
     elif horizon == card.horizon_months:
         first = parse_month(card.start_month) - delay
     else:

@@ -4,7 +4,6 @@ from typing import Annotated
 from uuid import UUID
 
 from fastapi import Query
-from pydantic import Field
 
 from cutline.api.downloads import CsvResponse
 from cutline.api.queries import PageQuery
@@ -12,8 +11,8 @@ from cutline.api.routing import keyed_router, needs
 from cutline.api.service import TheDatabase
 from cutline.errors import NotFoundError
 from cutline.operations import exports
-from cutline.operations.periods import Span, span_of
-from cutline.policy.fields import Name, Record, ShortText
+from cutline.operations.periods import TimeRange, span_of
+from cutline.policy.fields import Name, ShortText
 from cutline.store import decisions, scorecards
 from cutline.store.database import Database
 from cutline.store.decisions import Decision, Selection
@@ -22,11 +21,9 @@ from cutline.store.pages import Page
 router = keyed_router("Decisions")
 
 
-class DecisionFilter(Record):
+class DecisionFilter(TimeRange):
     scorecard: Name | None = None
     application_id: ShortText | None = None
-    first: Span | None = Field(None, alias="from", description="A month, day or time, inclusive.")
-    last: Span | None = Field(None, alias="to", description="A month, day or time, inclusive.")
 
 
 class DecisionQuery(DecisionFilter, PageQuery):

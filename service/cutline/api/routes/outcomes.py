@@ -29,7 +29,7 @@ router = keyed_router("Outcomes", "/scorecards/{name}")
 
 _COHORT = {"month": "2023-12", "horizon_months": 12}
 _BANDS = [(580, 410, 52), (620, 780, 61), (660, 1150, 49), (700, 1420, 33), (740, 1260, 15)]
-_LOAN = {"month": "2023-11", "score": 655, "months_to_default": 7, "months_observed": 14}
+_LOAN = {"month": "2023-11", "score": 731, "months_observed": 14}
 
 
 class CohortQuery(MonthRange, PageQuery):
@@ -61,7 +61,7 @@ class CurveQuery(Record):
             bands={
                 "rows": [_COHORT | {"band_lower": s, "goods": g, "bads": b} for s, g, b in _BANDS]
             },
-            loans={"rows": [_LOAN, _LOAN | {"score": 731, "months_to_default": None}]},
+            loans={"rows": [_LOAN, _LOAN | {"score": 655, "months_to_default": 7}]},
         ),
     ),
 )

@@ -8,7 +8,7 @@ from fastapi import Response
 
 from cutline.api.routes.control import Explained, Override, Rollback, Verdict
 from cutline.errors import ConflictError, CutlineError, ForbiddenError, InputError
-from cutline.operations import approvals, job, live, overrides, oversight
+from cutline.operations import approvals, following, job, overrides, oversight
 from cutline.operations.oversight import Trace
 from cutline.policy.fields import Number, Record
 from cutline.store import proposals
@@ -54,7 +54,7 @@ def _changes_page(visit: Visit, error: CutlineError | None = None) -> Response:
             done=asked.done,
             preview=preview,
             live=desk.current(LIVE),
-            advice=live.advice(desk),
+            advice=following.advice(desk),
             last_run=last_run(desk),
             past=[proposal for proposal in recent if proposal.status != "pending"],
             settings=settings,

@@ -13,8 +13,8 @@ CREATE TABLE api_keys (
 	PRIMARY KEY (name), 
 	UNIQUE (key_hash)
 );
-INSERT INTO "api_keys" VALUES('ann','admin','6e2cbb15c0363f06391cb01f7ed41a4a7dec79bc21f93479cc715cdb9cc14180','2022-01-15 00:00:00.000000',NULL);
-INSERT INTO "api_keys" VALUES('gone','admin','1e2a482ddf56e27667e9172436c0ed132650865405ed6c84a7635de189e790e0','2022-01-15 00:00:00.000000','2022-01-15 00:00:00.000000');
+INSERT INTO "api_keys" VALUES('ann','admin','0bc42b45006dca91c467ee22f8ceebada6c877336c32a551deb095a584b7b481','2022-01-15 00:00:00.000000',NULL);
+INSERT INTO "api_keys" VALUES('gone','admin','6ceb5017e1aed8c7335ac131c4f9da866d9f87ab18358f1bf37b80eb0649587d','2022-01-15 00:00:00.000000','2022-01-15 00:00:00.000000');
 CREATE TABLE audit (
 	id INTEGER NOT NULL, 
 	at DATETIME NOT NULL, 
@@ -42,7 +42,7 @@ CREATE TABLE change_stamp (
 	stamp TEXT NOT NULL, 
 	PRIMARY KEY (id)
 );
-INSERT INTO "change_stamp" VALUES(1,'7a72c2105fb049578d69aaf95033e1ca');
+INSERT INTO "change_stamp" VALUES(1,'de775344ae3e4d2482bf8e668ff86190');
 CREATE TABLE decisions (
 	id CHAR(32) NOT NULL, 
 	scorecard TEXT NOT NULL, 
@@ -63,8 +63,8 @@ CREATE TABLE decisions (
 	request_hash TEXT, 
 	PRIMARY KEY (id)
 );
-INSERT INTO "decisions" VALUES('017ee0edfc0070008c8c7a07a5f10000','cards','decline','override',7,'["debt"]','2022-02-10 00:00:00.000000','ann','Zoë''s 1st','sub''prime',NULL,5.48309259639178435451e+02,670.0,2.57256097258223848101e-01,'first-batch',0,'547d10d705c88d89ea36973d79b9c06943b82a85cb6bbfffa83d1549a8db5b4a');
-INSERT INTO "decisions" VALUES('017ee0edfc0070008c8c7a07a5f10001','cards','refer','override',7,'[]','2022-02-10 00:00:00.000000','ann',NULL,NULL,'no_score',NULL,670.0,NULL,'first-batch',1,NULL);
+INSERT INTO "decisions" VALUES('017ee0edfc0070008e9aceee4cec0000','cards','decline','override',7,'["debt"]','2022-02-10 00:00:00.000000','ann','Zoë''s 1st','sub''prime',NULL,5.48309259639178435451e+02,670.0,2.57256097258223848101e-01,'first-batch',0,'547d10d705c88d89ea36973d79b9c06943b82a85cb6bbfffa83d1549a8db5b4a');
+INSERT INTO "decisions" VALUES('017ee0edfc0070008e9aceee4cec0001','cards','refer','override',7,'[]','2022-02-10 00:00:00.000000','ann',NULL,NULL,'no_score',NULL,670.0,NULL,'first-batch',1,NULL);
 CREATE TABLE job_runs (
 	id INTEGER NOT NULL, 
 	scorecard TEXT NOT NULL, 
@@ -115,7 +115,7 @@ CREATE TABLE proposals (
 	PRIMARY KEY (id), 
 	FOREIGN KEY(scorecard) REFERENCES scorecards (name)
 );
-INSERT INTO "proposals" VALUES(1,'cards','review','approved','["a step of 60 is larger than max_step, 40"]','{"cutoff":660.0,"status":"cutoff","follows":"annual","source_id":3,"reason":"annual, 2022-01: the cheapest cutoff for cohort 2020-12 at 12 months","expires_at":null}',NULL,'{"flips_to":"decline","scores":[600.0,660.0],"share":0.2,"applicants":200000.0,"bad_rate":0.07999064271481796,"before":{"cutoff":600.0,"status":"cutoff","acceptance_rate":0.6666666666666666,"bad_rate":0.03674367489168707,"expected_cost":735760.6761068164},"after":{"cutoff":660.0,"status":"cutoff","acceptance_rate":0.4666666666666666,"bad_rate":0.018209260110345262,"expected_cost":599799.976704581},"based_on":"2020-12 at 12 months"}','2022-01-15 00:00:00.000000','(schedule)','2022-01-15 00:00:00.000000','bob',NULL);
+INSERT INTO "proposals" VALUES(1,'cards','review','approved','["a step of 60 is larger than max_step, 40"]','{"cutoff":660.0,"status":"cutoff","follows":"annual","source_id":3,"reason":"annual, 2022-01: the cheapest cutoff for cohort 2020-12 at 12 months","expires_at":null}',NULL,'{"flips_to":"decline","scores":[600.0,660.0],"share":0.2,"applicants":200000.0,"bad_rate":0.07999064271481796,"before":{"cutoff":600.0,"status":"cutoff","acceptance_rate":0.6666666666666666,"bad_rate":0.03674367489168707,"expected_cost":735760.6761068164},"after":{"cutoff":660.0,"status":"cutoff","acceptance_rate":0.4666666666666666,"bad_rate":0.018209260110345262,"expected_cost":599799.976704581},"based_on":"the fit of cohort 2020-12 at 12 months"}','2022-01-15 00:00:00.000000','(schedule)','2022-01-15 00:00:00.000000','bob',NULL);
 INSERT INTO "proposals" VALUES(2,'cards','settings','pending','["the scorecard requires approval by a second key"]',NULL,'{"refer_margin":10.0}',NULL,'2022-02-10 00:00:00.000000','ann',NULL,NULL,NULL);
 CREATE TABLE publications (
 	id INTEGER NOT NULL, 
@@ -183,7 +183,7 @@ CREATE TABLE sign_ins (
 	PRIMARY KEY (token_hash), 
 	FOREIGN KEY(key_name) REFERENCES api_keys (name)
 );
-INSERT INTO "sign_ins" VALUES('25118ab5f7c87106ffbfd7b0f14aa02cfcf696fc21caca9d113aa68080698e3c','ann','session','2022-01-15 08:00:00.000000');
+INSERT INTO "sign_ins" VALUES('7b334fd46ea02b28239e9f82053d64fbcca7503a9d9712d8957efe3ac5264d52','ann','session','2022-01-15 08:00:00.000000');
 CREATE INDEX publications_in_order ON publications (scorecard, strategy, effective_month, id);
 CREATE INDEX reviews_in_order ON reviews (scorecard, month, id);
 CREATE INDEX job_runs_in_order ON job_runs (scorecard, id);
