@@ -104,11 +104,13 @@ def interference(server: Server, folder: Path) -> None:
             server, f"{new_book(server)}/outcomes", folder / "1.csv"
         ),
         "Refits of five years": lambda: ok(server.http.post(f"{book}/review")),
+        "Backtests": lambda: ok(server.http.post(f"{book}/backtest")),
+        "Health reports": lambda: ok(server.http.get(f"{book}/health")),
     }
     rounds = [{name: p99_during(work) for name, work in works.items()} for _ in range(ROUNDS)]
     p99 = {name: median(figures[name] for figures in rounds) for name in works}
     print_table(
-        ["Running back to back", "p99 of /decision", "Ratio (target: at most 3x)"],
+        ["Running back to back", "p99 of /decision", "Ratio"],
         [[name, f"{ms:.1f} ms", f"{ms / p99['Nothing']:.2f}x"] for name, ms in p99.items()],
     )
 

@@ -66,8 +66,8 @@ class Publication(_Answer):
 class Client:
     """Every call is safe to repeat, so each is retried after a time-out, a 429 or an outage.
 
-    `timeout` is in seconds, and `work_timeout` replaces it for batches, uploads, refits and
-    backtests.
+    `timeout` is in seconds, and `work_timeout` replaces it for batches, uploads, refits, health
+    reports and backtests.
     """
 
     def __init__(
@@ -158,7 +158,7 @@ class Client:
         return self._work(_path(scorecard, "backtest"), json=dict(options or {}))
 
     def health(self, scorecard: str) -> dict[str, Any]:
-        return self._send("GET", _path(scorecard, "health"))
+        return self._send("GET", _path(scorecard, "health"), timeout=self._long)
 
     def cutoffs(self, scorecard: str) -> dict[str, Publication]:
         """By strategy, with `live` for the cutoff in use."""

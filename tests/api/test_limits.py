@@ -107,5 +107,7 @@ def test_work_beyond_the_queue_gets_429_while_decisions_go_on(sqlite_server, htt
         response = http.post(path, json=SAMPLE)
         refused(response, 429)
         assert response.headers["Retry-After"]
+        health = http.get(f"/scorecards/{card}/health")
+        assert health.status_code == (429 if path == "/cutpoints/ks" else 200)
         ok(http.post("/decision", json={"scorecard": card, "score": 700}))
     eventually(lambda: http.post(path, json=SAMPLE).status_code != 429)

@@ -159,3 +159,14 @@ def test_no_option_is_swallowed(http, path, query, cause):
 def test_health_and_backtest_cope_with_an_empty_book(http, path):
     assert ok(http.get(f"{path}/health"))["warnings"]
     assert "post outcomes" in refused(http.post(f"{path}/backtest"), 409)
+
+
+def test_health_reports_on_the_posted_cohorts(http, path):
+    posted = {month: cohort(month, 640) for month in ("2020-01", "2020-02")}
+    ok(http.post(f"{path}/outcomes", json={"rows": [r for rows in posted.values() for r in rows]}))
+    cohorts = ok(http.get(f"{path}/health"))["cohorts"]
+    assert [found["month"] for found in cohorts] == list(posted)
+    for found in cohorts:
+        assert found["bads"] == pytest.approx(sum(row["bads"] for row in posted[found["month"]]))
+        assert found["slope"] == pytest.approx(math.log(2) / 40)
+    assert "nobody" in refused(http.get("/scorecards/nobody/health"), 404)

@@ -29,7 +29,7 @@ class Tasks:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._pool = self._new_pool()
-        self.places = Places(limits.QUEUED_TASKS, "uploads, searches, refits or backtests")
+        self.places = Places(limits.QUEUED_TASKS, "uploads, searches, refits or reports")
 
     async def run(self, work: Callable[[Database, *Args], Result], *args: *Args) -> Result:
         """Call a module-level function with a database. A request first takes one of `places`."""

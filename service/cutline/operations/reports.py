@@ -110,6 +110,11 @@ def health_of(desk: Desk) -> Health:
     )
 
 
+def health(db: Database, name: str) -> Health:
+    with reading(db, name) as desk:
+        return health_of(desk)
+
+
 def backtest(
     db: Database,
     name: str,

@@ -110,11 +110,11 @@ def get_cost_curve(
         return reports.cost_curve(desk, query.month, query.horizon_months)
 
 
-@router.get("/health", openapi_extra=needs("read", 404))
-def get_health(db: TheDatabase, name: ScorecardName) -> Health:
+@router.get("/health", openapi_extra=needs("read", 404, 429))
+async def get_health(service: TheService, name: ScorecardName) -> Health:
     """Drift and freshness."""
-    with reading(db, name) as desk:
-        return reports.health_of(desk)
+    with service.tasks.places.take():
+        return await service.tasks.run(reports.health, name)
 
 
 @router.post("/backtest", openapi_extra=needs("read", 404, 409, 429))
