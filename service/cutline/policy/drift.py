@@ -12,7 +12,7 @@ from cutline.policy.health_records import EvidenceAge, Health, LiveCost, Overdue
 from cutline.policy.months import Month, format_month, parse_month
 from cutline.policy.scorecard import Scorecard
 from cutline.policy.strategies import latest_outlook, strategies_of
-from cutline.policy.tracking import track
+from cutline.policy.tracking import tracked_outlook
 from cutline.stats.types import Floats
 
 __all__ = ["Health", "assess_health", "drift_gauges"]
@@ -121,16 +121,15 @@ def _age(series: str, evidence: Evidence, now: Month) -> EvidenceAge:
 
 def _live_cost(card: Scorecard, book: Book, now: Month, live: Cutoff) -> LiveCost | None:
     # The tracked line comes first: against one noisy cohort, any cutoff looks wasteful.
-    tracked = track(card, book, now)
-    usable = tracked.outlook(card, book) if tracked and tracked.fit.usable else None
-    outlook = usable or latest_outlook(card, book, now)
+    tracked = tracked_outlook(card, book, now)
+    outlook = tracked or latest_outlook(card, book, now)
     if outlook is None:
         return None
     optimum = outlook.optimum
     cost, least = outlook.expect(live).cost, outlook.expect(optimum).cost
     excess = max(cost - least, 0)
     return LiveCost(
-        basis="tracked_line" if usable else "latest_cohort",
+        basis="tracked_line" if tracked else "latest_cohort",
         cohort_month=format_month(outlook.fit.cohorts[-1].month),
         live=CutoffFields(cutoff=live.score, status=live.status, level=live.level),
         optimum=CutoffFields(cutoff=optimum.score, status=optimum.status, level=optimum.level),

@@ -14,7 +14,7 @@ from cutline.policy.line import Z_95, Fit
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard import Guardrails, Scorecard
 from cutline.policy.strategies import latest_outlook, outlook_of
-from cutline.policy.tracking import track
+from cutline.policy.tracking import tracked_outlook
 from cutline.stats.types import CutoffStatus
 
 
@@ -44,9 +44,8 @@ class SwapSet(Record):
 def yardstick(card: Scorecard, book: Book, month: Month) -> Outlook | None:
     """The outlook to judge a move by: the newest full-horizon fit, or else a shorter one."""
     # Adaptive's advice would look wrong on the one noisy cohort that it declines to follow.
-    tracked = track(card, book, month) if card.live_strategy == "adaptive" else None
-    if tracked and tracked.fit.usable:
-        return tracked.outlook(card, book)
+    if card.live_strategy == "adaptive" and (outlook := tracked_outlook(card, book, month)):
+        return outlook
     if outlook := latest_outlook(card, book, month):
         return outlook
     for horizon in reversed([h for h in book.horizons if h < card.horizon_months]):

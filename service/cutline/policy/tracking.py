@@ -48,6 +48,12 @@ def track(card: Scorecard, book: Book, month: Month) -> Tracked | None:
     return book.kept(("tracked", settings, through), lambda: tracker.through(through))
 
 
+def tracked_outlook(card: Scorecard, book: Book, month: Month) -> Outlook | None:
+    """None without a usable tracked line."""
+    tracked = track(card, book, month)
+    return tracked.outlook(card, book) if tracked and tracked.fit.usable else None
+
+
 @dataclass(frozen=True, eq=False)
 class _Stage:
     """The filter just after one mature cohort."""
