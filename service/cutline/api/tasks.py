@@ -45,6 +45,11 @@ class Tasks:
                 "the process doing this work was stopped, perhaps for lack of memory: try again"
             ) from None
 
+    async def queue(self, work: Callable[[Database, *Args], Result], *args: *Args) -> Result:
+        """Take a place and `run`, for a request that does not hold one yet."""
+        with self.places.take():
+            return await self.run(work, *args)
+
     def close(self) -> None:
         self._pool.shutdown(cancel_futures=True)
 

@@ -46,8 +46,7 @@ async def refit(
     service: TheService, caller: Caller, name: ScorecardName, _: NoOptions | None = None
 ) -> Refit:
     """Run the scheduled job for this scorecard now. It makes only the reviews that are due."""
-    with service.tasks.places.take():
-        return await service.tasks.run(job.refit, name, caller)
+    return await service.tasks.queue(job.refit, name, caller)
 
 
 @router.post("/review", openapi_extra=needs("admin", 404, 409, 429))
@@ -56,8 +55,7 @@ async def review_now(
 ) -> Refit:
     """Review ahead of the schedule, so that a restatement or new costs count at once."""
     asked = body or ReviewRequest()
-    with service.tasks.places.take():
-        return await service.tasks.run(job.review_now, name, caller, asked.strategy, asked.reason)
+    return await service.tasks.queue(job.review_now, name, caller, asked.strategy, asked.reason)
 
 
 @router.get("/cutoffs", openapi_extra=needs("read", 404))

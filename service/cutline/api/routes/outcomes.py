@@ -113,8 +113,7 @@ def get_cost_curve(
 @router.get("/health", openapi_extra=needs("read", 404, 429))
 async def get_health(service: TheService, name: ScorecardName) -> Health:
     """Drift and freshness."""
-    with service.tasks.places.take():
-        return await service.tasks.run(reports.health, name)
+    return await service.tasks.queue(reports.health, name)
 
 
 @router.post("/backtest", openapi_extra=needs("read", 404, 409, 429))
@@ -122,5 +121,4 @@ async def backtest(
     service: TheService, name: ScorecardName, options: BacktestOptions | None = None
 ) -> Backtest:
     """Replay every strategy on the stored outcomes, with no look-ahead. Nothing is stored."""
-    with service.tasks.places.take():
-        return await service.tasks.run(reports.backtest, name, options or BacktestOptions())
+    return await service.tasks.queue(reports.backtest, name, options or BacktestOptions())

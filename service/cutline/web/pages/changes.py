@@ -175,6 +175,5 @@ def reject(visit: Visit) -> Proposal:
 
 @pages.post("/scorecards/{name}/refit", "admin")
 async def refit(visit: Visit) -> Response:
-    with visit.service.tasks.places.take():
-        await visit.service.tasks.run(job.refit, visit.scorecard, visit.actor)
+    await visit.service.tasks.queue(job.refit, visit.scorecard, visit.actor)
     return _done(visit, "refit")
