@@ -11,7 +11,7 @@ from cutline.policy.bands import Bands
 from cutline.policy.cohorts import Cohort
 from cutline.policy.evidence import RevisionUsed
 from cutline.policy.line import band_positions
-from cutline.policy.months import LAST_MONTH, format_month, parse_month
+from cutline.policy.months import LAST_MONTH, format_month
 from cutline.policy.strategies import open_months, strategies_of
 from cutline.store import outcomes, reviews
 from cutline.store.outcomes import Selection, StoredCohort
@@ -81,7 +81,7 @@ def trace(desk: Desk, publication_id: int) -> Trace:
     fit = publication.evidence.fit
     stored = [_revision(desk, used) for used in publication.evidence.outcome_revisions]
     # A tracked line also draws on shorter horizons, whose counts cannot be pooled with these.
-    fitted = [_counts(c) for c in stored if fit and c.horizon_months == fit.horizon_months]
+    fitted = [c.as_cohort for c in stored if fit and c.horizon_months == fit.horizon_months]
     strategy = strategies_of(desk.card).get(publication.follows or publication.strategy)
     rule = (strategy.fit if strategy else desk.card.fit).band_position
     counts = band_counts(desk.card.bands, fitted, rule) if fitted else []
@@ -96,12 +96,3 @@ def _revision(desk: Desk, used: RevisionUsed) -> StoredCohort:
         desk.connection, desk.name, desk.card.bands, cohort, paging, all_revisions=True
     )
     return page.items[-1]
-
-
-def _counts(stored: StoredCohort) -> Cohort:
-    columns = {
-        name: np.array([getattr(band, name) for band in stored.bands], dtype=float)
-        for name in ("goods", "bads", "mean_score", "applications")
-    }
-    month = parse_month(stored.month)
-    return Cohort(month, stored.horizon_months, revision=stored.revision, **columns)

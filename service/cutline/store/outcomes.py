@@ -1,6 +1,6 @@
 """Every revision of every cohort."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -38,6 +38,11 @@ class StoredCohort(Record):
     posted_at: datetime
     posted_by: str
     bands: list[BandOutcome]
+
+    @property
+    def as_cohort(self) -> Cohort:
+        counts = {name: [getattr(band, name) for band in self.bands] for name in _COUNTS}
+        return _cohort(dict(self) | counts)
 
 
 @dataclass(frozen=True)
@@ -140,7 +145,7 @@ def _select(
     return query.where(~sa.exists().where(*same_cohort, later.c.revision > outcomes.c.revision))
 
 
-def _cohort(row: sa.RowMapping) -> Cohort:
+def _cohort(row: Mapping[Any, Any]) -> Cohort:
     counts = {name: np.array(row[name], dtype=float) for name in _COUNTS}
     month = parse_month(row["month"])
     return Cohort(month, row["horizon_months"], revision=row["revision"], **counts)
