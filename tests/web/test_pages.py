@@ -131,6 +131,15 @@ def test_a_settings_proposal_shows_what_differs_and_needs_a_second_key(site, adm
     assert "already approved" in words(submit(second, approve), 409)
 
 
+def test_a_preview_gives_every_reason_that_the_override_then_waits_for(site, admin):
+    name = reviewed_scorecard(site, require_approval=True, guardrails={"ceiling": 700})
+    said = words(admin.get(at(name, "/changes?cutoff=720")))
+    body = {"cutoff": 720, "reason": "x"}
+    proposal = ok(site.http.post(f"/scorecards/{name}/override", json=body), 202)
+    ceiling, approval = proposal["waits_because"]
+    assert f"wait as a proposal, because {ceiling}, and {approval}." in said
+
+
 def test_an_expiry_is_read_as_utc(site, admin):
     name, year = reviewed_scorecard(site), datetime.now(UTC).year + 1
     submit(admin, at(name, "/override"), cutoff=655, reason="x", expires_at=f"{year}-03-04T05:06")

@@ -42,13 +42,19 @@ def rejection_of(desk: Desk, move: Move) -> Proposal | None:
     return rejection
 
 
+def weigh_request(desk: Desk, move: Move) -> tuple[SwapSet, list[str]]:
+    """As `weigh`, with the need for approval among the reasons."""
+    swap, reasons = weigh(desk, move)
+    if desk.card.require_approval:
+        reasons.append(NEEDS_APPROVAL)
+    return swap, reasons
+
+
 def request(
     desk: Desk, kind: ProposalKind, move: Move, *, by: str | None = None
 ) -> Publication | Proposal:
     """Publish the move, or propose it in the name of `by` or else the desk's actor."""
-    swap, reasons = weigh(desk, move)
-    if desk.card.require_approval:
-        reasons.append(NEEDS_APPROVAL)
+    swap, reasons = weigh_request(desk, move)
     return propose(desk, kind, reasons, move, swap, by=by) if reasons else publish(desk, move)
 
 

@@ -30,10 +30,10 @@ def override(
 
 
 def preview(desk: Desk, cutoff: float) -> tuple[SwapSet, list[str]]:
-    """Whom an override would affect, and the guardrails that it would break."""
+    """Whom an override would affect, and why it would wait."""
     move = Move(cutoff=cutoff, status="cutoff", follows=OVERRIDE, source_id=None, reason="")
     _check(desk, move)
-    return live.weigh(desk, move)
+    return live.weigh_request(desk, move)
 
 
 def roll_back(
