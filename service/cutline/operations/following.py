@@ -5,6 +5,7 @@ from cutline.operations.desk import Desk
 from cutline.operations.reviewing import due_reviews
 from cutline.policy.decision import Terms
 from cutline.policy.strategies import strategies_of
+from cutline.store import reviews
 from cutline.store.proposals import Move
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 
@@ -81,7 +82,8 @@ def _take_advice(
 
 def _is_behind(desk: Desk) -> bool:
     strategy = strategies_of(desk.card)[desk.card.live_strategy]
-    return any(review.status == "published" for review in due_reviews(desk, strategy))
+    due = due_reviews(desk, strategy, reviews.last_made(desk.connection, desk.name))
+    return any(review.status == "published" for review in due)
 
 
 def _supersede_stale_advice(desk: Desk, source: Publication | None) -> None:

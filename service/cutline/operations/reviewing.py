@@ -1,7 +1,7 @@
 """Making a scorecard's reviews, and publishing each strategy's advice."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from cutline.policy.strategies import Strategy, advance, reviewer_of, strategies
 from cutline.store import publications, reviews
 
 
-def due_reviews(desk: Desk, strategy: Strategy) -> list[Review]:
+def due_reviews(desk: Desk, strategy: Strategy, last_made: Mapping[str, Month]) -> list[Review]:
     """What the strategy's open reviews would come to if they were made now."""
     own = desk.current(strategy.name)
     return advance(
@@ -23,7 +23,7 @@ def due_reviews(desk: Desk, strategy: Strategy) -> list[Review]:
         strategy,
         desk.month,
         own=own.as_cutoff if own else None,
-        last_made=reviews.last_made(desk.connection, desk.name).get(strategy.name),
+        last_made=last_made.get(strategy.name),
         static_at=_static_series(desk),
     )
 
@@ -34,7 +34,7 @@ def make_due_reviews(desk: Desk) -> Counter[str]:
     rows = [
         _enact(desk, strategy, review)
         for strategy in strategies_of(desk.card).values()
-        for review in due_reviews(desk, strategy)
+        for review in due_reviews(desk, strategy, closed)
     ]
 
     # Waiting reviews are open questions, not history: keep those that still stand as they are.
