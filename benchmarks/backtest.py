@@ -9,12 +9,12 @@ import time
 from pathlib import Path
 
 import numpy as np
-import polars as pl
 
+from cutline.files.options import ReadOptions
+from cutline.files.outcomes import read_outcomes
 from cutline.policy.backtest import BacktestOptions, run_backtest
 from cutline.policy.book import Book
 from cutline.policy.months import format_month, month_of, parse_month
-from cutline.policy.rows import LoanRows
 from cutline.policy.scorecard import Costs, FitSettings, Scorecard
 from cutline.policy.simulation import World, default_timing, normal_shares
 from cutline.policy.strategies import outlook_of
@@ -60,13 +60,7 @@ def prosper(path: Path) -> tuple[Scorecard, Book]:
         start_month="2007-10",
         costs=Costs(lost_profit=1, default_loss=20),
     )
-    loans = pl.read_csv(path, infer_schema_length=None)
-    numbers = ("score", "months_to_default", "months_observed")
-    rows = LoanRows(
-        month=np.array([parse_month(month) for month in loans["month"]]),
-        row_number=np.arange(len(loans)) + 2,
-        **{name: loans[name].cast(pl.Float64).to_numpy() for name in numbers},
-    )
+    rows, _ = read_outcomes(path, ReadOptions())
     return card, Book(card.bands, tally(card.bands, 12, rows).cohorts)
 
 

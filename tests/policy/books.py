@@ -1,6 +1,5 @@
 """Scorecards and books for the policy tests."""
 
-import csv
 import json
 from dataclasses import replace
 from functools import cache
@@ -10,10 +9,11 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from scipy.special import expit
 
+from cutline.files.options import ReadOptions
+from cutline.files.outcomes import read_outcomes
 from cutline.policy.book import Book
 from cutline.policy.cohorts import Cohort
-from cutline.policy.months import format_month, month_of, parse_month
-from cutline.policy.rows import LoanRows
+from cutline.policy.months import format_month, month_of
 from cutline.policy.scorecard import Scorecard
 from cutline.policy.simulation import World, default_timing, normal_shares
 from cutline.policy.tally import tally
@@ -134,13 +134,6 @@ def prosper_card(ratio):
 
 @cache
 def prosper_book():
-    with shared("data/prosper_loans.csv").open() as file:
-        header, *loans = csv.reader(file)
-    columns = dict(zip(header, zip(*loans, strict=True), strict=True))
-    rows = LoanRows(
-        month=np.array([parse_month(month) for month in columns.pop("month")]),
-        row_number=np.arange(len(loans)) + 2,
-        **{name: np.array([float(v or "nan") for v in values]) for name, values in columns.items()},
-    )
+    rows, _ = read_outcomes(shared("data/prosper_loans.csv"), ReadOptions())
     bands = prosper_card(20).bands
     return Book(bands, tally(bands, 12, rows).cohorts)
