@@ -12,13 +12,14 @@ import numpy as np
 
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
-from cutline.policy.backtest import BacktestOptions, run_backtest
-from cutline.policy.book import Book
+from cutline.policy.backtest.results import BacktestOptions
+from cutline.policy.backtest.run import run_backtest
+from cutline.policy.book.book import Book
+from cutline.policy.book.tally import tally
 from cutline.policy.months import format_month, month_of, parse_month
-from cutline.policy.scorecard import Costs, FitSettings, Scorecard
-from cutline.policy.simulation import World, default_timing, normal_shares
-from cutline.policy.strategies import outlook_of
-from cutline.policy.tally import tally
+from cutline.policy.scorecard.settings import Costs, FitSettings, Scorecard
+from cutline.policy.strategies.definitions import outlook_of
+from cutline.simulation import World, default_timing, normal_shares
 
 PAPER_RATIOS = (20, 50, 100, 150, 200, 250, 300)
 PROSPER_RATIOS = (5, 10, 15, 20, 30)

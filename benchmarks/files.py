@@ -13,9 +13,9 @@ import polars as pl
 
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
-from cutline.policy.bands import Bands
+from cutline.policy.book.tally import tally
 from cutline.policy.months import format_month, month_of
-from cutline.policy.tally import tally
+from cutline.policy.scorecard.bands import Bands
 
 BAND_EDGES = tuple(range(400, 901, 20))
 MONTHS = 60

@@ -15,10 +15,10 @@ from sklearn.metrics import roc_curve
 from sklearn.tree import DecisionTreeClassifier
 
 from cutline import stats
-from cutline.policy.samples import ScoredLoans
-from cutline.policy.studies import compare_study
-from cutline.policy.studies.options import CompareOptions
 from cutline.stats.types import Floats, Mask
+from cutline.studies import compare_study
+from cutline.studies.options import CompareOptions
+from cutline.studies.samples import ScoredLoans
 
 HAS_OPTBINNING = importlib.util.find_spec("optbinning") is not None
 # A peer that takes longer than this is timed once.

@@ -9,11 +9,11 @@ from itertools import product
 
 import numpy as np
 
-from cutline.policy.backtest import replay
-from cutline.policy.book import Book
+from cutline.policy.backtest.run import replay
+from cutline.policy.book.book import Book
 from cutline.policy.months import format_month, month_of
-from cutline.policy.scorecard import Costs, Scorecard
-from cutline.policy.simulation import World, default_timing, normal_shares
+from cutline.policy.scorecard.settings import Costs, Scorecard
+from cutline.simulation import World, default_timing, normal_shares
 
 HISTORY, COSTED, HORIZON = 24, 60, 12
 FIRST = month_of(2015, 1)

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from cutline.policy.scorecard import Scorecard
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.settings import Settings
 from tests.shared_data import ROOT
 from tests.support.servers import environment

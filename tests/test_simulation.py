@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from cutline.policy.backtest import replay
-from cutline.policy.book import Book
-from cutline.policy.simulation import demo_portfolio
+from cutline.policy.backtest.run import replay
+from cutline.policy.book.book import Book
+from cutline.simulation import demo_portfolio
 from tests.policy.books import FIRST, LATER, world_of
 
 

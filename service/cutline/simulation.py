@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import log_expit, ndtr
 
-from cutline.policy.bands import Bands
-from cutline.policy.cohorts import Cohort
+from cutline.policy.book.cohorts import Cohort
 from cutline.policy.months import Month, format_month
-from cutline.policy.scorecard import Costs, Scorecard
+from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.settings import Costs, Scorecard
 from cutline.stats.types import Floats
 
 # The case study's (intercept, slope) at six-month steps. The third slope is printed as 0.0238,

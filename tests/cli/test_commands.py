@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from cutline.operations.decision_log import Entry, commit_batch
+from cutline.operations.decisions.commit import Entry, commit_batch
 from tests.shared_data import DATA
 from tests.support.books import cohort, new_scorecard, ok
 from tests.support.lender import Lender

@@ -6,7 +6,7 @@ from numpy.testing import assert_equal
 
 from cutline.errors import InputError
 from cutline.files.outcomes import outcomes_from_json
-from cutline.policy.rows import BandRows, FlaggedLoanRows, LoanRows
+from cutline.policy.book.rows import BandRows, FlaggedLoanRows, LoanRows
 
 BAND = {"month": "2024-03", "horizon_months": 12, "band_lower": 600, "goods": 90, "bads": 10}
 LOAN = {"month": "2024-03", "score": 640, "months_to_default": None, "months_observed": 14}

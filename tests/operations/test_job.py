@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from cutline.errors import ConflictError
 from cutline.operations import history, job
-from cutline.operations.desk import reading
+from cutline.operations.transaction import reading
 from cutline.store import tables
 from tests.support.books import cohort
 from tests.support.lender import Lender
@@ -100,8 +100,8 @@ def test_an_unusable_fit_keeps_the_cutoff_and_says_why(lender):
     assert review.status == "held"
     assert "fewer than the 10" in review.reason
     assert lender.live == 600
-    with reading(lender.db, lender.name) as desk:
-        annual = next(i for i in history.current_cutoffs(desk).items if i.strategy == "annual")
+    with reading(lender.db, lender.name) as tx:
+        annual = next(i for i in history.current_cutoffs(tx).items if i.strategy == "annual")
     assert (annual.cutoff, annual.inherited) == (600, True)
 
 

@@ -2,16 +2,16 @@ import pytest
 
 from cutline.errors import ConflictError, InputError
 from cutline.operations import reports
-from cutline.operations.desk import reading
+from cutline.operations.transaction import reading
 from cutline.store import outcomes
 from tests.support.books import EDGES, cohort
 from tests.support.lender import ALL
 
 
 def stored(lender, **options):
-    with reading(lender.db, lender.name) as desk:
-        bands, everything = desk.card.bands, outcomes.EVERYTHING
-        return outcomes.page(desk.connection, desk.name, bands, everything, ALL, **options).items
+    with reading(lender.db, lender.name) as tx:
+        bands, everything = tx.card.bands, outcomes.EVERYTHING
+        return outcomes.page(tx.connection, tx.name, bands, everything, ALL, **options).items
 
 
 def test_an_identical_repost_changes_nothing_whatever_its_order(lender):
@@ -83,10 +83,10 @@ def test_a_mistyped_year_hides_no_overdue_cohort_and_enters_no_figure(lender, cl
     clock.set("2022-06-01")
     lender.post("2020-12", 660)
     lender.post("2042-12", 560)
-    with reading(lender.db, lender.name) as desk:
-        assert reports.health_of(desk).overdue[0].first_month == "2021-01"
-        assert reports.cost_curve(desk, None, None).month == "2020-12"
-        sample = reports.stored_sample(desk, outcomes.EVERYTHING)
+    with reading(lender.db, lender.name) as tx:
+        assert reports.health_of(tx).overdue[0].first_month == "2021-01"
+        assert reports.cost_curve(tx, None, None).month == "2020-12"
+        sample = reports.stored_sample(tx, outcomes.EVERYTHING)
     assert (sample.goods + sample.bads).sum() == pytest.approx(150_000)
 
 

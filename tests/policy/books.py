@@ -11,12 +11,12 @@ from scipy.special import expit
 
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
-from cutline.policy.book import Book
-from cutline.policy.cohorts import Cohort
+from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.book.tally import tally
 from cutline.policy.months import format_month, month_of
-from cutline.policy.scorecard import Scorecard
-from cutline.policy.simulation import World, default_timing, normal_shares
-from cutline.policy.tally import tally
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.simulation import World, default_timing, normal_shares
 from tests.shared_data import shared
 
 FIRST = month_of(2015, 1)

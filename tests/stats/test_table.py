@@ -11,7 +11,7 @@ from sklearn.metrics import roc_auc_score
 
 from cutline import stats
 from cutline.errors import InputError
-from cutline.policy.bands import Bands
+from cutline.policy.scorecard.bands import Bands
 from tests.shared_data import ROOT
 from tests.stats.samples import bureau_loans, seeded
 

@@ -16,10 +16,11 @@ import psycopg
 import sqlalchemy as sa
 from pydantic_core import to_jsonable_python
 
-from cutline.operations import keys, sign_ins, snapshot
-from cutline.operations.deciding import decide
-from cutline.operations.decision_log import Entry, commit_batch, idempotency_of
-from cutline.operations.desk import reading
+from cutline.operations import keys, sign_ins
+from cutline.operations.decisions import snapshot
+from cutline.operations.decisions.commit import Entry, commit_batch, idempotency_of
+from cutline.operations.decisions.deciding import decide
+from cutline.operations.transaction import reading
 from cutline.store import audit, decisions, outcomes, proposals, publications, reviews
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
@@ -65,11 +66,11 @@ def populate(db, clock):
 
 def contents(db):
     """All that users can read back."""
-    with reading(db, "cards") as desk:
-        connection, everything = desk.connection, outcomes.EVERYTHING
+    with reading(db, "cards") as tx:
+        connection, everything = tx.connection, outcomes.EVERYTHING
         pages = {
             "outcomes": outcomes.page(
-                connection, "cards", desk.card.bands, everything, ALL, all_revisions=True
+                connection, "cards", tx.card.bands, everything, ALL, all_revisions=True
             ),
             "publications": publications.page(connection, "cards", ALL),
             "reviews": reviews.page(connection, "cards", ALL),
@@ -79,7 +80,7 @@ def contents(db):
             "decisions": decisions.page(connection, decisions.Selection(), ALL),
         }
     records = {name: page.items for name, page in pages.items()}
-    return to_jsonable_python(records | {"scorecards": [desk.card], "keys": keys.every_key(db)})
+    return to_jsonable_python(records | {"scorecards": [tx.card], "keys": keys.every_key(db)})
 
 
 def restore(folder, url):

@@ -3,7 +3,7 @@ from contextlib import closing
 
 import pytest
 
-from cutline.operations.decision_log import first_answer
+from cutline.operations.decisions.commit import first_answer
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
 from tests.store.released import CLAIM, DUMPED_AT, DUMPS, contents, restore

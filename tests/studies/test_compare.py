@@ -6,10 +6,10 @@ from sklearn.metrics import matthews_corrcoef
 
 from cutline import stats
 from cutline.errors import InputError
-from cutline.policy.samples import ScoredLoans
-from cutline.policy.scorecard import Scorecard
-from cutline.policy.studies import compare_study, ks_study
-from cutline.policy.studies.options import CompareOptions, KsOptions
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.studies import compare_study, ks_study
+from cutline.studies.options import CompareOptions, KsOptions
+from cutline.studies.samples import ScoredLoans
 from tests.stats.samples import bureau_loans
 
 SCORE, BAD = bureau_loans(1500)

@@ -7,12 +7,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
+from cutline import studies
 from cutline.errors import InputError
-from cutline.policy import studies
-from cutline.policy.bands import Bands
-from cutline.policy.cohorts import Cohort
-from cutline.policy.samples import ScoreCounts, ScoredLoans
-from cutline.policy.studies import options as o
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.scorecard.bands import Bands
+from cutline.studies import options as o
+from cutline.studies.samples import ScoreCounts, ScoredLoans
 from tests.stats.samples import bureau_loans, seeded, small_books, two_by_two
 
 SEARCHES = {

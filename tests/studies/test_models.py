@@ -9,9 +9,9 @@ from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
 from cutline.errors import InputError, TooLargeError
-from cutline.policy.samples import FeatureRows
-from cutline.policy.studies import model_study
-from cutline.policy.studies.options import ModelOptions
+from cutline.studies import model_study
+from cutline.studies.options import ModelOptions
+from cutline.studies.samples import FeatureRows
 from tests.stats.samples import seeded
 
 

@@ -4,9 +4,9 @@ import json
 
 import pytest
 
-from cutline.policy import studies
-from cutline.policy.samples import ScoredLoans
-from cutline.policy.studies import options
+from cutline import studies
+from cutline.studies import options
+from cutline.studies.samples import ScoredLoans
 from tests.shared_data import DATA, shared
 from tests.stats.samples import planted_loans, read
 

@@ -1,9 +1,12 @@
 """One scorecard, driven through the operations on a database whose clock the test sets."""
 
 from cutline.files.outcomes import outcomes_from_json
-from cutline.operations import approvals, history, job, outcomes, overrides, scorecards, snapshot
-from cutline.operations.deciding import decide
-from cutline.operations.desk import reading
+from cutline.operations import history, job
+from cutline.operations.decisions import snapshot
+from cutline.operations.decisions.deciding import decide
+from cutline.operations.live import approvals, overrides
+from cutline.operations.outcomes import recording
+from cutline.operations.transaction import reading
 from cutline.store import audit, proposals, reviews
 from cutline.store.pages import Paging
 from tests.support.books import SETTINGS, cohort
@@ -19,13 +22,13 @@ class Lender:
         return self.put(**SETTINGS | settings)
 
     def put(self, by="ann", **settings):
-        return scorecards.put(self.db, self.name, settings, by)
+        return settings.put(self.db, self.name, settings, by)
 
     def post(self, month, break_even, **shape):
         return self.post_rows(cohort(month, break_even, **shape))
 
     def post_rows(self, rows, **options):
-        return outcomes.record(self.db, self.name, "feed", outcomes_from_json(rows), **options)
+        return recording.record(self.db, self.name, "feed", outcomes_from_json(rows), **options)
 
     def refit(self, by=audit.SCHEDULE):
         return job.refit(self.db, self.name, by).run
@@ -51,8 +54,8 @@ class Lender:
 
     @property
     def card(self):
-        with reading(self.db, self.name) as desk:
-            return desk.card
+        with reading(self.db, self.name) as tx:
+            return tx.card
 
     @property
     def live(self):
@@ -65,9 +68,9 @@ class Lender:
             return proposals.having(connection, scorecard=self.name, status="pending")
 
     def publications(self, strategy, **chosen):
-        with reading(self.db, self.name) as desk:
+        with reading(self.db, self.name) as tx:
             return history.history(
-                desk, history.HistoryFilter(strategy=strategy, **chosen), ALL
+                tx, history.HistoryFilter(strategy=strategy, **chosen), ALL
             ).items
 
     def series(self, strategy, **chosen):

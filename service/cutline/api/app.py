@@ -16,12 +16,11 @@ from cutline.api.routes import (
     cutpoints,
     decide,
     decisions,
-    operations,
     outcomes,
+    probes,
     scorecards,
 )
-from cutline.api.service import Service
-from cutline.settings import Settings
+from cutline.worker.worker import Worker
 
 _DESCRIPTION = """\
 Sets and serves a lender's credit-score cutoff.
@@ -39,28 +38,27 @@ _ROUTERS = (
     cutoffs.router,
     control.router,
     cutpoints.router,
-    operations.probes,
-    operations.router,
+    probes.probes,
+    probes.router,
 )
 
 
-def create_api(settings: Settings) -> FastAPI:
-    service = Service(settings)
+def create_api(worker: Worker) -> FastAPI:
     app: FastAPI = FastAPIOffline(
         title="Cutline",
         version=version("cutline"),
         description=_DESCRIPTION,
-        lifespan=service.running,
+        lifespan=worker.running,
         redoc_url=None,
         redirect_slashes=False,
         swagger_ui_parameters={"validatorUrl": None, "defaultModelsExpandDepth": 0},
         telemetry={"tracing": False, "metrics": False, "logs": False},
     )
-    app.state.service = service
+    app.state.worker = worker
     # Not include_router, whose extra level of matching is a cost on every decision.
     app.router.routes[:0] = [route for router in _ROUTERS for route in router.routes]
     answer_errors_as_problems(app)
-    app.add_middleware(RequestLog, metrics=service.metrics)
+    app.add_middleware(RequestLog, metrics=worker.metrics)
     generate = app.openapi
     app.openapi = cache(lambda: openapi.complete(deepcopy(generate())))  # type: ignore[method-assign]
     return app

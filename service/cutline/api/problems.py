@@ -1,6 +1,5 @@
 """Errors as RFC 9457 problem documents."""
 
-import logging
 from collections.abc import Mapping
 from http import HTTPStatus
 
@@ -13,7 +12,7 @@ from starlette.routing import Match
 
 from cutline.errors import CutlineError
 from cutline.logs import request_id
-from cutline.store.database import outage_cause
+from cutline.transport.failures import report_failure
 from cutline.validation import describe
 
 MEDIA_TYPE = "application/problem+json"
@@ -23,8 +22,6 @@ _HEADERS = {
     429: {"Retry-After": "5"},
     503: {"Retry-After": "1"},
 }
-
-log = logging.getLogger(__name__)
 
 
 class Problem(BaseModel):
@@ -48,9 +45,7 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) 
 def answer_errors_as_problems(app: FastAPI) -> None:
     @app.exception_handler(CutlineError)
     async def refused(_: Request, error: CutlineError) -> Response:
-        if error.status >= 500:
-            log.warning("%s", error, extra={"fields": {"cause": outage_cause(error)}})
-        return problem(error.status, str(error))
+        return problem(*report_failure(error))
 
     @app.exception_handler(RequestValidationError)
     async def invalid(_: Request, error: RequestValidationError) -> Response:

@@ -11,7 +11,6 @@ from cutline.store.pages import Paging
 
 ScorecardName = Annotated[str, Path(pattern=NAME_PATTERN, examples=["cards"])]
 RecordId = Annotated[int, Path(ge=1, lt=2**31)]
-Horizon = Annotated[int, Field(ge=1, le=limits.HORIZON_MONTHS)]
 
 
 class PageQuery(Record):

@@ -8,9 +8,10 @@ from time import perf_counter
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from cutline.api.metrics import Metrics
 from cutline.api.problems import problem
 from cutline.logs import log_line, request_id
+from cutline.transport.failures import report_failure
+from cutline.worker.metrics import Metrics
 
 _CALLERS_ID = re.compile(rb"(?!cutline_)[A-Za-z0-9_.:-]{1,100}")
 _METHODS = frozenset({"GET", "HEAD", "POST", "PUT", "DELETE"})
@@ -40,13 +41,11 @@ class RequestLog:
 
         try:
             await self._app(scope, receive, send_with_id)
-        except Exception:
+        except Exception as error:
             if status:
                 # Too late for a status. Dropping the connection shows that the body is cut short.
                 raise
-            log.exception("the request failed")
-            answer = problem(500, "an internal error: the log has it under this request_id")
-            await answer(scope, receive, send_with_id)
+            await problem(*report_failure(error))(scope, receive, send_with_id)
         finally:
             self._record(scope, this_request, status, perf_counter() - began)
 

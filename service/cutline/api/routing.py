@@ -8,10 +8,12 @@ from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
 
 from cutline import limits
-from cutline.api.bodies import parse_json, read_json_text
-from cutline.api.service import Service
 from cutline.errors import ForbiddenError, InputError, UnauthenticatedError
+from cutline.json_bodies import parse_json
+from cutline.store.database import Database
 from cutline.store.keys import Role
+from cutline.transport.bodies import read_json_text
+from cutline.worker.worker import Worker
 
 Handler: TypeAlias = Callable[[Request], Coroutine[Any, Any, Response]]
 
@@ -26,19 +28,19 @@ class KeyedRoute(APIRoute):
         extra = self.openapi_extra or {}
         role: Role = extra["x-role"]
         reads_own_query = any(p["in"] == "query" for p in extra.get("parameters", []))
-        changes_memory = role == "admin" and "GET" not in (self.methods or ())
+        changes_cache = role == "admin" and "GET" not in (self.methods or ())
         answer = self.make_answerer()
 
         async def handle(request: Request) -> Response:
-            service: Service = request.scope["app"].state.service
-            await _admit(service, request, role)
+            worker: Worker = request.scope["app"].state.worker
+            await _admit(worker, request, role)
             if request.scope["query_string"] and not reads_own_query:
                 _check_query(request, has_options=bool(self.dependant.query_params))
             if self.body_field:
                 request = _JsonRequest(request, await read_json_text(request, limits.JSON))
             response = await answer(request)
-            if changes_memory:
-                await service.memory.catch_up()
+            if changes_cache:
+                await worker.cache.catch_up()
             return response
 
         return handle
@@ -68,14 +70,25 @@ async def _caller(request: Request) -> str:
     return name
 
 
+async def _worker(request: Request) -> Worker:
+    worker: Worker = request.app.state.worker
+    return worker
+
+
+async def _database(request: Request) -> Database:
+    return (await _worker(request)).db
+
+
+TheWorker = Annotated[Worker, Depends(_worker)]
+TheDatabase = Annotated[Database, Depends(_database)]
 Caller = Annotated[str, Depends(_caller)]
 
 
-async def _admit(service: Service, request: Request, role: Role) -> None:
+async def _admit(worker: Worker, request: Request, role: Role) -> None:
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() != "bearer" or not secret:
         raise UnauthenticatedError("send an API key as `Authorization: Bearer KEY`")
-    key = await service.memory.key(secret.strip())
+    key = await worker.cache.key(secret.strip())
     if key is None:
         raise UnauthenticatedError("the API key is unknown or revoked")
     request.scope["caller"] = key.name

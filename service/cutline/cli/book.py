@@ -106,7 +106,7 @@ def backtest(
     as_json: AsJson = False,
 ) -> None:
     """Replay every strategy on the stored outcomes, and show what each would have saved."""
-    from cutline.policy.backtest_records import BacktestOptions
+    from cutline.policy.backtest.results import BacktestOptions
     from cutline.validation import options_from_text
 
     pairs = pairs_from(

@@ -15,10 +15,12 @@ from cutline.cli.server import run_server
 from cutline.cli.tables import print_cutoffs
 from cutline.cli.terminal import progress, say
 from cutline.errors import ConflictError
-from cutline.operations import history, job, keys, outcomes, scorecards, sign_ins
-from cutline.operations.desk import changing, reading
+from cutline.operations import history, job, keys, sign_ins
+from cutline.operations.live import settings
+from cutline.operations.outcomes.revisions import store_cohorts
+from cutline.operations.transaction import changing, reading
 from cutline.policy.months import month_of
-from cutline.policy.simulation import demo_portfolio
+from cutline.simulation import demo_portfolio
 from cutline.store.audit import COMMAND_LINE
 from cutline.store.database import Database
 
@@ -36,8 +38,8 @@ def run_demo(port: int | None) -> None:
             load_portfolio(db)
             key = keys.create(db, "demo", "admin")
             link = sign_ins.start(db, "demo", "link")
-            with reading(db, SCORECARD) as desk:
-                cutoffs = history.current_cutoffs(desk).model_dump(mode="json")
+            with reading(db, SCORECARD) as tx:
+                cutoffs = history.current_cutoffs(tx).model_dump(mode="json")
         say("This portfolio is simulated. It is deleted when the demo stops.\n")
         print_cutoffs(SCORECARD, cutoffs["items"])
         Thread(target=_invite, args=(f"http://{_HOST}:{port}", key, link), daemon=True).start()
@@ -46,9 +48,9 @@ def run_demo(port: int | None) -> None:
 
 def load_portfolio(db: Database) -> None:
     card, cohorts = demo_portfolio(month_of(db.now().year, db.now().month))
-    scorecards.put(db, SCORECARD, card.model_dump(mode="json"), COMMAND_LINE)
-    with changing(db, SCORECARD, COMMAND_LINE) as desk:
-        outcomes.store_cohorts(desk, cohorts)
+    settings.put(db, SCORECARD, card.model_dump(mode="json"), COMMAND_LINE)
+    with changing(db, SCORECARD, COMMAND_LINE) as tx:
+        store_cohorts(tx, cohorts)
     job.refit(db, SCORECARD, COMMAND_LINE)
 
 

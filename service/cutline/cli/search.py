@@ -42,8 +42,8 @@ def search(
     """Find a first cutoff by every method, and compare the candidates on a holdout."""
     from cutline.files.options import ReadOptions
     from cutline.files.scores import read_scores
-    from cutline.policy.studies import compare_study
-    from cutline.policy.studies.options import CompareOptions
+    from cutline.studies import compare_study
+    from cutline.studies.options import CompareOptions
     from cutline.validation import split_options
 
     pairs = pairs_from(context, direction=direction, special_codes=special_codes)
@@ -76,8 +76,8 @@ def bands(
 
     from cutline.files.options import ReadOptions
     from cutline.files.scores import read_score_column
-    from cutline.policy.studies.options import SampleOptions
     from cutline.stats import equal_population_edges
+    from cutline.studies.options import SampleOptions
     from cutline.validation import options_from_text
 
     read_options = options_from_text(ReadOptions, pairs_from(context))

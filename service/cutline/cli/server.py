@@ -1,19 +1,14 @@
 """Starts the server's worker processes."""
 
-import gc
 import os
 import signal
 import sys
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING
 
 import uvicorn
 
 from cutline.logs import configure_logging
 from cutline.settings import load_settings
-
-if TYPE_CHECKING:
-    from fastapi import FastAPI
 
 _DRAIN_SECONDS = 25
 # Longer than the 60 seconds of most proxies, so that it is never the server that hangs up first.
@@ -34,7 +29,7 @@ def run_server(host: str, port: int, workers: int) -> None:
         # prometheus_client reads this when it is imported, so the app is imported later.
         os.environ["PROMETHEUS_MULTIPROC_DIR"] = metrics
         uvicorn.run(
-            f"{__name__}:create_app",
+            "cutline.app:create_app",
             factory=True,
             host=host,
             port=port,
@@ -48,16 +43,3 @@ def run_server(host: str, port: int, workers: int) -> None:
             timeout_graceful_shutdown=_DRAIN_SECONDS,
             timeout_worker_healthcheck=60,
         )
-
-
-def create_app() -> "FastAPI":
-    from cutline.api.app import create_api
-    from cutline.web.app import mount_dashboard
-
-    settings = load_settings()
-    configure_logging(settings.log_level)
-    app = create_api(settings)
-    mount_dashboard(app)
-    # Otherwise each full collection walks every imported module, and stalls all decisions.
-    gc.freeze()
-    return app

@@ -83,11 +83,11 @@ def prune(
 ) -> None:
     """Delete old decisions. Nothing else is ever deleted."""
     from cutline.cli.database import open_database
-    from cutline.operations import decision_log
+    from cutline.operations.decisions import commit
     from cutline.store import decisions
 
     with open_database() as db:
-        before = decision_log.prune_before(db.now(), keep_months)
+        before = commit.prune_before(db.now(), keep_months)
         with db.read() as connection:
             total = decisions.count_before(connection, before)
         if dry_run:
@@ -95,7 +95,7 @@ def prune(
             return
         deleted = 0
         with progress("Deleting") as advance:
-            for count in decision_log.prune(db, before):
+            for count in commit.prune(db, before):
                 deleted += count
                 advance(deleted, total)
     say(f"deleted {deleted:,} decisions made before {before:%Y-%m-%d}")

@@ -14,11 +14,12 @@ from cutline.client import ApiError, Client
 from cutline.errors import CutlineError, InputError
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
-from cutline.operations import history, outcomes, reports
-from cutline.operations.desk import reading
+from cutline.operations import history, reports
 from cutline.operations.history import HistoryFilter
-from cutline.operations.outcomes import OutcomeOptions
-from cutline.policy.backtest_records import BacktestOptions
+from cutline.operations.outcomes import recording
+from cutline.operations.outcomes.recording import OutcomeOptions
+from cutline.operations.transaction import reading
+from cutline.policy.backtest.results import BacktestOptions
 from cutline.store.audit import COMMAND_LINE
 from cutline.store.database import Database
 from cutline.store.pages import Paging
@@ -36,20 +37,20 @@ class Local:
     def post_outcomes(self, scorecard: str, file: Path, options: Pairs) -> Json:
         given, read_options = split_options(options, OutcomeOptions, ReadOptions)
         rows, how_read = read_outcomes(file, read_options)
-        receipt = outcomes.record(
+        receipt = recording.record(
             self._db, scorecard, COMMAND_LINE, rows, as_of=given.as_of, how_read=how_read
         )
         return receipt.model_dump(mode="json")
 
     def cutoffs(self, scorecard: str) -> list[Json]:
-        with reading(self._db, scorecard) as desk:
-            return [item.model_dump(mode="json") for item in history.current_cutoffs(desk).items]
+        with reading(self._db, scorecard) as tx:
+            return [item.model_dump(mode="json") for item in history.current_cutoffs(tx).items]
 
     def history(self, scorecard: str, chosen: HistoryFilter) -> list[Json]:
         items, paging = [], Paging(limits.PAGE_ITEMS)
-        with reading(self._db, scorecard) as desk:
+        with reading(self._db, scorecard) as tx:
             while True:
-                page = history.history(desk, chosen, paging)
+                page = history.history(tx, chosen, paging)
                 items += [item.model_dump(mode="json") for item in page.items]
                 if page.next is None:
                     return items

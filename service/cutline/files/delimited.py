@@ -20,8 +20,8 @@ from cutline.errors import InputError, TooLargeError, UnsupportedError
 from cutline.files.encoding import choose_encoding
 from cutline.files.grid import TAIL_ROWS, Grid
 from cutline.files.layout import HEAD_ROWS, Row, Wanted
-from cutline.files.margins import is_footnote, is_totals_label
 from cutline.files.options import Separator
+from cutline.files.totals import is_footnote, is_totals_label
 
 _BLOCK = 4 * limits.MIB
 _LONGEST_LINE = limits.MIB

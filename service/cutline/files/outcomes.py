@@ -17,8 +17,8 @@ from cutline.files.layout import Shape
 from cutline.files.options import Reading, ReadOptions
 from cutline.files.table import read_table
 from cutline.files.wording import printable, quote
+from cutline.policy.book.rows import BandRows, FlaggedLoanRows, LoanRows, OutcomeRows
 from cutline.policy.months import parse_month
-from cutline.policy.rows import BandRows, FlaggedLoanRows, LoanRows, OutcomeRows
 from cutline.stats.types import Floats, Ints
 
 _BANDS = Shape(

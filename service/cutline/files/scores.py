@@ -7,8 +7,8 @@ from cutline.errors import InputError
 from cutline.files.layout import Shape
 from cutline.files.options import Reading, ReadOptions
 from cutline.files.table import read_table
-from cutline.policy.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
 from cutline.stats.types import Floats
+from cutline.studies.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
 
 _LOANS = Shape("loans", ("score", "bad"), ("weight", "holdout"))
 _COUNTS = Shape("counts", ("score", "goods", "bads"), ("holdout",))

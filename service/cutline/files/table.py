@@ -15,9 +15,9 @@ from cutline.files.flags import read_bad, read_holdout
 from cutline.files.formats import read_grid
 from cutline.files.grid import Grid
 from cutline.files.layout import LABEL_FIELDS, Shape, Wanted
-from cutline.files.margins import drop_subtotals, trim_margins
 from cutline.files.numbers import Figures, choose_decimal_mark
 from cutline.files.options import Reading, ReadOptions
+from cutline.files.totals import drop_subtotals, trim_totals
 from cutline.files.wording import printable, quote
 from cutline.stats.types import Floats
 
@@ -38,7 +38,7 @@ def read_table(
 ) -> Table:
     """`features` of None stands for every numeric column that serves as nothing else."""
     grid = read_grid(path, Wanted(shapes, options, features))
-    trim_margins(grid)
+    trim_totals(grid)
     notes = len(grid.notes)
     try:
         return _typed(grid, pick_features=features is None)

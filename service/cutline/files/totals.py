@@ -38,7 +38,7 @@ def is_footnote(row: Row) -> bool:
     )
 
 
-def trim_margins(grid: Grid) -> None:
+def trim_totals(grid: Grid) -> None:
     """Take totals and footnotes out of the grid, and say so."""
     while grid.tail and len(grid.frame) > 1 and grid.tail[-1].number == grid.frame["row"][-1]:
         row = grid.tail.pop()

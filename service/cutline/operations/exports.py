@@ -9,7 +9,7 @@ from typing import TypeVar
 
 from cutline import limits
 from cutline.operations import history
-from cutline.operations.desk import reading
+from cutline.operations.transaction import reading
 from cutline.store import decisions
 from cutline.store.database import Database
 from cutline.store.decisions import Decision, format_time
@@ -38,8 +38,8 @@ def decisions_csv(db: Database, selection: decisions.Selection) -> Iterator[str]
 
 def history_csv(db: Database, name: str, chosen: history.HistoryFilter) -> Iterator[str]:
     def fetch(paging: Paging) -> Page[Publication]:
-        with reading(db, name) as desk:
-            return history.history(desk, chosen, paging)
+        with reading(db, name) as tx:
+            return history.history(tx, chosen, paging)
 
     def flatten(publication: Publication) -> dict[str, object]:
         evidence = publication.evidence

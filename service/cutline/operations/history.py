@@ -5,11 +5,11 @@ import re
 from pydantic import Field
 
 from cutline.errors import InputError, NotFoundError
-from cutline.operations.desk import Desk
 from cutline.operations.periods import MonthRange, Span, span_of
+from cutline.operations.transaction import Transaction
 from cutline.policy.fields import Name, Record
 from cutline.policy.months import MONTH_PATTERN
-from cutline.policy.strategies import strategies_of
+from cutline.policy.strategies.definitions import strategies_of
 from cutline.store import publications
 from cutline.store.pages import Page, Paging
 from cutline.store.publications import LIVE, Publication
@@ -32,9 +32,9 @@ class Cutoffs(Record):
     live: Publication | None
 
 
-def current_cutoffs(desk: Desk) -> Cutoffs:
-    static, live = desk.current("static"), desk.current(LIVE)
-    shown = {name: desk.current(name) or static for name in strategies_of(desk.card)}
+def current_cutoffs(tx: Transaction) -> Cutoffs:
+    static, live = tx.current("static"), tx.current(LIVE)
+    shown = {name: tx.current(name) or static for name in strategies_of(tx.card)}
     items = [
         CurrentCutoff(**(dict(found) | {"strategy": name}), inherited=found.strategy != name)
         for name, found in (shown | {LIVE: live}).items()
@@ -43,35 +43,35 @@ def current_cutoffs(desk: Desk) -> Cutoffs:
     return Cutoffs(items=items, next=None, live=live)
 
 
-def publication(desk: Desk, publication_id: int) -> Publication:
-    found = publications.find(desk.connection, desk.name, publication_id)
+def publication(tx: Transaction, publication_id: int) -> Publication:
+    found = publications.find(tx.connection, tx.name, publication_id)
     if found is None:
-        raise NotFoundError(f"{desk.name} has no publication {publication_id}")
+        raise NotFoundError(f"{tx.name} has no publication {publication_id}")
     return found
 
 
-def history(desk: Desk, chosen: HistoryFilter, paging: Paging) -> Page[Publication]:
-    connection, names = desk.connection, check_series(desk, chosen.strategy)
+def history(tx: Transaction, chosen: HistoryFilter, paging: Paging) -> Page[Publication]:
+    connection, names = tx.connection, check_series(tx, chosen.strategy)
     if chosen.at is None:
         filters = chosen.model_dump(include={"strategy", "first", "last"})
-        return publications.page(connection, desk.name, paging, **filters)
+        return publications.page(connection, tx.name, paging, **filters)
     if chosen.first or chosen.last or paging.after:
         raise InputError("at: it cannot be combined with from, to or after")
     # A month asks what was effective in it, backfilled or not. A time asks what was known then.
     month = chosen.at if re.fullmatch(MONTH_PATTERN, chosen.at) else None
     time = None if month else span_of(chosen.at)[1]
     found = [
-        publications.current(connection, desk.name, name, published_by=time, effective_by=month)
+        publications.current(connection, tx.name, name, published_by=time, effective_by=month)
         for name in names
     ]
     items = sorted(filter(None, found), key=lambda item: (item.effective_month, item.id))
     return Page(items=items, next=None)
 
 
-def check_series(desk: Desk, only: str | None) -> list[str]:
+def check_series(tx: Transaction, only: str | None) -> list[str]:
     """The series that a filter selects. A mistyped name must not read as an empty history."""
-    stored = publications.series_names(desk.connection, desk.name)
-    names = list(dict.fromkeys([*strategies_of(desk.card), LIVE, *stored]))
+    stored = publications.series_names(tx.connection, tx.name)
+    names = list(dict.fromkeys([*strategies_of(tx.card), LIVE, *stored]))
     if only is not None and only not in names:
         raise InputError(f"strategy: {only!r} is not one of {', '.join(names)}")
     return names if only is None else [only]

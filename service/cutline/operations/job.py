@@ -7,16 +7,17 @@ from datetime import datetime
 from typing import Any
 
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
-from cutline.operations import following, live, overrides, reports
-from cutline.operations.desk import Desk, changing
+from cutline.operations import reports
+from cutline.operations.live import advice, moves, overrides
 from cutline.operations.reviewing import make_due_reviews, review_on_request
-from cutline.policy.decision import Calibration
-from cutline.policy.drift import drift_gauges
-from cutline.policy.evidence import evidence_for
+from cutline.operations.transaction import Transaction, changing
 from cutline.policy.fields import Record
+from cutline.policy.fitting.evidence import evidence_for
+from cutline.policy.health.report import drift_gauges
+from cutline.policy.live.decision import Calibration
 from cutline.policy.months import parse_month
-from cutline.policy.strategies import Strategy, latest_outlook, strategies_of
-from cutline.store import reviews, scorecards, stamp
+from cutline.policy.strategies.definitions import Strategy, latest_outlook, strategies_of
+from cutline.store import cache_version, reviews, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
 from cutline.store.publications import Publication
@@ -57,29 +58,27 @@ def refit(db: Database, name: str, actor: str) -> Refit:
 def review_now(db: Database, name: str, actor: str, only: str | None, reason: str | None) -> Refit:
     """Review ahead of the schedule, as after a restatement or a change of costs."""
     started_at = db.now()
-    with changing(db, name, actor) as desk:
-        chosen = _chosen_strategies(desk, only)
-        desk.record("review_requested", strategies=[s.name for s in chosen], reason=reason)
-        made = make_due_reviews(desk) + review_on_request(desk, chosen)
+    with changing(db, name, actor) as tx:
+        chosen = _chosen_strategies(tx, only)
+        tx.record("review_requested", strategies=[s.name for s in chosen], reason=reason)
+        made = make_due_reviews(tx) + review_on_request(tx, chosen)
         # A second pass closes the waiting reviews that these have overtaken, and counts the rest.
         del made["waiting"]
-        made += make_due_reviews(desk)
-        return _finish(desk, db, started_at, made)
+        made += make_due_reviews(tx)
+        return _finish(tx, db, started_at, made)
 
 
 def _refit(db: Database, name: str, actor: str, started_at: datetime) -> Refit:
-    with changing(db, name, actor) as desk:
-        return _finish(desk, db, started_at, make_due_reviews(desk))
+    with changing(db, name, actor) as tx:
+        return _finish(tx, db, started_at, make_due_reviews(tx))
 
 
-def _finish(desk: Desk, db: Database, started_at: datetime, made: Counter[str]) -> Refit:
-    overrides.end_if_expired(desk)
-    current = following.follow_advice(desk)
-    _save_findings(desk)
-    run = reviews.add_run(
-        desk.connection, **_run_row(desk.name, desk.actor, started_at, db.now(), made)
-    )
-    return Refit(run=run, live=current, pending_proposals=live.pending(desk))
+def _finish(tx: Transaction, db: Database, started_at: datetime, made: Counter[str]) -> Refit:
+    overrides.end_if_expired(tx)
+    current = advice.follow(tx)
+    _save_findings(tx)
+    run = reviews.add_run(tx.connection, **_run_row(tx.name, tx.actor, started_at, db.now(), made))
+    return Refit(run=run, live=current, pending_proposals=moves.pending(tx))
 
 
 def _run_row(
@@ -116,28 +115,28 @@ def _record_failure(
         return reviews.add_run(connection, **row)
 
 
-def _chosen_strategies(desk: Desk, only: str | None) -> list[Strategy]:
-    strategies = strategies_of(desk.card)
-    if desk.month < parse_month(desk.card.start_month):
-        raise ConflictError(f"reviews begin at start_month, {desk.card.start_month}")
+def _chosen_strategies(tx: Transaction, only: str | None) -> list[Strategy]:
+    strategies = strategies_of(tx.card)
+    if tx.month < parse_month(tx.card.start_month):
+        raise ConflictError(f"reviews begin at start_month, {tx.card.start_month}")
     if only is None:
         return [strategy for strategy in strategies.values() if not strategy.is_static]
     if only not in strategies:
         raise InputError(f"strategy: {only!r} is not one of {', '.join(strategies)}")
-    if strategies[only].is_static and desk.card.initial_cutoff is not None:
+    if strategies[only].is_static and tx.card.initial_cutoff is not None:
         raise ConflictError("static is the scorecard's initial_cutoff: change that instead")
     return [strategies[only]]
 
 
-def _save_findings(desk: Desk) -> None:
-    outlook = latest_outlook(desk.card, desk.book, desk.month)
+def _save_findings(tx: Transaction) -> None:
+    outlook = latest_outlook(tx.card, tx.book, tx.month)
     calibration = Calibration.of(evidence_for(outlook.optimum, outlook)) if outlook else None
-    if calibration != scorecards.calibrations(desk.connection)[desk.name]:
-        stamp.renew(desk.connection)
+    if calibration != scorecards.calibrations(tx.connection)[tx.name]:
+        cache_version.renew(tx.connection)
     try:
-        drift = drift_gauges(reports.health_of(desk))
+        drift = drift_gauges(reports.health_of(tx))
     except (ArithmeticError, ValueError):
         # Monitoring that cannot cope with a book must not hold its cutoffs back.
-        log.exception("health could not be assessed", extra={"fields": {"scorecard": desk.name}})
+        log.exception("health could not be assessed", extra={"fields": {"scorecard": tx.name}})
         drift = {}
-    scorecards.save_findings(desk.connection, desk.name, calibration, drift)
+    scorecards.save_findings(tx.connection, tx.name, calibration, drift)

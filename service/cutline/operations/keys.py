@@ -4,7 +4,7 @@ import secrets
 from hashlib import sha256
 
 from cutline.errors import ConflictError, NotFoundError
-from cutline.store import audit, keys, stamp
+from cutline.store import audit, cache_version, keys
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey, Role
 
@@ -24,7 +24,7 @@ def create(db: Database, name: str, role: Role) -> str:
         now = db.now()
         keys.add(connection, ApiKey(name=name, role=role, created_at=now), fingerprint(secret))
         audit.record(connection, now, audit.COMMAND_LINE, "key_created", name=name, role=role)
-        stamp.renew(connection)
+        cache_version.renew(connection)
     return secret
 
 
@@ -37,7 +37,7 @@ def revoke(db: Database, name: str) -> None:
             now = db.now()
             keys.revoke(connection, name, now)
             audit.record(connection, now, audit.COMMAND_LINE, "key_revoked", name=name)
-            stamp.renew(connection)
+            cache_version.renew(connection)
 
 
 def every_key(db: Database) -> list[ApiKey]:

@@ -5,31 +5,33 @@ from dataclasses import replace
 
 from pydantic import Field
 
+from cutline import studies
 from cutline.errors import ConflictError, NotFoundError
 from cutline.operations import history
-from cutline.operations.desk import Desk, reading
-from cutline.policy import studies
-from cutline.policy.backtest import run_backtest
-from cutline.policy.backtest_records import Backtest, BacktestOptions
-from cutline.policy.bands import Cutoff
-from cutline.policy.book import Book
-from cutline.policy.costs import Outlook
-from cutline.policy.drift import Health, assess_health
-from cutline.policy.evidence import (
+from cutline.operations.transaction import Transaction, reading
+from cutline.policy.backtest.results import Backtest, BacktestOptions
+from cutline.policy.backtest.run import run_backtest
+from cutline.policy.book.book import Book
+from cutline.policy.fields import Record
+from cutline.policy.fitting.evidence import (
     BreakEven,
     CutoffFields,
     FitSummary,
     evidence_for,
     summarise_fit,
 )
-from cutline.policy.fields import Record
+from cutline.policy.fitting.line import fit_window
+from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.health.findings import Health
+from cutline.policy.health.report import assess_health
 from cutline.policy.months import format_month, parse_month
-from cutline.policy.samples import ScoreCounts
-from cutline.policy.strategies import outlook_of
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.strategies.definitions import outlook_of
 from cutline.store import outcomes
 from cutline.store.database import Database
 from cutline.store.pages import Page, Paging
 from cutline.store.publications import LIVE
+from cutline.studies.samples import ScoreCounts
 
 
 class CostPoint(CutoffFields):
@@ -52,23 +54,25 @@ class CostCurve(Record):
     warnings: list[str]
 
 
-def fits(desk: Desk, selection: outcomes.Selection, paging: Paging) -> Page[FitSummary]:
-    keys = outcomes.key_page(desk.connection, desk.name, selection, paging)
+def fits(tx: Transaction, selection: outcomes.Selection, paging: Paging) -> Page[FitSummary]:
+    keys = outcomes.key_page(tx.connection, tx.name, selection, paging)
     if not keys.items:
         return Page(items=[], next=None)
-    window_start = parse_month(keys.items[0][0]) - desk.card.fit.window_months + 1
+    window_start = parse_month(keys.items[0][0]) - tx.card.fit.window_months + 1
     span = outcomes.Selection(
         format_month(window_start), keys.items[-1][0], selection.horizon_months
     )
-    book = Book(desk.card.bands, outcomes.current(desk.connection, desk.name, span))
-    fitted = (book.fit(parse_month(month), horizon, desk.card.fit) for month, horizon in keys.items)
+    book = Book(tx.card.bands, outcomes.current(tx.connection, tx.name, span))
+    fitted = (
+        fit_window(book, parse_month(month), horizon, tx.card.fit) for month, horizon in keys.items
+    )
     return Page(items=[summarise_fit(fit) for fit in fitted if fit], next=keys.next)
 
 
-def cost_curve(desk: Desk, month: str | None, horizon: int | None) -> CostCurve:
+def cost_curve(tx: Transaction, month: str | None, horizon: int | None) -> CostCurve:
     """Without a month, from the newest mature cohort with a usable fit."""
-    outlook = _outlook(desk, month, horizon or desk.card.horizon_months)
-    bands, live = desk.card.bands, desk.current(LIVE)
+    outlook = _outlook(tx, month, horizon or tx.card.horizon_months)
+    bands, live = tx.card.bands, tx.current(LIVE)
     evidence = evidence_for(outlook.optimum, outlook, live.as_cutoff if live else None)
     fit = summarise_fit(outlook.fit)
 
@@ -99,20 +103,20 @@ def cost_curve(desk: Desk, month: str | None, horizon: int | None) -> CostCurve:
     )
 
 
-def health_of(desk: Desk) -> Health:
-    cutoffs = history.current_cutoffs(desk)
+def health_of(tx: Transaction) -> Health:
+    cutoffs = history.current_cutoffs(tx)
     return assess_health(
-        desk.card,
-        desk.book,
-        desk.month,
+        tx.card,
+        tx.book,
+        tx.month,
         live=cutoffs.live.as_cutoff if cutoffs.live else None,
         evidence={item.strategy: item.evidence for item in cutoffs.items},
     )
 
 
 def health(db: Database, name: str) -> Health:
-    with reading(db, name) as desk:
-        return health_of(desk)
+    with reading(db, name) as tx:
+        return health_of(tx)
 
 
 def backtest(
@@ -121,36 +125,32 @@ def backtest(
     options: BacktestOptions,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Backtest:
-    with reading(db, name) as desk:
-        card, book, month = desk.card, desk.book, desk.month
+    with reading(db, name) as tx:
+        card, book, month = tx.card, tx.book, tx.month
     return run_backtest(card, book, options, month, on_progress)
 
 
-def stored_sample(desk: Desk, selection: outcomes.Selection) -> ScoreCounts:
+def stored_sample(tx: Transaction, selection: outcomes.Selection) -> ScoreCounts:
     """The stored outcomes at one horizon, pooled for a cutpoint search."""
-    horizon = selection.horizon_months or desk.card.horizon_months
-    cohorts = outcomes.current(
-        desk.connection, desk.name, replace(selection, horizon_months=horizon)
-    )
-    cohorts = [cohort for cohort in cohorts if cohort.month + horizon <= desk.month]
+    horizon = selection.horizon_months or tx.card.horizon_months
+    cohorts = outcomes.current(tx.connection, tx.name, replace(selection, horizon_months=horizon))
+    cohorts = [cohort for cohort in cohorts if cohort.month + horizon <= tx.month]
     if not cohorts:
-        raise NotFoundError(
-            f"{desk.name} has no mature outcomes at {horizon} months in these months"
-        )
-    return studies.stored_sample(desk.card.bands, cohorts)
+        raise NotFoundError(f"{tx.name} has no mature outcomes at {horizon} months in these months")
+    return studies.stored_sample(tx.card.bands, cohorts)
 
 
-def _outlook(desk: Desk, month: str | None, horizon: int) -> Outlook:
-    card, book = desk.card, desk.book
-    mature = [posted for posted in book.months(horizon) if posted + horizon <= desk.month]
+def _outlook(tx: Transaction, month: str | None, horizon: int) -> Outlook:
+    card, book = tx.card, tx.book
+    mature = [posted for posted in book.months(horizon) if posted + horizon <= tx.month]
     months = mature if month is None else [parse_month(month)]
     for candidate in reversed(months):
         if outlook := outlook_of(card, book, candidate, horizon, card.fit):
             return outlook
-    fit = book.fit(months[-1], horizon, card.fit) if months else None
+    fit = fit_window(book, months[-1], horizon, card.fit) if months else None
     if fit is None:
         cohort = f"cohort {month}" if month else "mature cohort"
-        raise NotFoundError(f"{desk.name} has no {cohort} with outcomes at {horizon} months")
+        raise NotFoundError(f"{tx.name} has no {cohort} with outcomes at {horizon} months")
     raise ConflictError(
         f"the fit of cohort {format_month(months[-1])} at {horizon} months is unusable: "
         f"{fit.problem}"

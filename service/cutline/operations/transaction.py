@@ -1,4 +1,4 @@
-"""One person's, or the job's, turn at one scorecard."""
+"""A transaction on one scorecard, in the name of a person or of the job."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,9 +8,9 @@ from functools import cached_property
 
 import sqlalchemy as sa
 
-from cutline.policy.book import Book
-from cutline.policy.costs import Outlook
-from cutline.policy.guardrails import yardstick
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.live.guardrails import yardstick
 from cutline.policy.months import Month, month_of
 from cutline.store import audit, outcomes, publications, scorecards
 from cutline.store.database import Database
@@ -19,7 +19,7 @@ from cutline.store.scorecards import NamedScorecard
 
 
 @dataclass(frozen=True)
-class Desk:
+class Transaction:
     connection: sa.Connection
     card: NamedScorecard
     now: datetime
@@ -53,13 +53,13 @@ def lock_name(scorecard: str) -> str:
 
 
 @contextmanager
-def changing(db: Database, name: str, actor: str) -> Iterator[Desk]:
+def changing(db: Database, name: str, actor: str) -> Iterator[Transaction]:
     """A transaction that has the scorecard to itself. The time is read once the lock is held."""
     with db.write(lock=lock_name(name)) as connection:
-        yield Desk(connection, scorecards.get(connection, name), db.now(), actor)
+        yield Transaction(connection, scorecards.get(connection, name), db.now(), actor)
 
 
 @contextmanager
-def reading(db: Database, name: str) -> Iterator[Desk]:
+def reading(db: Database, name: str) -> Iterator[Transaction]:
     with db.read() as connection:
-        yield Desk(connection, scorecards.get(connection, name), db.now())
+        yield Transaction(connection, scorecards.get(connection, name), db.now())

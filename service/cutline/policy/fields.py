@@ -27,6 +27,7 @@ NonNegative = Annotated[float, Field(strict=True, ge=0, le=limits.MAGNITUDE)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 Flag = Annotated[bool, Field(strict=True)]
 MonthCount = Annotated[int, Field(strict=True, ge=1, le=limits.HORIZON_MONTHS)]
+Horizon = Annotated[int, Field(ge=1, le=limits.HORIZON_MONTHS)]
 
 
 class Record(BaseModel):

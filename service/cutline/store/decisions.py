@@ -10,8 +10,8 @@ import sqlalchemy as sa
 from pydantic import Field
 from typing_extensions import TypedDict
 
-from cutline.policy.bands import Cutoff
-from cutline.policy.decision import Referral, Verdict
+from cutline.policy.live.decision import Referral, Verdict
+from cutline.policy.scorecard.bands import Cutoff
 from cutline.stats.types import CutoffStatus
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import decisions

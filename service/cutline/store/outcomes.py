@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import sqlalchemy as sa
 
-from cutline.policy.bands import Bands
-from cutline.policy.book import Book
-from cutline.policy.cohorts import Cohort
+from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fields import Record
 from cutline.policy.months import format_month, parse_month
+from cutline.policy.scorecard.bands import Bands
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import outcomes
 

@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from pydantic import Field
 
 from cutline.policy.fields import Record
-from cutline.policy.guardrails import SwapSet
+from cutline.policy.live.guardrails import SwapSet
 from cutline.stats.types import CutoffStatus
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import proposals

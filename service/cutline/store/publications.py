@@ -6,10 +6,10 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import Field
 
-from cutline.policy.bands import Cutoff
-from cutline.policy.decision import Terms
-from cutline.policy.evidence import Evidence
 from cutline.policy.fields import Record
+from cutline.policy.fitting.evidence import Evidence
+from cutline.policy.live.decision import Terms
+from cutline.policy.scorecard.bands import Cutoff
 from cutline.stats.types import CutoffStatus
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import publications

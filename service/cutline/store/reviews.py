@@ -9,7 +9,7 @@ from pydantic import Field
 
 from cutline.policy.fields import Record
 from cutline.policy.months import Month, parse_month
-from cutline.policy.schedule import ReviewStatus
+from cutline.policy.strategies.schedule import ReviewStatus
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import job_runs, reviews
 

@@ -3,9 +3,9 @@
 import sqlalchemy as sa
 
 from cutline.errors import NotFoundError
-from cutline.policy.decision import Calibration
 from cutline.policy.fields import Name
-from cutline.policy.scorecard import Scorecard
+from cutline.policy.live.decision import Calibration
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import scorecards
 

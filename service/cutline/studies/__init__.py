@@ -1,6 +1,6 @@
 """Cutpoint searches and model fits, as the API, the command line and the dashboard share them."""
 
-from cutline.policy.studies.cutpoints import (
+from cutline.studies.cutpoints import (
     chi_square_study,
     compare_study,
     cost_study,
@@ -8,8 +8,8 @@ from cutline.policy.studies.cutpoints import (
     ks_study,
     tree_study,
 )
-from cutline.policy.studies.intake import stored_sample
-from cutline.policy.studies.models import model_study
+from cutline.studies.intake import stored_sample
+from cutline.studies.models import model_study
 
 __all__ = [
     "chi_square_study",

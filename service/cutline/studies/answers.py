@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from cutline.policy.fields import Record
-from cutline.policy.score_model import ScoreModel
+from cutline.policy.scorecard.score_model import ScoreModel
 from cutline.stats.comparison import Candidate, MethodCutoff
 from cutline.stats.effects import Effect
 from cutline.stats.learners import Algorithm, Rule

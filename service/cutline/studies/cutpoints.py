@@ -6,9 +6,11 @@ from typing import Any
 
 from cutline import stats
 from cutline.errors import InputError
-from cutline.policy.samples import Sample
-from cutline.policy.studies import intake
-from cutline.policy.studies.answers import (
+from cutline.stats.comparison import HOLDOUT_SHARE
+from cutline.stats.learners import MAX_GROUPS
+from cutline.stats.search import Finding
+from cutline.studies import intake
+from cutline.studies.answers import (
     ChiSquareAnswer,
     CompareAnswer,
     CostAnswer,
@@ -16,7 +18,7 @@ from cutline.policy.studies.answers import (
     KsAnswer,
     TreeAnswer,
 )
-from cutline.policy.studies.options import (
+from cutline.studies.options import (
     ChiSquareOptions,
     CompareOptions,
     CostOptions,
@@ -25,9 +27,7 @@ from cutline.policy.studies.options import (
     SearchOptions,
     TreeOptions,
 )
-from cutline.stats.comparison import HOLDOUT_SHARE
-from cutline.stats.learners import MAX_GROUPS
-from cutline.stats.search import Finding
+from cutline.studies.samples import Sample
 
 # Bootstrap runs x distinct scores. Each keeps the slowest request of its kind to about a minute.
 SCAN_WORK = 200_000_000

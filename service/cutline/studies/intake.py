@@ -9,13 +9,13 @@ import numpy as np
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
-from cutline.policy.bands import Bands
-from cutline.policy.cohorts import Cohort
-from cutline.policy.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
-from cutline.policy.studies.answers import Counts
-from cutline.policy.studies.options import SampleOptions
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.scorecard.bands import Bands
 from cutline.stats import ScoreTable, checks, count_table, score_table
 from cutline.stats.types import Direction, Floats, Mask
+from cutline.studies.answers import Counts
+from cutline.studies.options import SampleOptions
+from cutline.studies.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
 
 Rows = TypeVar("Rows", bound=Sample | FeatureRows)
 

@@ -6,14 +6,14 @@ from pydantic import TypeAdapter, ValidationError
 from cutline import limits, stats
 from cutline.errors import InputError, TooLargeError
 from cutline.policy.fields import ShortText
-from cutline.policy.samples import FeatureRows
-from cutline.policy.score_model import Points, ScoreModel
-from cutline.policy.studies import intake
-from cutline.policy.studies.answers import Counts, ModelAnswer
-from cutline.policy.studies.options import ModelOptions
+from cutline.policy.scorecard.score_model import Points, ScoreModel
 from cutline.stats.regression import Regression
 from cutline.stats.resampling import deal, generator
 from cutline.stats.types import Mask
+from cutline.studies import intake
+from cutline.studies.answers import Counts, ModelAnswer
+from cutline.studies.options import ModelOptions
+from cutline.studies.samples import FeatureRows
 
 # Rows x (features + 20), where 20 stands for the work on a row that no feature adds to:
 # in one fit, and over all the fits that backward selection may need.

@@ -3,15 +3,19 @@
 import asyncio
 import zlib
 from collections.abc import AsyncIterator, Iterator
-from typing import Any
+from contextlib import asynccontextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from fastapi import Request
-from pydantic_core import from_json
 from starlette.requests import ClientDisconnect
 
 from cutline import limits
-from cutline.errors import InputError, TooLargeError, TooSlowError, UnsupportedError
+from cutline.errors import InputError, TooSlowError, UnsupportedError
+from cutline.json_bodies import json_text, too_large
 from cutline.limits import JsonLimit
+from cutline.worker.uploads import Upload
+from cutline.worker.worker import Worker
 
 
 async def body_chunks(request: Request, limit: int) -> AsyncIterator[bytes]:
@@ -54,28 +58,17 @@ async def read_json_text(request: Request, limit: JsonLimit) -> bytes:
     return json_text(await read_body(request, limit.size), limit)
 
 
-def json_text(body: bytes, limit: JsonLimit) -> bytes:
-    """The body, ready to be parsed in bounded memory."""
-    # Every value follows one of these marks. Counting those inside strings too does no harm.
-    if len(body) > limit.values and sum(map(body.count, b",[{")) > limit.values:
-        raise TooLargeError(f"the body has more than this route's limit of {limit.values:,} values")
-    return strip_mark(body)
-
-
-def parse_json(body: bytes) -> Any:
-    try:
-        return from_json(body)
-    except ValueError as error:
-        raise InputError(f"the body is not valid JSON: {error}") from None
-
-
-def strip_mark(body: bytes) -> bytes:
-    """Windows tools begin UTF-8 with a byte-order mark, which JSON parsers refuse."""
-    return body.removeprefix(b"\xef\xbb\xbf")
-
-
-def too_large(limit: int) -> TooLargeError:
-    return TooLargeError(f"the body is larger than this route's limit, {limit // limits.MIB:,} MiB")
+@asynccontextmanager
+async def received(worker: Worker, request: Request) -> AsyncIterator[Upload]:
+    """Holds one of the task places until the upload has been dealt with."""
+    content_type = request.headers.get("content-type", "")
+    limit = limits.BULK_JSON.size if "json" in content_type.lower() else limits.FILE_BYTES
+    with worker.tasks.places.take(), TemporaryDirectory(prefix="cutline-") as folder:
+        path = Path(folder) / "body"
+        with path.open("wb") as stream:
+            async for chunk in body_chunks(request, limit):
+                stream.write(chunk)
+        yield Upload(path, content_type, request.query_params.multi_items())
 
 
 class _Unzipper:

@@ -8,8 +8,9 @@ from starlette.types import Scope
 
 from cutline.errors import NotFoundError
 from cutline.web.pages import backtest, changes, decisions, scorecards, sign_in, study, upload
-from cutline.web.routing import Doorkeeper, Page
+from cutline.web.routing import Page, PageRouter
 from cutline.web.visit import ROOT, Visit
+from cutline.worker.worker import Worker
 
 
 async def _not_found(_: Visit) -> Response:
@@ -28,13 +29,13 @@ PAGES = (
 _ELSEWHERE = Page("GET", "/{rest:path}", None, _not_found)
 
 
-def mount_dashboard(app: FastAPI) -> None:
-    doorkeeper = Doorkeeper(app.state.service)
+def mount_dashboard(app: FastAPI, worker: Worker) -> None:
+    router = PageRouter(worker)
     app.router.routes += [
         Route("/", _to_dashboard),
         Route(f"{ROOT}/", _to_dashboard),
         Mount(f"{ROOT}/static", _Assets(packages=[("cutline.web", "static")])),
-        *map(doorkeeper.route, (*PAGES, _ELSEWHERE)),
+        *map(router.route, (*PAGES, _ELSEWHERE)),
     ]
 
 

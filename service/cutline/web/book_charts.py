@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
-from cutline.operations.oversight import BandCount
 from cutline.operations.reports import CostCurve
-from cutline.policy.backtest_records import StrategyResult
-from cutline.policy.evidence import FitSummary
-from cutline.policy.health_records import Health
-from cutline.policy.line import Z_95
+from cutline.operations.tracing import BandCount
+from cutline.policy.backtest.results import StrategyResult
+from cutline.policy.fitting.evidence import FitSummary
+from cutline.policy.fitting.line import Z_95
+from cutline.policy.health.findings import Health
 from cutline.policy.months import Month, month_of, parse_month
 from cutline.store.publications import LIVE, Publication
 from cutline.web import formats

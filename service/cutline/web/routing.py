@@ -1,6 +1,5 @@
 """What every page goes through. The caller is judged before a byte of the body is read."""
 
-import logging
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from http import HTTPStatus
@@ -11,16 +10,16 @@ from fastapi import Request, Response
 from starlette.requests import ClientDisconnect
 from starlette.routing import Route
 
-from cutline.api.bodies import read_body
-from cutline.api.service import Service
-from cutline.api.waiting import DatabaseThreads
-from cutline.errors import CutlineError, ForbiddenError, TooLargeError, UnauthenticatedError
+from cutline.errors import ForbiddenError, TooLargeError, UnauthenticatedError
 from cutline.logs import request_id
 from cutline.operations import sign_ins
-from cutline.store.database import outage_cause
 from cutline.store.keys import Role
+from cutline.transport.bodies import read_body
+from cutline.transport.failures import report_failure
 from cutline.web import cookies
 from cutline.web.visit import ROOT, Fields, Visit, filled_in
+from cutline.worker.backpressure import DatabaseThreads
+from cutline.worker.worker import Worker
 
 Answerer: TypeAlias = Callable[[Visit], Awaitable[Response]]
 Body: TypeAlias = Literal["form", "sign_in", "upload"]
@@ -38,8 +37,6 @@ _HEADERS = {
     "Referrer-Policy": "no-referrer",
     "X-Content-Type-Options": "nosniff",
 }
-
-log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -66,10 +63,10 @@ def threaded(answer: Callable[[Visit], Response]) -> Answerer:
     return lambda visit: visit.in_thread(answer, visit)
 
 
-class Doorkeeper:
-    def __init__(self, service: Service) -> None:
-        timeout = service.settings.database_timeout_seconds
-        self._service = service
+class PageRouter:
+    def __init__(self, worker: Worker) -> None:
+        timeout = worker.settings.database_timeout_seconds
+        self._worker = worker
         self._sign_in_threads = DatabaseThreads("sign-in", timeout)
         self._page_threads = DatabaseThreads("page", _PAGE_TIMEOUTS * timeout)
 
@@ -77,7 +74,7 @@ class Doorkeeper:
         async def endpoint(request: Request) -> Response:
             # For the request log and the metrics, as on the API's routes.
             request.scope["route"] = route
-            visit = Visit(request, self._service, self._page_threads)
+            visit = Visit(request, self._worker, self._page_threads)
             try:
                 response = await self._answer(page, visit)
             except ClientDisconnect:
@@ -113,7 +110,7 @@ class Doorkeeper:
             visit.fields = filled_in(fields)
         response = await page.answer(visit)
         if page.role == "admin":
-            await self._service.memory.catch_up()
+            await self._worker.cache.catch_up()
         return response
 
     async def _identify(self, visit: Visit) -> None:
@@ -141,13 +138,7 @@ def _way_back(request: Request) -> dict[str, str]:
 
 
 def _error_page(visit: Visit, error: Exception) -> Response:
-    if isinstance(error, CutlineError):
-        status, detail = error.status, str(error)
-        if status >= 500:
-            log.warning("%s", error, extra={"fields": {"cause": outage_cause(error)}})
-    else:
-        log.error("the request failed", exc_info=error)
-        status, detail = 500, "an internal error: the log has it under this request's id"
+    status, detail = report_failure(error)
     context = {"status": HTTPStatus(status), "error": detail, "request_id": request_id.get()}
     response = visit.page("error.html", status, **context)
     if status in (429, 503):

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, TypeVar, get_args
 
-from cutline.api.uploads import Upload, received, unpack
 from cutline.errors import CutlineError
 from cutline.files.options import ReadOptions
 from cutline.store.database import Database
+from cutline.transport.bodies import received
 from cutline.web import cookies
 from cutline.web.visit import Fields, Visit, filled_in
+from cutline.worker.uploads import Upload, unpack
 
 Result = TypeVar("Result")
 
@@ -24,8 +25,8 @@ async def work_on_file(
     visit: Visit, work: Callable[[Database, Upload, str], Result]
 ) -> Result | CutlineError:
     """`work` is also given the key's name. Its refusal is returned, to show beside the form."""
-    async with received(visit.service, visit.request) as upload:
-        visit.fields, result = await visit.service.tasks.run(
+    async with received(visit.worker, visit.request) as upload:
+        visit.fields, result = await visit.worker.tasks.run(
             _attempt, work, upload, visit.token, visit.actor
         )
     return result

@@ -10,16 +10,16 @@ from fastapi import Request, Response
 from fastapi.responses import HTMLResponse, RedirectResponse
 from pydantic import BaseModel, Field
 
-from cutline.api.service import Service
-from cutline.api.waiting import DatabaseThreads
 from cutline.errors import InputError, NotFoundError
-from cutline.operations.desk import Desk, reading
+from cutline.operations.transaction import Transaction, reading
 from cutline.policy.fields import Name, Record
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey, Role
 from cutline.validation import options_from_text, validated
 from cutline.web import cookies
 from cutline.web.rendering import render
+from cutline.worker.backpressure import DatabaseThreads
+from cutline.worker.worker import Worker
 
 Args = TypeVarTuple("Args")
 Result = TypeVar("Result")
@@ -42,7 +42,7 @@ def filled_in(fields: Iterable[tuple[str, str]]) -> Fields:
 @dataclass
 class Visit:
     request: Request
-    service: Service
+    worker: Worker
     threads: DatabaseThreads
     key: ApiKey | None = None
     # From the form of a POST, and otherwise from the query string.
@@ -50,7 +50,7 @@ class Visit:
 
     @property
     def db(self) -> Database:
-        return self.service.db
+        return self.worker.db
 
     @property
     def actor(self) -> str:
@@ -78,7 +78,7 @@ class Visit:
     def asks(self, model: type[Model]) -> Model:
         return options_from_text(model, self.fields)
 
-    def desk(self) -> AbstractContextManager[Desk]:
+    def reading(self) -> AbstractContextManager[Transaction]:
         return reading(self.db, self.scorecard)
 
     async def in_thread(self, work: Callable[[*Args], Result], *args: *Args) -> Result:

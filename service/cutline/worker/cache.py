@@ -5,13 +5,13 @@ import logging
 from contextlib import suppress
 from time import monotonic
 
-from cutline.api.waiting import DatabaseThreads
 from cutline.errors import UnavailableError
-from cutline.operations import snapshot
+from cutline.operations.decisions import snapshot
+from cutline.operations.decisions.snapshot import LiveCutoff, Snapshot
 from cutline.operations.keys import fingerprint
-from cutline.operations.snapshot import LiveCutoff, Snapshot
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey
+from cutline.worker.backpressure import DatabaseThreads
 
 _POLL_SECONDS = 0.25
 _STALE_SECONDS = 1.0
@@ -19,7 +19,7 @@ _STALE_SECONDS = 1.0
 log = logging.getLogger(__name__)
 
 
-class Memory:
+class Cache:
     def __init__(self, db: Database, timeout: float) -> None:
         self._db = db
         self._threads = DatabaseThreads("snapshot", timeout)

@@ -5,19 +5,19 @@ from datetime import UTC, datetime, timedelta
 
 from apscheduler.schedulers.asyncio import AsyncIOScheduler
 
-from cutline.api.tasks import Tasks
 from cutline.errors import UnavailableError
 from cutline.operations import job
 from cutline.settings import refit_trigger
 from cutline.store import audit
 from cutline.store.database import Database
+from cutline.worker.task_processes import TaskProcesses
 
 _RETRY = timedelta(minutes=1)
 
 log = logging.getLogger(__name__)
 
 
-def start_schedule(cron: str, tasks: Tasks) -> AsyncIOScheduler:
+def start_cron(cron: str, tasks: TaskProcesses) -> AsyncIOScheduler:
     scheduler = AsyncIOScheduler(timezone=UTC)
 
     async def run() -> None:

@@ -5,10 +5,10 @@ from time import monotonic
 from typing import NamedTuple
 
 from cutline import limits
-from cutline.api.waiting import DatabaseThreads
 from cutline.errors import BusyError
-from cutline.operations.decision_log import Entry, Result, commit_together
+from cutline.operations.decisions.commit import Entry, Result, commit_together
 from cutline.store.database import Database
+from cutline.worker.backpressure import DatabaseThreads
 
 _LARGEST_GROUP = 2_000
 

@@ -13,11 +13,11 @@ from threading import Thread
 from typing import TypeVar, TypeVarTuple
 
 from cutline import limits
-from cutline.api.waiting import Places
 from cutline.errors import UnavailableError
 from cutline.logs import configure_logging, request_id
 from cutline.settings import Settings
 from cutline.store.database import Database
+from cutline.worker.backpressure import Places
 
 Args = TypeVarTuple("Args")
 Result = TypeVar("Result")
@@ -25,7 +25,7 @@ Result = TypeVar("Result")
 _NICENESS = 15
 
 
-class Tasks:
+class TaskProcesses:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._pool = self._new_pool()
@@ -81,7 +81,7 @@ def _exit_with_server() -> None:
 
 
 def _warm_up() -> None:
-    import_module("cutline.api.bulk")
+    import_module("cutline.worker.upload_tasks")
 
 
 _database = cache(Database)

@@ -7,10 +7,10 @@ from pydantic import Field, SkipValidation, model_validator
 
 from cutline import limits
 from cutline.files.options import ReadOptions
-from cutline.operations.outcomes import OutcomeOptions
+from cutline.operations.outcomes.recording import OutcomeOptions
 from cutline.policy.fields import MonthCount, MonthText, Name, Number, Record, ShortText
-from cutline.policy.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
 from cutline.stats.types import Floats
+from cutline.studies.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
 
 _COLUMN = Field(max_length=limits.ROWS, fail_fast=True)
 Numbers = Annotated[list[Number], _COLUMN]

@@ -6,28 +6,29 @@ from typing import Any
 
 from pydantic import BaseModel, Field, create_model
 
-from cutline.api.bulk_bodies import (
+from cutline import studies
+from cutline.errors import InputError
+from cutline.files.options import Reading, ReadOptions
+from cutline.files.outcomes import outcomes_from_json, read_outcomes
+from cutline.files.scores import read_features, read_scores
+from cutline.operations import reports
+from cutline.operations.outcomes import recording
+from cutline.operations.outcomes.recording import OutcomeOptions, Receipt
+from cutline.operations.transaction import reading
+from cutline.policy.fields import Record
+from cutline.store.database import Database
+from cutline.store.outcomes import Selection
+from cutline.studies import answers, options
+from cutline.studies.samples import FeatureRows, Sample
+from cutline.validation import split_options, validated
+from cutline.worker.upload_json import (
     ComparisonBody,
     FeatureFileOptions,
     ModelBody,
     OutcomesBody,
     SampleBody,
 )
-from cutline.api.uploads import Upload
-from cutline.errors import InputError
-from cutline.files.options import Reading, ReadOptions
-from cutline.files.outcomes import outcomes_from_json, read_outcomes
-from cutline.files.scores import read_features, read_scores
-from cutline.operations import outcomes, reports
-from cutline.operations.desk import reading
-from cutline.operations.outcomes import OutcomeOptions, Receipt
-from cutline.policy import studies
-from cutline.policy.fields import Record
-from cutline.policy.samples import FeatureRows, Sample
-from cutline.policy.studies import answers, options
-from cutline.store.database import Database
-from cutline.store.outcomes import Selection
-from cutline.validation import split_options, validated
+from cutline.worker.uploads import Upload
 
 
 @dataclass(frozen=True)
@@ -74,13 +75,13 @@ def record_outcomes(db: Database, upload: Upload, name: str, actor: str) -> Rece
     given, read_options = split_options(upload.options, OutcomeOptions, ReadOptions)
     if (data := upload.json()) is None:
         rows, how_read = read_outcomes(upload.path, read_options)
-        return outcomes.record(db, name, actor, rows, as_of=given.as_of, how_read=how_read)
+        return recording.record(db, name, actor, rows, as_of=given.as_of, how_read=how_read)
     _refuse_options(sorted(read_options.model_fields_set), "it applies only to files")
     body = validated(OutcomesBody, data)
     if given.as_of and body.as_of:
         raise InputError("as_of: it is given twice")
     rows = outcomes_from_json(list(body.rows))
-    return outcomes.record(db, name, actor, rows, as_of=given.as_of or body.as_of)
+    return recording.record(db, name, actor, rows, as_of=given.as_of or body.as_of)
 
 
 def run_study(db: Database, upload: Upload, kind: str) -> BaseModel:
@@ -111,12 +112,12 @@ def _run_on_json(db: Database, study: Study, data: Mapping[str, Any]) -> Record:
         if getattr(part, "scorecard", None) is None:
             samples.append(part.columns())
             continue
-        with reading(db, part.scorecard) as desk:
+        with reading(db, part.scorecard) as tx:
             selection = Selection(part.first, part.last, part.horizon_months)
-            samples.append(reports.stored_sample(desk, selection))
-        if chosen.get("direction") not in (None, desk.card.direction):
-            raise InputError(f"direction: the scorecard {desk.name} is {desk.card.direction}")
-        chosen["direction"] = desk.card.direction
+            samples.append(reports.stored_sample(tx, selection))
+        if chosen.get("direction") not in (None, tx.card.direction):
+            raise InputError(f"direction: the scorecard {tx.name} is {tx.card.direction}")
+        chosen["direction"] = tx.card.direction
     return study.run(samples[0], validated(study.options, chosen), *samples[1:])
 
 

@@ -1,26 +1,17 @@
-"""Large bodies go to disk as they arrive, and a task process makes sense of them."""
+"""A large body on disk, as a task process opens it."""
 
 import shutil
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any, TypeVarTuple
+from typing import Any
 
-from fastapi import Request, Response
-from pydantic import BaseModel
 from python_multipart import create_form_parser
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import Field, File
 
 from cutline import limits
-from cutline.api.bodies import body_chunks, json_text, parse_json, strip_mark, too_large
-from cutline.api.service import Service
 from cutline.errors import InputError
-from cutline.store.database import Database
-
-Args = TypeVarTuple("Args")
+from cutline.json_bodies import json_text, parse_json, strip_mark, too_large
 
 _MOST_FIELDS = 100
 
@@ -48,39 +39,6 @@ class Upload:
 
     def _json_openings(self) -> tuple[bytes, ...]:
         return (b"{", b"[") if "json" in self.content_type.lower() else (b"{",)
-
-
-@asynccontextmanager
-async def received(service: Service, request: Request) -> AsyncIterator[Upload]:
-    """Holds one of the task places until the upload has been dealt with."""
-    content_type = request.headers.get("content-type", "")
-    limit = limits.BULK_JSON.size if "json" in content_type.lower() else limits.FILE_BYTES
-    with service.tasks.places.take(), TemporaryDirectory(prefix="cutline-") as folder:
-        path = Path(folder) / "body"
-        with path.open("wb") as stream:
-            async for chunk in body_chunks(request, limit):
-                stream.write(chunk)
-        yield Upload(path, content_type, request.query_params.multi_items())
-
-
-async def answer_upload(
-    service: Service,
-    request: Request,
-    work: Callable[[Database, Upload, *Args], BaseModel],
-    *args: *Args,
-) -> Response:
-    async with received(service, request) as upload:
-        body = await service.tasks.run(_as_json, work, upload, args)
-    return Response(body, media_type="application/json")
-
-
-def _as_json(
-    db: Database,
-    work: Callable[[Database, Upload, *Args], BaseModel],
-    upload: Upload,
-    args: tuple[*Args],
-) -> str:
-    return work(db, unpack(upload), *args).model_dump_json(by_alias=True)
 
 
 def unpack(upload: Upload) -> Upload:

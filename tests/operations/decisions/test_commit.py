@@ -5,9 +5,10 @@ from uuid import UUID
 import pytest
 
 from cutline.errors import ConflictError
-from cutline.operations import decision_log, exports, snapshot
-from cutline.operations.deciding import decide
-from cutline.operations.decision_log import Entry, commit_batch, commit_together, idempotency_of
+from cutline.operations import exports
+from cutline.operations.decisions import commit, snapshot
+from cutline.operations.decisions.commit import Entry, commit_batch, commit_together, idempotency_of
+from cutline.operations.decisions.deciding import decide
 from cutline.store import decisions
 from cutline.store.decisions import Selection
 from tests.support.lender import ALL
@@ -73,9 +74,9 @@ def test_pruning_keeps_25_whole_months_and_is_recorded(db, entry, clock):
         clock.set(time)
         commit_batch(db, entry(3))
     clock.set("2024-03-31")
-    before = decision_log.prune_before(db.now(), 25)
+    before = commit.prune_before(db.now(), 25)
     assert before == datetime(2022, 2, 1, tzinfo=UTC)
-    assert sum(decision_log.prune(db, before)) == 3
+    assert sum(commit.prune(db, before)) == 3
     assert {d["decided_at"] for d in logged(db)} == {"2022-02-01T00:00:00.000000Z"}
 
 

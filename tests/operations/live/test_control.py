@@ -8,7 +8,8 @@ import pytest
 from cutline.errors import ConflictError, ForbiddenError, InputError
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
-from cutline.operations import outcomes, overrides
+from cutline.operations.live import overrides
+from cutline.operations.outcomes import recording
 from tests.shared_data import shared
 from tests.support.books import cohort
 from tests.support.lender import Lender
@@ -97,7 +98,7 @@ def test_prospers_advice_to_decline_everyone_does_not_go_live(lender, clock):
         initial_cutoff=740,
         live_strategy="annual",
     )
-    outcomes.record(lender.db, lender.name, "feed", rows)
+    recording.record(lender.db, lender.name, "feed", rows)
     lender.refit()
     clock.set("2008-10-02")
     lender.refit()

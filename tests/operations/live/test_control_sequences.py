@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from cutline.errors import ConflictError, ForbiddenError
-from cutline.operations import overrides
+from cutline.operations.live import overrides
 
 MARCH = datetime(2022, 3, 1, tzinfo=UTC)
 

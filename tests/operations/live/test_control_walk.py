@@ -7,7 +7,8 @@ from datetime import timedelta
 import pytest
 
 from cutline.errors import ConflictError, ForbiddenError
-from cutline.operations import overrides, snapshot
+from cutline.operations.decisions import snapshot
+from cutline.operations.live import overrides
 from cutline.policy.months import format_month, month_of
 from cutline.store.database import Database
 from cutline.store.migrate import migrate

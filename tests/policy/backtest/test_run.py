@@ -7,8 +7,9 @@ import pytest
 from pydantic import ValidationError
 
 from cutline.errors import ConflictError, InputError
-from cutline.policy.backtest import Backtest, BacktestOptions, run_backtest
-from cutline.policy.costs import Outlook
+from cutline.policy.backtest.results import Backtest, BacktestOptions
+from cutline.policy.backtest.run import run_backtest
+from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.months import format_month
 from tests.policy.books import (
     CUSTOM,

@@ -1,8 +1,9 @@
 import numpy as np
 
-from cutline.policy.bands import Bands
-from cutline.policy.book import Book
-from cutline.policy.scorecard import FitSettings
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.line import fit_window
+from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.settings import FitSettings
 from tests.policy.books import FIRST, cohort
 
 BOOK = Book(
@@ -22,6 +23,6 @@ def test_shares_pool_the_cohorts_so_far_and_prefer_applications():
 
 
 def test_a_window_pools_the_calendar_months_that_end_at_its_cohort():
-    assert BOOK.fit(FIRST + 2, 12, FitSettings(window_months=2)).goods.tolist() == [0, 30]
-    assert BOOK.fit(FIRST + 2, 12, FitSettings(window_months=3)).goods.tolist() == [10, 100]
-    assert BOOK.fit(FIRST + 1, 12, FitSettings(window_months=3)) is None
+    assert fit_window(BOOK, FIRST + 2, 12, FitSettings(window_months=2)).goods.tolist() == [0, 30]
+    assert fit_window(BOOK, FIRST + 2, 12, FitSettings(window_months=3)).goods.tolist() == [10, 100]
+    assert fit_window(BOOK, FIRST + 1, 12, FitSettings(window_months=3)) is None

@@ -9,10 +9,10 @@ import pytest
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.policy.bands import Bands
+from cutline.policy.book.rows import BandRows, FlaggedLoanRows, LoanRows
+from cutline.policy.book.tally import LeftOut, tally
 from cutline.policy.months import month_of, parse_month
-from cutline.policy.rows import BandRows, FlaggedLoanRows, LoanRows
-from cutline.policy.tally import LeftOut, tally
+from cutline.policy.scorecard.bands import Bands
 from tests.shared_data import shared
 
 EDGES = (500, 600, 620, 640, 800)
@@ -91,7 +91,7 @@ def loan_rows(loans):
 @both_directions
 @pytest.mark.parametrize("horizon", [1, 6, 12])
 def test_loans_are_counted_at_every_horizon_they_have_reached(bands, horizon, monkeypatch):
-    monkeypatch.setattr("cutline.policy.tally._CHUNK", 300)
+    monkeypatch.setattr("cutline.policy.book.tally._CHUNK", 300)
     loans = random_loans()
     result = tally(bands, horizon, loan_rows(loans))
     assert_counts(result.cohorts, one_by_one(bands, followed(loans, range(1, horizon + 1))))

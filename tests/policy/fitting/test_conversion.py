@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from cutline.policy.conversion import learn_conversion
+from cutline.policy.fitting.conversion import learn_conversion
 from tests.policy.books import FIRST, LATER, book_of, booked_from, exact_cohorts, world_of
 
 

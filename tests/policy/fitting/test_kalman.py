@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from cutline.policy.kalman import Belief, Observation, movement
-from cutline.policy.tracking import track
+from cutline.policy.fitting.kalman import Belief, Observation, movement
+from cutline.policy.fitting.tracking import track
 from tests.policy.books import FIRST, START, book_of, card_with, exact_cohorts, world_of
 
 SCORES = np.array([-2.0, -1, 0, 1, 2])

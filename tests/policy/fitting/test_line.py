@@ -4,10 +4,10 @@ import statsmodels.api as sm
 from scipy.optimize import brentq
 from scipy.stats import norm
 
-from cutline.policy.bands import Bands
-from cutline.policy.line import band_positions, fit_line
+from cutline.policy.fitting.line import band_positions, fit_line, fit_window
 from cutline.policy.months import parse_month
-from cutline.policy.scorecard import FitSettings
+from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.settings import FitSettings
 from tests.policy.books import cohort, prosper_book, prosper_expected, world_of
 
 BANDS = Bands((500, 550, 600, 650, 700, 750), "higher_is_safer")
@@ -38,7 +38,7 @@ def test_least_squares_is_that_of_statsmodels_and_names_the_bands_left_out():
 def test_prosper_gives_the_reference_fits():
     for expected in prosper_expected()["fits"]:
         month = parse_month(expected["month"])
-        result = prosper_book().fit(month, expected["horizon_months"], FitSettings())
+        result = fit_window(prosper_book(), month, expected["horizon_months"], FitSettings())
         assert (result.goods.sum(), result.bads.sum()) == (expected["goods"], expected["bads"])
         for name in ("intercept", "slope", "intercept_se", "slope_se"):
             assert getattr(result.line, name) == pytest.approx(expected[name], rel=1e-5)

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cutline.policy.evidence import Evidence, evidence_for
-from cutline.policy.line import Line
-from cutline.policy.strategies import outlook_of
+from cutline.policy.fitting.evidence import Evidence, evidence_for
+from cutline.policy.fitting.line import Line
+from cutline.policy.strategies.definitions import outlook_of
 from tests.policy.books import (
     FIRST,
     book_of,

@@ -8,10 +8,11 @@ from hypothesis import strategies as st
 from scipy.stats import ks_2samp
 from sklearn.metrics import roc_auc_score
 
-from cutline.policy.book import Book
-from cutline.policy.drift import Health, assess_health, drift_gauges
-from cutline.policy.evidence import Evidence, evidence_for
-from cutline.policy.strategies import latest_outlook
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.evidence import Evidence, evidence_for
+from cutline.policy.health.findings import Health
+from cutline.policy.health.report import assess_health, drift_gauges
+from cutline.policy.strategies.definitions import latest_outlook
 from tests.policy.books import (
     EXTREME_COUNTS,
     FIRST,

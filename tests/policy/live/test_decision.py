@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import expit
 
-from cutline.policy.decision import Calibration, DecisionRule, Terms
-from cutline.policy.scorecard import Labels
+from cutline.policy.live.decision import Calibration, DecisionRule, Terms
+from cutline.policy.scorecard.settings import Labels
 
 
 def rule(cutoff, direction="higher_is_safer", score_range=(0, 1000), margin=0):

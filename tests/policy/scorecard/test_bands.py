@@ -1,6 +1,6 @@
 import numpy as np
 
-from cutline.policy.bands import Bands, Cutoff
+from cutline.policy.scorecard.bands import Bands, Cutoff
 
 SAFER = Bands((0, 10, 20, 40), "higher_is_safer")
 RISKIER = Bands((0, 10, 20, 40), "higher_is_riskier")

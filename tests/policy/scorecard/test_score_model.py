@@ -5,7 +5,7 @@ import pytest
 from pydantic import ValidationError
 
 from cutline.errors import InputError
-from cutline.policy.score_model import ScoreModel
+from cutline.policy.scorecard.score_model import ScoreModel
 from tests.shared_data import DATA
 
 PRINTED = json.loads((DATA / "foreclosure_expected.json").read_text())["model"]

@@ -1,7 +1,7 @@
 import pytest
 from pydantic import ValidationError
 
-from cutline.policy.scorecard import Scorecard
+from cutline.policy.scorecard.settings import Scorecard
 from tests.policy.books import CUSTOM, card_with
 
 MONTHLY = {"every_months": 1, "horizon_months": 6}

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cutline.policy.book import Book
-from cutline.policy.evidence import evidence_for
-from cutline.policy.strategies import advance, reviewer_of, strategies_of
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.evidence import evidence_for
+from cutline.policy.strategies.definitions import advance, reviewer_of, strategies_of
 from tests.policy.books import (
     EXTREME_COUNTS,
     FIRST,

@@ -5,9 +5,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cutline.policy.backtest import replay
-from cutline.policy.evidence import evidence_for
-from cutline.policy.strategies import advance, latest_outlook, reviewer_of, strategies_of
+from cutline.policy.backtest.run import replay
+from cutline.policy.fitting.evidence import evidence_for
+from cutline.policy.strategies.definitions import (
+    advance,
+    latest_outlook,
+    reviewer_of,
+    strategies_of,
+)
 from tests.policy.books import (
     CUSTOM,
     FIRST,

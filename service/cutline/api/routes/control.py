@@ -3,15 +3,14 @@
 from typing import Annotated, Any
 
 from fastapi import Query, Response
-from pydantic import BaseModel, Field
+from pydantic import BaseModel
 
 from cutline.api.queries import PageQuery, RecordId, ScorecardName
-from cutline.api.routing import Caller, keyed_router, needs
-from cutline.api.service import TheDatabase
-from cutline.operations import approvals, overrides
-from cutline.operations.desk import reading
-from cutline.operations.periods import Time
-from cutline.policy.fields import Name, Number, Reason, Record
+from cutline.api.routing import Caller, TheDatabase, keyed_router, needs
+from cutline.operations.live import approvals, overrides
+from cutline.operations.live.requests import Explained, Override, Rollback, Verdict
+from cutline.operations.transaction import reading
+from cutline.policy.fields import Name
 from cutline.store import audit, proposals, scorecards
 from cutline.store.audit import AuditEntry
 from cutline.store.pages import Page
@@ -28,24 +27,6 @@ _MOVE: dict[str, Any] = {
     "responses": WAITS,
     "openapi_extra": needs("admin", 404, 409),
 }
-
-
-class Explained(Record):
-    reason: Reason = Field(examples=["Agreed by the credit committee"])
-
-
-class Override(Explained):
-    cutoff: Number = Field(examples=[680])
-    expires_at: Time | None = Field(None, examples=[None])
-
-
-class Rollback(Explained):
-    publication_id: int = Field(strict=True, ge=1, lt=2**31, examples=[1])
-    expires_at: Time | None = Field(None, examples=[None])
-
-
-class Verdict(Record):
-    reason: Reason | None = None
 
 
 class ProposalQuery(PageQuery):
@@ -90,14 +71,14 @@ def list_proposals(
     db: TheDatabase, name: ScorecardName, query: Annotated[ProposalQuery, Query()]
 ) -> Page[Proposal]:
     """Newest first."""
-    with reading(db, name) as desk:
-        return proposals.page(desk.connection, name, query.paging, query.status)
+    with reading(db, name) as tx:
+        return proposals.page(tx.connection, name, query.paging, query.status)
 
 
 @router.get("/scorecards/{name}/proposals/{id}", openapi_extra=needs("read", 404))
 def get_proposal(db: TheDatabase, name: ScorecardName, id: RecordId) -> Proposal:
-    with reading(db, name) as desk:
-        return approvals.find(desk, id)
+    with reading(db, name) as tx:
+        return approvals.find(tx, id)
 
 
 @router.post("/scorecards/{name}/proposals/{id}/approve", openapi_extra=needs("admin", 404, 409))

@@ -7,14 +7,13 @@ from pydantic import Field
 
 from cutline.api.downloads import CsvResponse
 from cutline.api.queries import PageQuery, RecordId, ScorecardName
-from cutline.api.routing import Caller, keyed_router, needs
-from cutline.api.service import TheDatabase, TheService
+from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs
 from cutline.operations import exports, history, job
-from cutline.operations.desk import reading
 from cutline.operations.history import Cutoffs, HistoryFilter
 from cutline.operations.job import Refit
+from cutline.operations.transaction import reading
 from cutline.policy.fields import Name, Reason, Record
-from cutline.policy.schedule import ReviewStatus
+from cutline.policy.strategies.schedule import ReviewStatus
 from cutline.store import reviews
 from cutline.store.pages import Page
 from cutline.store.publications import Publication
@@ -43,26 +42,26 @@ class ReviewQuery(PageQuery):
 
 @router.post("/refit", openapi_extra=needs("admin", 404, 429))
 async def refit(
-    service: TheService, caller: Caller, name: ScorecardName, _: NoOptions | None = None
+    worker: TheWorker, caller: Caller, name: ScorecardName, _: NoOptions | None = None
 ) -> Refit:
     """Run the scheduled job for this scorecard now. It makes only the reviews that are due."""
-    return await service.tasks.queue(job.refit, name, caller)
+    return await worker.tasks.queue(job.refit, name, caller)
 
 
 @router.post("/review", openapi_extra=needs("admin", 404, 409, 429))
 async def review_now(
-    service: TheService, caller: Caller, name: ScorecardName, body: ReviewRequest | None = None
+    worker: TheWorker, caller: Caller, name: ScorecardName, body: ReviewRequest | None = None
 ) -> Refit:
     """Review ahead of the schedule, so that a restatement or new costs count at once."""
     asked = body or ReviewRequest()
-    return await service.tasks.queue(job.review_now, name, caller, asked.strategy, asked.reason)
+    return await worker.tasks.queue(job.review_now, name, caller, asked.strategy, asked.reason)
 
 
 @router.get("/cutoffs", openapi_extra=needs("read", 404))
 def get_cutoffs(db: TheDatabase, name: ScorecardName) -> Cutoffs:
     """Each strategy's current advice, and the live cutoff that /decision uses."""
-    with reading(db, name) as desk:
-        return history.current_cutoffs(desk)
+    with reading(db, name) as tx:
+        return history.current_cutoffs(tx)
 
 
 @router.get("/cutoffs/history", openapi_extra=needs("read", 404))
@@ -70,8 +69,8 @@ def list_publications(
     db: TheDatabase, name: ScorecardName, query: Annotated[HistoryQuery, Query()]
 ) -> Page[Publication]:
     """Oldest first, by effective month."""
-    with reading(db, name) as desk:
-        return history.history(desk, query, query.paging)
+    with reading(db, name) as tx:
+        return history.history(tx, query, query.paging)
 
 
 @router.get("/cutoffs/history.csv", response_class=CsvResponse, openapi_extra=needs("read", 404))
@@ -85,8 +84,8 @@ def export_publications(
 @router.get("/publications/{id}", openapi_extra=needs("read", 404))
 def get_publication(db: TheDatabase, name: ScorecardName, id: RecordId) -> Publication:
     """A decision's `publication_id` leads here."""
-    with reading(db, name) as desk:
-        return history.publication(desk, id)
+    with reading(db, name) as tx:
+        return history.publication(tx, id)
 
 
 @router.get("/reviews", openapi_extra=needs("read", 404))
@@ -94,10 +93,10 @@ def list_reviews(
     db: TheDatabase, name: ScorecardName, query: Annotated[ReviewQuery, Query()]
 ) -> Page[StoredReview]:
     """What became of each review, and why. Oldest first."""
-    with reading(db, name) as desk:
-        history.check_series(desk, query.strategy)
+    with reading(db, name) as tx:
+        history.check_series(tx, query.strategy)
         filters = {"strategy": query.strategy, "status": query.status}
-        return reviews.page(desk.connection, name, query.paging, **filters)
+        return reviews.page(tx.connection, name, query.paging, **filters)
 
 
 @router.get("/runs", openapi_extra=needs("read", 404))
@@ -105,5 +104,5 @@ def list_job_runs(
     db: TheDatabase, name: ScorecardName, query: Annotated[PageQuery, Query()]
 ) -> Page[JobRun]:
     """Newest first."""
-    with reading(db, name) as desk:
-        return reviews.run_page(desk.connection, name, query.paging)
+    with reading(db, name) as tx:
+        return reviews.run_page(tx.connection, name, query.paging)

@@ -3,11 +3,10 @@
 from fastapi import Request, Response
 from pydantic import create_model
 
-from cutline.api import bulk
 from cutline.api.openapi import json_or_file_body, query_parameters
-from cutline.api.routing import keyed_router, needs
-from cutline.api.service import TheService
+from cutline.api.routing import TheWorker, keyed_router, needs
 from cutline.api.uploads import answer_upload
+from cutline.worker import upload_tasks
 
 router = keyed_router("Cutpoint search")
 
@@ -24,13 +23,13 @@ _FEATURES = {
 
 
 def _add(kind: str, path: str, summary: str, example: object) -> None:
-    study = bulk.STUDIES[kind]
+    study = upload_tasks.STUDIES[kind]
     name = study.options.__name__.removesuffix("Options")
     body = create_model(f"{name}Request", __base__=(study.body, study.options))
 
-    async def endpoint(service: TheService, request: Request) -> Response:
+    async def endpoint(worker: TheWorker, request: Request) -> Response:
         """Send JSON with the options in it, or a file with the options in the query string."""
-        return await answer_upload(service, request, bulk.run_study, kind)
+        return await answer_upload(worker, request, upload_tasks.run_study, kind)
 
     router.post(
         path,

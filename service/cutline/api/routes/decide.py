@@ -9,17 +9,17 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from cutline import limits
-from cutline.api.bodies import read_json_text
 from cutline.api.openapi import json_body
 from cutline.api.routing import DirectRoute, keyed_router, needs
-from cutline.api.service import Service
 from cutline.errors import ConflictError, InputError, NotFoundError
-from cutline.operations import decision_log
-from cutline.operations.deciding import Application, BatchRequest, DecisionRequest, decide
-from cutline.operations.decision_log import Entry, Idempotency, idempotency_of
+from cutline.operations.decisions import commit
+from cutline.operations.decisions.commit import Entry, Idempotency, idempotency_of
+from cutline.operations.decisions.deciding import Application, BatchRequest, DecisionRequest, decide
 from cutline.store.decisions import Decision
 from cutline.store.pages import Page
+from cutline.transport.bodies import read_json_text
 from cutline.validation import refusal
+from cutline.worker.worker import Worker
 
 Body = TypeVar("Body")
 
@@ -48,10 +48,10 @@ _EXAMPLE = {"score": 712, "application_id": "A-1001"}
 )
 async def decide_one(request: Request) -> Response:
     """Accept, decline or refer one application. A null or out-of-range score is referred."""
-    service: Service = request.scope["app"].state.service
+    worker: Worker = request.scope["app"].state.worker
     body = _parse(_SINGLE, await read_json_text(request, limits.JSON))
     claim = idempotency_of(_idempotency_key(request), body)
-    decisions = await _answer(service, request, body["scorecard"], [body], claim, batch=False)
+    decisions = await _answer(worker, request, body["scorecard"], [body], claim, batch=False)
     return Response(to_json(decisions[0]), media_type="application/json")
 
 
@@ -69,17 +69,17 @@ async def decide_one(request: Request) -> Response:
 )
 async def decide_batch(request: Request) -> Response:
     """Decide many applications on one cutoff: all of them, in the order given, or none."""
-    service: Service = request.scope["app"].state.service
-    with service.batch_places.take():
+    worker: Worker = request.scope["app"].state.worker
+    with worker.batch_places.take():
         body = _parse(_BATCH, await read_json_text(request, limits.BATCH_JSON))
         claim = idempotency_of(_idempotency_key(request), body)
         scorecard, applications = body["scorecard"], body["applications"]
-        decisions = await _answer(service, request, scorecard, applications, claim, batch=True)
+        decisions = await _answer(worker, request, scorecard, applications, claim, batch=True)
         return Response(to_json({"items": decisions, "next": None}), media_type="application/json")
 
 
 async def _answer(
-    service: Service,
+    worker: Worker,
     request: Request,
     scorecard: str,
     applications: list[Application],
@@ -87,29 +87,29 @@ async def _answer(
     *,
     batch: bool,
 ) -> list[Decision]:
-    db, threads, caller = service.decision_db, service.batch_threads, request.scope["caller"]
+    db, threads, caller = worker.decision_db, worker.batch_threads, request.scope["caller"]
     try:
-        live = await service.memory.live_cutoff(scorecard)
+        live = await worker.cache.live_cutoff(scorecard)
         entry = Entry(decide(live, applications, db.now(), batch=batch), caller, claim)
     except (InputError, NotFoundError, ConflictError):
         # A retry is owed its first answer, even if the model has changed since.
         async with threads.time_limit():
-            first = await threads.run(decision_log.first_answer, db, caller, claim)
+            first = await threads.run(commit.first_answer, db, caller, claim)
         if not first:
             raise
         return first
 
     if batch:
         async with threads.time_limit():
-            decisions = await threads.run(decision_log.commit_batch, db, entry)
+            decisions = await threads.run(commit.commit_batch, db, entry)
     else:
-        result = await service.group_commit.commit(entry)
+        result = await worker.group_commit.commit(entry)
         if isinstance(result, Exception):
             raise result
         decisions = result
     if decisions[0]["id"] == entry.decisions[0]["id"]:
         for verdict, count in Counter([decision["decision"] for decision in decisions]).items():
-            service.metrics.decisions(scorecard, verdict).inc(count)
+            worker.metrics.decisions(scorecard, verdict).inc(count)
     return decisions
 
 

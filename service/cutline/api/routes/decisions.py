@@ -7,8 +7,7 @@ from fastapi import Query
 
 from cutline.api.downloads import CsvResponse
 from cutline.api.queries import PageQuery
-from cutline.api.routing import keyed_router, needs
-from cutline.api.service import TheDatabase
+from cutline.api.routing import TheDatabase, keyed_router, needs
 from cutline.errors import NotFoundError
 from cutline.operations import exports
 from cutline.operations.periods import TimeRange, span_of

@@ -4,26 +4,25 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 
-from cutline.api import bulk
-from cutline.api.bulk_bodies import OutcomesBody
 from cutline.api.openapi import json_or_file_body, query_parameters
-from cutline.api.queries import Horizon, PageQuery, ScorecardName
-from cutline.api.routing import Caller, keyed_router, needs
-from cutline.api.service import TheDatabase, TheService
+from cutline.api.queries import PageQuery, ScorecardName
+from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs
 from cutline.api.uploads import answer_upload
 from cutline.files.options import ReadOptions
 from cutline.operations import reports
-from cutline.operations.desk import reading
-from cutline.operations.outcomes import OutcomeOptions, Receipt
+from cutline.operations.outcomes.recording import OutcomeOptions, Receipt
 from cutline.operations.periods import MonthRange
 from cutline.operations.reports import CostCurve
-from cutline.policy.backtest_records import Backtest, BacktestOptions
-from cutline.policy.drift import Health
-from cutline.policy.evidence import FitSummary
-from cutline.policy.fields import MonthText, Record
+from cutline.operations.transaction import reading
+from cutline.policy.backtest.results import Backtest, BacktestOptions
+from cutline.policy.fields import Horizon, MonthText, Record
+from cutline.policy.fitting.evidence import FitSummary
+from cutline.policy.health.findings import Health
 from cutline.store import outcomes
 from cutline.store.outcomes import Selection, StoredCohort
 from cutline.store.pages import Page
+from cutline.worker import upload_tasks
+from cutline.worker.upload_json import OutcomesBody
 
 router = keyed_router("Outcomes", "/scorecards/{name}")
 
@@ -66,14 +65,14 @@ class CurveQuery(Record):
     ),
 )
 async def post_outcomes(
-    service: TheService, request: Request, caller: Caller, name: ScorecardName
+    worker: TheWorker, request: Request, caller: Caller, name: ScorecardName
 ) -> Response:
     """Store band rows or loan rows, whole or not at all.
 
     Each cohort and horizon in the upload replaces the stored one as a new revision, unless it is
     identical. So send every band, or every loan, of a month together.
     """
-    return await answer_upload(service, request, bulk.record_outcomes, name, caller)
+    return await answer_upload(worker, request, upload_tasks.record_outcomes, name, caller)
 
 
 @router.get("/outcomes", openapi_extra=needs("read", 404))
@@ -81,11 +80,11 @@ def list_outcomes(
     db: TheDatabase, name: ScorecardName, query: Annotated[OutcomeQuery, Query()]
 ) -> Page[StoredCohort]:
     """The current revision of each cohort and horizon, or with `all_revisions` every one."""
-    with reading(db, name) as desk:
+    with reading(db, name) as tx:
         return outcomes.page(
-            desk.connection,
+            tx.connection,
             name,
-            desk.card.bands,
+            tx.card.bands,
             query.selection,
             query.paging,
             all_revisions=query.all_revisions,
@@ -97,8 +96,8 @@ def list_fits(
     db: TheDatabase, name: ScorecardName, query: Annotated[CohortQuery, Query()]
 ) -> Page[FitSummary]:
     """The log-odds line of each cohort and horizon, from the current outcomes and settings."""
-    with reading(db, name) as desk:
-        return reports.fits(desk, query.selection, query.paging)
+    with reading(db, name) as tx:
+        return reports.fits(tx, query.selection, query.paging)
 
 
 @router.get("/cost-curve", openapi_extra=needs("read", 404, 409))
@@ -106,19 +105,19 @@ def get_cost_curve(
     db: TheDatabase, name: ScorecardName, query: Annotated[CurveQuery, Query()]
 ) -> CostCurve:
     """By default for the newest cohort with a usable fit at the scorecard's horizon."""
-    with reading(db, name) as desk:
-        return reports.cost_curve(desk, query.month, query.horizon_months)
+    with reading(db, name) as tx:
+        return reports.cost_curve(tx, query.month, query.horizon_months)
 
 
 @router.get("/health", openapi_extra=needs("read", 404, 429))
-async def get_health(service: TheService, name: ScorecardName) -> Health:
+async def get_health(worker: TheWorker, name: ScorecardName) -> Health:
     """Drift and freshness."""
-    return await service.tasks.queue(reports.health, name)
+    return await worker.tasks.queue(reports.health, name)
 
 
 @router.post("/backtest", openapi_extra=needs("read", 404, 409, 429))
 async def backtest(
-    service: TheService, name: ScorecardName, options: BacktestOptions | None = None
+    worker: TheWorker, name: ScorecardName, options: BacktestOptions | None = None
 ) -> Backtest:
     """Replay every strategy on the stored outcomes, with no look-ahead. Nothing is stored."""
-    return await service.tasks.queue(reports.backtest, name, options or BacktestOptions())
+    return await worker.tasks.queue(reports.backtest, name, options or BacktestOptions())

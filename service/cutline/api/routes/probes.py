@@ -6,8 +6,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
-from cutline.api.routing import keyed_router, needs
-from cutline.api.service import TheService
+from cutline.api.routing import TheWorker, keyed_router, needs
 from cutline.policy.fields import Record
 
 probes = APIRouter(tags=["Operations"], generate_unique_id_function=lambda route: route.name)
@@ -25,13 +24,13 @@ async def is_alive() -> Probe:
 
 
 @probes.get("/readyz", openapi_extra={"x-errors": [503]})
-async def is_ready(service: TheService) -> Probe:
+async def is_ready(worker: TheWorker) -> Probe:
     """The database answers, and this worker has the current keys and cutoffs."""
-    await service.memory.refresh()
+    await worker.cache.refresh()
     return Probe()
 
 
 @router.get("/metrics", response_class=PlainTextResponse, openapi_extra=needs("read"))
-def get_metrics(service: TheService) -> Response:
+def get_metrics(worker: TheWorker) -> Response:
     """For Prometheus."""
-    return Response(service.metrics.scrape(), media_type=CONTENT_TYPE_LATEST)
+    return Response(worker.metrics.scrape(), media_type=CONTENT_TYPE_LATEST)

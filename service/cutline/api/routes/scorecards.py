@@ -7,11 +7,10 @@ from pydantic import Field, create_model
 
 from cutline.api.queries import PageQuery, ScorecardName
 from cutline.api.routes.control import WAITS, applied_or_waiting
-from cutline.api.routing import Caller, keyed_router, needs
-from cutline.api.service import TheDatabase
-from cutline.operations.scorecards import put
+from cutline.api.routing import Caller, TheDatabase, keyed_router, needs
+from cutline.operations.live.settings import put
 from cutline.policy.fields import Name, Record
-from cutline.policy.scorecard import Costs, CustomStrategy
+from cutline.policy.scorecard.settings import Costs, CustomStrategy
 from cutline.store import scorecards
 from cutline.store.pages import Page
 from cutline.store.scorecards import NamedScorecard

@@ -1,4 +1,4 @@
-"""From applications to decisions. Nothing here is stored: see `decision_log`."""
+"""From applications to decisions. Nothing here is stored: see `commit`."""
 
 from collections.abc import Sequence
 from datetime import datetime
@@ -9,9 +9,9 @@ from typing_extensions import TypedDict
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.operations.snapshot import LiveCutoff
+from cutline.operations.decisions.snapshot import LiveCutoff
 from cutline.policy.fields import Name, Number, ShortText
-from cutline.policy.score_model import Assessment, Features
+from cutline.policy.scorecard.score_model import Assessment, Features
 from cutline.store.decisions import Decision, format_time, new_ids
 
 _STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from cutline.errors import ConflictError
-from cutline.operations import overrides
-from cutline.policy.decision import Calibration, DecisionRule, Terms
-from cutline.store import keys, publications, scorecards, stamp
+from cutline.operations.live import overrides
+from cutline.policy.live.decision import Calibration, DecisionRule, Terms
+from cutline.store import cache_version, keys, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey
 from cutline.store.publications import Publication
@@ -56,7 +56,7 @@ def refresh(db: Database, old: Snapshot | None) -> Snapshot:
 def _load(db: Database, old: Snapshot | None) -> Snapshot:
     with db.read() as connection:
         # Read first, so that a change made while the rest is read causes another load.
-        current = stamp.current(connection)
+        current = cache_version.current(connection)
         if old is not None and old.stamp == current:
             return old
         every_live = publications.every_live(connection)

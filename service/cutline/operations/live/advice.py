@@ -1,98 +1,98 @@
 """How the live cutoff follows its strategy's advice."""
 
-from cutline.operations import live
-from cutline.operations.desk import Desk
+from cutline.operations.live import moves
 from cutline.operations.reviewing import due_reviews
-from cutline.policy.decision import Terms
-from cutline.policy.strategies import strategies_of
+from cutline.operations.transaction import Transaction
+from cutline.policy.live.decision import Terms
+from cutline.policy.strategies.definitions import strategies_of
 from cutline.store import reviews
 from cutline.store.proposals import Move
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 
 
-def advice(desk: Desk) -> Publication | None:
+def current(tx: Transaction) -> Publication | None:
     """None while there is none, or while the job has yet to publish newer."""
-    if takes_initial_cutoff(desk):
-        return desk.current("static")
-    if _is_behind(desk):
+    if takes_initial_cutoff(tx):
+        return tx.current("static")
+    if _is_behind(tx):
         return None
-    return desk.current(desk.card.live_strategy) or desk.current("static")
+    return tx.current(tx.card.live_strategy) or tx.current("static")
 
 
-def takes_initial_cutoff(desk: Desk) -> bool:
+def takes_initial_cutoff(tx: Transaction) -> bool:
     """Whether the advice is the scorecard's initial_cutoff."""
-    strategy = desk.card.live_strategy
-    if desk.card.initial_cutoff is None:
+    strategy = tx.card.live_strategy
+    if tx.card.initial_cutoff is None:
         return False
-    if strategy == "static" or desk.current(LIVE) is None:
+    if strategy == "static" or tx.current(LIVE) is None:
         return True
-    return desk.current(strategy) is None and not _is_behind(desk)
+    return tx.current(strategy) is None and not _is_behind(tx)
 
 
-def move_to(desk: Desk, source: Publication) -> Move:
+def move_to(tx: Transaction, source: Publication) -> Move:
     """The move that adopts a strategy's advice."""
     return Move(
         cutoff=source.cutoff,
         status=source.status,
-        follows=desk.card.live_strategy,
+        follows=tx.card.live_strategy,
         source_id=source.id,
         reason=f"{source.strategy}, {source.effective_month}: {source.reason}",
     )
 
 
-def adopt(desk: Desk, source: Publication) -> None:
+def adopt(tx: Transaction, source: Publication) -> None:
     """Publish advice that has already been weighed, or approved."""
-    if not _same_advice(desk.current(LIVE), move := move_to(desk, source)):
-        live.publish(desk, move)
+    if not _same_advice(tx.current(LIVE), move := move_to(tx, source)):
+        moves.publish(tx, move)
 
 
-def follow_advice(desk: Desk, *, asked: bool = False) -> Publication | None:
+def follow(tx: Transaction, *, asked: bool = False) -> Publication | None:
     """Bring the live cutoff in line with its strategy and the settings, as far as is allowed.
 
     Advice that was rejected is proposed again only when it is `asked` for.
     """
-    current, source = desk.current(LIVE), advice(desk)
-    _supersede_stale_advice(desk, source)
-    if source and not (current and current.follows == OVERRIDE):
-        _take_advice(desk, current, source, asked=asked)
-    current = desk.current(LIVE)
-    if current is not None and current.terms != Terms.of(desk.card):
-        same = live.repeat(current, "the same cutoff under changed settings")
-        current = live.publish(desk, same, current.evidence)
-    return current
+    live, source = tx.current(LIVE), current(tx)
+    _supersede_stale_advice(tx, source)
+    if source and not (live and live.follows == OVERRIDE):
+        _take_advice(tx, live, source, asked=asked)
+    live = tx.current(LIVE)
+    if live is not None and live.terms != Terms.of(tx.card):
+        same = moves.repeat(live, "the same cutoff under changed settings")
+        live = moves.publish(tx, same, live.evidence)
+    return live
 
 
 def _take_advice(
-    desk: Desk, current: Publication | None, source: Publication, *, asked: bool
+    tx: Transaction, live: Publication | None, source: Publication, *, asked: bool
 ) -> None:
-    move = move_to(desk, source)
-    if current is not None and current.cutoff == move.cutoff:
+    move = move_to(tx, source)
+    if live is not None and live.cutoff == move.cutoff:
         # Only the evidence is newer, which is not worth an approver's time.
-        if not desk.card.require_approval or current.follows != move.follows:
-            adopt(desk, source)
+        if not tx.card.require_approval or live.follows != move.follows:
+            adopt(tx, source)
         return
-    waiting = [proposal for proposal in live.pending(desk) if proposal.kind != "settings"]
+    waiting = [proposal for proposal in moves.pending(tx) if proposal.kind != "settings"]
     if any(proposal.kind == "review" for proposal in waiting):
         return
     answered = any(proposal.proposed_at >= source.published_at for proposal in waiting)
-    if asked or not (answered or live.rejection_of(desk, move)):
+    if asked or not (answered or moves.rejection_of(tx, move)):
         # Whoever caused the advice proposes it, however often it comes round.
-        live.request(desk, "review", move, by=source.published_by)
+        moves.request(tx, "review", move, by=source.published_by)
 
 
-def _is_behind(desk: Desk) -> bool:
-    strategy = strategies_of(desk.card)[desk.card.live_strategy]
-    due = due_reviews(desk, strategy, reviews.last_made(desk.connection, desk.name))
+def _is_behind(tx: Transaction) -> bool:
+    strategy = strategies_of(tx.card)[tx.card.live_strategy]
+    due = due_reviews(tx, strategy, reviews.last_made(tx.connection, tx.name))
     return any(review.status == "published" for review in due)
 
 
-def _supersede_stale_advice(desk: Desk, source: Publication | None) -> None:
-    for proposal in live.pending(desk):
+def _supersede_stale_advice(tx: Transaction, source: Publication | None) -> None:
+    for proposal in moves.pending(tx):
         if proposal.move and proposal.kind in ("review", "lift"):
-            if proposal.move.follows != desk.card.live_strategy:
-                live.supersede(desk, proposal, f"the strategy is now {desk.card.live_strategy}")
+            if proposal.move.follows != tx.card.live_strategy:
+                moves.supersede(tx, proposal, f"the strategy is now {tx.card.live_strategy}")
             elif source and source.id != proposal.move.source_id:
-                live.supersede(desk, proposal, f"the advice is now publication {source.id}")
+                moves.supersede(tx, proposal, f"the advice is now publication {source.id}")
 
 
 def _same_advice(old: Publication | None, new: Move) -> bool:

@@ -2,37 +2,39 @@
 
 from typing import Any
 
-from cutline.operations.desk import Desk
-from cutline.policy.bands import Cutoff
-from cutline.policy.decision import Terms
-from cutline.policy.evidence import Evidence, evidence_for
-from cutline.policy.guardrails import SwapSet, objections, swap_set
-from cutline.policy.scorecard import Guardrails
-from cutline.store import proposals, publications, stamp
+from cutline.operations.transaction import Transaction
+from cutline.policy.fitting.evidence import Evidence, evidence_for
+from cutline.policy.live.decision import Terms
+from cutline.policy.live.guardrails import SwapSet, objections, swap_set
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import Guardrails
+from cutline.store import cache_version, proposals, publications
 from cutline.store.proposals import Move, Proposal, ProposalKind
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 
 NEEDS_APPROVAL = "the scorecard requires approval by a second key"
 
 
-def weigh(desk: Desk, move: Move, limits: Guardrails | None = None) -> tuple[SwapSet, list[str]]:
+def weigh(
+    tx: Transaction, move: Move, limits: Guardrails | None = None
+) -> tuple[SwapSet, list[str]]:
     """Whom a move affects, and why it must wait even where no approval is required."""
-    live, source = desk.current(LIVE), _source(desk, move)
+    live, source = tx.current(LIVE), _source(tx, move)
     before = live.as_cutoff if live else None
-    swap = swap_set(desk.card.bands, before, _cutoff(desk, move), desk.outlook)
+    swap = swap_set(tx.card.bands, before, _cutoff(tx, move), tx.outlook)
     rests_on = source.evidence.fit if source and move.follows != OVERRIDE else None
-    reasons = objections(limits or desk.card.guardrails, swap, rests_on)
-    if (live is None or swap.flips_to) and (rejection := rejection_of(desk, move)):
+    reasons = objections(limits or tx.card.guardrails, swap, rests_on)
+    if (live is None or swap.flips_to) and (rejection := rejection_of(tx, move)):
         reasons.append(f"this advice was rejected in proposal {rejection.id}")
     return swap, reasons
 
 
-def rejection_of(desk: Desk, move: Move) -> Proposal | None:
+def rejection_of(tx: Transaction, move: Move) -> Proposal | None:
     """The proposal in which this advice was rejected, unless it has been approved since."""
     if move.follows == OVERRIDE or move.source_id is None:
         return None
     rejection = None
-    for proposal in proposals.having(desk.connection, scorecard=desk.name):
+    for proposal in proposals.having(tx.connection, scorecard=tx.name):
         judged = proposal.move
         if judged and judged.follows != OVERRIDE and judged.source_id == move.source_id:
             if proposal.status == "approved":
@@ -42,29 +44,29 @@ def rejection_of(desk: Desk, move: Move) -> Proposal | None:
     return rejection
 
 
-def weigh_request(desk: Desk, move: Move) -> tuple[SwapSet, list[str]]:
+def weigh_request(tx: Transaction, move: Move) -> tuple[SwapSet, list[str]]:
     """As `weigh`, with the need for approval among the reasons."""
-    swap, reasons = weigh(desk, move)
-    if desk.card.require_approval:
+    swap, reasons = weigh(tx, move)
+    if tx.card.require_approval:
         reasons.append(NEEDS_APPROVAL)
     return swap, reasons
 
 
 def request(
-    desk: Desk, kind: ProposalKind, move: Move, *, by: str | None = None
+    tx: Transaction, kind: ProposalKind, move: Move, *, by: str | None = None
 ) -> Publication | Proposal:
-    """Publish the move, or propose it in the name of `by` or else the desk's actor."""
-    swap, reasons = weigh_request(desk, move)
-    return propose(desk, kind, reasons, move, swap, by=by) if reasons else publish(desk, move)
+    """Publish the move, or propose it in the name of `by` or else the transaction's actor."""
+    swap, reasons = weigh_request(tx, move)
+    return propose(tx, kind, reasons, move, swap, by=by) if reasons else publish(tx, move)
 
 
-def weigh_again(desk: Desk) -> None:
+def weigh_again(tx: Transaction) -> None:
     """After new guardrails, so that nobody approves a move without seeing what it now breaks."""
-    for proposal in pending(desk):
+    for proposal in pending(tx):
         if proposal.kind != "settings" and proposal.move:
-            _, reasons = weigh(desk, proposal.move)
+            _, reasons = weigh(tx, proposal.move)
             if not set(reasons) <= set(proposal.waits_because):
-                request(desk, proposal.kind, proposal.move, by=proposal.proposed_by)
+                request(tx, proposal.kind, proposal.move, by=proposal.proposed_by)
 
 
 def repeat(live: Publication, reason: str) -> Move:
@@ -73,28 +75,28 @@ def repeat(live: Publication, reason: str) -> Move:
     return Move(reason=reason, **kept)
 
 
-def publish(desk: Desk, move: Move, evidence: Evidence | None = None) -> Publication:
-    before, cutoff = desk.current(LIVE), _cutoff(desk, move)
+def publish(tx: Transaction, move: Move, evidence: Evidence | None = None) -> Publication:
+    before, cutoff = tx.current(LIVE), _cutoff(tx, move)
     # Replicas' clocks differ, and the live series must stay in order.
-    now = max(desk.now, before.published_at) if before else desk.now
+    now = max(tx.now, before.published_at) if before else tx.now
     published = publications.add(
-        desk.connection,
+        tx.connection,
         cutoff,
-        scorecard=desk.name,
+        scorecard=tx.name,
         strategy=LIVE,
         effective_month=f"{now:%Y-%m}",
         reason=move.reason,
-        evidence=evidence or _evidence(desk, move, before),
+        evidence=evidence or _evidence(tx, move, before),
         backfilled=False,
         published_at=now,
-        published_by=desk.actor,
+        published_by=tx.actor,
         follows=move.follows,
         source_id=move.source_id,
         expires_at=move.expires_at,
-        terms=Terms.of(desk.card),
+        terms=Terms.of(tx.card),
     )
-    stamp.renew(desk.connection)
-    desk.record(
+    cache_version.renew(tx.connection)
+    tx.record(
         "live_published",
         publication_id=published.id,
         cutoff=str(cutoff),
@@ -102,14 +104,14 @@ def publish(desk: Desk, move: Move, evidence: Evidence | None = None) -> Publica
         reason=move.reason,
     )
     moved = before is None or before.cutoff != move.cutoff
-    for proposal in pending(desk):
+    for proposal in pending(tx):
         if proposal.kind != "settings" and (moved or _overtakes(move, proposal)):
-            supersede(desk, proposal, f"publication {published.id} went live")
+            supersede(tx, proposal, f"publication {published.id} went live")
     return published
 
 
 def propose(
-    desk: Desk,
+    tx: Transaction,
     kind: ProposalKind,
     reasons: list[str],
     move: Move | None,
@@ -119,31 +121,31 @@ def propose(
     by: str | None = None,
 ) -> Proposal:
     """At most one change of cutoff and one of settings wait at a time."""
-    stale = [old for old in pending(desk) if (old.kind == "settings") == (kind == "settings")]
+    stale = [old for old in pending(tx) if (old.kind == "settings") == (kind == "settings")]
     proposal = proposals.add(
-        desk.connection,
-        scorecard=desk.name,
+        tx.connection,
+        scorecard=tx.name,
         kind=kind,
         status="pending",
         waits_because=reasons,
         move=move,
         settings=settings,
         swap_set=swap,
-        proposed_at=desk.now,
-        proposed_by=by or desk.actor,
+        proposed_at=tx.now,
+        proposed_by=by or tx.actor,
     )
-    desk.record("proposed", proposal_id=proposal.id, kind=kind, waits_because=reasons)
+    tx.record("proposed", proposal_id=proposal.id, kind=kind, waits_because=reasons)
     for old in stale:
-        supersede(desk, old, f"proposal {proposal.id} is newer")
+        supersede(tx, old, f"proposal {proposal.id} is newer")
     return proposal
 
 
-def pending(desk: Desk) -> list[Proposal]:
-    return proposals.having(desk.connection, scorecard=desk.name, status="pending")
+def pending(tx: Transaction) -> list[Proposal]:
+    return proposals.having(tx.connection, scorecard=tx.name, status="pending")
 
 
-def supersede(desk: Desk, proposal: Proposal, why: str) -> None:
-    proposals.resolve(desk.connection, proposal, "superseded", why, desk.actor, desk.now)
+def supersede(tx: Transaction, proposal: Proposal, why: str) -> None:
+    proposals.resolve(tx.connection, proposal, "superseded", why, tx.actor, tx.now)
 
 
 def _overtakes(move: Move, proposal: Proposal) -> bool:
@@ -153,21 +155,21 @@ def _overtakes(move: Move, proposal: Proposal) -> bool:
     return proposal.kind == "lift" and move.follows != OVERRIDE
 
 
-def _cutoff(desk: Desk, move: Move) -> Cutoff:
-    bands = desk.card.bands
+def _cutoff(tx: Transaction, move: Move) -> Cutoff:
+    bands = tx.card.bands
     return bands.at_level(bands.levels[-1]) if move.cutoff is None else bands.at_score(move.cutoff)
 
 
-def _source(desk: Desk, move: Move) -> Publication | None:
+def _source(tx: Transaction, move: Move) -> Publication | None:
     if move.source_id is None:
         return None
-    return publications.find(desk.connection, desk.name, move.source_id)
+    return publications.find(tx.connection, tx.name, move.source_id)
 
 
-def _evidence(desk: Desk, move: Move, before: Publication | None) -> Evidence:
+def _evidence(tx: Transaction, move: Move, before: Publication | None) -> Evidence:
     """Advice brings its own. An override is costed on the newest fit."""
-    if move.follows != OVERRIDE and (source := _source(desk, move)):
+    if move.follows != OVERRIDE and (source := _source(tx, move)):
         return source.evidence
-    if desk.outlook is None:
+    if tx.outlook is None:
         return Evidence()
-    return evidence_for(_cutoff(desk, move), desk.outlook, before.as_cutoff if before else None)
+    return evidence_for(_cutoff(tx, move), tx.outlook, before.as_cutoff if before else None)

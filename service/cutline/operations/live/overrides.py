@@ -3,10 +3,10 @@
 from datetime import datetime
 
 from cutline.errors import ConflictError, InputError, NotFoundError
-from cutline.operations import following, live
-from cutline.operations.desk import Desk, changing
-from cutline.policy.decision import Terms
-from cutline.policy.guardrails import SwapSet
+from cutline.operations.live import advice, moves
+from cutline.operations.transaction import Transaction, changing
+from cutline.policy.live.decision import Terms
+from cutline.policy.live.guardrails import SwapSet
 from cutline.store import audit, publications
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
@@ -24,16 +24,16 @@ def override(
         reason=reason,
         expires_at=expires_at,
     )
-    with changing(db, name, actor) as desk:
-        _check(desk, move)
-        return live.request(desk, "override", move)
+    with changing(db, name, actor) as tx:
+        _check(tx, move)
+        return moves.request(tx, "override", move)
 
 
-def preview(desk: Desk, cutoff: float) -> tuple[SwapSet, list[str]]:
+def preview(tx: Transaction, cutoff: float) -> tuple[SwapSet, list[str]]:
     """Whom an override would affect, and why it would wait."""
     move = Move(cutoff=cutoff, status="cutoff", follows=OVERRIDE, source_id=None, reason="")
-    _check(desk, move)
-    return live.weigh_request(desk, move)
+    _check(tx, move)
+    return moves.weigh_request(tx, move)
 
 
 def roll_back(
@@ -45,11 +45,11 @@ def roll_back(
     expires_at: datetime | None,
 ) -> Publication | Proposal:
     """An override with an earlier publication's cutoff. Settings stay as they are."""
-    with changing(db, name, actor) as desk:
-        earlier = publications.find(desk.connection, name, publication_id)
+    with changing(db, name, actor) as tx:
+        earlier = publications.find(tx.connection, name, publication_id)
         if earlier is None:
             raise NotFoundError(f"publication_id: {name} has no publication {publication_id}")
-        _check_same_scale(desk, earlier)
+        _check_same_scale(tx, earlier)
         move = Move(
             cutoff=earlier.cutoff,
             status=earlier.status,
@@ -58,60 +58,56 @@ def roll_back(
             reason=f"rollback to publication {earlier.id}: {reason}",
             expires_at=expires_at,
         )
-        _check(desk, move)
-        return live.request(desk, "rollback", move)
+        _check(tx, move)
+        return moves.request(tx, "rollback", move)
 
 
 def lift(db: Database, name: str, actor: str, reason: str) -> Publication | Proposal:
     """End the override, and return to the live strategy's current advice."""
-    with changing(db, name, actor) as desk:
-        current, source = desk.current(LIVE), following.advice(desk)
+    with changing(db, name, actor) as tx:
+        current, source = tx.current(LIVE), advice.current(tx)
         if current is None or current.follows != OVERRIDE:
             raise ConflictError(f"{name} has no override in force")
         if source is None:
-            raise ConflictError(
-                f"{desk.card.live_strategy} has no cutoff to return to: refit first"
-            )
-        move = following.move_to(desk, source).model_copy(
+            raise ConflictError(f"{tx.card.live_strategy} has no cutoff to return to: refit first")
+        move = advice.move_to(tx, source).model_copy(
             update={"reason": f"override lifted: {reason}"}
         )
-        return live.request(desk, "lift", move)
+        return moves.request(tx, "lift", move)
 
 
 def expire(db: Database, name: str) -> None:
-    with changing(db, name, audit.SCHEDULE) as desk:
-        if end_if_expired(desk):
-            following.follow_advice(desk)
+    with changing(db, name, audit.SCHEDULE) as tx:
+        if end_if_expired(tx):
+            advice.follow(tx)
 
 
-def end_if_expired(desk: Desk) -> bool:
+def end_if_expired(tx: Transaction) -> bool:
     """Restore the cutoff from before the override, with no approval, if guardrails allow."""
-    current = desk.current(LIVE)
-    if current is None or current.expires_at is None or current.expires_at > desk.now:
+    current = tx.current(LIVE)
+    if current is None or current.expires_at is None or current.expires_at > tx.now:
         return False
-    before = publications.last_lasting(desk.connection, desk.name)
+    before = publications.last_lasting(tx.connection, tx.name)
     if before is None:
         raise RuntimeError("an override was given an expiry with no cutoff to return to")
     reason = f"the override expired, which restores the cutoff of publication {before.id}"
-    back = live.repeat(before, reason)
+    back = moves.repeat(before, reason)
     # The step back is the override's own, reversed. Any other guardrail may be new since.
-    _, reasons = live.weigh(desk, back, desk.card.guardrails.model_copy(update={"max_step": None}))
+    _, reasons = moves.weigh(tx, back, tx.card.guardrails.model_copy(update={"max_step": None}))
     if not reasons:
-        live.publish(desk, back, before.evidence)
+        moves.publish(tx, back, before.evidence)
         return True
     reason = f"the override expired, but stays because {before.as_cutoff} is held: {reasons[0]}"
-    stay = live.repeat(current, reason).model_copy(update={"expires_at": None})
-    live.publish(desk, stay, current.evidence)
-    if source := following.advice(desk):
-        live.request(desk, "lift", following.move_to(desk, source), by=source.published_by)
+    stay = moves.repeat(current, reason).model_copy(update={"expires_at": None})
+    moves.publish(tx, stay, current.evidence)
+    if source := advice.current(tx):
+        moves.request(tx, "lift", advice.move_to(tx, source), by=source.published_by)
     return True
 
 
-def _check_same_scale(desk: Desk, earlier: Publication) -> None:
-    in_force = publications.current(
-        desk.connection, desk.name, LIVE, published_by=earlier.published_at
-    )
-    now = Terms.of(desk.card)
+def _check_same_scale(tx: Transaction, earlier: Publication) -> None:
+    in_force = publications.current(tx.connection, tx.name, LIVE, published_by=earlier.published_at)
+    now = Terms.of(tx.card)
     then = earlier.terms or (in_force.terms if in_force else None) or now
     if (then.direction, then.score_range) != (now.direction, now.score_range) or (
         then.model and now.model and then.model != now.model
@@ -122,15 +118,15 @@ def _check_same_scale(desk: Desk, earlier: Publication) -> None:
         )
 
 
-def _check(desk: Desk, move: Move) -> None:
-    edges = desk.card.band_edges
-    if move.cutoff is not None and not desk.card.bands.covers(move.cutoff):
+def _check(tx: Transaction, move: Move) -> None:
+    edges = tx.card.band_edges
+    if move.cutoff is not None and not tx.card.bands.covers(move.cutoff):
         raise InputError(
             f"cutoff: {move.cutoff:.15g} is outside the scorecard's scores, "
             f"{edges[0]:.15g} to {edges[-1]:.15g}"
         )
     if move.expires_at is not None:
-        if move.expires_at <= desk.now:
+        if move.expires_at <= tx.now:
             raise InputError("expires_at: this time has passed")
-        if publications.last_lasting(desk.connection, desk.name) is None:
+        if publications.last_lasting(tx.connection, tx.name) is None:
             raise ConflictError("expires_at: there is no earlier live cutoff to return to")

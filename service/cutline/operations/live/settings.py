@@ -5,11 +5,11 @@ from dataclasses import replace
 from typing import Any
 
 from cutline.errors import ConflictError, InputError
-from cutline.operations import following, live
-from cutline.operations.desk import Desk, lock_name
-from cutline.policy.evidence import Evidence
+from cutline.operations.live import advice, moves
+from cutline.operations.transaction import Transaction, lock_name
+from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.months import format_month
-from cutline.store import outcomes, publications, scorecards, stamp
+from cutline.store import cache_version, outcomes, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
 from cutline.store.publications import LIVE, OVERRIDE
@@ -25,40 +25,40 @@ def put(
 ) -> NamedScorecard | Proposal:
     with db.write(lock=lock_name(name)) as connection:
         old = scorecards.find(connection, name)
-        desk = Desk(connection, _merged(name, old, changes), db.now(), actor)
-        changed = _difference(old, desk.card)
+        tx = Transaction(connection, _merged(name, old, changes), db.now(), actor)
+        changed = _difference(old, tx.card)
         if not changed:
-            return desk.card
+            return tx.card
         if old is not None:
-            _check_scale(desk, old)
-        move = _move_caused(desk, old)
-        swap, reasons = live.weigh(desk, move) if move else (None, [])
+            _check_scale(tx, old)
+        move = _move_caused(tx, old)
+        swap, reasons = moves.weigh(tx, move) if move else (None, [])
         if old is not None and old.require_approval:
-            reasons.append(live.NEEDS_APPROVAL)
+            reasons.append(moves.NEEDS_APPROVAL)
         # The old cutoff must never meet new scores, so the two wait together.
         if old is not None and reasons and (old.require_approval or changed.keys() & _SCORES):
-            return live.propose(desk, "settings", reasons, move, swap, settings=changed)
-        _store(desk, old)
-        if move and not reasons and (source := following.advice(desk)):
-            following.adopt(desk, source)
-        following.follow_advice(desk, asked=move is not None)
-        return desk.card
+            return moves.propose(tx, "settings", reasons, move, swap, settings=changed)
+        _store(tx, old)
+        if move and not reasons and (source := advice.current(tx)):
+            advice.adopt(tx, source)
+        advice.follow(tx, asked=move is not None)
+        return tx.card
 
 
-def apply_approved(desk: Desk, proposal: Proposal) -> None:
-    old, changes, swap = desk.card, proposal.settings or {}, proposal.swap_set
-    desk = replace(desk, card=NamedScorecard(**old.model_dump(mode="json") | changes))
-    _check_scale(desk, old)
-    _store(desk, old)
-    source, current = following.advice(desk), desk.current(LIVE)
+def apply_approved(tx: Transaction, proposal: Proposal) -> None:
+    old, changes, swap = tx.card, proposal.settings or {}, proposal.swap_set
+    tx = replace(tx, card=NamedScorecard(**old.model_dump(mode="json") | changes))
+    _check_scale(tx, old)
+    _store(tx, old)
+    source, current = advice.current(tx), tx.current(LIVE)
     if swap and not (current and current.follows == OVERRIDE):
         # The approval covers the move that the approver saw, and no other.
         seen = (swap.before and swap.before.cutoff, swap.after.cutoff)
         if source and seen == (current and current.cutoff, source.cutoff):
-            following.adopt(desk, source)
+            advice.adopt(tx, source)
         elif changes.keys() & _SCORES:
             raise ConflictError("the cutoff has moved since this was proposed: PUT it again")
-    following.follow_advice(desk, asked=swap is not None)
+    advice.follow(tx, asked=swap is not None)
 
 
 def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -> NamedScorecard:
@@ -90,23 +90,23 @@ def _difference(old: NamedScorecard | None, new: NamedScorecard) -> dict[str, An
     return {field: value for field, value in after.items() if before.get(field, ...) != value}
 
 
-def _check_scale(desk: Desk, old: NamedScorecard) -> None:
+def _check_scale(tx: Transaction, old: NamedScorecard) -> None:
     """Refuses new scores that a cutoff set on the old ones would go on judging."""
-    card, current = desk.card, desk.current(LIVE)
+    card, current = tx.card, tx.current(LIVE)
     rebanded, remodelled = card.bands != old.bands, card.model not in (None, old.model)
     if not (rebanded or remodelled):
         return
     fields = " and ".join(sorted(_difference(old, card).keys() & (_SCALE if rebanded else _SCORES)))
-    if rebanded and outcomes.any_stored(desk.connection, desk.name):
+    if rebanded and outcomes.any_stored(tx.connection, tx.name):
         raise ConflictError(
-            f"{fields} cannot change, because the outcomes stored for {desk.name} were counted "
+            f"{fields} cannot change, because the outcomes stored for {tx.name} were counted "
             "in the old bands: create a new scorecard and post the outcomes to it"
         )
     if current and current.follows == OVERRIDE:
         raise ConflictError(f"{fields} cannot change while an override is in force: lift it first")
-    if rebanded and desk.current("static") and card.initial_cutoff is None:
+    if rebanded and tx.current("static") and card.initial_cutoff is None:
         raise ConflictError(f"{fields} can change only with an initial_cutoff on the new scale")
-    if _new_initial_cutoff(card, old) is not None and not following.takes_initial_cutoff(desk):
+    if _new_initial_cutoff(card, old) is not None and not advice.takes_initial_cutoff(tx):
         raise ConflictError(
             f"the new model would meet {card.live_strategy}'s cutoff, not the new initial_cutoff: "
             "set live_strategy to static as well, or create a new scorecard"
@@ -118,60 +118,60 @@ def _new_initial_cutoff(card: NamedScorecard, old: NamedScorecard | None) -> flo
     return None if unchanged else card.initial_cutoff
 
 
-def _move_caused(desk: Desk, old: NamedScorecard | None) -> Move | None:
+def _move_caused(tx: Transaction, old: NamedScorecard | None) -> Move | None:
     """What the new settings would ask of the live cutoff, before they are stored."""
-    current, changed = desk.current(LIVE), _difference(old, desk.card)
+    current, changed = tx.current(LIVE), _difference(old, tx.card)
     if current and current.follows == OVERRIDE:
         return None
-    takes_initial = following.takes_initial_cutoff(desk)
-    if takes_initial and (initial := _new_initial_cutoff(desk.card, old)) is not None:
+    takes_initial = advice.takes_initial_cutoff(tx)
+    if takes_initial and (initial := _new_initial_cutoff(tx.card, old)) is not None:
         return Move(
             cutoff=initial,
             status="cutoff",
-            follows=desk.card.live_strategy,
+            follows=tx.card.live_strategy,
             source_id=None,
             reason="a new initial_cutoff",
         )
     # An initial_cutoff that still waits may have been meant for this model.
     if "live_strategy" in changed or (takes_initial and "model" in changed):
-        source = following.advice(desk)
-        return following.move_to(desk, source) if source else None
+        source = advice.current(tx)
+        return advice.move_to(tx, source) if source else None
     return None
 
 
-def _store(desk: Desk, old: NamedScorecard | None) -> None:
-    card, changed = desk.card, _difference(old, desk.card)
-    scorecards.save(desk.connection, card)
-    stamp.renew(desk.connection)
+def _store(tx: Transaction, old: NamedScorecard | None) -> None:
+    card, changed = tx.card, _difference(old, tx.card)
+    scorecards.save(tx.connection, card)
+    cache_version.renew(tx.connection)
     if old is None:
-        desk.record("scorecard_created", settings=changed)
+        tx.record("scorecard_created", settings=changed)
     else:
         before = old.model_dump(mode="json", include=set(changed))
-        desk.record("scorecard_changed", before=before, after=changed)
-    for proposal in live.pending(desk):
+        tx.record("scorecard_changed", before=before, after=changed)
+    for proposal in moves.pending(tx):
         if proposal.kind == "settings" or changed.keys() & _SCALE:
-            live.supersede(desk, proposal, "the settings have changed")
+            moves.supersede(tx, proposal, "the settings have changed")
     if (initial := _new_initial_cutoff(card, old)) is not None:
-        _publish_initial_cutoff(desk, initial)
+        _publish_initial_cutoff(tx, initial)
     if "guardrails" in changed:
-        live.weigh_again(desk)
+        moves.weigh_again(tx)
 
 
-def _publish_initial_cutoff(desk: Desk, score: float) -> None:
-    cutoff, earlier = desk.card.bands.at_score(score), desk.current("static")
-    this_month = format_month(desk.month)
-    month = min(this_month, desk.card.start_month)
+def _publish_initial_cutoff(tx: Transaction, score: float) -> None:
+    cutoff, earlier = tx.card.bands.at_score(score), tx.current("static")
+    this_month = format_month(tx.month)
+    month = min(this_month, tx.card.start_month)
     if earlier:
         month = max(this_month, earlier.effective_month)
     publications.add(
-        desk.connection,
+        tx.connection,
         cutoff,
-        scorecard=desk.name,
+        scorecard=tx.name,
         strategy="static",
         effective_month=month,
         reason="the scorecard's initial_cutoff",
-        evidence=Evidence(costs=desk.card.costs, population=desk.card.population),
+        evidence=Evidence(costs=tx.card.costs, population=tx.card.population),
         backfilled=month < this_month,
-        published_at=desk.now,
-        published_by=desk.actor,
+        published_at=tx.now,
+        published_by=tx.actor,
     )

@@ -1,40 +1,22 @@
 """Recording outcomes: an upload is stored whole or not at all."""
 
-from collections.abc import Sized
-from dataclasses import replace
-from typing import Literal
-
 from pydantic import Field
 
 from cutline.errors import ConflictError, InputError
 from cutline.files.options import Reading
-from cutline.operations.desk import Desk, changing, reading
-from cutline.policy.cohorts import Cohort
+from cutline.operations.outcomes.revisions import CohortReceipt, storage_warnings, store_cohorts
+from cutline.operations.transaction import changing, reading
+from cutline.policy.book.rows import OutcomeRows
+from cutline.policy.book.tally import LeftOut, tally
 from cutline.policy.fields import MonthText, Record
-from cutline.policy.months import format_month, parse_month
-from cutline.policy.rows import OutcomeRows
-from cutline.policy.tally import LeftOut, tally
-from cutline.store import outcomes
+from cutline.policy.months import parse_month
 from cutline.store.database import Database
-
-# A restatement seldom loses this much of a cohort; a file with only part of the month does.
-_SHRUNK = 0.9
 
 
 class OutcomeOptions(Record):
     as_of: MonthText | None = Field(
         None, description="The last month that the extract covers. It replaces months_observed."
     )
-
-
-class CohortReceipt(Record):
-    month: str
-    horizon_months: int
-    revision: int
-    status: Literal["new", "revised", "unchanged"]
-    goods: float
-    bads: float
-    accounts_before: float | None = Field(description="In the revision that was stored before.")
 
 
 class Receipt(Record):
@@ -58,18 +40,18 @@ def record(
     how_read: Reading | None = None,
 ) -> Receipt:
     # Counting can take seconds, so it is done before the scorecard is locked.
-    with reading(db, name) as desk:
-        card, this_month = desk.card, desk.month
+    with reading(db, name) as tx:
+        card, this_month = tx.card, tx.month
     extract_month = None if as_of is None else parse_month(as_of)
     if extract_month is not None and extract_month > this_month:
         raise InputError(f"as_of: {as_of} is in the future")
     counted = tally(card.bands, card.horizon_months, rows, extract_month)
 
-    with changing(db, name, actor) as desk:
-        if (desk.card.bands, desk.card.horizon_months) != (card.bands, card.horizon_months):
+    with changing(db, name, actor) as tx:
+        if (tx.card.bands, tx.card.horizon_months) != (card.bands, card.horizon_months):
             raise ConflictError("the scorecard changed during the upload: post it again")
-        cohorts = store_cohorts(desk, counted.cohorts)
-        warnings = counted.warnings + _warnings(desk, counted.cohorts) + _shrinkage(cohorts)
+        cohorts = store_cohorts(tx, counted.cohorts)
+        warnings = counted.warnings + storage_warnings(tx, counted.cohorts, cohorts)
     statuses = [cohort.status for cohort in cohorts]
     return Receipt(
         rows=len(rows.month),
@@ -81,79 +63,3 @@ def record(
         reading=how_read,
         cohorts=cohorts,
     )
-
-
-def store_cohorts(desk: Desk, cohorts: list[Cohort]) -> list[CohortReceipt]:
-    """Each cohort whose counts differ from the stored ones becomes a new revision."""
-    if not cohorts:
-        return []
-    cohorts = sorted(cohorts, key=lambda cohort: (cohort.month, cohort.horizon_months))
-    span = outcomes.Selection(format_month(cohorts[0].month), format_month(cohorts[-1].month))
-    stored = {
-        (cohort.month, cohort.horizon_months): cohort
-        for cohort in outcomes.current(desk.connection, desk.name, span)
-    }
-    changed, receipts = [], []
-    for cohort in cohorts:
-        old = stored.get((cohort.month, cohort.horizon_months))
-        same = old is not None and old.same_counts(cohort)
-        revision = (old.revision if old else 0) + (not same)
-        if not same:
-            changed.append(replace(cohort, revision=revision))
-        receipts.append(
-            CohortReceipt(
-                month=format_month(cohort.month),
-                horizon_months=cohort.horizon_months,
-                revision=revision,
-                status="unchanged" if same else "revised" if old else "new",
-                goods=float(cohort.goods.sum()),
-                bads=float(cohort.bads.sum()),
-                accounts_before=float(old.accounts.sum()) if old else None,
-            )
-        )
-    if changed:
-        outcomes.add(desk.connection, desk.name, changed, desk.actor, desk.now)
-        desk.record(
-            "outcomes_posted",
-            first_month=format_month(changed[0].month),
-            last_month=format_month(changed[-1].month),
-            new=sum(cohort.revision == 1 for cohort in changed),
-            revised=sum(cohort.revision > 1 for cohort in changed),
-        )
-    return receipts
-
-
-def _warnings(desk: Desk, cohorts: list[Cohort]) -> list[str]:
-    if not cohorts:
-        return ["nothing was stored: every row was left out"]
-    warnings = []
-    if early := [c for c in cohorts if c.month + c.horizon_months > desk.month]:
-        warnings.append(
-            f"cohort {format_month(early[0].month)} cannot yet have outcomes at "
-            f"{early[0].horizon_months} months{_and_more(early)}. It is stored, but not used "
-            "before it matures"
-        )
-    if longer := {c.horizon_months for c in cohorts if c.horizon_months > desk.card.horizon_months}:
-        warnings.append(
-            f"no strategy uses outcomes at {min(longer)} months, which is beyond the scorecard's "
-            f"horizon_months, {desk.card.horizon_months}"
-        )
-    if short := [c for c in cohorts if (c.applications < c.accounts * (1 - 1e-9)).any()]:
-        warnings.append(
-            f"cohort {format_month(short[0].month)} has a band with fewer applications than "
-            f"accounts{_and_more(short)}, and costs take each band's share from its applications"
-        )
-    return warnings
-
-
-def _shrinkage(cohorts: list[CohortReceipt]) -> list[str]:
-    shrunk = [c for c in cohorts if c.goods + c.bads < _SHRUNK * (c.accounts_before or 0)]
-    return [
-        f"cohort {c.month} at {c.horizon_months} months had {c.accounts_before:,.0f} accounts and "
-        f"now has {c.goods + c.bads:,.0f}{_and_more(shrunk)}: a repost replaces the whole cohort"
-        for c in shrunk[:1]
-    ]
-
-
-def _and_more(cohorts: Sized) -> str:
-    return f" (and {len(cohorts) - 1:,} more like it)" if len(cohorts) > 1 else ""

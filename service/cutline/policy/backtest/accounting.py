@@ -5,12 +5,12 @@ from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 
-from cutline.policy.bands import Bands, Cutoff
-from cutline.policy.book import Book
-from cutline.policy.costs import Outlook
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.months import Month
-from cutline.policy.scorecard import Scorecard
-from cutline.policy.strategies import outlook_of
+from cutline.policy.scorecard.bands import Bands, Cutoff
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.policy.strategies.definitions import outlook_of
 from cutline.stats.types import Floats
 
 _HINDSIGHT_MONTHS = 6

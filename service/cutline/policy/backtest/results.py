@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import ConfigDict, Field, model_validator
 
-from cutline.policy.evidence import CutoffFields
 from cutline.policy.fields import Flag, MonthText, Positive, Record
+from cutline.policy.fitting.evidence import CutoffFields
 
 MOST_COST_RATIOS = 20
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from cutline import limits
 from cutline.errors import ConflictError, InputError
-from cutline.policy.accounting import Ledger, PaperLedger, RealisedLedger, blocks
-from cutline.policy.backtest_records import (
+from cutline.policy.backtest.accounting import Ledger, PaperLedger, RealisedLedger, blocks
+from cutline.policy.backtest.results import (
     Backtest,
     BacktestOptions,
     CutoffUsed,
@@ -15,15 +15,13 @@ from cutline.policy.backtest_records import (
     StrategyResult,
     YearCost,
 )
-from cutline.policy.bands import Cutoff
-from cutline.policy.book import Book
-from cutline.policy.line import Z_95
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.line import Z_95
 from cutline.policy.months import Month, format_month, parse_month
-from cutline.policy.schedule import Review
-from cutline.policy.scorecard import Costs, Scorecard
-from cutline.policy.strategies import advance, strategies_of
-
-__all__ = ["Backtest", "BacktestOptions", "Replay", "StrategyResult", "replay", "run_backtest"]
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import Costs, Scorecard
+from cutline.policy.strategies.definitions import advance, strategies_of
+from cutline.policy.strategies.schedule import Review
 
 
 @dataclass(frozen=True)

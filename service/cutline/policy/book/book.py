@@ -6,11 +6,9 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from cutline.policy.bands import Bands
-from cutline.policy.cohorts import Cohort
-from cutline.policy.line import Fit, fit_line
+from cutline.policy.book.cohorts import Cohort
 from cutline.policy.months import Month
-from cutline.policy.scorecard import FitSettings
+from cutline.policy.scorecard.bands import Bands
 from cutline.stats.types import Floats
 
 T = TypeVar("T")
@@ -27,7 +25,6 @@ class Book:
             self._cohorts[cohort.month, cohort.horizon_months] = cohort
             self._months.setdefault(cohort.horizon_months, []).append(cohort.month)
         self._running_population: dict[int, Floats] = {}
-        self._fits: dict[tuple[Month, int, FitSettings], Fit] = {}
         self._kept: dict[Hashable, object] = {}
 
     def kept(self, key: Hashable, work_out: Callable[[], T]) -> T:
@@ -50,17 +47,6 @@ class Book:
     def newest_month(self, horizon: int, through: Month) -> Month | None:
         count = bisect_right(self.months(horizon), through)
         return self._months[horizon][count - 1] if count else None
-
-    def fit(self, month: Month, horizon: int, settings: FitSettings) -> Fit | None:
-        """The fit of the window that ends at this cohort. None if the cohort is not posted."""
-        if self.cohort(month, horizon) is None:
-            return None
-        key = (month, horizon, settings)
-        if key not in self._fits:
-            window = range(month - settings.window_months + 1, month + 1)
-            cohorts = [cohort for m in window if (cohort := self.cohort(m, horizon))]
-            self._fits[key] = fit_line(self.bands, cohorts, settings)
-        return self._fits[key]
 
     def shares(self, horizon: int, through: Month) -> Floats:
         """Each band's share of the population, pooled up to a month. Zeros if there is none."""

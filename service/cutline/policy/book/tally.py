@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.policy.bands import Bands
-from cutline.policy.cohorts import Cohort
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.book.rows import BandRows, FlaggedLoanRows, LoanRows, OutcomeRows, Rows
 from cutline.policy.fields import Record
 from cutline.policy.months import Month, format_month
-from cutline.policy.rows import BandRows, FlaggedLoanRows, LoanRows, OutcomeRows, Rows
+from cutline.policy.scorecard.bands import Bands
 from cutline.stats.types import Floats, Ints
 
 Mask = NDArray[np.bool_]

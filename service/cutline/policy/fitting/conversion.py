@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutline.policy.book import Book
+from cutline.policy.book.book import Book
 from cutline.policy.months import Month
 from cutline.stats.types import Floats
 

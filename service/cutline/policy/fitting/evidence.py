@@ -5,12 +5,12 @@ Stored evidence is read by every later release, so a new field needs a default.
 
 from pydantic import Field
 
-from cutline.policy.bands import Cutoff
-from cutline.policy.costs import Outlook
 from cutline.policy.fields import Record
-from cutline.policy.line import Fit
+from cutline.policy.fitting.line import Fit
+from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.months import format_month
-from cutline.policy.scorecard import Costs
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import Costs
 from cutline.stats.types import CutoffStatus
 
 

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri
 
-from cutline.policy.bands import Bands, Cutoff
-from cutline.policy.cohorts import Cohort
-from cutline.policy.scorecard import FitSettings
+from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.months import Month
+from cutline.policy.scorecard.bands import Bands, Cutoff
+from cutline.policy.scorecard.settings import FitSettings
 from cutline.stats.logistic import solve_logistic
 from cutline.stats.types import Floats
 
@@ -79,6 +81,15 @@ class Fit:
             return False
         low, high = self.observed_range
         return not low <= cutoff.score <= high
+
+
+def fit_window(book: Book, month: Month, horizon: int, settings: FitSettings) -> Fit | None:
+    """The fit of the window that ends at this cohort. None if the cohort is not posted."""
+    if book.cohort(month, horizon) is None:
+        return None
+    window = (book.cohort(m, horizon) for m in range(month - settings.window_months + 1, month + 1))
+    key = ("fit", month, horizon, settings)
+    return book.kept(key, lambda: fit_line(book.bands, list(filter(None, window)), settings))
 
 
 def fit_line(bands: Bands, cohorts: Sequence[Cohort], settings: FitSettings) -> Fit:

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from scipy.special import expit, log_expit
 
-from cutline.policy.bands import Bands, Cutoff
-from cutline.policy.cohorts import Cohort
-from cutline.policy.line import Fit, Line
-from cutline.policy.scorecard import Costs
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.fitting.line import Fit, Line
+from cutline.policy.scorecard.bands import Bands, Cutoff
+from cutline.policy.scorecard.settings import Costs
 from cutline.stats.types import Floats
 
 

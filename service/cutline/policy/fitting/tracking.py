@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cutline.policy.book import Book
-from cutline.policy.cohorts import Cohort
-from cutline.policy.conversion import learn_conversion
-from cutline.policy.costs import Outlook
-from cutline.policy.kalman import Belief, Observation, movement
-from cutline.policy.line import (
+from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.fitting.conversion import learn_conversion
+from cutline.policy.fitting.kalman import Belief, Observation, movement
+from cutline.policy.fitting.line import (
     Fit,
     Line,
     band_positions,
@@ -18,8 +17,9 @@ from cutline.policy.line import (
     observed_range,
     wide_band_warnings,
 )
+from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.months import Month
-from cutline.policy.scorecard import FitSettings, Scorecard
+from cutline.policy.scorecard.settings import FitSettings, Scorecard
 from cutline.stats.types import Floats
 
 # The filter has seen every cohort; its evidence counts and names this many mature ones.

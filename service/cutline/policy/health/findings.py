@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from cutline.policy.evidence import CutoffFields
 from cutline.policy.fields import Record
+from cutline.policy.fitting.evidence import CutoffFields
 
 
 class Stability(Record):

@@ -6,21 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtri, stdtrit
 
-from cutline.policy.bands import Bands
-from cutline.policy.book import Book
-from cutline.policy.cohorts import Cohort
-from cutline.policy.conversion import learn_conversion, recent_pairs
-from cutline.policy.health_records import (
+from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.fitting.conversion import learn_conversion, recent_pairs
+from cutline.policy.fitting.line import Z_95, band_positions, fit_window
+from cutline.policy.health.findings import (
     Calibration,
     CohortHealth,
     ConstantRate,
     SlopeTrend,
     Stability,
 )
-from cutline.policy.line import Z_95, band_positions
 from cutline.policy.months import Month, format_month, parse_month
-from cutline.policy.scorecard import Scorecard
-from cutline.policy.strategies import latest_outlook
+from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.policy.strategies.definitions import latest_outlook
 from cutline.stats.types import Floats
 
 _TREND_COHORTS = 36
@@ -63,7 +63,7 @@ def cohort_health(card: Scorecard, book: Book, cohort: Cohort) -> CohortHealth:
     gini, ks = _gini_and_ks(card.bands, cohort)
     # Overlapping windows would make the slopes' errors look independent when they are not.
     alone = card.fit.model_copy(update={"window_months": 1})
-    fit = book.fit(cohort.month, cohort.horizon_months, alone)
+    fit = fit_window(book, cohort.month, cohort.horizon_months, alone)
     # A slope of the wrong sign stays in: leaving it out would hide a failing scorecard.
     line = fit.line if fit and cohort.bads.sum() >= card.fit.min_bads else None
     predicted = None

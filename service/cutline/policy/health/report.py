@@ -4,18 +4,16 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from cutline.policy import monitors
-from cutline.policy.bands import Cutoff
-from cutline.policy.book import Book
-from cutline.policy.evidence import CutoffFields, Evidence
-from cutline.policy.health_records import EvidenceAge, Health, LiveCost, Overdue
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.evidence import CutoffFields, Evidence
+from cutline.policy.fitting.tracking import tracked_outlook
+from cutline.policy.health import monitors
+from cutline.policy.health.findings import EvidenceAge, Health, LiveCost, Overdue
 from cutline.policy.months import Month, format_month, parse_month
-from cutline.policy.scorecard import Scorecard
-from cutline.policy.strategies import latest_outlook, strategies_of
-from cutline.policy.tracking import tracked_outlook
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.policy.strategies.definitions import latest_outlook, strategies_of
 from cutline.stats.types import Floats
-
-__all__ = ["Health", "assess_health", "drift_gauges"]
 
 _BASELINE_MONTHS = 12
 # The trade's usual mark of a large shift.

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal, Self, TypeAlias
 
-from cutline.policy.evidence import Evidence
 from cutline.policy.fields import Record
-from cutline.policy.score_model import ScoreModel
-from cutline.policy.scorecard import Labels, Scorecard
+from cutline.policy.fitting.evidence import Evidence
+from cutline.policy.scorecard.score_model import ScoreModel
+from cutline.policy.scorecard.settings import Labels, Scorecard
 from cutline.stats.types import Direction, safer_sign
 
 Verdict: TypeAlias = Literal["accept", "decline", "refer"]

@@ -5,16 +5,16 @@ from typing import Literal
 
 from pydantic import Field
 
-from cutline.policy.bands import Bands, Cutoff
-from cutline.policy.book import Book
-from cutline.policy.costs import Outlook
-from cutline.policy.evidence import FitSummary
+from cutline.policy.book.book import Book
 from cutline.policy.fields import Record
-from cutline.policy.line import Z_95, Fit
+from cutline.policy.fitting.evidence import FitSummary
+from cutline.policy.fitting.line import Z_95, Fit
+from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.months import Month, format_month
-from cutline.policy.scorecard import Guardrails, Scorecard
-from cutline.policy.strategies import latest_outlook, outlook_of
-from cutline.policy.tracking import tracked_outlook
+from cutline.policy.scorecard.bands import Bands, Cutoff
+from cutline.policy.scorecard.settings import Guardrails, Scorecard
+from cutline.policy.strategies.definitions import latest_outlook, outlook_of
 from cutline.stats.types import CutoffStatus
 
 

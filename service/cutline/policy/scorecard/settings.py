@@ -7,7 +7,6 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import Field, model_validator
 
 from cutline import limits
-from cutline.policy.bands import Bands
 from cutline.policy.fields import (
     Flag,
     MonthCount,
@@ -20,7 +19,8 @@ from cutline.policy.fields import (
     Share,
     ShortText,
 )
-from cutline.policy.score_model import ScoreModel
+from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.score_model import ScoreModel
 from cutline.stats.types import Direction
 
 BUILT_IN_STRATEGIES = ("static", "annual", "semiannual", "annual_6m", "semiannual_6m", "adaptive")

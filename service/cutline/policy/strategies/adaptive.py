@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from cutline.policy.bands import Cutoff
-from cutline.policy.book import Book
-from cutline.policy.costs import Outlook
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.fitting.tracking import track
 from cutline.policy.months import Month, format_month
-from cutline.policy.schedule import Review
-from cutline.policy.scorecard import Scorecard
-from cutline.policy.tracking import track
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.policy.strategies.schedule import Review
 
 # Without a `change_cost`, a change must save this share of the expected cost.
 _CHANGE_COST_SHARE = 0.001

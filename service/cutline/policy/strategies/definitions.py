@@ -4,14 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
-from cutline.policy.adaptive import review_adaptive
-from cutline.policy.bands import Cutoff
-from cutline.policy.book import Book
-from cutline.policy.conversion import learn_conversion
-from cutline.policy.costs import Outlook
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.conversion import learn_conversion
+from cutline.policy.fitting.line import fit_window
+from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.months import Month, format_month, parse_month
-from cutline.policy.schedule import Review, Reviewer, review_months, run_reviews
-from cutline.policy.scorecard import ConversionRule, FitSettings, Scorecard
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import ConversionRule, FitSettings, Scorecard
+from cutline.policy.strategies.adaptive import review_adaptive
+from cutline.policy.strategies.schedule import Review, Reviewer, review_months, run_reviews
 
 
 @dataclass(frozen=True)
@@ -89,7 +90,7 @@ def outlook_of(
     card: Scorecard, book: Book, month: Month, horizon: int, settings: FitSettings
 ) -> Outlook | None:
     """The outlook from one cohort, at a constant default rate. None without a usable fit."""
-    fit = book.fit(month, horizon, settings)
+    fit = fit_window(book, month, horizon, settings)
     if fit is None or not fit.usable:
         return None
     conversion = card.horizon_months / horizon
@@ -121,7 +122,7 @@ def _review(
     if on_request:
         cohort_month = book.newest_month(horizon, cohort_month) or cohort_month
     cohort = f"cohort {format_month(cohort_month)} at {horizon} months"
-    fit = book.fit(cohort_month, horizon, strategy.fit)
+    fit = fit_window(book, cohort_month, horizon, strategy.fit)
     if fit is None:
         return Review(month, "waiting", f"{cohort} has not been posted")
     outlook = outlook_of(card, book, cohort_month, horizon, strategy.fit)

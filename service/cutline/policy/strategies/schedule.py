@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from cutline.policy.bands import Cutoff
-from cutline.policy.costs import Outlook
+from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.months import Month, format_month
+from cutline.policy.scorecard.bands import Cutoff
 
 ReviewStatus: TypeAlias = Literal["published", "held", "waiting", "gap"]
 

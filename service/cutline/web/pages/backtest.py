@@ -6,8 +6,8 @@ from fastapi import Response
 
 from cutline.errors import ConflictError, InputError
 from cutline.operations import reports
-from cutline.policy.backtest_records import Backtest, BacktestOptions, StrategyResult
-from cutline.policy.scorecard import Costs
+from cutline.policy.backtest.results import Backtest, BacktestOptions, StrategyResult
+from cutline.policy.scorecard.settings import Costs
 from cutline.web import book_charts, formats
 from cutline.web.pages.scorecards import heading
 from cutline.web.routing import Pages
@@ -27,7 +27,7 @@ async def backtest(visit: Visit) -> Response:
         ratios = (own_ratio if m == 1 else float(f"{own_ratio * m:.4g}") for m in _MULTIPLES)
         visit.fields.append(("cost_ratios", ", ".join(map(formats.score, ratios))))
     try:
-        with visit.service.tasks.places.take():
+        with visit.worker.tasks.places.take():
             options, answer = await _run(visit)
     except InputError as error:
         return visit.page("backtest.html", error.status, **context, error=str(error), answer=None)
@@ -55,7 +55,7 @@ async def _run(visit: Visit) -> tuple[BacktestOptions, Backtest]:
 
     So static starts from its own optimum, as in the paper, where the book goes back far enough.
     """
-    options, run = visit.asks(BacktestOptions), visit.service.tasks.run
+    options, run = visit.asks(BacktestOptions), visit.worker.tasks.run
     if "use_initial_cutoff" not in options.model_fields_set:
         fair = options.model_copy(update={"use_initial_cutoff": False})
         with suppress(ConflictError):
@@ -64,5 +64,5 @@ async def _run(visit: Visit) -> tuple[BacktestOptions, Backtest]:
 
 
 def _scorecard(visit: Visit) -> tuple[dict[str, object], Costs]:
-    with visit.desk() as desk:
-        return heading(desk), desk.card.costs
+    with visit.reading() as tx:
+        return heading(tx), tx.card.costs

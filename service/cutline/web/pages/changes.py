@@ -6,10 +6,11 @@ from typing import Literal
 
 from fastapi import Response
 
-from cutline.api.routes.control import Explained, Override, Rollback, Verdict
 from cutline.errors import ConflictError, CutlineError, ForbiddenError, InputError
-from cutline.operations import approvals, following, job, overrides, oversight
-from cutline.operations.oversight import Trace
+from cutline.operations import job, tracing
+from cutline.operations.live import advice, approvals, overrides
+from cutline.operations.live.requests import Explained, Override, Rollback, Verdict
+from cutline.operations.tracing import Trace
 from cutline.policy.fields import Number, Record
 from cutline.store import proposals
 from cutline.store.pages import Paging
@@ -37,25 +38,25 @@ class _ChangesQuery(Record):
 
 def _changes_page(visit: Visit, error: CutlineError | None = None) -> Response:
     asked, preview = _ChangesQuery(), None
-    with visit.desk() as desk:
+    with visit.reading() as tx:
         try:
             known = [pair for pair in visit.fields if not error or pair[0] == "cutoff"]
             asked = options_from_text(_ChangesQuery, known)
-            preview = None if asked.cutoff is None else overrides.preview(desk, asked.cutoff)
+            preview = None if asked.cutoff is None else overrides.preview(tx, asked.cutoff)
         except InputError as refusal:
             error = error or refusal
-        settings = dict(_leaves(desk.card.model_dump(mode="json", exclude={"name"})))
-        recent = proposals.page(desk.connection, desk.name, Paging(_PAST_PROPOSALS)).items
+        settings = dict(_leaves(tx.card.model_dump(mode="json", exclude={"name"})))
+        recent = proposals.page(tx.connection, tx.name, Paging(_PAST_PROPOSALS)).items
         return visit.page(
             "changes.html",
             error.status if error else 200,
-            **heading(desk),
+            **heading(tx),
             error=error and str(error),
             done=asked.done,
             preview=preview,
-            live=desk.current(LIVE),
-            advice=following.advice(desk),
-            last_run=last_run(desk),
+            live=tx.current(LIVE),
+            advice=advice.current(tx),
+            last_run=last_run(tx),
             past=[proposal for proposal in recent if proposal.status != "pending"],
             settings=settings,
             changes_in=lambda proposal: _changed_settings(settings, proposal),
@@ -82,15 +83,15 @@ def _changed_settings(
 
 
 def _publication_page(visit: Visit, error: CutlineError | None = None) -> Response:
-    with visit.desk() as desk:
-        trace, current = oversight.trace(desk, visit.record_id), desk.current(LIVE)
+    with visit.reading() as tx:
+        trace, current = tracing.trace(tx, visit.record_id), tx.current(LIVE)
         cutoff, preview = trace.publication.cutoff, None
-        if visit.may("admin") and cutoff is not None and desk.card.bands.covers(cutoff):
-            preview = overrides.preview(desk, cutoff)
+        if visit.may("admin") and cutoff is not None and tx.card.bands.covers(cutoff):
+            preview = overrides.preview(tx, cutoff)
         return visit.page(
             "publication.html",
             error.status if error else 200,
-            **heading(desk),
+            **heading(tx),
             error=error and str(error),
             trace=trace,
             chart=trace_chart(trace),
@@ -175,5 +176,5 @@ def reject(visit: Visit) -> Proposal:
 
 @pages.post("/scorecards/{name}/refit", "admin")
 async def refit(visit: Visit) -> Response:
-    await visit.service.tasks.queue(job.refit, visit.scorecard, visit.actor)
+    await visit.worker.tasks.queue(job.refit, visit.scorecard, visit.actor)
     return _done(visit, "refit")

@@ -5,8 +5,8 @@ from uuid import UUID
 from fastapi import Response
 
 from cutline.errors import NotFoundError
-from cutline.operations import oversight
-from cutline.operations.desk import reading
+from cutline.operations import tracing
+from cutline.operations.transaction import reading
 from cutline.policy.fields import Record, ShortText
 from cutline.store import decisions
 from cutline.store.decisions import Selection
@@ -54,6 +54,6 @@ def decision(visit: Visit) -> Response:
         made = decisions.find(connection, str(decision_id))
     if made is None:
         raise NotFoundError(f"there is no decision {decision_id}")
-    with reading(visit.db, made["scorecard"]) as desk:
-        trace = oversight.trace(desk, made["publication_id"])
+    with reading(visit.db, made["scorecard"]) as tx:
+        trace = tracing.trace(tx, made["publication_id"])
     return visit.page("decision.html", decision=made, trace=trace, chart=trace_chart(trace))

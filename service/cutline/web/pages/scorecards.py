@@ -6,17 +6,18 @@ from math import ceil
 from fastapi import Response
 from pydantic import Field
 
-from cutline.api.queries import Horizon
 from cutline.errors import NotFoundError
-from cutline.operations import history, live, oversight, reports
-from cutline.operations.desk import Desk
-from cutline.operations.oversight import NextReview
+from cutline.operations import history, reports, tracing
+from cutline.operations.live import moves
 from cutline.operations.reports import CostCurve
-from cutline.policy.evidence import FitSummary, summarise_fit
-from cutline.policy.fields import MonthText, Name, Record, ShortText
-from cutline.policy.health_records import Health
+from cutline.operations.reviewing import NextReview, next_reviews
+from cutline.operations.transaction import Transaction
+from cutline.policy.fields import Horizon, MonthText, Name, Record, ShortText
+from cutline.policy.fitting.evidence import FitSummary, summarise_fit
+from cutline.policy.fitting.line import fit_window
+from cutline.policy.health.findings import Health
 from cutline.policy.months import parse_month
-from cutline.policy.scorecard import Scorecard
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.store import publications, reviews, scorecards
 from cutline.store.pages import Paging
 from cutline.store.proposals import Proposal
@@ -57,24 +58,24 @@ class _Standing:
     last_run: JobRun | None
 
 
-def _standing(desk: Desk) -> _Standing:
+def _standing(tx: Transaction) -> _Standing:
     return _Standing(
-        card=desk.card,
-        live=desk.current(LIVE),
-        next_reviews=oversight.next_reviews(desk),
-        pending=live.pending(desk),
-        health=reports.health_of(desk),
-        last_run=last_run(desk),
+        card=tx.card,
+        live=tx.current(LIVE),
+        next_reviews=next_reviews(tx),
+        pending=moves.pending(tx),
+        health=reports.health_of(tx),
+        last_run=last_run(tx),
     )
 
 
-def last_run(desk: Desk) -> JobRun | None:
-    return next(iter(reviews.run_page(desk.connection, desk.name, Paging(1)).items), None)
+def last_run(tx: Transaction) -> JobRun | None:
+    return next(iter(reviews.run_page(tx.connection, tx.name, Paging(1)).items), None)
 
 
-def heading(desk: Desk) -> dict[str, object]:
+def heading(tx: Transaction) -> dict[str, object]:
     """What stands above each of a scorecard's tabs."""
-    return {"card": desk.card, "pending": live.pending(desk)}
+    return {"card": tx.card, "pending": moves.pending(tx)}
 
 
 @pages.get("", "read")
@@ -83,7 +84,9 @@ def overview(visit: Visit) -> Response:
     paging = Paging(_SCORECARDS_A_PAGE, visit.asks(_OverviewQuery).after)
     with visit.db.read() as connection:
         cards = scorecards.page(connection, paging)
-        standings = [_standing(Desk(connection, card, visit.db.now())) for card in cards.items]
+        standings = [
+            _standing(Transaction(connection, card, visit.db.now())) for card in cards.items
+        ]
     return visit.page("overview.html", standings=standings, after=cards.next)
 
 
@@ -91,19 +94,19 @@ def overview(visit: Visit) -> Response:
 @threaded
 def cutoffs(visit: Visit) -> Response:
     asked = visit.asks(_HistoryQuery)
-    with visit.desk() as desk:
-        names, shown = (history.check_series(desk, only) for only in (None, asked.strategy))
-        series = {name: publications.series(desk.connection, desk.name, name) for name in names}
+    with visit.reading() as tx:
+        names, shown = (history.check_series(tx, only) for only in (None, asked.strategy))
+        series = {name: publications.series(tx.connection, tx.name, name) for name in names}
         rows = [publication for name in shown for publication in series[name]]
         rows.sort(key=lambda row: (row.effective_month, row.strategy == LIVE, row.id), reverse=True)
         page_count = max(ceil(len(rows) / _PUBLICATIONS_A_PAGE), 1)
         page = min(asked.page, page_count)
         return visit.page(
             "cutoffs.html",
-            **heading(desk),
-            standing=_standing(desk),
-            current=history.current_cutoffs(desk).items,
-            chart=book_charts.cutoff_history(series, desk.month),
+            **heading(tx),
+            standing=_standing(tx),
+            current=history.current_cutoffs(tx).items,
+            chart=book_charts.cutoff_history(series, tx.month),
             names=names,
             rows=rows[(page - 1) * _PUBLICATIONS_A_PAGE : page * _PUBLICATIONS_A_PAGE],
             page=page,
@@ -115,22 +118,24 @@ def cutoffs(visit: Visit) -> Response:
 @threaded
 def fits(visit: Visit) -> Response:
     asked = visit.asks(_FitQuery)
-    with visit.desk() as desk:
-        card, book = desk.card, desk.book
+    with visit.reading() as tx:
+        card, book = tx.card, tx.book
         if not book.horizons:
-            return visit.page("fits.html", **heading(desk), fit=None)
+            return visit.page("fits.html", **heading(tx), fit=None)
         horizon = asked.horizon_months or _usual_horizon(card, book.horizons)
-        fitted = [fit for m in book.months(horizon) if (fit := book.fit(m, horizon, card.fit))]
+        fitted = [
+            fit for m in book.months(horizon) if (fit := fit_window(book, m, horizon, card.fit))
+        ]
         if not fitted:
-            raise NotFoundError(f"{desk.name} has no outcomes at {horizon} months")
+            raise NotFoundError(f"{tx.name} has no outcomes at {horizon} months")
         summaries = [summarise_fit(fit) for fit in fitted]
         summary = _nearest(summaries, asked.month)
         cohorts = list(fitted[summaries.index(summary)].cohorts)
-        counts = oversight.band_counts(card.bands, cohorts, card.fit.band_position)
-        curve = reports.cost_curve(desk, summary.month, horizon) if summary.usable else None
+        counts = tracing.band_counts(card.bands, cohorts, card.fit.band_position)
+        curve = reports.cost_curve(tx, summary.month, horizon) if summary.usable else None
         return visit.page(
             "fits.html",
-            **heading(desk),
+            **heading(tx),
             horizons=book.horizons,
             fits=summaries,
             fit=summary,
@@ -168,7 +173,7 @@ def _fit_charts(
 @pages.get("/scorecards/{name}/stability", "read")
 @threaded
 def stability(visit: Visit) -> Response:
-    with visit.desk() as desk:
-        health = reports.health_of(desk)
+    with visit.reading() as tx:
+        health = reports.health_of(tx)
         charts = book_charts.stability(health)
-        return visit.page("stability.html", **heading(desk), health=health, charts=charts)
+        return visit.page("stability.html", **heading(tx), health=health, charts=charts)

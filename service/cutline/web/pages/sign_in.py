@@ -27,15 +27,15 @@ async def sign_in_page(visit: Visit) -> Response:
     if link is None or visit.request.method == "HEAD":
         return _form(visit)
     # Only for its time limit, which a frozen database reaches sooner than a page's.
-    await visit.service.memory.refresh()
+    await visit.worker.cache.refresh()
     session = await visit.in_thread(sign_ins.redeem_link, visit.db, link)
     return await _enter(visit, session) if session else _form(visit, 410, _USED_LINK)
 
 
 @pages.post("/sign-in", None, "sign_in")
 async def sign_in(visit: Visit) -> Response:
-    await visit.service.memory.refresh()
-    key = await visit.service.memory.key(dict(visit.fields).get("key", "").strip())
+    await visit.worker.cache.refresh()
+    key = await visit.worker.cache.key(dict(visit.fields).get("key", "").strip())
     if key is None:
         return _form(visit, 401, "this API key is unknown or revoked")
     visit.request.scope["caller"] = key.name

@@ -5,21 +5,21 @@ from typing import Literal
 
 from fastapi import Response
 
-from cutline.api.uploads import Upload
+from cutline import studies
 from cutline.errors import CutlineError
 from cutline.files.options import Reading, ReadOptions
 from cutline.files.scores import read_scores
-from cutline.policy import studies
-from cutline.policy.studies import intake
-from cutline.policy.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer
-from cutline.policy.studies.options import ChiSquareOptions, CompareOptions, KsOptions
 from cutline.store.database import Database
+from cutline.studies import intake
+from cutline.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer
+from cutline.studies.options import ChiSquareOptions, CompareOptions, KsOptions
 from cutline.validation import split_options
 from cutline.web import formats
 from cutline.web.chart import Axis, Chart, Mark, Point, Series
 from cutline.web.routing import Pages
 from cutline.web.uploads import reading_fields, work_on_file
 from cutline.web.visit import Visit
+from cutline.worker.uploads import Upload
 
 pages = Pages()
 

@@ -4,10 +4,8 @@ from dataclasses import replace
 
 from fastapi import Response
 
-from cutline.api import bulk
-from cutline.api.uploads import Upload
 from cutline.errors import CutlineError
-from cutline.operations.outcomes import Receipt
+from cutline.operations.outcomes.recording import Receipt
 from cutline.policy.fields import Name, Record
 from cutline.store import scorecards
 from cutline.store.database import Database
@@ -15,6 +13,8 @@ from cutline.validation import options_from_text
 from cutline.web.routing import Pages, threaded
 from cutline.web.uploads import reading_fields, work_on_file
 from cutline.web.visit import Visit
+from cutline.worker import upload_tasks
+from cutline.worker.uploads import Upload
 
 pages = Pages()
 
@@ -52,4 +52,6 @@ async def upload(visit: Visit) -> Response:
 def _record(db: Database, upload: Upload, actor: str) -> Receipt:
     target = options_from_text(_Target, [pair for pair in upload.options if pair[0] == "scorecard"])
     options = [pair for pair in upload.options if pair[0] != "scorecard"]
-    return bulk.record_outcomes(db, replace(upload, options=options), target.scorecard, actor)
+    return upload_tasks.record_outcomes(
+        db, replace(upload, options=options), target.scorecard, actor
+    )

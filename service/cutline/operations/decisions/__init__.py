@@ -1,0 +1,1 @@
+"""Deciding applications, and committing each decision once."""

@@ -1,0 +1,1 @@
+"""Control of the live cutoff: advice, overrides, approvals and settings."""

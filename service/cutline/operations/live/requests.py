@@ -1,0 +1,24 @@
+"""What an admin sends to control the live cutoff."""
+
+from pydantic import Field
+
+from cutline.operations.periods import Time
+from cutline.policy.fields import Number, Reason, Record
+
+
+class Explained(Record):
+    reason: Reason = Field(examples=["Agreed by the credit committee"])
+
+
+class Override(Explained):
+    cutoff: Number = Field(examples=[680])
+    expires_at: Time | None = Field(None, examples=[None])
+
+
+class Rollback(Explained):
+    publication_id: int = Field(strict=True, ge=1, lt=2**31, examples=[1])
+    expires_at: Time | None = Field(None, examples=[None])
+
+
+class Verdict(Record):
+    reason: Reason | None = None

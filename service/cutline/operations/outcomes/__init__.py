@@ -1,0 +1,1 @@
+"""Recording outcomes, and their revisions."""

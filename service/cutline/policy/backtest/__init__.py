@@ -1,0 +1,1 @@
+"""What each strategy would have cost on the lender's own book."""

@@ -1,0 +1,1 @@
+"""The lender's book: from posted rows to cohorts of counts by band."""

@@ -1,0 +1,1 @@
+"""Whether the book has drifted, and whether the evidence is fresh."""

@@ -1,0 +1,1 @@
+"""A scorecard's settings, bands and score model."""

@@ -1,0 +1,1 @@
+"""The update strategies: when each reviews the cutoff, and what it advises."""

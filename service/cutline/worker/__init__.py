@@ -1,0 +1,1 @@
+"""What a server process holds and runs. It knows nothing of routes."""
