@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Coroutine
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, Any, TypeAlias, cast
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
@@ -66,13 +66,11 @@ def keyed_router(tag: str, prefix: str = "", route_class: type[APIRoute] = Keyed
 
 
 async def _caller(request: Request) -> str:
-    name: str = request.scope["caller"]
-    return name
+    return cast(str, request.scope["caller"])
 
 
 async def _worker(request: Request) -> Worker:
-    worker: Worker = request.app.state.worker
-    return worker
+    return cast(Worker, request.app.state.worker)
 
 
 async def _database(request: Request) -> Database:

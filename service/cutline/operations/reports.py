@@ -1,7 +1,7 @@
 """Figures worked out from the stored outcomes: fits, cost curves, health and backtests."""
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 from pydantic import Field
 
@@ -77,15 +77,7 @@ def cost_curve(tx: Transaction, month: str | None, horizon: int | None) -> CostC
     fit = summarise_fit(outlook.fit)
 
     def point(cutoff: Cutoff) -> CostPoint:
-        expected = outlook.expect(cutoff)
-        return CostPoint(
-            cutoff=cutoff.score,
-            status=cutoff.status,
-            level=cutoff.level,
-            cost=expected.cost,
-            acceptance_rate=expected.acceptance_rate,
-            bad_rate=expected.bad_rate,
-        )
+        return CostPoint.of(cutoff, **asdict(outlook.expect(cutoff)))
 
     warnings = evidence.warnings
     if live and live.level is None:

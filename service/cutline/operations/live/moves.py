@@ -161,9 +161,7 @@ def _cutoff(tx: Transaction, move: Move) -> Cutoff:
 
 
 def _source(tx: Transaction, move: Move) -> Publication | None:
-    if move.source_id is None:
-        return None
-    return publications.find(tx.connection, tx.name, move.source_id)
+    return publications.find(tx.connection, tx.name, move.source_id) if move.source_id else None
 
 
 def _evidence(tx: Transaction, move: Move, before: Publication | None) -> Evidence:

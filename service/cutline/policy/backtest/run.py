@@ -193,14 +193,7 @@ class _Comparison:
             cutoff = run.cutoffs.get(month)
             if cutoff and cutoff != last:
                 last = cutoff
-                used.append(
-                    CutoffUsed(
-                        effective_month=format_month(month),
-                        cutoff=cutoff.score,
-                        status=cutoff.status,
-                        level=cutoff.level,
-                    )
-                )
+                used.append(CutoffUsed.of(cutoff, effective_month=format_month(month)))
         return used
 
 

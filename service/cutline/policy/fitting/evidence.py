@@ -3,6 +3,8 @@
 Stored evidence is read by every later release, so a new field needs a default.
 """
 
+from typing import Any, Self
+
 from pydantic import Field
 
 from cutline.policy.fields import Record
@@ -75,6 +77,10 @@ class CutoffFields(Record):
     cutoff: float | None
     status: CutoffStatus
     level: int | None
+
+    @classmethod
+    def of(cls, cutoff: Cutoff, **more: Any) -> Self:
+        return cls(cutoff=cutoff.score, status=cutoff.status, level=cutoff.level, **more)
 
 
 def summarise_fit(fit: Fit) -> FitSummary:

@@ -129,8 +129,8 @@ def _live_cost(card: Scorecard, book: Book, now: Month, live: Cutoff) -> LiveCos
     return LiveCost(
         basis="tracked_line" if tracked else "latest_cohort",
         cohort_month=format_month(outlook.fit.cohorts[-1].month),
-        live=CutoffFields(cutoff=live.score, status=live.status, level=live.level),
-        optimum=CutoffFields(cutoff=optimum.score, status=optimum.status, level=optimum.level),
+        live=CutoffFields.of(live),
+        optimum=CutoffFields.of(optimum),
         live_cost=cost,
         optimum_cost=least,
         excess_cost=excess,

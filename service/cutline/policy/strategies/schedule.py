@@ -54,16 +54,11 @@ def run_reviews(
         if review.status == "waiting":
             waiting.append(review)
             continue
-        reviews += [
-            Review(skipped.month, "gap", gap_reason(skipped.reason, month)) for skipped in waiting
-        ]
+        overtaken = f"and the review of {format_month(month)} has been made"
+        reviews += [Review(old.month, "gap", f"{old.reason}, {overtaken}") for old in waiting]
         reviews.append(review)
         waiting = []
         own = review.cutoff or own
         if once and own:
             break
     return reviews + waiting
-
-
-def gap_reason(waiting_reason: str, overtaken_by: Month) -> str:
-    return f"{waiting_reason}, and the review of {format_month(overtaken_by)} has been made"
