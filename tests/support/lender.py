@@ -5,6 +5,7 @@ from cutline.operations import history, job
 from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.deciding import decide
 from cutline.operations.live import approvals, overrides
+from cutline.operations.live.settings import put
 from cutline.operations.outcomes import recording
 from cutline.operations.transaction import reading
 from cutline.store import audit, proposals, reviews
@@ -22,7 +23,7 @@ class Lender:
         return self.put(**SETTINGS | settings)
 
     def put(self, by="ann", **settings):
-        return settings.put(self.db, self.name, settings, by)
+        return put(self.db, self.name, settings, by)
 
     def post(self, month, break_even, **shape):
         return self.post_rows(cohort(month, break_even, **shape))

@@ -17,3 +17,8 @@ CutoffStatus: TypeAlias = Literal["cutoff", "decline_all", "no_rule"]
 def safer_sign(direction: Direction) -> int:
     """The factor that turns a score into one where higher is safer."""
     return 1 if direction == "higher_is_safer" else -1
+
+
+def score_text(score: float) -> str:
+    """The shortest digits that read back as this very score, so a pasted cutoff decides alike."""
+    return repr(float(score) + 0.0).removesuffix(".0")
