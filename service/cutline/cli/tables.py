@@ -1,7 +1,6 @@
 """The API's answers, laid out for a terminal."""
 
 from collections.abc import Mapping, Sequence
-from itertools import groupby
 from typing import Any, TypeAlias
 
 from cutline.cli.terminal import cutoff_text, note, number, print_table, say, warn
@@ -75,29 +74,6 @@ def print_history(scorecard: str, items: Sequence[Json]) -> None:
     )
     if any(item["backfilled"] for item in items):
         say("* backfilled: worked out after that month")
-
-
-def print_backtest(answer: Json) -> None:
-    for ratio, results in groupby(answer["results"], key=lambda result: result["cost_ratio"]):
-        print_table(
-            f"D/L = {ratio:g}, {answer['from']} to {answer['to']}, {answer['accounting']} cost",
-            ("Strategy", "Cost>", "Saving>", "95% interval>", "Changes>", "Held>", "Finding"),
-            [
-                (
-                    result["strategy"],
-                    number(result["total_cost"], ",.0f"),
-                    number(result["saving"], "+.1%"),
-                    " to ".join(f"{end:+.1%}" for end in result["saving_interval"] or ()) or "-",
-                    result["changes"],
-                    result["held_reviews"],
-                    result["finding"].replace("_", " "),
-                )
-                for result in results
-            ],
-        )
-        say("")
-    for remark in answer["notes"]:
-        say(f"Note: {remark}")
 
 
 def print_comparison(answer: Json) -> None:
