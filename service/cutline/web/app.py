@@ -7,9 +7,10 @@ from starlette.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from cutline.errors import NotFoundError
+from cutline.web.addresses import DASHBOARD, prefix_of
 from cutline.web.pages import backtest, changes, decisions, scorecards, sign_in, study, upload
 from cutline.web.routing import Page, PageRouter
-from cutline.web.visit import ROOT, Visit
+from cutline.web.visit import Visit
 from cutline.worker.worker import Worker
 
 
@@ -26,6 +27,7 @@ PAGES = (
     *study.pages,
     *decisions.pages,
 )
+_STATIC: list[str | tuple[str, str]] = [("cutline.web", "static"), ("cutline.display", "static")]
 _ELSEWHERE = Page("GET", "/{rest:path}", None, _not_found)
 
 
@@ -33,14 +35,14 @@ def mount_dashboard(app: FastAPI, worker: Worker) -> None:
     router = PageRouter(worker)
     app.router.routes += [
         Route("/", _to_dashboard),
-        Route(f"{ROOT}/", _to_dashboard),
-        Mount(f"{ROOT}/static", _Assets(packages=[("cutline.web", "static")])),
+        Route(f"{DASHBOARD}/", _to_dashboard),
+        Mount(f"{DASHBOARD}/static", _Assets(packages=_STATIC)),
         *map(router.route, (*PAGES, _ELSEWHERE)),
     ]
 
 
-async def _to_dashboard(_: Request) -> Response:
-    return RedirectResponse(ROOT)
+async def _to_dashboard(request: Request) -> Response:
+    return RedirectResponse(prefix_of(request) + DASHBOARD)
 
 
 class _Assets(StaticFiles):

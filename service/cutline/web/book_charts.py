@@ -4,6 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
+from cutline.display import formats
+from cutline.display.chart import Axis, Chart, Mark, Point, Series
 from cutline.operations.reports import CostCurve
 from cutline.operations.tracing import BandCount
 from cutline.policy.backtest.results import StrategyResult
@@ -12,8 +14,6 @@ from cutline.policy.fitting.line import Z_95
 from cutline.policy.health.findings import Health
 from cutline.policy.months import Month, month_of, parse_month
 from cutline.store.publications import LIVE, Publication
-from cutline.web import formats
-from cutline.web.chart import Axis, Chart, Mark, Point, Series
 
 _COHORT = Axis("Cohort month", "month")
 

@@ -7,6 +7,7 @@ from fastapi import Request, Response
 
 from cutline.errors import ForbiddenError
 from cutline.operations.sign_ins import LIFETIME
+from cutline.web.addresses import DASHBOARD, prefix_of
 
 SESSION = "cutline_session"
 # Stands in for a session on the sign-in form, so that nobody can be signed in to another's key.
@@ -23,7 +24,7 @@ def keep(request: Request, response: Response, name: str, value: str | None) -> 
         name,
         value or "",
         max_age=int(LIFETIME.total_seconds()) if value else 0,
-        path="/dashboard",
+        path=prefix_of(request) + DASHBOARD,
         secure=request.scope["scheme"] == "https" or forwarded.startswith("https"),
         httponly=True,
         # Strict would withhold the cookie from a link that is followed from another site.

@@ -17,11 +17,13 @@ from cutline.store.keys import Role
 from cutline.transport.bodies import read_body
 from cutline.transport.failures import report_failure
 from cutline.web import cookies
-from cutline.web.visit import ROOT, Fields, Visit, filled_in
+from cutline.web.addresses import DASHBOARD
+from cutline.web.visit import Fields, View, Visit, filled_in
 from cutline.worker.backpressure import DatabaseThreads
 from cutline.worker.worker import Worker
 
 Answerer: TypeAlias = Callable[[Visit], Awaitable[Response]]
+Viewer: TypeAlias = Callable[[View], Response]
 Body: TypeAlias = Literal["form", "sign_in", "upload"]
 
 # A form holds the longest reason in any script, percent-encoded.
@@ -57,9 +59,21 @@ class Pages(list[Page]):
     def post(self, path: str, role: Role | None, body: Body = "form") -> Callable[[Answerer], None]:
         return lambda answer: self.append(Page("POST", path, role, answer, body))
 
+    def apart(
+        self, method: Literal["GET", "POST"], path: str, role: Role, *, slow: bool = False
+    ) -> Callable[[Viewer], Viewer]:
+        """A page that is worked out and drawn in another process, which finds it by name."""
+
+        def add(view: Viewer) -> Viewer:
+            run = Visit.in_task_process if slow else Visit.in_page_process
+            self.append(Page(method, path, role, lambda visit: run(visit, view)))
+            return view
+
+        return add
+
 
 def threaded(answer: Callable[[Visit], Response]) -> Answerer:
-    """For a page that waits on the database."""
+    """For a page that makes only small queries."""
     return lambda visit: visit.in_thread(answer, visit)
 
 
@@ -84,7 +98,7 @@ class PageRouter:
             response.headers.update(_HEADERS)
             return response
 
-        route = Route(ROOT + page.path, endpoint, methods=[page.method])
+        route = Route(DASHBOARD + page.path, endpoint, methods=[page.method])
         return route
 
     async def _answer(self, page: Page, visit: Visit) -> Response:
@@ -93,7 +107,7 @@ class PageRouter:
         if visit.key is None and page.method == "POST" and page.body != "sign_in":
             raise UnauthenticatedError("you are signed out, so nothing was changed")
         if visit.key is None and page.role:
-            return visit.redirect("/sign-in", **_way_back(request))
+            return visit.redirect("/sign-in", **_way_back(visit))
         if page.role and visit.key and not visit.may(page.role):
             raise ForbiddenError(
                 f"this needs the role {page.role}, and the key {visit.actor} has {visit.key.role}"
@@ -132,9 +146,9 @@ async def _read_form(request: Request, limit: int) -> Fields:
     return parse_qsl(body.decode(errors="replace"))
 
 
-def _way_back(request: Request) -> dict[str, str]:
-    path, query = request.scope["path"], request.scope["query_string"].decode("latin-1")
-    return {} if path == ROOT else {"next": quote(path) + (f"?{query}" if query else "")}
+def _way_back(visit: Visit) -> dict[str, str]:
+    path, query = quote(visit.path), visit.request.scope["query_string"].decode("latin-1")
+    return {} if path == visit.root else {"next": path + (f"?{query}" if query else "")}
 
 
 def _error_page(visit: Visit, error: Exception) -> Response:

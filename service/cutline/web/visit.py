@@ -1,15 +1,17 @@
 """One request for a page: who asks, what they sent, and the ways to answer."""
 
+import dataclasses
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
-from typing import TypeAlias, TypeVar, TypeVarTuple
+from typing import Any, TypeAlias, TypeVar, TypeVarTuple
 from urllib.parse import urlencode
 
-from fastapi import Request, Response
-from fastapi.responses import HTMLResponse, RedirectResponse
 from pydantic import BaseModel, Field
+from starlette.requests import Request
+from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from cutline.display.rendering import templates
 from cutline.errors import InputError, NotFoundError
 from cutline.operations.transaction import Transaction, reading
 from cutline.policy.fields import Name, Record
@@ -17,7 +19,7 @@ from cutline.store.database import Database
 from cutline.store.keys import ApiKey, Role
 from cutline.validation import options_from_text, validated
 from cutline.web import cookies
-from cutline.web.rendering import render
+from cutline.web.addresses import DASHBOARD, prefix_of
 from cutline.worker.backpressure import DatabaseThreads
 from cutline.worker.worker import Worker
 
@@ -26,7 +28,7 @@ Result = TypeVar("Result")
 Model = TypeVar("Model", bound=BaseModel)
 Fields: TypeAlias = list[tuple[str, str]]
 
-ROOT = "/dashboard"
+_TEMPLATES = templates("cutline.web")
 
 
 class _Path(Record):
@@ -40,25 +42,26 @@ def filled_in(fields: Iterable[tuple[str, str]]) -> Fields:
 
 
 @dataclass
-class Visit:
-    request: Request
-    worker: Worker
-    threads: DatabaseThreads
+class View:
+    """All that a page needs. Apart from the database it is plain data, so it can change process."""
+
+    db: Database
+    method: str
+    prefix: str
+    path: str
+    path_params: dict[str, str]
+    session: str
     key: ApiKey | None = None
     # From the form of a POST, and otherwise from the query string.
     fields: Fields = field(default_factory=list)
 
     @property
-    def db(self) -> Database:
-        return self.worker.db
+    def root(self) -> str:
+        return self.prefix + DASHBOARD
 
     @property
     def actor(self) -> str:
         return self.key.name if self.key else ""
-
-    @property
-    def session(self) -> str:
-        return self.request.cookies.get(cookies.SESSION, "")
 
     @property
     def token(self) -> str:
@@ -81,19 +84,51 @@ class Visit:
     def reading(self) -> AbstractContextManager[Transaction]:
         return reading(self.db, self.scorecard)
 
-    async def in_thread(self, work: Callable[[*Args], Result], *args: *Args) -> Result:
-        async with self.threads.time_limit():
-            return await self.threads.run(work, *args)
-
     def page(self, template: str, status: int = 200, /, **context: object) -> Response:
-        shared = {"visit": self, "values": dict(self.fields), "error": None}
-        return HTMLResponse(render(template, shared | context), status)
+        shared = {"visit": self, "ROOT": self.root, "values": dict(self.fields), "error": None}
+        return HTMLResponse(_TEMPLATES.get_template(template).render(shared | context), status)
 
     def redirect(self, path: str, **query: str) -> Response:
-        return RedirectResponse(f"{ROOT}{path}{'?' if query else ''}{urlencode(query)}", 303)
+        return RedirectResponse(f"{self.root}{path}{'?' if query else ''}{urlencode(query)}", 303)
 
     def _path(self) -> _Path:
         try:
-            return validated(_Path, self.request.path_params, from_text=True)
+            return validated(_Path, self.path_params, from_text=True)
         except InputError as error:
             raise NotFoundError(f"there is no page at this address: {error}") from None
+
+
+class Visit(View):
+    """A view while it is in the worker, which also answers decisions and so must stay light."""
+
+    def __init__(self, request: Request, worker: Worker, threads: DatabaseThreads) -> None:
+        super().__init__(
+            db=worker.db,
+            method=request.method,
+            prefix=prefix_of(request),
+            path=request.scope["path"],
+            path_params=request.path_params,
+            session=request.cookies.get(cookies.SESSION, ""),
+        )
+        self.request, self.worker, self._threads = request, worker, threads
+
+    async def in_thread(self, work: Callable[[*Args], Result], *args: *Args) -> Result:
+        """For small queries."""
+        async with self._threads.time_limit():
+            return await self._threads.run(work, *args)
+
+    async def in_page_process(self, answer: Callable[[View], Response]) -> Response:
+        """For a page that reads a book. Uploads cannot fill these processes."""
+        async with self._threads.time_limit():
+            return await self.worker.tasks.queue(_answer, answer, self._facts())
+
+    async def in_task_process(self, answer: Callable[[View], Response]) -> Response:
+        """For a page that may take minutes, and must not hold up an override."""
+        return await self.worker.tasks.queue(_answer, answer, self._facts())
+
+    def _facts(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in dataclasses.fields(View) if f.name != "db"}
+
+
+def _answer(db: Database, answer: Callable[[View], Response], facts: dict[str, Any]) -> Response:
+    return answer(View(db, **facts))

@@ -4,11 +4,12 @@ from contextlib import suppress
 
 from fastapi import Response
 
+from cutline.display import formats
 from cutline.errors import ConflictError, InputError
 from cutline.operations import reports
 from cutline.policy.backtest.results import Backtest, BacktestOptions, StrategyResult
 from cutline.policy.scorecard.settings import Costs
-from cutline.web import book_charts, formats
+from cutline.web import book_charts
 from cutline.web.pages.scorecards import heading
 from cutline.web.routing import Pages
 from cutline.web.visit import Visit

@@ -6,6 +6,7 @@ from typing import Literal
 
 from fastapi import Response
 
+from cutline.display.chart import Chart
 from cutline.errors import ConflictError, CutlineError, ForbiddenError, InputError
 from cutline.operations import job, tracing
 from cutline.operations.live import advice, approvals, overrides
@@ -18,7 +19,6 @@ from cutline.store.proposals import Proposal
 from cutline.store.publications import LIVE, Publication
 from cutline.validation import options_from_text
 from cutline.web import book_charts
-from cutline.web.chart import Chart
 from cutline.web.pages.scorecards import heading, last_run
 from cutline.web.routing import Answerer, Pages, threaded
 from cutline.web.visit import Fields, Visit

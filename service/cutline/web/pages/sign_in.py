@@ -9,11 +9,10 @@ from fastapi.responses import RedirectResponse
 from cutline.operations import sign_ins
 from cutline.web import cookies
 from cutline.web.routing import Pages
-from cutline.web.visit import ROOT, Visit
+from cutline.web.visit import Visit
 
 pages = Pages()
 
-_OWN_PAGE = re.compile(rf"{ROOT}/[!-~]*")
 _USED_LINK = (
     "this link has already been used, or has expired: each link works once. "
     "Sign in with an API key instead, such as the one that the demo prints"
@@ -66,7 +65,7 @@ async def _enter(visit: Visit, session: str) -> Response:
         await visit.in_thread(sign_ins.end, visit.db, visit.session)
     key = await visit.in_thread(sign_ins.key_of, visit.db, session)
     visit.request.scope["caller"] = key and key.name
-    target = f"{ROOT}/upload" if key and key.role == "report" else _next(visit)
+    target = f"{visit.root}/upload" if key and key.role == "report" else _next(visit)
     response = RedirectResponse(target, 303)
     cookies.keep(visit.request, response, cookies.SESSION, session)
     return response
@@ -74,4 +73,4 @@ async def _enter(visit: Visit, session: str) -> Response:
 
 def _next(visit: Visit) -> str:
     asked = dict(visit.fields).get("next", "")
-    return asked if _OWN_PAGE.fullmatch(asked) else ROOT
+    return asked if re.fullmatch(rf"{re.escape(visit.root)}/[!-~]*", asked) else visit.root

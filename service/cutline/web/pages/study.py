@@ -6,6 +6,8 @@ from typing import Literal
 from fastapi import Response
 
 from cutline import studies
+from cutline.display import formats
+from cutline.display.chart import Axis, Chart, Mark, Point, Series
 from cutline.errors import CutlineError
 from cutline.files.options import Reading, ReadOptions
 from cutline.files.scores import read_scores
@@ -14,8 +16,6 @@ from cutline.studies import intake
 from cutline.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer
 from cutline.studies.options import ChiSquareOptions, CompareOptions, KsOptions
 from cutline.validation import split_options
-from cutline.web import formats
-from cutline.web.chart import Axis, Chart, Mark, Point, Series
 from cutline.web.routing import Pages
 from cutline.web.uploads import reading_fields, work_on_file
 from cutline.web.visit import Visit

@@ -1,6 +1,6 @@
 "use strict";
 
-// Draws each cutline.web.chart.Chart. All text goes on a canvas, where it cannot become markup.
+// Draws each cutline.display.chart.Chart. All text goes on a canvas, where it cannot become markup.
 
 const INK = "#14213a";
 const GREY = "#7b879b";

@@ -4,12 +4,14 @@ import json
 import math
 from datetime import datetime
 
+from cutline.stats.types import score_text
+
 DASH = "\N{EN DASH}"
 
 
 def score(value: float | None) -> str:
     """In full, since a rounded cutoff would accept other applicants."""
-    return DASH if value is None else f"{value:.15g}"
+    return DASH if value is None else score_text(value)
 
 
 def cutoff(value: float | None) -> str:
@@ -23,6 +25,11 @@ def count(value: float | None) -> str:
 
 def amount(value: float | None) -> str:
     return f"{value:,.0f}" if value is not None and abs(value) >= 1000 else figure(value, 3)
+
+
+def money(value: float | None) -> str:
+    """An estimate, to three digits: any more would claim a precision that it lacks."""
+    return DASH if value is None else amount(float(f"{value:.3g}"))
 
 
 def figure(value: float | None, digits: int = 4) -> str:

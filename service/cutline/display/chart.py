@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeAlias
 
+from cutline.display import formats
 from cutline.policy.months import format_month
-from cutline.web import formats
 
 Unit: TypeAlias = Literal["month", "score", "amount", "percent", "figure"]
 Style: TypeAlias = Literal["line", "dashed", "dotted_line", "bold", "dots", "marker"]

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from cutline.web import formats
+from cutline.display import formats
 
 
 @pytest.mark.parametrize(

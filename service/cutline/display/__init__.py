@@ -1,0 +1,1 @@
+"""Figures, charts and HTML, for the dashboard and the report alike."""
