@@ -130,12 +130,14 @@ class Client:
         scorecard: str | None = None,
         *,
         application_id: str | None = None,
+        decision: Literal["accept", "decline", "refer"] | None = None,
         start: str | None = None,
         end: str | None = None,
     ) -> Iterator[Decision]:
         """Oldest first, through every page, from and to a month, day or time inclusive."""
         query = {"scorecard": scorecard, "application_id": application_id, "from": start, "to": end}
-        return (Decision(**item) for item in self._pages("/decisions", query))
+        items = self._pages("/decisions", query | {"decision": decision})
+        return (Decision(**item) for item in items)
 
     def post_outcomes(
         self,

@@ -1,14 +1,17 @@
 """Settings of the service, from CUTLINE_* variables."""
 
+import re
+from datetime import UTC, datetime
 from typing import Literal
+from urllib.parse import urlsplit
 
-from apscheduler.triggers.cron import CronTrigger
 from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from cutline import schedule
 from cutline.errors import InputError
 
-_DAYS = ("sun", "mon", "tue", "wed", "thu", "fri", "sat")
+_PUBLIC_URL = re.compile(r"https?://[\w.:\[\]-]+(/[\w.~-]+)*", re.ASCII)
 
 
 class Settings(BaseSettings):
@@ -16,6 +19,8 @@ class Settings(BaseSettings):
 
     database_url: str = Field("sqlite:///cutline.db", repr=False)
     refit_cron: str = "0 2 * * *"
+    public_url: str = "http://127.0.0.1:8000"
+    notify_urls: str = Field("", repr=False)
     database_timeout_seconds: float = Field(3, ge=0.1, le=60)
     task_processes: int = Field(2, ge=1, le=64)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
@@ -28,8 +33,20 @@ class Settings(BaseSettings):
     @field_validator("refit_cron")
     @classmethod
     def _is_cron(cls, cron: str) -> str:
-        refit_trigger(cron)
+        if cron != schedule.OFF:
+            schedule.next_run(cron, datetime.now(UTC))
         return cron
+
+    @field_validator("public_url")
+    @classmethod
+    def _is_address(cls, url: str) -> str:
+        if not _PUBLIC_URL.fullmatch(url := url.rstrip("/")):
+            raise ValueError("give the address that browsers use, as https://HOST/PREFIX")
+        return url
+
+    @property
+    def path_prefix(self) -> str:
+        return urlsplit(self.public_url).path
 
 
 def load_settings() -> Settings:
@@ -38,18 +55,3 @@ def load_settings() -> Settings:
     except ValidationError as error:
         faults = (f"CUTLINE_{str(e['loc'][0]).upper()}: {e['msg']}" for e in error.errors())
         raise InputError("; ".join(faults)) from None
-
-
-def refit_trigger(cron: str) -> CronTrigger | None:
-    """None when the schedule is `off`."""
-    if cron == "off":
-        return None
-    fields = cron.split()
-    if len(fields) == 5:
-        # APScheduler numbers days from Monday and cron from Sunday, and they combine the two
-        # day fields differently. Refusing is better than running on the wrong day.
-        if any(character.isdigit() for character in fields[4]):
-            raise ValueError(f"write the day of the week as a name: {', '.join(_DAYS)}")
-        if fields[2] != "*" and fields[4] != "*":
-            raise ValueError("give a day of the month or a day of the week, not both")
-    return CronTrigger.from_crontab(cron, timezone="UTC")

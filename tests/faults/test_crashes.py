@@ -62,7 +62,7 @@ def lock_waiters(url):
 def test_a_server_killed_under_load_loses_no_answer_and_leaves_no_process(database_url):
     with Server(database_url) as server:
         card = new_scorecard(server.http, initial_cutoff=600)
-        helpers = psutil.Process(server.process.pid).children()
+        helpers = eventually(psutil.Process(server.process.pid).children)
         with Load(server, card) as load:
             load.wait_for(300)
             server.process.kill()
@@ -134,14 +134,16 @@ def test_a_retry_after_a_time_out_finds_the_decision_that_was_stored_late(cluste
     assert every_item(exposed.http, "/decisions", scorecard=card) == [answer]
 
 
-def test_a_task_process_that_dies_is_replaced(exposed):
-    card = new_scorecard(exposed.http)
-    ok(exposed.http.post(f"/scorecards/{card}/refit"))
-    for child in psutil.Process(exposed.process.pid).children():
-        if "spawn_main" in " ".join(child.cmdline()):
-            child.kill()
-    statuses = [exposed.http.post(f"/scorecards/{card}/refit").status_code for _ in range(2)]
-    assert statuses == [503, 200]
+def test_a_task_process_that_dies_fails_only_its_own_work_and_is_replaced(cluster, exposed):
+    refit = f"/scorecards/{new_scorecard(exposed.http)}/refit"
+    with ThreadPoolExecutor() as threads, psycopg.connect(cluster.url) as blocker:
+        blocker.execute("LOCK job_runs")
+        in_hand = [threads.submit(exposed.http.post, refit) for _ in range(2)]
+        eventually(lambda: lock_waiters(cluster.url) == 2)
+        children = psutil.Process(exposed.process.pid).children()
+        next(child for child in children if "spawn_main" in " ".join(child.cmdline())).kill()
+    assert sorted(answer.result().status_code for answer in in_hand) == [200, 503]
+    ok(exposed.http.post(refit))
 
 
 def test_sigterm_finishes_the_requests_in_hand(postgres_url):

@@ -20,7 +20,8 @@ def run_server(host: str, port: int, workers: int) -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from cutline.cli.database import open_database
 
-    configure_logging(load_settings().log_level)
+    settings = load_settings()
+    configure_logging(settings.log_level)
     with open_database():
         pass
     # uvicorn raises SIGTERM again once it has drained, which would skip the clean-up below.
@@ -34,6 +35,7 @@ def run_server(host: str, port: int, workers: int) -> None:
             host=host,
             port=port,
             workers=workers,
+            root_path=settings.path_prefix,
             lifespan="on",
             ws="none",
             log_config=None,

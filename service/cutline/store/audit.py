@@ -37,9 +37,20 @@ def record(
 
 
 def page(
-    connection: sa.Connection, paging: Paging, scorecard: str | None = None
+    connection: sa.Connection,
+    paging: Paging,
+    scorecard: str | None = None,
+    *,
+    newest_first: bool = False,
 ) -> Page[AuditEntry]:
     query = sa.select(audit)
     if scorecard is not None:
         query = query.filter_by(scorecard=scorecard)
-    return fetch_page(connection, query, [audit.c.id], paging, AuditEntry.model_validate)
+    return fetch_page(
+        connection,
+        query,
+        [audit.c.id],
+        paging,
+        AuditEntry.model_validate,
+        newest_first=newest_first,
+    )

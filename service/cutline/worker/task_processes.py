@@ -5,14 +5,15 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import suppress
 from functools import cache, partial
 from importlib import import_module
+from multiprocessing.connection import Connection
 from threading import Thread
 from typing import TypeVar, TypeVarTuple
 
-from cutline import limits
 from cutline.errors import UnavailableError
 from cutline.logs import configure_logging, request_id
 from cutline.settings import Settings
@@ -22,27 +23,42 @@ from cutline.worker.backpressure import Places
 Args = TypeVarTuple("Args")
 Result = TypeVar("Result")
 
-_NICENESS = 15
-
 
 class TaskProcesses:
-    def __init__(self, settings: Settings) -> None:
-        self._settings = settings
-        self._pool = self._new_pool()
-        self.places = Places(limits.QUEUED_TASKS, "uploads, searches, refits or reports")
+    """Each process starts when it is first needed, and one that dies fails only its own work."""
+
+    def __init__(self, settings: Settings, count: int, places: Places, *, niceness: int) -> None:
+        self.places = places
+        self._settings, self._niceness = settings, niceness
+        # The processes end when this pipe closes, whether the server stops or is killed.
+        self._their_end, self._our_end = multiprocessing.Pipe(duplex=False)
+        self._every: set[ProcessPoolExecutor] = set()
+        # Last in, first out, so that a light load keeps to the process that is already running.
+        self._idle: asyncio.LifoQueue[ProcessPoolExecutor | None] = asyncio.LifoQueue()
+        for _ in range(count):
+            self._idle.put_nowait(None)
 
     async def run(self, work: Callable[[Database, *Args], Result], *args: *Args) -> Result:
         """Call a module-level function with a database. A request first takes one of `places`."""
-        pool, url = self._pool, self._settings.database_url
+        call = partial(_call, self._settings.database_url, request_id.get(), work, args)
+        process, loop = await self._idle.get(), asyncio.get_running_loop()
         try:
-            return await asyncio.wrap_future(
-                pool.submit(partial(_call, url, request_id.get(), work, args))
-            )
+            process, running = self._submit(process, call)
+        except BaseException:
+            self._idle.put_nowait(None)
+            raise
+
+        def release(_: object) -> None:
+            with suppress(RuntimeError):  # The loop has closed.
+                loop.call_soon_threadsafe(self._idle.put_nowait, process)
+
+        # Not when the caller stops waiting: the process is busy until the work ends.
+        running.add_done_callback(release)
+        try:
+            return await asyncio.wrap_future(running)
         except BrokenProcessPool:
-            if self._pool is pool:
-                self._pool = self._new_pool()
             raise UnavailableError(
-                "the process doing this work was stopped, perhaps for lack of memory: try again"
+                "the process doing this work was killed, perhaps for lack of memory: try again"
             ) from None
 
     async def queue(self, work: Callable[[Database, *Args], Result], *args: *Args) -> Result:
@@ -50,38 +66,55 @@ class TaskProcesses:
         with self.places.take():
             return await self.run(work, *args)
 
-    def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
+    async def warm_up(self, module: str) -> None:
+        """Have one process running, with the module imported."""
+        with suppress(UnavailableError):
+            await self.run(_import, module)
 
-    def _new_pool(self) -> ProcessPoolExecutor:
+    def close(self) -> None:
+        """Work in hand is abandoned, and its transaction rolls back."""
+        self._our_end.close()
+        for process in self._every:
+            process.shutdown(cancel_futures=True)
+        self._their_end.close()
+
+    def _submit(
+        self, process: ProcessPoolExecutor | None, call: Callable[[], Result]
+    ) -> tuple[ProcessPoolExecutor, Future[Result]]:
+        if process is not None:
+            try:
+                return process, process.submit(call)
+            except BrokenProcessPool:
+                self._every.remove(process)
         # Spawned, since a fork would copy the server's threads and connections mid-use.
-        pool = ProcessPoolExecutor(
-            self._settings.task_processes,
+        process = ProcessPoolExecutor(
+            1,
             multiprocessing.get_context("spawn"),
             initializer=_prepare,
-            initargs=(self._settings.log_level,),
+            initargs=(self._settings.log_level, self._niceness, self._their_end),
         )
-        pool.submit(_warm_up)
-        return pool
+        self._every.add(process)
+        return process, process.submit(call)
 
 
-def _prepare(log_level: str) -> None:
+def _prepare(log_level: str, niceness: int, lifeline: Connection) -> None:
     configure_logging(log_level)
-    # Ctrl-C reaches the whole process group, and the server decides when its tasks end.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Ctrl-C and service managers signal every process, and the server decides when its tasks end.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
     if hasattr(os, "nice"):
-        os.nice(_NICENESS)
-    Thread(target=_exit_with_server, daemon=True).start()
+        os.nice(niceness)
+    Thread(target=_exit_with_server, args=(lifeline,), daemon=True).start()
 
 
-def _exit_with_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(1)
+def _exit_with_server(lifeline: Connection) -> None:
+    with suppress(EOFError, OSError):
+        lifeline.recv_bytes()
+    os._exit(0)
 
 
-def _warm_up() -> None:
-    import_module("cutline.worker.upload_tasks")
+def _import(_: Database, module: str) -> None:
+    import_module(module)
 
 
 _database = cache(Database)

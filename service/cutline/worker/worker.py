@@ -9,17 +9,21 @@ from cutline.settings import Settings
 from cutline.store.database import Database
 from cutline.worker.backpressure import DatabaseThreads, Places
 from cutline.worker.cache import Cache
-from cutline.worker.cron import start_cron
+from cutline.worker.cron import keep_schedule
 from cutline.worker.group_commit import GroupCommit
 from cutline.worker.metrics import Metrics
 from cutline.worker.task_processes import TaskProcesses
 
 # A full batch takes far longer to store than a group of single decisions.
 _BATCH_TIMEOUTS = 3
+_PAGE_PROCESSES = 2
+_QUEUED_PAGES = 32
 
 
 class Worker:
     tasks: TaskProcesses
+    # Apart from the tasks, so that staff can look and override while those are all busy.
+    page_processes: TaskProcesses
 
     def __init__(self, settings: Settings) -> None:
         timeout = settings.database_timeout_seconds
@@ -35,14 +39,22 @@ class Worker:
 
     @asynccontextmanager
     async def running(self, _: object) -> AsyncIterator[None]:
-        self.tasks = TaskProcesses(self.settings)
-        polling = asyncio.create_task(self.cache.poll())
-        scheduler = start_cron(self.settings.refit_cron, self.tasks)
+        settings = self.settings
+        tasks = Places(limits.QUEUED_TASKS, "uploads, searches, refits or reports")
+        self.tasks = TaskProcesses(settings, settings.task_processes, tasks, niceness=15)
+        pages = Places(_QUEUED_PAGES, "pages")
+        self.page_processes = TaskProcesses(settings, _PAGE_PROCESSES, pages, niceness=10)
+        chores = [asyncio.create_task(chore) for chore in (self.cache.poll(), self._run_jobs())]
         try:
             yield
         finally:
-            scheduler.shutdown(wait=False)
-            polling.cancel()
-            await asyncio.to_thread(self.tasks.close)
+            for chore in chores:
+                chore.cancel()
+            for processes in (self.tasks, self.page_processes):
+                await asyncio.to_thread(processes.close)
             self.db.close()
             self.decision_db.close()
+
+    async def _run_jobs(self) -> None:
+        await self.tasks.warm_up("cutline.worker.upload_tasks")
+        await keep_schedule(self.settings.refit_cron, self.tasks)
