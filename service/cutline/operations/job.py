@@ -9,15 +9,14 @@ from typing import Any
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
 from cutline.operations import reports
 from cutline.operations.live import advice, moves, overrides
+from cutline.operations.live.calibration import recalibrate
 from cutline.operations.reviewing import make_due_reviews, review_on_request
 from cutline.operations.transaction import Transaction, changing
 from cutline.policy.fields import Record
-from cutline.policy.fitting.evidence import evidence_for
 from cutline.policy.health.report import drift_gauges
-from cutline.policy.live.decision import Calibration
 from cutline.policy.months import parse_month
-from cutline.policy.strategies.definitions import Strategy, latest_outlook, strategies_of
-from cutline.store import cache_version, reviews, scorecards
+from cutline.policy.strategies.definitions import Strategy, strategies_of
+from cutline.store import reviews, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
 from cutline.store.publications import Publication
@@ -35,7 +34,7 @@ class Refit(Record):
 def refit_all(db: Database, actor: str) -> Iterator[JobRun]:
     """One scorecard's failure is recorded, and the others still run."""
     with db.read() as connection:
-        names = scorecards.names(connection)
+        names = scorecards.active_names(connection)
     for name in names:
         started_at = db.now()
         try:
@@ -129,14 +128,11 @@ def _chosen_strategies(tx: Transaction, only: str | None) -> list[Strategy]:
 
 
 def _save_findings(tx: Transaction) -> None:
-    outlook = latest_outlook(tx.card, tx.book, tx.month)
-    calibration = Calibration.of(evidence_for(outlook.optimum, outlook)) if outlook else None
-    if calibration != scorecards.calibrations(tx.connection)[tx.name]:
-        cache_version.renew(tx.connection)
+    recalibrate(tx)
     try:
         drift = drift_gauges(reports.health_of(tx))
     except (ArithmeticError, ValueError):
         # Monitoring that cannot cope with a book must not hold its cutoffs back.
         log.exception("health could not be assessed", extra={"fields": {"scorecard": tx.name}})
         drift = {}
-    scorecards.save_findings(tx.connection, tx.name, calibration, drift)
+    scorecards.save_drift(tx.connection, tx.name, drift)

@@ -11,6 +11,7 @@ from cutline.operations import history
 from cutline.operations.transaction import Transaction, reading
 from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.backtest.run import run_backtest
+from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
 from cutline.policy.fields import Record
 from cutline.policy.fitting.evidence import (
@@ -52,6 +53,7 @@ class CostCurve(Record):
         description="slope x (optimum - live): the shift that would leave the cutoff where it is."
     )
     warnings: list[str]
+    mix: Mix | None = Field(description="The applicants that the rates and costs are for.")
 
 
 def fits(tx: Transaction, selection: outcomes.Selection, paging: Paging) -> Page[FitSummary]:
@@ -92,6 +94,7 @@ def cost_curve(tx: Transaction, month: str | None, horizon: int | None) -> CostC
         live=live and point(live.as_cutoff),
         intercept_shift=evidence.intercept_shift,
         warnings=warnings,
+        mix=outlook.mix,
     )
 
 
@@ -137,7 +140,9 @@ def _outlook(tx: Transaction, month: str | None, horizon: int) -> Outlook:
     mature = [posted for posted in book.months(horizon) if posted + horizon <= tx.month]
     months = mature if month is None else [parse_month(month)]
     for candidate in reversed(months):
-        if outlook := outlook_of(card, book, candidate, horizon, card.fit):
+        if outlook := outlook_of(
+            card, book, candidate, horizon, card.fit, 0 if month else tx.month
+        ):
             return outlook
     fit = fit_window(book, months[-1], horizon, card.fit) if months else None
     if fit is None:

@@ -37,6 +37,7 @@ class Decision(TypedDict):
     probability_of_default: float | None
     reason_codes: list[str]
     decided_at: Annotated[str, Field(json_schema_extra={"format": "date-time"})]
+    test: Annotated[bool, Field(description="The test share accepted it.")]
 
 
 @dataclass(frozen=True)
@@ -122,4 +123,5 @@ def _decision(row: sa.RowMapping) -> Decision:
         "decided_at": format_time(row["decided_at"]),
     }
     decision: Any = {name: derived.get(name) or row[name] for name in Decision.__annotations__}
+    decision["test"] = bool(row["test"])
     return decision  # type: ignore[no-any-return]

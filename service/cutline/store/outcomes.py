@@ -148,4 +148,10 @@ def _select(
 def _cohort(row: Mapping[Any, Any]) -> Cohort:
     counts = {name: np.array(row[name], dtype=float) for name in _COUNTS}
     month = parse_month(row["month"])
-    return Cohort(month, row["horizon_months"], revision=row["revision"], **counts)
+    return Cohort(
+        month,
+        row["horizon_months"],
+        revision=row["revision"],
+        from_loans=row.get("from_loans") is not False,
+        **counts,
+    )

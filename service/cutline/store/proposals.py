@@ -25,6 +25,7 @@ class Move(Record):
     source_id: int | None = Field(description="The publication that it would adopt.")
     reason: str
     expires_at: datetime | None = None
+    requested_by: str | None = Field(None, description="For an override: who asked for it.")
 
 
 class Proposal(Record):

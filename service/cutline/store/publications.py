@@ -37,6 +37,9 @@ class Publication(Record):
     expires_at: datetime | None
     terms: Terms | None = Field(description="For `live`: all else that shapes a decision.")
     evidence: Evidence
+    requested_by: str | None = Field(
+        description="For an override: who asked for it, where `published_by` may have approved it."
+    )
 
     @property
     def as_cutoff(self) -> Cutoff:

@@ -73,6 +73,10 @@ scorecards = sa.Table(
     # The job keeps these two current, so that decisions and scrapes never have to fit a line.
     sa.Column("calibration", _JSON),
     sa.Column("drift", _JSON),
+    # Keys the test share's draw. No route shows it, so no applicant can pick an id that wins.
+    sa.Column("draw_key", sa.Text),
+    # The [month, horizon] of cohorts that have changed since the job last ran.
+    sa.Column("restated", _JSON),
 )
 
 outcomes = sa.Table(
@@ -89,6 +93,33 @@ outcomes = sa.Table(
     _required("applications", _JSON),
     _required("posted_at", UtcTime),
     _required("posted_by"),
+    # The reason, on a revision that takes its cohort out of use.
+    sa.Column("withdrawn", sa.Text),
+    # Null where the release that stored it did not say.
+    sa.Column("from_loans", sa.Boolean),
+)
+
+# Why a revision looks wrong, a row for each kind of doubt, and why an admin confirmed it.
+outcome_checks = sa.Table(
+    "outcome_checks",
+    metadata,
+    _scorecard(primary_key=True),
+    sa.Column("month", sa.Text, primary_key=True),
+    sa.Column("horizon_months", sa.Integer, primary_key=True),
+    sa.Column("revision", sa.Integer, primary_key=True),
+    sa.Column("kind", sa.Text, primary_key=True),
+    _required("reason"),
+)
+
+# The decision log by month and band. Decisions from the id `settled_before` on are counted afresh
+# each time, since one with an earlier id may yet be committed.
+applicant_counts = sa.Table(
+    "applicant_counts",
+    metadata,
+    _scorecard(primary_key=True),
+    _required("settled_before"),
+    _required("settled", _JSON),
+    _required("unsettled", _JSON),
 )
 
 publications = sa.Table(
@@ -112,6 +143,7 @@ publications = sa.Table(
     sa.Column("source_id", sa.Integer, sa.ForeignKey("publications.id")),
     sa.Column("expires_at", UtcTime),
     sa.Column("terms", _JSON),
+    sa.Column("requested_by", sa.Text),
     sa.UniqueConstraint("scorecard", "strategy", "review_month", name="one_publication_a_review"),
     sa.Index("publications_in_order", "scorecard", "strategy", "effective_month", "id"),
 )
@@ -200,6 +232,7 @@ decisions = sa.Table(
     sa.Column("idempotency_key", sa.Text),
     sa.Column("batch_position", sa.Integer),
     sa.Column("request_hash", sa.Text),
+    sa.Column("test", sa.Boolean),
     sa.Index("decisions_by_scorecard", "scorecard", "id"),
     _partial_index("decisions_by_application", "application_id", "id"),
     _partial_index(

@@ -7,7 +7,8 @@ from time import monotonic
 
 from cutline.errors import UnavailableError
 from cutline.operations.decisions import snapshot
-from cutline.operations.decisions.snapshot import LiveCutoff, Snapshot
+from cutline.operations.decisions.live_cutoffs import LiveCutoff
+from cutline.operations.decisions.snapshot import Snapshot
 from cutline.operations.keys import fingerprint
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey
@@ -37,7 +38,7 @@ class Cache:
     async def live_cutoff(self, scorecard: str) -> LiveCutoff:
         live = self._snapshot.live.get(scorecard)
         stale = monotonic() - self._true_at >= _STALE_SECONDS
-        if live is None or stale or live.has_expired(self._db.now()):
+        if not isinstance(live, LiveCutoff) or stale or live.has_expired(self._db.now()):
             await self.refresh()
         return self._snapshot.live_cutoff(scorecard)
 

@@ -17,9 +17,9 @@ BOOK = Book(
 
 
 def test_shares_pool_the_cohorts_so_far_and_prefer_applications():
-    assert BOOK.shares(12, FIRST - 1).tolist() == [0, 0]
-    assert BOOK.shares(12, FIRST + 1).tolist() == [0.2, 0.8]
-    assert BOOK.shares(12, FIRST + 2).tolist() == [0.4, 0.6]
+    assert BOOK.pooled_shares(12, FIRST - 1).tolist() == [0, 0]
+    assert BOOK.pooled_shares(12, FIRST + 1).tolist() == [0.2, 0.8]
+    assert BOOK.pooled_shares(12, FIRST + 2).tolist() == [0.4, 0.6]
 
 
 def test_a_window_pools_the_calendar_months_that_end_at_its_cohort():

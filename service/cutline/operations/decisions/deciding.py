@@ -9,8 +9,9 @@ from typing_extensions import TypedDict
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.operations.decisions.snapshot import LiveCutoff
+from cutline.operations.decisions.live_cutoffs import LiveCutoff
 from cutline.policy.fields import Name, Number, ShortText
+from cutline.policy.live.test_share import is_drawn
 from cutline.policy.scorecard.score_model import Assessment, Features
 from cutline.store.decisions import Decision, format_time, new_ids
 
@@ -46,7 +47,7 @@ def decide(
 ) -> list[Decision]:
     """All or none: one application that cannot be decided refuses the lot."""
     publication, judge = live.publication, live.rule.judge
-    labels = vars(live.terms.labels)
+    labels, share = vars(live.terms.labels), live.terms.test_share
     calibration = live.own_calibration or live.latest_calibration
     decided_at = format_time(now)
     decisions: list[Decision] = []
@@ -60,6 +61,11 @@ def decide(
                 raise InputError(f"{place}{error}") from None
             score = assessment.score if assessment else score
         verdict, referred_for = judge(score)
+        test = False
+        if live.draw_key and share and score is not None and live.rule.is_near_miss(score):
+            test = is_drawn(share, live.draw_key, application.get("application_id") or decision_id)
+            if test:
+                verdict, referred_for = "accept", None
 
         probability = None
         if score is not None and referred_for != "out_of_range":
@@ -87,6 +93,7 @@ def decide(
                 "probability_of_default": probability,
                 "reason_codes": codes,
                 "decided_at": decided_at,
+                "test": test,
             }
         )
     return decisions

@@ -71,7 +71,9 @@ def weigh_again(tx: Transaction) -> None:
 
 def repeat(live: Publication, reason: str) -> Move:
     """The move that puts an earlier live publication in force as it was."""
-    kept = live.model_dump(include={"cutoff", "status", "follows", "source_id", "expires_at"})
+    kept = live.model_dump(
+        include={"cutoff", "status", "follows", "source_id", "expires_at", "requested_by"}
+    )
     return Move(reason=reason, **kept)
 
 
@@ -94,6 +96,7 @@ def publish(tx: Transaction, move: Move, evidence: Evidence | None = None) -> Pu
         source_id=move.source_id,
         expires_at=move.expires_at,
         terms=Terms.of(tx.card),
+        requested_by=move.requested_by,
     )
     cache_version.renew(tx.connection)
     tx.record(

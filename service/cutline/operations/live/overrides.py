@@ -7,6 +7,7 @@ from cutline.operations.live import advice, moves
 from cutline.operations.transaction import Transaction, changing
 from cutline.policy.live.decision import Terms
 from cutline.policy.live.guardrails import SwapSet
+from cutline.stats.types import score_text
 from cutline.store import audit, publications
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
@@ -23,6 +24,7 @@ def override(
         source_id=None,
         reason=reason,
         expires_at=expires_at,
+        requested_by=actor,
     )
     with changing(db, name, actor) as tx:
         _check(tx, move)
@@ -57,6 +59,7 @@ def roll_back(
             source_id=earlier.id,
             reason=f"rollback to publication {earlier.id}: {reason}",
             expires_at=expires_at,
+            requested_by=actor,
         )
         _check(tx, move)
         return moves.request(tx, "rollback", move)
@@ -122,8 +125,8 @@ def _check(tx: Transaction, move: Move) -> None:
     edges = tx.card.band_edges
     if move.cutoff is not None and not tx.card.bands.covers(move.cutoff):
         raise InputError(
-            f"cutoff: {move.cutoff:.15g} is outside the scorecard's scores, "
-            f"{edges[0]:.15g} to {edges[-1]:.15g}"
+            f"cutoff: {score_text(move.cutoff)} is outside the scorecard's scores, "
+            f"{score_text(edges[0])} to {score_text(edges[-1])}"
         )
     if move.expires_at is not None:
         if move.expires_at <= tx.now:

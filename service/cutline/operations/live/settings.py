@@ -6,6 +6,7 @@ from typing import Any
 
 from cutline.errors import ConflictError, InputError
 from cutline.operations.live import advice, moves
+from cutline.operations.live.calibration import recalibrate
 from cutline.operations.transaction import Transaction, lock_name
 from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.months import format_month
@@ -66,8 +67,10 @@ def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -
     if changes.get("name", name) != name:
         raise InputError(f"name: it differs from {name!r} in the path")
     stored = old.model_dump(mode="json") if old else {}
+    if old and old.score_scale == old.natural_scale:
+        del stored["score_scale"]
     settings = {**stored, **changes, "name": name}
-    for group in changes.keys() & {"costs", "fit", "guardrails", "labels"}:
+    for group in changes.keys() & {"costs", "fit", "guardrails", "labels", "test_share"}:
         settings[group] = _overlay(stored.get(group), changes[group])
     # The names given are the whole list, or no strategy could ever be removed.
     if "custom_strategies" in changes:
@@ -153,6 +156,8 @@ def _store(tx: Transaction, old: NamedScorecard | None) -> None:
             moves.supersede(tx, proposal, "the settings have changed")
     if (initial := _new_initial_cutoff(card, old)) is not None:
         _publish_initial_cutoff(tx, initial)
+    if old and changed.keys() & {"horizon_months", "score_scale"}:
+        recalibrate(tx)
     if "guardrails" in changed:
         moves.weigh_again(tx)
 

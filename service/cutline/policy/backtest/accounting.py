@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -91,12 +92,11 @@ class RealisedLedger(Ledger):
         posted = (book.cohort(month, card.horizon_months) for month in months if month <= newest)
         cohorts = [cohort for cohort in posted if cohort and cohort.accounts.any()]
         curves, sign = {}, card.bands.sign
+        lost_profit, default_loss = card.costs.in_bands(len(card.bands))
         for cohort in cohorts:
-            goods_declined = np.append(0, np.cumsum(cohort.goods[::sign]))
-            bads_accepted = np.append(np.cumsum(cohort.bads[::-sign])[::-1], 0)
-            curves[cohort.month] = (
-                card.costs.lost_profit * goods_declined + card.costs.default_loss * bads_accepted
-            )
+            declining = np.append(0, np.cumsum((lost_profit * cohort.goods)[::sign]))
+            accepting = np.append(np.cumsum((default_loss * cohort.bads)[::-sign])[::-1], 0)
+            curves[cohort.month] = declining + accepting
         super().__init__(card, months, curves, [cohort.accounts for cohort in cohorts])
         self._bads = np.array([cohort.bads for cohort in cohorts])
 
@@ -109,8 +109,8 @@ class RealisedLedger(Ledger):
         # good do not make a saving certain.
         extra = accounts / accounts.sum()
         rate = (bads + extra) / np.where(accounts > 0, accounts + 2 * extra, 1)
-        stake = self.card.costs.lost_profit + self.card.costs.default_loss
-        return stake**2 * float(accounts @ (rate * (1 - rate)))
+        stake = np.add(*self.card.costs.in_bands(len(rate)))
+        return float(accounts @ (stake**2 * rate * (1 - rate)))
 
 
 class PaperLedger(Ledger):
@@ -122,7 +122,8 @@ class PaperLedger(Ledger):
             mature = (month for month in year if month <= newest)
             outlooks = (outlook_of(card, book, m, card.horizon_months, card.fit) for m in mature)
             if outlook := next(filter(None, outlooks), None):
-                self._years[year] = outlook
+                shares = book.pooled_shares(card.horizon_months, outlook.fit.cohorts[-1].month)
+                self._years[year] = replace(outlook, shares=shares, mix=None)
         accounts = [o.fit.goods + o.fit.bads for year, o in self._years.items() for _ in year]
         super().__init__(card, months, spread_over_years(months, self._annual_curve), accounts)
 

@@ -19,7 +19,7 @@ from cutline.policy.book.book import Book
 from cutline.policy.fitting.line import Z_95
 from cutline.policy.months import Month, format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
-from cutline.policy.scorecard.settings import Costs, Scorecard
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.policy.strategies.definitions import advance, strategies_of
 from cutline.policy.strategies.schedule import Review
 
@@ -136,8 +136,7 @@ def _at_each_ratio(card: Scorecard, options: BacktestOptions) -> dict[float, Sco
     for ratio in options.cost_ratios:
         if not 1 / limits.MAGNITUDE <= ratio * lost_profit <= limits.MAGNITUDE:
             raise InputError(f"cost_ratios: {ratio:g} x lost_profit is out of range for a cost")
-        costs = Costs(lost_profit=lost_profit, default_loss=ratio * lost_profit)
-        cards[ratio] = card.model_copy(update={"costs": costs})
+        cards[ratio] = card.model_copy(update={"costs": card.costs.at_ratio(ratio)})
     return cards
 
 

@@ -1,12 +1,20 @@
-"""A lender's book: the current revision of every cohort of one scorecard."""
+"""A lender's book: one scorecard's current cohorts, and its counts of applicants."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Hashable, Iterable
+from bisect import bisect_right, insort
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
 from typing import TypeVar, cast
 
 import numpy as np
 
-from cutline.policy.book.cohorts import Cohort
+from cutline.policy.book.applicants import (
+    FEWEST_DECISIONS,
+    MOST_MONTHS,
+    Decided,
+    Mix,
+    Population,
+    recent_mix,
+)
+from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands
 from cutline.stats.types import Floats
@@ -15,17 +23,36 @@ T = TypeVar("T")
 
 
 class Book:
-    """Fits and running totals are kept, since every strategy and cost ratio asks for the same."""
+    """Fits and mixes are kept, since every strategy and cost ratio asks for the same."""
 
-    def __init__(self, bands: Bands, cohorts: Iterable[Cohort]) -> None:
-        self.bands = bands
+    def __init__(
+        self,
+        bands: Bands,
+        cohorts: Iterable[Cohort],
+        decided: Mapping[Month, Decided] | None = None,
+        open_month: Month | None = None,
+    ) -> None:
+        """`decided` is the decision log, in which `open_month` is still under way."""
+        self.bands, self.decided, self.open_month = bands, dict(decided or {}), open_month
         self._cohorts: dict[tuple[Month, int], Cohort] = {}
         self._months: dict[int, list[Month]] = {}
-        for cohort in sorted(cohorts, key=lambda cohort: cohort.month):
-            self._cohorts[cohort.month, cohort.horizon_months] = cohort
-            self._months.setdefault(cohort.horizon_months, []).append(cohort.month)
-        self._running_population: dict[int, Floats] = {}
+        self._horizons: dict[Month, list[int]] = {}
         self._kept: dict[Hashable, object] = {}
+        for cohort in sorted(cohorts, key=lambda cohort: cohort.key):
+            self.add(cohort)
+
+    def __iter__(self) -> Iterator[Cohort]:
+        return iter(self._cohorts.values())
+
+    def add(self, cohort: Cohort) -> None:
+        """What is kept stays true only if no review so far could have seen this cohort."""
+        self._cohorts[cohort.key] = cohort
+        insort(self._months.setdefault(cohort.horizon_months, []), cohort.month)
+        insort(self._horizons.setdefault(cohort.month, []), cohort.horizon_months)
+
+    def without(self, keys: Container[CohortKey]) -> "Book":
+        kept = (cohort for cohort in self if cohort.key not in keys)
+        return Book(self.bands, kept, self.decided, self.open_month)
 
     def kept(self, key: Hashable, work_out: Callable[[], T]) -> T:
         """Work something out once. The key must hold all that it depends on, besides the book."""
@@ -48,13 +75,46 @@ class Book:
         count = bisect_right(self.months(horizon), through)
         return self._months[horizon][count - 1] if count else None
 
-    def shares(self, horizon: int, through: Month) -> Floats:
-        """Each band's share of the population, pooled up to a month. Zeros if there is none."""
-        count = bisect_right(self.months(horizon), through)
-        if count == 0:
-            return np.zeros(len(self.bands))
-        if horizon not in self._running_population:
-            populations = [self._cohorts[m, horizon].population for m in self._months[horizon]]
-            self._running_population[horizon] = np.cumsum(populations, axis=0)
-        pooled: Floats = self._running_population[horizon][count - 1]
+    def vintage(self, month: Month) -> list[Cohort]:
+        """One month's accounts at each horizon posted, shortest first."""
+        return [self._cohorts[month, horizon] for horizon in self._horizons.get(month, ())]
+
+    def pooled_shares(self, horizon: int, through: Month) -> Floats:
+        """Each band's share of all cohorts up to a month, as the paper takes it."""
+        pooled = np.zeros(len(self.bands))
+        for month in self.months(horizon)[: bisect_right(self.months(horizon), through)]:
+            pooled += self._cohorts[month, horizon].population
         return pooled / (float(pooled.sum()) or 1)
+
+    def population(self, month: Month, complete_by: Month) -> Population | None:
+        """A month's scores, from the cohorts that are complete by then or from the log."""
+        seen = [c for c in self.vintage(month) if month + c.horizon_months <= complete_by]
+        posted = [cohort for cohort in seen if not np.isnan(cohort.applications).all()]
+        counts = max((c.population for c in posted or seen), key=np.sum, default=np.zeros(1))
+        logged = self.decided[month].applicants if month in self.decided else np.zeros(1)
+        # A log with under half as many applicants as were booked covers too little of the month.
+        if not posted and 2 * logged.sum() > counts.sum():
+            return Population(logged, "decisions")
+        return (
+            Population(counts, "applications" if posted else "accounts") if counts.any() else None
+        )
+
+    def mix(self, month: Month, lag: int) -> Mix | None:
+        """The recent applicants, as a review in this month may see them."""
+        return self.kept(("mix", month, lag), lambda: self._mix(month, lag))
+
+    def _mix(self, month: Month, lag: int) -> Mix | None:
+        first = min([*(months[0] for months in self._months.values()), *self.decided, month])
+        known: dict[Month, Population] = {}
+        for earlier in range(month if month == self.open_month else month - 1, first - 1, -1):
+            # A stray decision long after the last outcomes must not push those out of view.
+            solid = [
+                m
+                for m, p in known.items()
+                if p.source != "decisions" or p.counts.sum() >= FEWEST_DECISIONS
+            ]
+            if solid and earlier <= solid[0] - MOST_MONTHS:
+                break
+            if population := self.population(earlier, month - lag):
+                known[earlier] = population
+        return recent_mix(known, self.open_month)

@@ -1,11 +1,15 @@
 """The accounts scored in one month, and what became of them."""
 
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 
-from cutline.policy.months import Month
+from cutline.policy.months import Month, format_month
 from cutline.stats.types import Floats
+
+# The month and the horizon.
+CohortKey: TypeAlias = tuple[Month, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +24,15 @@ class Cohort:
     applications: Floats
     # 0 until it is stored.
     revision: int = 0
+    # Counted from loans followed over time, so that its horizons agree by construction.
+    from_loans: bool = False
+
+    def __str__(self) -> str:
+        return cohort_name(self.key)
+
+    @property
+    def key(self) -> CohortKey:
+        return self.month, self.horizon_months
 
     @property
     def accounts(self) -> Floats:
@@ -36,3 +49,7 @@ class Cohort:
             np.allclose(getattr(self, name), getattr(other, name), 1e-11, 0, equal_nan=True)
             for name in ("goods", "bads", "mean_score", "applications")
         )
+
+
+def cohort_name(key: CohortKey) -> str:
+    return f"cohort {format_month(key[0])} at {key[1]} months"

@@ -7,13 +7,16 @@ from typing import Any, Self
 
 from pydantic import Field
 
+from cutline.policy.book.applicants import Mix
 from cutline.policy.fields import Record
 from cutline.policy.fitting.line import Fit
+from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.months import format_month
 from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.scale import ScoreScale, one_to_axis
 from cutline.policy.scorecard.settings import Costs
-from cutline.stats.types import CutoffStatus
+from cutline.stats.types import CutoffStatus, score_text
 
 
 class FitSummary(Record):
@@ -32,6 +35,17 @@ class FitSummary(Record):
         description="The outer edges of the bands that had accounts."
     )
     warnings: list[str]
+    score_scale: ScoreScale = Field(
+        "points", description="Unless `points`, the slope multiplies the score's own log odds."
+    )
+
+    def intercept_shift(self, old: float | None, new: float | None) -> float | None:
+        """What added to the intercept would do the work of moving from `old` to `new`."""
+        if old is None or new is None or self.slope is None:
+            return None
+        return self.slope * (
+            one_to_axis(self.score_scale, new) - one_to_axis(self.score_scale, old)
+        )
 
 
 class RevisionUsed(Record):
@@ -71,6 +85,8 @@ class Evidence(Record):
     )
     outside_observed_range: bool = False
     warnings: list[str] = []
+    mix: Mix | None = Field(None, description="The months and counts that give `shares`.")
+    horizon_months: int | None = Field(None, description="The full horizon of its bad rates.")
 
 
 class CutoffFields(Record):
@@ -99,6 +115,7 @@ def summarise_fit(fit: Fit) -> FitSummary:
         reason=fit.problem,
         observed_range=fit.observed_range,
         warnings=list(fit.warnings),
+        score_scale=line.scale if line else "points",
     )
 
 
@@ -110,15 +127,18 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
     if outside and fit.observed_range:
         low, high = fit.observed_range
         warnings.append(
-            f"the cutoff lies outside the scores with known outcomes, {low:g} to {high:g}: "
-            "the risk there is extrapolated"
+            f"the cutoff lies outside the scores with known outcomes, {score_text(low)} to "
+            f"{score_text(high)}: the risk there is extrapolated"
         )
     if cutoff.score is not None and cutoff.level is None:
         warnings.append("the cutoff lies inside a band, which its costs split pro rata")
     if not outlook.line.slope_is_clear:
         warnings.append("the slope is not clearly different from zero")
+    if misfit := misfit_warning(outlook):
+        warnings.append(misfit)
+    summary = summarise_fit(fit)
     return Evidence(
-        fit=summarise_fit(fit),
+        fit=summary,
         outcome_revisions=[
             RevisionUsed(
                 month=format_month(cohort.month),
@@ -135,7 +155,9 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
         acceptance_rate=expected.acceptance_rate,
         bad_rate=expected.bad_rate,
         break_even=BreakEven(score=outlook.break_even_score, lower=lower, upper=upper),
-        intercept_shift=outlook.intercept_shift(previous, cutoff),
+        intercept_shift=summary.intercept_shift(previous.score if previous else None, cutoff.score),
         outside_observed_range=outside,
         warnings=warnings,
+        mix=outlook.mix,
+        horizon_months=outlook.horizon_months,
     )

@@ -1,8 +1,8 @@
-"""The log-odds line: ln(goods / bads) = intercept + slope * score."""
+"""The log-odds line: ln(goods / bads) = intercept + slope * score, on the score's axis."""
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,7 @@ from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands, Cutoff
+from cutline.policy.scorecard.scale import ScoreScale, from_axis, to_axis
 from cutline.policy.scorecard.settings import FitSettings
 from cutline.stats.logistic import solve_logistic
 from cutline.stats.types import Floats
@@ -27,6 +28,7 @@ class Line:
     slope: float
     # Of (intercept, slope). None for least squares through two points, and where it is lost.
     covariance: Floats | None
+    scale: ScoreScale = "points"
 
     @property
     def intercept_se(self) -> float | None:
@@ -42,7 +44,17 @@ class Line:
         return self.slope_se is not None and abs(self.slope) > Z_95 * self.slope_se
 
     def log_odds(self, scores: Floats) -> Floats:
-        return self.intercept + self.slope * scores
+        return self.intercept + self.slope * to_axis(self.scale, scores)
+
+    def log_odds_error(self, scores: Floats) -> Floats:
+        """The standard error. Zeros when the line has no covariance."""
+        design = np.c_[np.ones(len(scores)), to_axis(self.scale, scores)]
+        covariance = np.zeros((2, 2)) if self.covariance is None else self.covariance
+        error: Floats = np.sqrt(np.maximum((design @ covariance * design).sum(axis=1), 0))
+        return error
+
+    def score_at(self, log_odds: float) -> float:
+        return from_axis(self.scale, (log_odds - self.intercept) / self.slope)
 
     def score_interval(self, log_odds: float) -> tuple[float, float] | None:
         """Fieller's 95% interval for the score with these log odds. None when it is unbounded."""
@@ -53,7 +65,8 @@ class Line:
         a = self.slope**2 - var_slope
         half_b = gap * self.slope - covariance
         reach = math.sqrt(max(half_b**2 - a * (gap**2 - var_intercept), 0))
-        return float((-half_b - reach) / a), float((-half_b + reach) / a)
+        low, high = (from_axis(self.scale, float((end - half_b) / a)) for end in (-reach, reach))
+        return low, high
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,16 +111,18 @@ def fit_line(bands: Bands, cohorts: Sequence[Cohort], settings: FitSettings) -> 
     bads = np.sum([cohort.bads for cohort in cohorts], axis=0)
     populated = goods + bads > 0
     positions = band_positions(bands, cohorts, settings.band_position)
+    axis = to_axis(bands.scale, positions)
     warnings = wide_band_warnings(bands, positions, populated)
 
     if settings.method == "ols":
         used = (goods > 0) & (bads > 0)
         if left_out := [bands.label(int(i)) for i in np.flatnonzero(populated & ~used)]:
             warnings.append(f"bands with no goods or no bads are left out: {', '.join(left_out)}")
-        line = _least_squares(positions[used], goods[used], bads[used])
+        line = _least_squares(axis[used], goods[used], bads[used])
     else:
         used = populated
-        line = _maximum_likelihood(positions[used], goods[used], bads[used])
+        line = maximum_likelihood(axis[used], goods[used], bads[used])
+    line = line and replace(line, scale=bands.scale)
 
     if bads.sum() < settings.min_bads:
         problem = f"{bads.sum():g} bads, fewer than the {settings.min_bads:g} that a fit needs"
@@ -116,7 +131,7 @@ def fit_line(bands: Bands, cohorts: Sequence[Cohort], settings: FitSettings) -> 
     elif line is None:
         problem = "the fit does not converge: goods and bads do not overlap in score"
     # Equal odds in every band give a slope of rounding error, of either sign.
-    elif line.slope * bands.sign * np.ptp(positions[used]) < 1e-9:
+    elif line.slope * bands.sign * np.ptp(axis[used]) < 1e-9:
         problem = f"the slope, {line.slope:.3g}, has the wrong sign for {bands.direction}"
     else:
         problem = None
@@ -172,7 +187,7 @@ def is_covariance(matrix: Floats) -> bool:
     return bool(np.all(np.abs(matrix) < 1e100) and np.all(np.diag(matrix) > 0))
 
 
-def _maximum_likelihood(scores: Floats, goods: Floats, bads: Floats) -> Line | None:
+def maximum_likelihood(scores: Floats, goods: Floats, bads: Floats) -> Line | None:
     with_goods, with_bads = scores[goods > 0], scores[bads > 0]
     if len(with_goods) == 0 or len(with_bads) == 0:
         return None

@@ -17,8 +17,9 @@ from cutline.policy.fitting.line import (
     observed_range,
     wide_band_warnings,
 )
-from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.fitting.outlook import Outlook, outlook_for
 from cutline.policy.months import Month
+from cutline.policy.scorecard.scale import to_axis
 from cutline.policy.scorecard.settings import FitSettings, Scorecard
 from cutline.stats.types import Floats
 
@@ -35,9 +36,8 @@ class Tracked:
     fit: Fit
     immature: tuple[Cohort, ...]
 
-    def outlook(self, card: Scorecard, book: Book) -> Outlook:
-        shares = book.shares(card.horizon_months, self.fit.cohorts[-1].month)
-        return Outlook(book.bands, self.fit, 1, shares, card.costs, card.population, self.immature)
+    def outlook(self, card: Scorecard, book: Book, month: Month) -> Outlook:
+        return outlook_for(card, book, self.fit, month, self.immature)
 
 
 def track(card: Scorecard, book: Book, month: Month) -> Tracked | None:
@@ -51,7 +51,7 @@ def track(card: Scorecard, book: Book, month: Month) -> Tracked | None:
 def tracked_outlook(card: Scorecard, book: Book, month: Month) -> Outlook | None:
     """None without a usable tracked line."""
     tracked = track(card, book, month)
-    return tracked.outlook(card, book) if tracked and tracked.fit.usable else None
+    return tracked.outlook(card, book, month) if tracked and tracked.fit.usable else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +75,7 @@ class _Tracker:
         self._mature = [cohort for cohort in cohorts if cohort and cohort.accounts.any()]
         self._stages: list[_Stage] = []
         # Only to keep the arithmetic well scaled: the results do not depend on these.
-        self._centre = float(np.median(book.bands.edges))
+        self._centre = float(np.median(to_axis(book.bands.scale, book.bands.midpoints)))
         self._scale = float(np.median(np.abs(book.bands.midpoints - self._centre)))
 
     def through(self, last: Month) -> Tracked | None:
@@ -133,7 +133,7 @@ class _Tracker:
 
     def _scores(self, cohort: Cohort) -> Floats:
         positions = band_positions(self._book.bands, [cohort], self._settings.band_position)
-        return (positions - self._centre) / self._scale
+        return (to_axis(self._book.bands.scale, positions) - self._centre) / self._scale
 
     def _observe(self, cohort: Cohort, conversion: float = 1, variance: float = 0) -> Observation:
         used = cohort.accounts > 0
@@ -146,7 +146,9 @@ class _Tracker:
         unscale = np.array([[1, -self._centre / self._scale, 0], [0, 1 / self._scale, 0]])
         intercept, slope = (unscale @ mean).tolist()
         covariance = unscale @ covariance @ unscale.T
-        line = Line(intercept, slope, covariance if is_covariance(covariance) else None)
+        line = Line(
+            intercept, slope, covariance if is_covariance(covariance) else None, bands.scale
+        )
         if stage.bads < least:
             problem = f"{stage.bads:g} bads, fewer than the {least:g} that a fit needs"
         elif np.count_nonzero(stage.accounts) < 2:

@@ -7,8 +7,9 @@ from typing import Literal, Self, TypeAlias
 
 from cutline.policy.fields import Record
 from cutline.policy.fitting.evidence import Evidence
+from cutline.policy.scorecard.scale import ScoreScale, one_to_axis
 from cutline.policy.scorecard.score_model import ScoreModel
-from cutline.policy.scorecard.settings import Labels, Scorecard
+from cutline.policy.scorecard.settings import Labels, Scorecard, TestShare
 from cutline.stats.types import Direction, safer_sign
 
 Verdict: TypeAlias = Literal["accept", "decline", "refer"]
@@ -23,6 +24,7 @@ class Terms(Record):
     refer_margin: float
     labels: Labels
     model: ScoreModel | None
+    test_share: TestShare | None = None
 
     @classmethod
     def of(cls, card: Scorecard) -> Self:
@@ -32,6 +34,7 @@ class Terms(Record):
             refer_margin=card.refer_margin,
             labels=card.labels,
             model=card.model,
+            test_share=card.test_share,
         )
 
 
@@ -41,12 +44,17 @@ class DecisionRule:
     def __init__(self, terms: Terms, cutoff: float | None) -> None:
         self._lowest, self._highest = terms.score_range
         self._sign = safer_sign(terms.direction)
-        self._accept_from = self._refer_from = math.inf
+        self._accept_from = self._refer_from = self._test_from = math.inf
         if cutoff is not None:
             self._accept_from = self._sign * cutoff
-            # In decimal, since 0.4 - 0.1 in binary would leave 0.3 outside the margin.
-            margin = Decimal(repr(terms.refer_margin))
-            self._refer_from = float(Decimal(repr(self._accept_from)) - margin)
+            self._refer_from = _short_by(self._accept_from, terms.refer_margin)
+            if terms.test_share:
+                self._test_from = _short_by(self._accept_from, terms.test_share.points)
+
+    def is_near_miss(self, score: float) -> bool:
+        """Whether the test share may draw this score."""
+        near = self._test_from <= self._sign * score < self._accept_from
+        return near and self._lowest <= score <= self._highest
 
     def judge(self, score: float | None) -> tuple[Verdict, Referral | None]:
         if score is None:
@@ -61,6 +69,11 @@ class DecisionRule:
         return "decline", None
 
 
+def _short_by(cutoff: float, margin: float) -> float:
+    """In decimal, since 0.4 - 0.1 in binary would leave 0.3 outside the margin."""
+    return float(Decimal(repr(cutoff)) - Decimal(repr(margin)))
+
+
 @dataclass(frozen=True)
 class Calibration:
     """A log-odds line, and the power that carries it to the full horizon."""
@@ -68,15 +81,23 @@ class Calibration:
     intercept: float
     slope: float
     conversion: float
+    scale: ScoreScale = "points"
+    # None where the release that stored it did not say.
+    horizon_months: int | None = None
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self | None:
         fit = evidence.fit
         if not fit or fit.intercept is None or fit.slope is None or evidence.conversion is None:
             return None
-        return cls(fit.intercept, fit.slope, evidence.conversion)
+        horizon = evidence.horizon_months or round(fit.horizon_months * evidence.conversion)
+        return cls(fit.intercept, fit.slope, evidence.conversion, fit.score_scale, horizon)
+
+    def suits(self, card: Scorecard) -> bool:
+        """False once the settings ask for another probability than the one it gives."""
+        return self.scale == card.bands.scale and self.horizon_months in (None, card.horizon_months)
 
     def probability_of_default(self, score: float) -> float:
-        log_odds = self.intercept + self.slope * score
+        log_odds = self.intercept + self.slope * one_to_axis(self.scale, score)
         log_p_good = min(log_odds, 0) - math.log1p(math.exp(-abs(log_odds)))
         return -math.expm1(self.conversion * log_p_good)

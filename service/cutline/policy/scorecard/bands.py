@@ -1,11 +1,12 @@
 """Score bands, and the cutoffs that lie on or inside them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
-from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, safer_sign
+from cutline.policy.scorecard.scale import ScoreScale
+from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, safer_sign, score_text
 
 # Edges that came through arithmetic, such as 0.6000000000000001, still name their band.
 _EDGE_TOLERANCE = 1e-9
@@ -23,7 +24,7 @@ class Cutoff:
         return "decline_all" if self.score is None else "cutoff"
 
     def __str__(self) -> str:
-        return "decline all" if self.score is None else f"{self.score:.15g}"
+        return "decline all" if self.score is None else score_text(self.score)
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Bands:
 
     edges: tuple[float, ...]
     direction: Direction
+    # Counts by band mean the same on any scale, so it takes no part in equality.
+    scale: ScoreScale = field(default="points", compare=False)
 
     def __len__(self) -> int:
         return len(self.edges) - 1
@@ -77,7 +80,7 @@ class Bands:
         low, high = self.edges[index : index + 2]
         opening = "[" if self.sign > 0 or index == 0 else "("
         closing = "]" if self.sign < 0 or index == len(self) - 1 else ")"
-        return f"{opening}{low:.15g}, {high:.15g}{closing}"
+        return f"{opening}{score_text(low)}, {score_text(high)}{closing}"
 
     def at_level(self, level: int) -> Cutoff:
         if level == len(self) + 1:

@@ -4,6 +4,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, Literal, Self, TypeAlias
 
+import numpy as np
 from pydantic import Field, model_validator
 
 from cutline import limits
@@ -20,8 +21,9 @@ from cutline.policy.fields import (
     ShortText,
 )
 from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
 from cutline.policy.scorecard.score_model import ScoreModel
-from cutline.stats.types import Direction
+from cutline.stats.types import Direction, Floats
 
 BUILT_IN_STRATEGIES = ("static", "annual", "semiannual", "annual_6m", "semiannual_6m", "adaptive")
 RESERVED_NAMES = (*BUILT_IN_STRATEGIES, "live", "hindsight", "override")
@@ -29,9 +31,43 @@ RESERVED_NAMES = (*BUILT_IN_STRATEGIES, "live", "hindsight", "override")
 ConversionRule: TypeAlias = Literal["constant_rate", "learned"]
 
 
+class BandCosts(Record):
+    """Either may be negative, as where even good loans in a band lose money."""
+
+    lost_profit: Number
+    default_loss: Number
+
+
 class Costs(Record):
     lost_profit: Positive = Field(description="L: the cost of declining a good account.")
     default_loss: Positive = Field(description="D: the cost of accepting a bad one.")
+    by_band: Annotated[tuple[BandCosts, ...], Field(max_length=limits.BANDS)] | None = Field(
+        None,
+        exclude_if=lambda given: given is None,
+        description="A pair for each band, in ascending score order, in place of the one above.",
+    )
+
+    def in_bands(self, count: int) -> tuple[Floats, Floats]:
+        """Each band's L and D."""
+        pairs = self.by_band or [self] * count
+        return np.array([p.lost_profit for p in pairs]), np.array([p.default_loss for p in pairs])
+
+    def at_ratio(self, ratio: float) -> Self:
+        """With every D scaled so that the overall D/L is `ratio`."""
+        factor = ratio * self.lost_profit / self.default_loss
+        by_band = self.by_band and tuple(
+            pair.model_copy(update={"default_loss": factor * pair.default_loss})
+            for pair in self.by_band
+        )
+        scaled = {"default_loss": ratio * self.lost_profit, "by_band": by_band}
+        return self.model_copy(update=scaled)
+
+
+class TestShare(Record):
+    """A random share of near misses is accepted, to learn the risk below the cutoff."""
+
+    rate: Annotated[float, Field(strict=True, gt=0, le=1, examples=[0.02])]
+    points: Positive = Field(description="The most by which they miss the cutoff.", examples=[30])
 
 
 class FitSettings(Record):
@@ -99,10 +135,25 @@ class Scorecard(Record):
     refer_margin: NonNegative = Field(0, description="Scores this close to passing are referred.")
     labels: Labels = Labels()
     model: ScoreModel | None = None
+    score_scale: ScoreScale | None = Field(
+        None,
+        description="For a score that is a probability, the line runs through its log odds. "
+        "Null works it out from the model, direction and edges.",
+    )
+    test_share: TestShare | None = None
+    archived: Flag = Field(False, description="It makes no reviews and no decisions.")
+
+    @property
+    def natural_scale(self) -> ScoreScale:
+        """What `score_scale` is when it is left out."""
+        if self.model and not self.model.points:
+            return "per_mille"
+        within_one = self.band_edges[0] >= 0 and self.band_edges[-1] <= 1
+        return "probability" if within_one and self.direction == "higher_is_riskier" else "points"
 
     @cached_property
     def bands(self) -> Bands:
-        return Bands(self.band_edges, self.direction)
+        return Bands(self.band_edges, self.direction, self.score_scale or self.natural_scale)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -111,6 +162,11 @@ class Scorecard(Record):
                 raise ValueError(f"band_edges must ascend, but {high:.15g} follows {low:.15g}")
         if self.initial_cutoff is not None and not self.bands.covers(self.initial_cutoff):
             raise ValueError(f"initial_cutoff {self.initial_cutoff:.15g} is outside band_edges")
+        self._settle_scale()
+        if (by_band := self.costs.by_band) is not None and len(by_band) != len(self.bands):
+            raise ValueError(
+                f"costs.by_band has {len(by_band)} pairs, and there are {len(self.bands)} bands"
+            )
         for name, custom in self.custom_strategies.items():
             if name.lower() in RESERVED_NAMES:
                 raise ValueError(f"custom_strategies: the name {name!r} is reserved")
@@ -130,3 +186,14 @@ class Scorecard(Record):
                 f"live_strategy {self.live_strategy!r} is not one of {', '.join(known)}"
             )
         return self
+
+    def _settle_scale(self) -> None:
+        scale = self.score_scale or self.natural_scale
+        top = CERTAINTY.get(scale)
+        if top and scale != self.natural_scale:
+            if self.band_edges[0] < 0 or self.band_edges[-1] > top:
+                raise ValueError(f"score_scale {scale} needs band_edges within 0 to {top:g}")
+            if self.model:
+                raise ValueError(f"score_scale: the model's scores are not on the scale {scale}")
+        # So that whoever reads the settings sees the scale in use.
+        object.__setattr__(self, "score_scale", scale)

@@ -34,7 +34,7 @@ def review_adaptive(
     if not tracked.fit.usable:
         return Review(month, "held", f"the tracked line is unusable: {tracked.fit.problem}")
 
-    outlook = tracked.outlook(card, book)
+    outlook = tracked.outlook(card, book, month)
     target = _within_known_scores(outlook)
     if in_force is None:
         return Review(

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import cohort_name
 from cutline.policy.fitting.conversion import learn_conversion
 from cutline.policy.fitting.line import fit_window
-from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.months import Month, format_month, parse_month
+from cutline.policy.fitting.outlook import Outlook, outlook_for
+from cutline.policy.months import Month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import ConversionRule, FitSettings, Scorecard
 from cutline.policy.strategies.adaptive import review_adaptive
@@ -87,15 +88,14 @@ def reviewer_of(
 
 
 def outlook_of(
-    card: Scorecard, book: Book, month: Month, horizon: int, settings: FitSettings
+    card: Scorecard, book: Book, month: Month, horizon: int, settings: FitSettings, now: Month = 0
 ) -> Outlook | None:
-    """The outlook from one cohort, at a constant default rate. None without a usable fit."""
+    """From one cohort, for the applicants known `now`, or else when it fell due.
+
+    None without a usable fit.
+    """
     fit = fit_window(book, month, horizon, settings)
-    if fit is None or not fit.usable:
-        return None
-    conversion = card.horizon_months / horizon
-    shares = book.shares(horizon, month)
-    return Outlook(book.bands, fit, conversion, shares, card.costs, card.population)
+    return outlook_for(card, book, fit, now) if fit and fit.usable else None
 
 
 def latest_outlook(card: Scorecard, book: Book, month: Month) -> Outlook | None:
@@ -103,7 +103,7 @@ def latest_outlook(card: Scorecard, book: Book, month: Month) -> Outlook | None:
     newest = month - card.horizon_months - card.reporting_lag_months
     for cohort_month in reversed(book.months(card.horizon_months)):
         if cohort_month <= newest and (
-            outlook := outlook_of(card, book, cohort_month, card.horizon_months, card.fit)
+            outlook := outlook_of(card, book, cohort_month, card.horizon_months, card.fit, month)
         ):
             return outlook
     return None
@@ -121,11 +121,11 @@ def _review(
     cohort_month = month - horizon - card.reporting_lag_months
     if on_request:
         cohort_month = book.newest_month(horizon, cohort_month) or cohort_month
-    cohort = f"cohort {format_month(cohort_month)} at {horizon} months"
+    cohort = cohort_name((cohort_month, horizon))
     fit = fit_window(book, cohort_month, horizon, strategy.fit)
     if fit is None:
         return Review(month, "waiting", f"{cohort} has not been posted")
-    outlook = outlook_of(card, book, cohort_month, horizon, strategy.fit)
+    outlook = outlook_of(card, book, cohort_month, horizon, strategy.fit, month)
     if outlook is None:
         return Review(month, "held", f"the fit of {cohort} is unusable: {fit.problem}")
     reason = f"the cheapest cutoff for {cohort}"
