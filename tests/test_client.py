@@ -76,7 +76,7 @@ def test_a_refusal_is_not_retried_and_keeps_its_cause(sqlite_server):
 
 
 def test_a_service_that_is_not_there_is_an_error_with_no_status():
-    with Client(f"http://127.0.0.1:{free_port()}", "key", retries=1) as client:  # noqa: SIM117
+    with Client(f"http://127.0.0.1:{free_port()}", "key", timeout=0.3, retries=1) as client:  # noqa: SIM117
         with pytest.raises(ApiError, match="no answer") as failure:
             client.decide("cards", 650)
     assert failure.value.status is None

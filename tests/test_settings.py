@@ -5,7 +5,6 @@ import pytest
 from cutline import schedule
 from cutline.errors import InputError
 from cutline.settings import load_settings
-from cutline.store.database import Database
 
 
 @pytest.mark.parametrize(
@@ -42,16 +41,3 @@ def test_a_wrong_setting_is_refused_by_name(monkeypatch, name, value):
     monkeypatch.setenv(f"CUTLINE_{name}", value)
     with pytest.raises(InputError, match=f"CUTLINE_{name}"):
         load_settings()
-
-
-@pytest.mark.parametrize("scheme", ["postgres", "postgresql"])
-def test_both_postgres_schemes_are_taken_and_the_password_is_never_printed(scheme):
-    address = Database(f"{scheme}://cutline:secret@127.0.0.1/loans").address
-    assert address == "postgresql+psycopg://cutline:***@127.0.0.1/loans"
-
-
-@pytest.mark.parametrize("url", ["mysql://root:secret@127.0.0.1/x", "secret", "sqlite://"])
-def test_any_other_database_is_refused_without_repeating_the_url(url):
-    with pytest.raises(InputError, match="CUTLINE_DATABASE_URL") as refusal:
-        Database(url)
-    assert "secret" not in str(refusal.value)

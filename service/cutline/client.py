@@ -47,6 +47,7 @@ class Decision(_Answer):
     publication_id: int
     probability_of_default: float | None
     reason_codes: list[str]
+    test: bool = False
     decided_at: datetime
 
 
@@ -76,7 +77,7 @@ class Client:
         headers = {"Authorization": f"Bearer {key.strip()}"}
         self._http = httpx.Client(base_url=url, headers=headers, timeout=timeout)
         self._long = httpx.Timeout(work_timeout, connect=timeout)
-        self._retries = retries
+        self._retries, self._timeout = retries, timeout
 
     def close(self) -> None:
         self._http.close()
@@ -194,13 +195,18 @@ class Client:
         return self._send("POST", path, timeout=self._long, **request)
 
     def _send(self, method: str, path: str, **request: Any) -> dict[str, Any]:
-        attempt = 0
+        attempt, connect_by = 0, time.monotonic() + self._timeout
         while True:
             # Jitter keeps callers from returning all at once after an outage.
             pause = random.uniform(0.05, 0.1) * 2**attempt
             try:
                 response = self._http.request(method, path, **request)
             except httpx.TransportError as error:
+                refused = isinstance(error, httpx.ConnectError)
+                if refused and self._retries and time.monotonic() < connect_by:
+                    # A restarting server refuses at once, which would use up every retry.
+                    time.sleep(pause)
+                    continue
                 if attempt >= self._retries:
                     raise ApiError(
                         f"no answer from {self._http.base_url.host}: {error!r}"

@@ -1,5 +1,7 @@
 """Parsing a JSON body within its limits."""
 
+import json
+from collections import Counter
 from typing import Any
 
 from pydantic_core import from_json
@@ -22,6 +24,17 @@ def parse_json(body: bytes) -> Any:
         return from_json(body)
     except ValueError as error:
         raise InputError(f"the body is not valid JSON: {error}") from None
+
+
+def refuse_repeated_keys(body: bytes) -> None:
+    """For valid JSON. Parsers keep the last value, and a reviewer may have read the first."""
+
+    def check(pairs: list[tuple[str, object]]) -> None:
+        for key, count in Counter(key for key, _ in pairs).items():
+            if count > 1:
+                raise InputError(f"{key[:80]}: it is given {count} times in one JSON object")
+
+    json.loads(body, object_pairs_hook=check, parse_int=str)
 
 
 def strip_mark(body: bytes) -> bytes:

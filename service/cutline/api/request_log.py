@@ -1,5 +1,6 @@
 """Gives each request an id, a line in the log and a place in the metrics."""
 
+import asyncio
 import logging
 import os
 import re
@@ -41,6 +42,12 @@ class RequestLog:
 
         try:
             await self._app(scope, receive, send_with_id)
+        except asyncio.CancelledError:
+            # The server is stopping, and the time for requests in hand has run out.
+            if status:
+                raise
+            stopping = problem(503, "the server stopped before this was finished: send it again")
+            await stopping(scope, receive, send_with_id)
         except Exception as error:
             if status:
                 # Too late for a status. Dropping the connection shows that the body is cut short.
@@ -52,7 +59,7 @@ class RequestLog:
     def _record(self, scope: Scope, this_request: str, status: int, seconds: float) -> None:
         method = scope["method"] if scope["method"] in _METHODS else "other"
         route = getattr(scope.get("route"), "path", "other")
-        self._metrics.requests(method, route, status).observe(seconds)
+        self._metrics.time_request(method, route, status, seconds)
         if log.isEnabledFor(logging.INFO):
             line = log_line(
                 "info",

@@ -9,7 +9,7 @@ from fastapi.routing import APIRoute
 
 from cutline import limits
 from cutline.errors import ForbiddenError, InputError, UnauthenticatedError
-from cutline.json_bodies import parse_json
+from cutline.json_bodies import parse_json, refuse_repeated_keys
 from cutline.store.database import Database
 from cutline.store.keys import Role
 from cutline.transport.bodies import read_json_text
@@ -112,3 +112,4 @@ class _JsonRequest(Request):
         self._body = body
         if body:
             self._json = parse_json(body)
+            refuse_repeated_keys(body)

@@ -1,14 +1,14 @@
 """Connections and transactions."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from datetime import UTC, datetime
 from functools import partial
 
 import sqlalchemy as sa
 
 from cutline.errors import UnavailableError
-from cutline.store import dialects
+from cutline.store import cache_version, dialects, postgres
 
 
 class Database:
@@ -17,11 +17,7 @@ class Database:
     def __init__(self, url: str, now: Callable[[], datetime] | None = None) -> None:
         self.now = now or partial(datetime.now, UTC)
         self._engine = dialects.create_engine(url)
-
-    @property
-    def address(self) -> str:
-        """The URL, fit to print."""
-        return self._engine.url.set(query={}).render_as_string(hide_password=True)
+        self.address = dialects.address(url)
 
     def close(self) -> None:
         self._engine.dispose()
@@ -31,9 +27,14 @@ class Database:
         """A connection that has not been tested, for callers that retry on their own."""
         try:
             with self._engine.connect() as connection:
-                yield connection
+                try:
+                    yield connection
+                finally:
+                    # Never pooled, so that the next transaction looks for the primary afresh.
+                    if postgres.is_on_standby(connection):
+                        connection.invalidate()
         except sa.exc.SQLAlchemyError as error:
-            if dialects.is_outage(error):
+            if postgres.is_outage(error):
                 raise UnavailableError("the database is unavailable") from error
             raise
 
@@ -48,8 +49,10 @@ class Database:
         """One transaction, committed if the block ends well."""
         with self.connect() as connection:
             _begin(connection, partial(dialects.begin_writing, lock=lock))
-            yield connection
-            connection.commit()
+            with dialects.keeping_alive(connection) if lock else nullcontext():
+                yield connection
+            cache_version.before_commit(connection)
+            dialects.commit(connection)
 
 
 def _begin(connection: sa.Connection, first_statement: Callable[[sa.Connection], None]) -> None:

@@ -23,14 +23,14 @@ class DatabaseThreads:
         return asyncio.get_running_loop().run_in_executor(self._threads, work, *args)
 
     @asynccontextmanager
-    async def time_limit(self, already_waited: float = 0) -> AsyncIterator[None]:
+    async def time_limit(
+        self, already_waited: float = 0, what: str = "the database did not answer"
+    ) -> AsyncIterator[None]:
         try:
             async with asyncio.timeout(self._timeout - already_waited):
                 yield
         except TimeoutError:
-            raise UnavailableError(
-                f"the database did not answer within {self._timeout:g} seconds"
-            ) from None
+            raise UnavailableError(f"{what} within {self._timeout:g} seconds") from None
 
 
 class Places:

@@ -10,6 +10,7 @@ from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.live_cutoffs import LiveCutoff
 from cutline.operations.decisions.snapshot import Snapshot
 from cutline.operations.keys import fingerprint
+from cutline.operations.live import overrides
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey
 from cutline.worker.backpressure import DatabaseThreads
@@ -24,6 +25,8 @@ class Cache:
     def __init__(self, db: Database, timeout: float) -> None:
         self._db = db
         self._threads = DatabaseThreads("snapshot", timeout)
+        self._expiry_threads = DatabaseThreads("expiry", timeout)
+        self._expiring: dict[str, asyncio.Task[None]] = {}
         self._turn = asyncio.Lock()
         self._snapshot = Snapshot(stamp="", keys={}, live={})
         self._true_at = -_STALE_SECONDS
@@ -37,10 +40,17 @@ class Cache:
 
     async def live_cutoff(self, scorecard: str) -> LiveCutoff:
         live = self._snapshot.live.get(scorecard)
-        stale = monotonic() - self._true_at >= _STALE_SECONDS
-        if not isinstance(live, LiveCutoff) or stale or live.has_expired(self._db.now()):
+        stale = monotonic() - self._true_at >= _STALE_SECONDS or self._snapshot.from_standby
+        if stale or not isinstance(live, LiveCutoff):
             await self.refresh()
-        return self._snapshot.live_cutoff(scorecard)
+            live = self._snapshot.live_cutoff(scorecard)
+        if not live.has_expired(self._db.now()):
+            return live
+        busy = f"{scorecard}'s override has expired, and other work on it did not let it end"
+        async with self._expiry_threads.time_limit(what=busy):
+            await asyncio.shield(self._end_override(scorecard))
+        await self.refresh()
+        return self._snapshot.unexpired_cutoff(scorecard, self._db.now())
 
     async def refresh(self) -> None:
         """Returns with all that was committed before the call. Concurrent callers share a read."""
@@ -48,7 +58,7 @@ class Cache:
         async with self._threads.time_limit(), self._turn:
             if self._true_at < asked_at:
                 began_at = monotonic()
-                self._snapshot = await self._threads.run(snapshot.refresh, self._db, self._snapshot)
+                self._snapshot = await self._threads.run(snapshot.load, self._db, self._snapshot)
                 self._true_at = began_at
 
     async def catch_up(self) -> None:
@@ -60,6 +70,23 @@ class Cache:
         while True:
             try:
                 await self.catch_up()
+                for scorecard in self._snapshot.expired(self._db.now()):
+                    self._end_override(scorecard)
             except Exception:
                 log.exception("keys and cutoffs could not be refreshed")
             await asyncio.sleep(_POLL_SECONDS)
+
+    def _end_override(self, scorecard: str) -> asyncio.Task[None]:
+        """It waits for the scorecard's lock, so only that scorecard's decisions may wait for it."""
+        if scorecard not in self._expiring:
+            self._expiring[scorecard] = asyncio.create_task(self._expire(scorecard))
+        return self._expiring[scorecard]
+
+    async def _expire(self, scorecard: str) -> None:
+        try:
+            with suppress(UnavailableError):
+                await self._expiry_threads.run(overrides.expire, self._db, scorecard)
+        except Exception:
+            log.exception("an override could not end", extra={"fields": {"scorecard": scorecard}})
+        finally:
+            del self._expiring[scorecard]

@@ -5,7 +5,7 @@ from time import monotonic
 from typing import NamedTuple
 
 from cutline import limits
-from cutline.errors import BusyError
+from cutline.errors import BusyError, UnavailableError
 from cutline.operations.decisions.commit import Entry, Result, commit_together
 from cutline.store.database import Database
 from cutline.worker.backpressure import DatabaseThreads
@@ -35,6 +35,13 @@ class GroupCommit:
         if self._flushing is None:
             self._flushing = asyncio.create_task(self._flush())
         return result
+
+    async def probe(self) -> None:
+        """Commit no decisions, by the very path that decisions take."""
+        if isinstance(result := await self.commit(Entry([], "", None)), Exception):
+            if isinstance(result, UnavailableError):
+                raise result
+            raise UnavailableError("the database refuses to store decisions") from result
 
     async def _flush(self) -> None:
         try:

@@ -1,10 +1,14 @@
 """Prometheus metrics. Counters are summed over workers, and gauges are read from the database."""
 
+import asyncio
 import os
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
+from pathlib import Path
+from uuid import uuid4
 
-from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest
+from prometheus_client import CollectorRegistry, Counter, Histogram, generate_latest, values
 from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
@@ -17,10 +21,12 @@ _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 
 
 class Metrics:
     def __init__(self, db: Database) -> None:
-        shared = "PROMETHEUS_MULTIPROC_DIR" in os.environ
+        shared = os.environ.get("PROMETHEUS_MULTIPROC_DIR")
+        self._files = _CounterFiles(Path(shared)) if shared else None
         self._counted, self._stored = CollectorRegistry(), CollectorRegistry()
         self._stored.register(_StoredGauges(db))
         if shared:
+            self._mend()
             MultiProcessCollector(self._counted)  # type: ignore[no-untyped-call]
         registry = None if shared else self._counted
         decisions = Counter(
@@ -37,11 +43,56 @@ class Metrics:
             registry=registry,
         )
         # Looking a series up by its labels costs more than counting it.
-        self.decisions = cache(decisions.labels)
-        self.requests = cache(requests.labels)
+        self._decisions, self._requests = cache(decisions.labels), cache(requests.labels)
+
+    def count_decisions(self, scorecard: str, verdict: str, count: int) -> None:
+        try:
+            self._decisions(scorecard, verdict).inc(count)
+        except OSError:
+            # They are committed, and must be answered whatever became of the counters' folder.
+            with suppress(OSError):
+                self._mend()
+                self._decisions(scorecard, verdict).inc(count)
+
+    def time_request(self, method: str, route: str, status: int, seconds: float) -> None:
+        try:
+            self._requests(method, route, status).observe(seconds)
+        except OSError:
+            self._mend()
 
     def scrape(self) -> bytes:
         return generate_latest(self._counted) + generate_latest(self._stored)
+
+    async def keep_files(self) -> None:
+        while self._files:
+            self._mend()
+            await asyncio.sleep(1)
+
+    def _mend(self) -> None:
+        if self._files:
+            with suppress(OSError):
+                self._files.mend()
+
+
+class _CounterFiles:
+    """Workers share their counts through a temporary folder, which a cleaner may empty."""
+
+    def __init__(self, folder: Path) -> None:
+        self._folder, self._name, self._seen = folder, uuid4().hex, set[Path]()
+        # Under a new name the library opens new files, which Prometheus sees as a counter's reset.
+        values.ValueClass = values.MultiProcessValue(lambda: self._name)  # type: ignore[no-untyped-call]
+
+    def mend(self) -> None:
+        marker = self._folder / self._name
+        ours = set(self._folder.glob(f"*{self._name}*"))
+        if self._seen - ours or not self._folder.exists():
+            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self._name, ours = uuid4().hex, set()
+            marker = self._folder / self._name
+        # So that a folder which another worker has made again is not taken for the old one.
+        if marker not in ours:
+            marker.touch()
+        self._seen = ours | {marker}
 
 
 class _StoredGauges(Collector):

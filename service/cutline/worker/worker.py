@@ -44,7 +44,8 @@ class Worker:
         self.tasks = TaskProcesses(settings, settings.task_processes, tasks, niceness=15)
         pages = Places(_QUEUED_PAGES, "pages")
         self.page_processes = TaskProcesses(settings, _PAGE_PROCESSES, pages, niceness=10)
-        chores = [asyncio.create_task(chore) for chore in (self.cache.poll(), self._run_jobs())]
+        loops = (self.cache.poll(), self._run_jobs(), self.metrics.keep_files())
+        chores = [asyncio.create_task(loop) for loop in loops]
         try:
             yield
         finally:

@@ -109,7 +109,7 @@ async def _answer(
         decisions = result
     if decisions[0]["id"] == entry.decisions[0]["id"]:
         for verdict, count in Counter([decision["decision"] for decision in decisions]).items():
-            worker.metrics.decisions(scorecard, verdict).inc(count)
+            worker.metrics.count_decisions(scorecard, verdict, count)
     return decisions
 
 

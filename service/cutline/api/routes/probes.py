@@ -25,8 +25,9 @@ async def is_alive() -> Probe:
 
 @probes.get("/readyz", openapi_extra={"x-errors": [503]})
 async def is_ready(worker: TheWorker) -> Probe:
-    """The database answers, and this worker has the current keys and cutoffs."""
+    """This worker has the current keys and cutoffs, and can store a decision."""
     await worker.cache.refresh()
+    await worker.group_commit.probe()
     return Probe()
 
 

@@ -57,7 +57,10 @@ def commit_together(db: Database, entries: Sequence[Entry]) -> list[Result]:
     try:
         return _commit(db, entries)
     except UnavailableError:
-        # The pooled connection may predate a restart. Ids make a second attempt harmless.
+        # Pooled connections may predate a restart, and a read clears them out.
+        with db.read():
+            pass
+        # Ids make a second attempt harmless.
         return _commit(db, entries)
 
 
@@ -65,17 +68,17 @@ def commit_batch(db: Database, entry: Entry) -> list[Decision]:
     with db.write() as connection:
         if dialects.insert_batch(connection, entry.rows()):
             return entry.decisions
-        connection.rollback()
     first = first_answer(db, entry.caller, entry.idempotency)
     if first is None:
-        raise RuntimeError("a batch was refused, though its idempotency key is new")
+        raise UnavailableError("the database failed over while the batch was being stored")
     return first
 
 
 def first_answer(db: Database, caller: str, claim: Idempotency | None) -> list[Decision] | None:
     if claim is None:
         return None
-    with db.read() as connection:
+    # As a write, whose commit waits until the standby has the first answer too.
+    with db.write() as connection:
         first = decisions.answered(connection, [claim.key]).get((caller, claim.key))
     result = _replay(first, claim) if first else None
     if isinstance(result, Exception):
@@ -110,7 +113,7 @@ def _commit(db: Database, entries: Sequence[Entry]) -> list[Result]:
             entries, key=lambda e: (e.idempotency.key if e.idempotency else "", e.caller)
         )
         with db.connect() as connection:
-            inserted = dialects.commit_group(connection, [e.rows()[0] for e in ordered])
+            inserted = dialects.commit_group(connection, [r for e in ordered for r in e.rows()])
     except UnavailableError:
         raise
     except Exception as error:
@@ -118,7 +121,7 @@ def _commit(db: Database, entries: Sequence[Entry]) -> list[Result]:
             return [error]
         half = len(entries) // 2
         return _commit(db, entries[:half]) + _commit(db, entries[half:])
-    if inserted == len(entries):
+    if inserted == sum(len(entry.decisions) for entry in entries):
         return [entry.decisions for entry in entries]
 
     with db.read() as connection:
@@ -126,14 +129,16 @@ def _commit(db: Database, entries: Sequence[Entry]) -> list[Result]:
             connection, {e.idempotency.key for e in entries if e.idempotency}
         )
     return [
-        _replay(first[entry.caller, entry.idempotency.key], entry.idempotency)
+        _replay(first.get((entry.caller, entry.idempotency.key)), entry.idempotency)
         if entry.idempotency
         else entry.decisions
         for entry in entries
     ]
 
 
-def _replay(first: Answered, claim: Idempotency) -> Result:
+def _replay(first: Answered | None, claim: Idempotency) -> Result:
+    if first is None:
+        return UnavailableError("the database failed over while the decision was being stored")
     if first.request_hash != claim.request_hash:
         return ConflictError("Idempotency-Key: this key was first used with a different request")
     return first.decisions

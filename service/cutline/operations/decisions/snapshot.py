@@ -1,11 +1,12 @@
 """What a worker holds in memory, so that a decision needs no query: keys and live cutoffs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 
-from cutline.errors import ConflictError
+from cutline.errors import ConflictError, UnavailableError
 from cutline.operations.decisions.live_cutoffs import LiveCutoff, live_cutoffs
 from cutline.operations.live import overrides
-from cutline.store import cache_version, keys, scorecards
+from cutline.store import cache_version, keys, postgres, scorecards
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey
 
@@ -15,8 +16,12 @@ class Snapshot:
     stamp: str
     keys: dict[str, ApiKey]
     live: dict[str, LiveCutoff | str]
+    # A standby may lag, so its cutoffs decide nothing.
+    from_standby: bool = False
 
     def live_cutoff(self, scorecard: str) -> LiveCutoff:
+        if self.from_standby:
+            raise UnavailableError(postgres.ON_STANDBY)
         if scorecard not in self.live:
             raise scorecards.not_found(scorecard)
         cutoff = self.live[scorecard]
@@ -24,26 +29,33 @@ class Snapshot:
             raise ConflictError(cutoff)
         return cutoff
 
+    def unexpired_cutoff(self, scorecard: str, now: datetime) -> LiveCutoff:
+        if (live := self.live_cutoff(scorecard)).has_expired(now):
+            raise UnavailableError(f"{scorecard}'s override has expired, and has yet to be ended")
+        return live
 
-def refresh(db: Database, old: Snapshot | None) -> Snapshot:
-    """Also ends expired overrides, so that they end on time whenever the job runs."""
-    snapshot = _load(db, old)
-    expired = [
-        name
-        for name, live in snapshot.live.items()
-        if isinstance(live, LiveCutoff) and live.has_expired(db.now())
-    ]
+    def expired(self, now: datetime) -> list[str]:
+        cutoffs = self.live.items()
+        return [n for n, live in cutoffs if isinstance(live, LiveCutoff) and live.has_expired(now)]
+
+
+def refresh(db: Database, old: Snapshot | None, only: str | None = None) -> Snapshot:
+    """`load`, having ended expired overrides. That waits for their scorecards, so name one."""
+    snapshot = load(db, old)
+    expired = [name for name in snapshot.expired(db.now()) if only in (None, name)]
     for name in expired:
         overrides.expire(db, name)
-    return _load(db, snapshot) if expired else snapshot
+    return load(db, snapshot) if expired else snapshot
 
 
-def _load(db: Database, old: Snapshot | None) -> Snapshot:
+def load(db: Database, old: Snapshot | None) -> Snapshot:
+    """It takes no lock."""
     with db.read() as connection:
+        from_standby = postgres.is_on_standby(connection)
         # Read first, so that a change made while the rest is read causes another load.
         current = cache_version.current(connection)
         if old is not None and old.stamp == current:
-            return old
+            return replace(old, from_standby=from_standby)
         live = live_cutoffs(connection)
         known = {h: key for h, key in keys.by_hash(connection).items() if not key.revoked_at}
-    return Snapshot(current, known, live)
+    return Snapshot(current, known, live, from_standby)
