@@ -29,6 +29,11 @@ def run_server(host: str, port: int, workers: int) -> None:
         os.environ["CUTLINE_PUBLIC_URL"] = _own_address(host, port)
     settings = load_settings()
     configure_logging(settings.log_level)
+    if settings.notify_urls:
+        from cutline.worker.alert_targets import read_targets
+
+        # Here, a wrong URL is one plain error, and not a traceback from each worker.
+        read_targets(settings.notify_urls, settings.public_url)
     with open_database():
         pass
     config = uvicorn.Config(

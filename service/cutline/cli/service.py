@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from cutline.cli.terminal import AsJson, print_json, print_table, progress, say
+from cutline.errors import InputError
 
 app = typer.Typer()
 
@@ -71,6 +72,28 @@ def refit(
             ],
         )
     if any(run.error for run in runs):
+        raise typer.Exit(1)
+
+
+@app.command(rich_help_panel=_PANEL)
+def notify(
+    test: Annotated[bool, typer.Option("--test", help="Send each target a test message.")],
+) -> None:
+    """Try the targets in CUTLINE_NOTIFY_URLS. Exits with 1 if any failed."""
+    from cutline.settings import load_settings
+    from cutline.worker.alert_targets import read_targets
+
+    settings = load_settings()
+    targets = read_targets(settings.notify_urls, settings.public_url)
+    if not targets:
+        raise InputError("CUTLINE_NOTIFY_URLS is not set, so alerts go nowhere")
+    failures = []
+    for target in targets:
+        failures.append(
+            target.send("a test", "Alerts will arrive here. Check that this link opens Cutline.")
+        )
+        say(f"{target.label}: {f'failed: {failures[-1]}' if failures[-1] else 'delivered'}")
+    if any(failures):
         raise typer.Exit(1)
 
 

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractContextManager, asynccontextmanager, nullcontext
 
 from cutline import limits
 from cutline.settings import Settings
@@ -47,7 +47,8 @@ class Worker:
         loops = (self.cache.poll(), self._run_jobs(), self.metrics.keep_files())
         chores = [asyncio.create_task(loop) for loop in loops]
         try:
-            yield
+            with self._sending_alerts():
+                yield
         finally:
             for chore in chores:
                 chore.cancel()
@@ -55,6 +56,14 @@ class Worker:
                 await asyncio.to_thread(processes.close)
             self.db.close()
             self.decision_db.close()
+
+    def _sending_alerts(self) -> AbstractContextManager[None]:
+        if not self.settings.notify_urls:
+            return nullcontext()
+        # Only a server that has targets pays for importing the library.
+        from cutline.worker.alert_sender import sending_alerts
+
+        return sending_alerts(self.db, self.settings)
 
     async def _run_jobs(self) -> None:
         await self.tasks.warm_up("cutline.worker.upload_tasks")

@@ -1,0 +1,1 @@
+"""Telling people when something needs them."""

@@ -1,0 +1,77 @@
+"""Mail, chat and webhooks, through Apprise. Their URLs hold secrets, and are never shown."""
+
+import logging
+import re
+import warnings
+from hashlib import pbkdf2_hmac
+
+from apprise import Apprise, AppriseAsset, NotifyFormat
+from apprise.conversion import text_to_markdown
+from apprise.utils.parse import parse_urls
+
+from cutline.errors import InputError
+from cutline.store.alerts import Alert
+
+_LONGEST_TEXT = 1_500
+# Chat services read <...> as a mention or a link, even in plain text.
+_NO_MARKUP = str.maketrans("<>", "\u2039\u203a")
+_LITERAL_SCHEMES = ("mailto", "json")
+
+
+class Target:
+    def __init__(self, place: int, url: str, public_url: str) -> None:
+        # No images, which a reader's client would fetch from a third party.
+        asset = AppriseAsset(
+            app_id="Cutline", app_desc="Cutline", app_url=public_url, image_url_mask=""
+        )
+        service = Apprise.instantiate(url, asset=asset)
+        if service is None:
+            raise InputError(
+                f"CUTLINE_NOTIFY_URLS: target {place} is not a URL that Apprise can send to: "
+                "see docs/alerts.md"
+            )
+        self.label = f"target {place} ({service.service_name})"
+        # Slow, since a URL may hold a password that could otherwise be guessed from a backup.
+        self.id = pbkdf2_hmac("sha256", url.encode(errors="replace"), b"cutline", 100_000).hex()
+        self._public_url, self._apprise = public_url, Apprise(service, asset=asset)
+        self._is_literal = url.lower().startswith(_LITERAL_SCHEMES)
+        self._reads_markdown = service.resolve_format(NotifyFormat.TEXT) == NotifyFormat.MARKDOWN
+
+    def send_alert(self, alert: Alert) -> str | None:
+        message = alert.message
+        # On one line, so that users' text cannot pass for the lines that follow it.
+        happened = "".join(c if c.isprintable() else " " for c in message.happened)
+        if len(happened) > _LONGEST_TEXT:
+            happened = happened[:_LONGEST_TEXT] + "..."
+        stamp = f"Alert {alert.id}, raised {alert.raised_at:%Y-%m-%d %H:%M} UTC"
+        return self.send(
+            f"{alert.scorecard}: {message.title}",
+            f"{happened}\n\nWhat to do: {message.to_do}\n\n{stamp}",
+            f"/scorecards/{alert.scorecard}{message.page}",
+        )
+
+    def send(self, title: str, text: str, page: str = "") -> str | None:
+        """Why it failed, or None if it arrived."""
+        link, text_format = f"{self._public_url}/dashboard{page}", NotifyFormat.TEXT
+        if not self._is_literal:
+            text = text.translate(_NO_MARKUP)
+        if self._reads_markdown:
+            text, link = text_to_markdown(text), f"[Open the dashboard]({link})"  # type: ignore[no-untyped-call]
+            text_format = NotifyFormat.MARKDOWN
+        with self._apprise.notify(
+            f"{text}\n\n{link}", f"[Cutline] {title}", body_format=text_format
+        ) as result:
+            if result:
+                return None
+            # Only the status is taken from the library's words, which may quote the URL.
+            status = re.search(r"error=(\d{3})\b", " ".join(e.message for e in result.logs()))
+        return f"it answered HTTP {status[1]}" if status else "it was not reached, or it refused"
+
+
+def read_targets(urls: str, public_url: str) -> list[Target]:
+    for name in ("apprise", "urllib3"):
+        logging.getLogger(name).propagate = False
+    # It names the host, and comes only where the operator asked for verify=no.
+    warnings.filterwarnings("ignore", "Unverified HTTPS request")
+    listed = dict.fromkeys(parse_urls(urls.strip()))  # type: ignore[no-untyped-call]
+    return [Target(place, url, public_url) for place, url in enumerate(listed, 1)]
