@@ -36,6 +36,7 @@ def upgrade() -> None:
         sa.Column("settled_before", sa.Text, nullable=False),
         sa.Column("settled", sa.JSON, nullable=False),
         sa.Column("unsettled", sa.JSON, nullable=False),
+        sa.Column("edges", sa.JSON, nullable=False),
     )
     _fill_scorecards()
 

@@ -126,21 +126,21 @@ def test_a_short_horizon_is_carried_to_the_full_one(lender):
     assert lender.series("quarterly") == [("2022-01", 700)]
 
 
-def test_a_restatement_counts_only_when_a_review_is_asked_for(lender):
+def test_a_restatement_is_reviewed_again_at_the_next_refit_and_only_once(lender):
     lender.create(live_strategy="annual")
     lender.post("2020-12", 660)
     lender.refit()
     (first,) = lender.publications("annual")
     lender.post("2020-12", 700)
-    lender.refit()
     assert (lender.publications("annual"), lender.live) == ([first], 660)
 
-    lender.review_now()
+    lender.refit()
+    lender.refit()
     kept, second = lender.publications("annual")
     assert kept == first
     assert (second.cutoff, second.evidence.outcome_revisions[0].revision) == (700, 2)
     assert lender.live == 700
-    assert lender.series("static") == [("2022-01", 660)]
+    assert lender.series("static") == [("2022-01", 660), ("2022-01", 700)]
 
 
 def test_new_costs_count_from_the_next_review(lender, clock):

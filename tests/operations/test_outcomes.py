@@ -94,6 +94,6 @@ def test_part_of_a_month_and_impossible_applications_are_flagged(lender):
     lender.create()
     rows = cohort("2020-12", 660)
     assert lender.post_rows([row | {"applications": 10_000} for row in rows]).warnings == []
-    few, shrunk = lender.post_rows([rows[0] | {"applications": 5}]).warnings
+    few, shrunk, _ = lender.post_rows([rows[0] | {"applications": 5}]).warnings
     assert "fewer applications than accounts" in few
     assert "had 150,000 accounts and now has 10,000" in shrunk

@@ -6,7 +6,8 @@ from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.deciding import decide
 from cutline.operations.live import approvals, overrides
 from cutline.operations.live.settings import put
-from cutline.operations.outcomes import recording
+from cutline.operations.outcomes import recording, suspects
+from cutline.operations.outcomes.suspects import CohortChoice
 from cutline.operations.transaction import reading
 from cutline.store import audit, proposals, reviews
 from cutline.store.pages import Paging
@@ -36,6 +37,17 @@ class Lender:
 
     def review_now(self, strategy=None):
         return job.review_now(self.db, self.name, "ann", strategy, "restated").run
+
+    def confirm(self, by="bob", **chosen):
+        return suspects.confirm(self.db, self.name, by, CohortChoice(reason="real", **chosen))
+
+    def withdraw(self, by="bob", **chosen):
+        return suspects.withdraw(self.db, self.name, by, CohortChoice(reason="wrong", **chosen))
+
+    @property
+    def suspects(self):
+        with reading(self.db, self.name) as tx:
+            return tx.suspects
 
     def override(self, cutoff, expires_at=None, by="ann"):
         return overrides.override(self.db, self.name, by, cutoff, "by hand", expires_at)

@@ -7,11 +7,13 @@ from datetime import datetime
 from typing import Any
 
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
-from cutline.operations import reports
+from cutline.operations import applicants, reports, rereviewing
+from cutline.operations.alerts import raising
 from cutline.operations.live import advice, moves, overrides
 from cutline.operations.live.calibration import recalibrate
+from cutline.operations.outcomes.checking import check_book
 from cutline.operations.reviewing import make_due_reviews, review_on_request
-from cutline.operations.transaction import Transaction, changing
+from cutline.operations.transaction import Transaction, changing, lock_name
 from cutline.policy.fields import Record
 from cutline.policy.health.report import drift_gauges
 from cutline.policy.months import parse_month
@@ -47,7 +49,7 @@ def refit(db: Database, name: str, actor: str) -> Refit:
     started_at = db.now()
     try:
         return _refit(db, name, actor, started_at)
-    except NotFoundError:
+    except (NotFoundError, ConflictError):
         raise
     except Exception as error:
         _record_failure(db, name, actor, started_at, error)
@@ -57,10 +59,11 @@ def refit(db: Database, name: str, actor: str) -> Refit:
 def review_now(db: Database, name: str, actor: str, only: str | None, reason: str | None) -> Refit:
     """Review ahead of the schedule, as after a restatement or a change of costs."""
     started_at = db.now()
+    applicants.count(db, name)
     with changing(db, name, actor) as tx:
         chosen = _chosen_strategies(tx, only)
         tx.record("review_requested", strategies=[s.name for s in chosen], reason=reason)
-        made = make_due_reviews(tx) + review_on_request(tx, chosen)
+        made = _catch_up(tx) + review_on_request(tx, chosen)
         # A second pass closes the waiting reviews that these have overtaken, and counts the rest.
         del made["waiting"]
         made += make_due_reviews(tx)
@@ -68,8 +71,23 @@ def review_now(db: Database, name: str, actor: str, only: str | None, reason: st
 
 
 def _refit(db: Database, name: str, actor: str, started_at: datetime) -> Refit:
+    applicants.count(db, name)
     with changing(db, name, actor) as tx:
-        return _finish(tx, db, started_at, make_due_reviews(tx))
+        return _finish(tx, db, started_at, _catch_up(tx))
+
+
+def _catch_up(tx: Transaction) -> Counter[str]:
+    if tx.card.archived:
+        raise ConflictError(f"{tx.name} is archived: set archived to false to review it again")
+    check_book(tx)
+    strategies, made = strategies_of(tx.card), Counter[str]()
+    # Before the due reviews, which would otherwise start from advice that a mistake had moved.
+    for name, why in rereviewing.outdated(tx).items():
+        made += rereviewing.review_again(tx, strategies[name], why)
+    if scorecards.restated(tx.connection, tx.name):
+        moves.show_again(tx)
+        scorecards.save_restated(tx.connection, tx.name, set())
+    return made + make_due_reviews(tx)
 
 
 def _finish(tx: Transaction, db: Database, started_at: datetime, made: Counter[str]) -> Refit:
@@ -109,7 +127,8 @@ def _record_failure(
     cause = (
         str(error) if isinstance(error, CutlineError) else f"{type(error).__name__}: see the log"
     )
-    with db.write() as connection:
+    with db.write(lock=lock_name(name)) as connection:
+        raising.job_failed(connection, name, db.now(), cause)
         row = _run_row(name, actor, started_at, db.now(), Counter(), cause)
         return reviews.add_run(connection, **row)
 
@@ -130,9 +149,13 @@ def _chosen_strategies(tx: Transaction, only: str | None) -> list[Strategy]:
 def _save_findings(tx: Transaction) -> None:
     recalibrate(tx)
     try:
-        drift = drift_gauges(reports.health_of(tx))
+        health = reports.health_of(tx)
+        # Suspect outcomes raise their own alert as they are found.
+        found = zip(health.warning_kinds, health.warnings, strict=True)
+        drift, warnings = drift_gauges(health), [pair for pair in found if pair[0] != "suspect"]
     except (ArithmeticError, ValueError):
         # Monitoring that cannot cope with a book must not hold its cutoffs back.
         log.exception("health could not be assessed", extra={"fields": {"scorecard": tx.name}})
-        drift = {}
+        drift, warnings = {}, None
     scorecards.save_drift(tx.connection, tx.name, drift)
+    raising.job_succeeded(tx.connection, tx.card, tx.now, warnings)

@@ -25,8 +25,10 @@ from cutline.policy.fitting.line import fit_window
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.health.findings import Health
 from cutline.policy.health.report import assess_health
+from cutline.policy.live.test_share import TestShareCost, yearly_cost
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import TestShare
 from cutline.policy.strategies.definitions import outlook_of
 from cutline.store import outcomes
 from cutline.store.database import Database
@@ -106,12 +108,27 @@ def health_of(tx: Transaction) -> Health:
         tx.month,
         live=cutoffs.live.as_cutoff if cutoffs.live else None,
         evidence={item.strategy: item.evidence for item in cutoffs.items},
+        suspects=tx.suspects,
     )
 
 
 def health(db: Database, name: str) -> Health:
     with reading(db, name) as tx:
         return health_of(tx)
+
+
+def test_share_cost(db: Database, name: str, share: TestShare) -> TestShareCost:
+    with reading(db, name) as tx:
+        live, outlook = tx.current(LIVE), tx.outlook
+    if live is None or outlook is None:
+        raise ConflictError(f"{name} needs a live cutoff and a usable fit to price a test share")
+    cost = yearly_cost(share, live.as_cutoff, outlook)
+    if cost is None:
+        raise ConflictError(
+            "no applicant beyond the cutoff is known: post applications, or send applicants to "
+            "/decision and refit"
+        )
+    return cost
 
 
 def backtest(

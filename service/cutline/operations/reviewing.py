@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cutline.operations.steering import as_advice, steered_cutoff
 from cutline.operations.transaction import Transaction
 from cutline.policy.fitting.evidence import evidence_for
 from cutline.policy.months import LAST_MONTH, Month, format_month, parse_month
@@ -46,23 +47,24 @@ def due_reviews(
     tx: Transaction, strategy: Strategy, last_made: Mapping[str, Month]
 ) -> list[Review]:
     """What the strategy's open reviews would come to if they were made now."""
-    own = tx.current(strategy.name)
-    return advance(
+    own, live = tx.current(strategy.name), steered_cutoff(tx, strategy)
+    made = advance(
         tx.card,
         tx.book,
         strategy,
         tx.month,
-        own=own.as_cutoff if own else None,
+        own=live or (own.as_cutoff if own else None),
         last_made=last_made.get(strategy.name),
-        static_at=_static_series(tx),
+        static_at=static_series(tx),
     )
+    return as_advice(tx, made, live) if live else made
 
 
 def make_due_reviews(tx: Transaction) -> Counter[str]:
     """Returns how many there were of each status."""
     closed = reviews.last_made(tx.connection, tx.name)
     rows = [
-        _enact(tx, strategy, review)
+        enact(tx, strategy, review)
         for strategy in strategies_of(tx.card).values()
         for review in due_reviews(tx, strategy, closed)
     ]
@@ -92,31 +94,43 @@ def review_on_request(tx: Transaction, strategies: list[Strategy]) -> Counter[st
 
 
 def _review_on_request(tx: Transaction, strategy: Strategy) -> dict[str, Any]:
-    in_force = tx.current(strategy.name) or tx.current("static")
+    in_force, live = tx.current(strategy.name) or tx.current("static"), steered_cutoff(tx, strategy)
     reviewer = reviewer_of(tx.card, tx.book, strategy, on_request=True)
-    review = reviewer(tx.month, in_force.as_cutoff if in_force else None)
+    review = reviewer(tx.month, live or (in_force.as_cutoff if in_force else None))
+    if live:
+        (review,) = as_advice(tx, [review], live, asked=True)
     # Nothing comes back to a review on request, so it cannot wait.
     status = "held" if review.status == "waiting" else review.status
     review = replace(review, status=status, reason=f"on request: {review.reason}")
-    return _enact(tx, strategy, review, on_request=True)
+    return enact(tx, strategy, review, on_request=True)
 
 
-def _enact(
-    tx: Transaction, strategy: Strategy, review: Review, *, on_request: bool = False
+def enact(
+    tx: Transaction,
+    strategy: Strategy,
+    review: Review,
+    *,
+    on_request: bool = False,
+    again: bool = False,
 ) -> dict[str, Any]:
     """Publish the review's cutoff, if it has one. Returns its row for the record of reviews."""
     month, publication = format_month(review.month), None
     if review.cutoff is not None and review.outlook is not None:
+        # A series stays in order, even where a late review follows one that was made again.
+        own = tx.current(strategy.name)
+        effective = max(
+            format_month(tx.month) if again else month, own.effective_month if own else ""
+        )
         publication = publications.add(
             tx.connection,
             review.cutoff,
             scorecard=tx.name,
             strategy=strategy.name,
-            effective_month=month,
-            review_month=None if on_request else month,
+            effective_month=effective,
+            review_month=None if on_request or again else month,
             reason=review.reason,
             evidence=evidence_for(review.cutoff, review.outlook, review.previous),
-            backfilled=review.month < tx.month,
+            backfilled=parse_month(effective) < tx.month,
             published_at=tx.now,
             published_by=tx.actor,
         )
@@ -132,7 +146,7 @@ def _enact(
     }
 
 
-def _static_series(tx: Transaction) -> Callable[[Month], Cutoff | None]:
+def static_series(tx: Transaction) -> Callable[[Month], Cutoff | None]:
     """Static's cutoff in any month. Its initial_cutoff holds from before the first review."""
     series = publications.series(tx.connection, tx.name, "static")
 

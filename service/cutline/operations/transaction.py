@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
 
 import sqlalchemy as sa
 
+from cutline.operations.alerts import raising
+from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.live.guardrails import yardstick
 from cutline.policy.months import Month, month_of
-from cutline.store import audit, outcomes, publications, scorecards
+from cutline.store import applicants, audit, outcome_checks, outcomes, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.publications import Publication
 from cutline.store.scorecards import NamedScorecard
@@ -35,17 +38,42 @@ class Transaction:
 
     @cached_property
     def book(self) -> Book:
-        return outcomes.load_book(self.connection, self.name, self.card.bands)
+        cohorts = outcomes.current(self.connection, self.name)
+        decided = applicants.load(self.connection, self.name).by_month(self.card.bands)
+        return Book(self.card.bands, cohorts, decided, self.month)
+
+    @cached_property
+    def suspects(self) -> dict[CohortKey, str]:
+        """The cohorts in use that look wrong, and why. Oldest first."""
+        doubts = outcome_checks.doubts(self.connection, self.name)
+        return {
+            c.key: doubts[c.revision_key]
+            for c in (self.book if doubts else ())
+            if c.revision_key in doubts
+        }
+
+    @cached_property
+    def trusted_book(self) -> Book:
+        return self.book.without(self.suspects) if self.suspects else self.book
+
+    @property
+    def mix(self) -> Mix | None:
+        return self.book.mix(self.month, self.card.reporting_lag_months)
 
     @cached_property
     def outlook(self) -> Outlook | None:
         return yardstick(self.card, self.book, self.month)
+
+    def afresh(self) -> "Transaction":
+        """Without what has been read so far, for use after the book has changed."""
+        return replace(self)
 
     def current(self, series: str) -> Publication | None:
         return publications.current(self.connection, self.name, series)
 
     def record(self, action: str, /, **details: object) -> None:
         audit.record(self.connection, self.now, self.actor, action, self.name, **details)
+        raising.announce(self.connection, self.card, self.now, self.actor, action, details)
 
 
 def lock_name(scorecard: str) -> str:

@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 import sqlalchemy as sa
+from pydantic import Field
 
-from cutline.policy.book.book import Book
-from cutline.policy.book.cohorts import Cohort
+from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.fields import Record
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.bands import Bands
+from cutline.store import outcome_checks
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import outcomes
 
@@ -38,6 +39,8 @@ class StoredCohort(Record):
     posted_at: datetime
     posted_by: str
     bands: list[BandOutcome]
+    suspect: str | None = Field(description="Why it looks wrong, unless it has been confirmed.")
+    withdrawn: str | None = Field(description="Why this revision took the cohort out of use.")
 
     @property
     def as_cohort(self) -> Cohort:
@@ -68,12 +71,25 @@ def current(
     return [_cohort(row) for row in connection.execute(query).mappings()]
 
 
-def load_book(connection: sa.Connection, scorecard: str, bands: Bands) -> Book:
-    return Book(bands, current(connection, scorecard))
+def revisions(
+    connection: sa.Connection, scorecard: str, selection: Selection
+) -> dict[CohortKey, list[Cohort | None]]:
+    """Each cohort's revisions from the first on, with None for a withdrawal."""
+    query = _select(scorecard, selection, all_revisions=True).order_by(*_ORDER)
+    found: dict[CohortKey, list[Cohort | None]] = {}
+    for row in connection.execute(query).mappings():
+        cohort = _cohort(row)
+        found.setdefault(cohort.key, []).append(None if row["withdrawn"] else cohort)
+    return found
 
 
 def add(
-    connection: sa.Connection, scorecard: str, cohorts: Sequence[Cohort], by: str, now: datetime
+    connection: sa.Connection,
+    scorecard: str,
+    cohorts: Sequence[Cohort],
+    by: str,
+    now: datetime,
+    withdrawn: str | None = None,
 ) -> None:
     rows = [
         {
@@ -83,6 +99,8 @@ def add(
             "revision": cohort.revision,
             "posted_at": now,
             "posted_by": by,
+            "withdrawn": withdrawn,
+            "from_loans": cohort.from_loans,
             **{name: getattr(cohort, name).tolist() for name in _COUNTS},
         }
         for cohort in cohorts
@@ -99,6 +117,8 @@ def page(
     *,
     all_revisions: bool = False,
 ) -> Page[StoredCohort]:
+    doubts = outcome_checks.doubts(connection, scorecard)
+
     def convert(row: sa.RowMapping) -> StoredCohort:
         columns = zip(bands.edges[:-1], bands.edges[1:], *(row[n] for n in _COUNTS), strict=True)
         return StoredCohort(
@@ -109,6 +129,8 @@ def page(
             bads=sum(row["bads"]),
             posted_at=row["posted_at"],
             posted_by=row["posted_by"],
+            suspect=doubts.get((parse_month(row["month"]), row["horizon_months"], row["revision"])),
+            withdrawn=row["withdrawn"],
             bands=[
                 BandOutcome(**dict(zip(BandOutcome.model_fields, band, strict=True)))
                 for band in columns
@@ -142,7 +164,8 @@ def _select(
         return query
     later = outcomes.alias()
     same_cohort = (later.c[n] == outcomes.c[n] for n in ("scorecard", "month", "horizon_months"))
-    return query.where(~sa.exists().where(*same_cohort, later.c.revision > outcomes.c.revision))
+    is_replaced = sa.exists().where(*same_cohort, later.c.revision > outcomes.c.revision)
+    return query.where(~is_replaced, outcomes.c.withdrawn.is_(None))
 
 
 def _cohort(row: Mapping[Any, Any]) -> Cohort:

@@ -62,6 +62,14 @@ def waiting(connection: sa.Connection, scorecard: str) -> list[StoredReview]:
     return [StoredReview.model_validate(row) for row in rows]
 
 
+def closed(connection: sa.Connection, scorecard: str, strategy: str) -> list[StoredReview]:
+    """Newest first."""
+    query = sa.select(reviews).filter_by(scorecard=scorecard, strategy=strategy)
+    query = query.where(reviews.c.status != "waiting")
+    rows = connection.execute(query.order_by(reviews.c.month.desc(), reviews.c.id.desc()))
+    return [StoredReview.model_validate(row) for row in rows.mappings()]
+
+
 def add(connection: sa.Connection, rows: Sequence[dict[str, Any]]) -> None:
     if rows:
         connection.execute(reviews.insert(), rows)

@@ -111,8 +111,8 @@ outcome_checks = sa.Table(
     _required("reason"),
 )
 
-# The decision log by month and band. Decisions from the id `settled_before` on are counted afresh
-# each time, since one with an earlier id may yet be committed.
+# The decision log by month and band. Decisions from the time `settled_before` on are counted afresh
+# each time, since an earlier one may yet be committed.
 applicant_counts = sa.Table(
     "applicant_counts",
     metadata,
@@ -120,6 +120,7 @@ applicant_counts = sa.Table(
     _required("settled_before"),
     _required("settled", _JSON),
     _required("unsettled", _JSON),
+    _required("edges", _JSON),
 )
 
 publications = sa.Table(

@@ -25,7 +25,8 @@ def annual(lender):
 
 
 def restate(lender, break_even):
-    lender.post("2020-12", break_even)
+    if lender.post("2020-12", break_even).cohorts[0].suspect:
+        lender.confirm()
     lender.review_now("annual")
 
 

@@ -47,7 +47,11 @@ def warns(health, words):
 def test_an_empty_book_has_a_report_and_only_the_gauges_that_are_known():
     health = health_of([], now=START, evidence={"live": Evidence()})
     assert health.warnings == ["no mature outcomes at 12 months have been posted"]
-    assert drift_gauges(health) == {"overdue_cohorts": 0, "health_warnings": 1}
+    assert drift_gauges(health) == {
+        "overdue_cohorts": 0,
+        "suspect_cohorts": 0,
+        "health_warnings": 1,
+    }
 
 
 @pytest.mark.parametrize("accounts", [1000, 100_000])

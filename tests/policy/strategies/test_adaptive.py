@@ -101,9 +101,10 @@ def test_it_does_not_loosen_into_scores_where_nobody_is_known():
     assert reviews_of(booked_from(680, STABLE), 740)[0].cutoff.score == 680
 
 
-def test_with_applications_it_loosens_as_far_as_the_line_allows_and_is_flagged():
+def test_with_applications_it_loosens_until_the_odds_halve_and_is_flagged():
     (review,) = reviews_of(booked_from(680, STABLE, applications=True), 680)
-    assert review.cutoff.score == 620
+    # The log odds fall by 0.29 a band, so a third band would pass ln 2.
+    assert review.cutoff.score == 640
     assert evidence_for(review.cutoff, review.outlook).outside_observed_range
 
 

@@ -3,14 +3,18 @@
 from typing import Annotated
 
 from fastapi import Query, Request, Response
+from pydantic import Field
 
+from cutline import limits
 from cutline.api.openapi import json_or_file_body, query_parameters
 from cutline.api.queries import PageQuery, ScorecardName
 from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs
 from cutline.api.uploads import answer_upload
 from cutline.files.options import ReadOptions
 from cutline.operations import reports
+from cutline.operations.outcomes import suspects
 from cutline.operations.outcomes.recording import OutcomeOptions, Receipt
+from cutline.operations.outcomes.suspects import CohortChoice, Settled
 from cutline.operations.periods import MonthRange
 from cutline.operations.reports import CostCurve
 from cutline.operations.transaction import reading
@@ -18,6 +22,8 @@ from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.fields import Horizon, MonthText, Record
 from cutline.policy.fitting.evidence import FitSummary
 from cutline.policy.health.findings import Health
+from cutline.policy.live.test_share import TestShareCost
+from cutline.policy.scorecard.settings import TestShare
 from cutline.store import outcomes
 from cutline.store.outcomes import Selection, StoredCohort
 from cutline.store.pages import Page
@@ -41,6 +47,11 @@ class CohortQuery(MonthRange, PageQuery):
 
 class OutcomeQuery(CohortQuery):
     all_revisions: bool = False
+
+
+class TestShareQuery(Record):
+    rate: float = Field(gt=0, le=1, examples=[0.02])
+    points: float = Field(ge=1 / limits.MAGNITUDE, le=limits.MAGNITUDE, examples=[30])
 
 
 class CurveQuery(Record):
@@ -73,6 +84,30 @@ async def post_outcomes(
     identical. So send every band, or every loan, of a month together.
     """
     return await answer_upload(worker, request, upload_tasks.record_outcomes, name, caller)
+
+
+@router.post("/outcomes/confirm", openapi_extra=needs("admin", 404, 409))
+def confirm_outcomes(
+    db: TheDatabase, caller: Caller, name: ScorecardName, body: CohortChoice
+) -> Settled:
+    """Vouch for suspect cohorts. A move that waited only for that goes live."""
+    return suspects.confirm(db, name, caller, body)
+
+
+@router.post("/outcomes/withdraw", openapi_extra=needs("admin", 404, 409))
+def withdraw_outcomes(
+    db: TheDatabase, caller: Caller, name: ScorecardName, body: CohortChoice
+) -> Settled:
+    """Take cohorts out of use, as a new revision. The next refit reviews without them."""
+    return suspects.withdraw(db, name, caller, body)
+
+
+@router.get("/test-share", openapi_extra=needs("read", 404, 409, 429))
+async def price_test_share(
+    worker: TheWorker, name: ScorecardName, query: Annotated[TestShareQuery, Query()]
+) -> TestShareCost:
+    """What this test share would cost in a year at the live cutoff. Nothing changes."""
+    return await worker.tasks.queue(reports.test_share_cost, name, TestShare(**dict(query)))
 
 
 @router.get("/outcomes", openapi_extra=needs("read", 404))

@@ -1,12 +1,14 @@
 """How the live cutoff follows its strategy's advice."""
 
+from cutline.operations import rereviewing
 from cutline.operations.live import moves
 from cutline.operations.reviewing import due_reviews
 from cutline.operations.transaction import Transaction
 from cutline.policy.live.decision import Terms
+from cutline.policy.strategies.adaptive import money
 from cutline.policy.strategies.definitions import strategies_of
 from cutline.store import reviews
-from cutline.store.proposals import Move
+from cutline.store.proposals import Move, Proposal
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 
 
@@ -36,7 +38,25 @@ def move_to(tx: Transaction, source: Publication) -> Move:
         status=source.status,
         follows=tx.card.live_strategy,
         source_id=source.id,
-        reason=f"{source.strategy}, {source.effective_month}: {source.reason}",
+        reason=f"{source.strategy}, {source.effective_month}: {_live_move(tx, source)}",
+    )
+
+
+def _live_move(tx: Transaction, source: Publication) -> str:
+    """The source's own reason may describe a move from a cutoff that was never live."""
+    live, fit, new = tx.current(LIVE), source.evidence.fit, source.as_cutoff
+    basis = f"advice from {fit.basis}" if fit else source.reason
+    if live is None:
+        return f"{basis} sets the first live cutoff, {new}"
+    if live.cutoff == source.cutoff:
+        return f"{basis} keeps the live cutoff at {new}"
+    moved = f"{basis} moves the live cutoff from {live.as_cutoff} to {new}"
+    if tx.outlook is None or fit is None:
+        return moved
+    saving = tx.outlook.expect(live.as_cutoff).cost - tx.outlook.expect(new).cost
+    return (
+        f"{moved}, which is expected to {'save' if saving >= 0 else 'cost'} {money(abs(saving))} "
+        f"for {tx.card.population:,.0f} applicants"
     )
 
 
@@ -55,6 +75,10 @@ def follow(tx: Transaction, *, asked: bool = False) -> Publication | None:
     _supersede_stale_advice(tx, source)
     if source and not (live and live.follows == OVERRIDE):
         _take_advice(tx, live, source, asked=asked)
+    elif source:
+        for proposal in moves.pending(tx):
+            if proposal.kind == "lift":
+                _heed_suspects(tx, proposal)
     live = tx.current(LIVE)
     if live is not None and live.terms != Terms.of(tx.card):
         same = moves.repeat(live, "the same cutoff under changed settings")
@@ -72,15 +96,39 @@ def _take_advice(
             adopt(tx, source)
         return
     waiting = [proposal for proposal in moves.pending(tx) if proposal.kind != "settings"]
-    if any(proposal.kind == "review" for proposal in waiting):
-        return
+    for proposal in waiting:
+        if proposal.kind == "review":
+            _heed_suspects(tx, proposal)
+            return
     answered = any(proposal.proposed_at >= source.published_at for proposal in waiting)
     if asked or not (answered or moves.rejection_of(tx, move)):
         # Whoever caused the advice proposes it, however often it comes round.
         moves.request(tx, "review", move, by=source.published_by)
 
 
+def _heed_suspects(tx: Transaction, proposal: Proposal) -> None:
+    """A waiting move's cohorts may since have been confirmed, or have come into doubt."""
+    others = [r for r in proposal.waits_because if not r.startswith(moves.RESTS_ON_SUSPECT)]
+    move, by = proposal.move, proposal.proposed_by
+    if move and bool(moves.suspect_objection(tx, move)) == (others == proposal.waits_because):
+        swap, reasons = moves.weigh_request(tx, move)
+        if reasons or others:
+            moves.propose(tx, proposal.kind, reasons or others, move, swap, by=by)
+        else:
+            moves.publish(tx, move)
+
+
+def outdated_by(tx: Transaction) -> str | None:
+    """What has changed under the advice that the live cutoff follows, if the job has yet to see."""
+    name = tx.card.live_strategy
+    followed = [name] if tx.current(name) else [name, "static"]
+    whys = (rereviewing.outdated_by(tx, strategies_of(tx.card)[each]) for each in followed)
+    return next(filter(None, whys), None)
+
+
 def _is_behind(tx: Transaction) -> bool:
+    if outdated_by(tx):
+        return True
     strategy = strategies_of(tx.card)[tx.card.live_strategy]
     due = due_reviews(tx, strategy, reviews.last_made(tx.connection, tx.name))
     return any(review.status == "published" for review in due)

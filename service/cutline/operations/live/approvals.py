@@ -5,7 +5,7 @@ from cutline.operations.live import advice, moves, settings
 from cutline.operations.transaction import Transaction, changing
 from cutline.store import proposals
 from cutline.store.database import Database
-from cutline.store.proposals import Proposal, ProposalStatus
+from cutline.store.proposals import Move, Proposal, ProposalStatus
 
 
 def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str | None) -> Proposal:
@@ -18,6 +18,15 @@ def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str |
         move = proposal.move
         if move and move.expires_at and move.expires_at <= tx.now:
             raise ConflictError(f"the override in proposal {proposal.id} has already expired")
+        follows_advice = move is not None and proposal.kind in ("review", "lift")
+        why = advice.outdated_by(tx) if follows_advice else None
+        if why or moves.has_outdated_figures(tx, proposal):
+            raise ConflictError(
+                f"proposal {proposal.id} rests on old figures, as {why or 'outcomes changed'}: "
+                "refit, which weighs it again"
+            )
+        if move and follows_advice:
+            _check_doubts_were_shown(tx, proposal, move)
         approved = _resolve(tx, proposal, "approved", reason)
         if move and proposal.kind != "settings":
             moves.publish(tx, move)
@@ -25,6 +34,14 @@ def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str |
         else:
             settings.apply_approved(tx, proposal)
         return approved
+
+
+def _check_doubts_were_shown(tx: Transaction, proposal: Proposal, move: Move) -> None:
+    shown = any(reason.startswith(moves.RESTS_ON_SUSPECT) for reason in proposal.waits_because)
+    if not shown and (doubt := moves.suspect_objection(tx, move)):
+        raise ConflictError(
+            f"proposal {proposal.id} does not say that {doubt}. Refit to see it anew"
+        )
 
 
 def reject(db: Database, name: str, proposal_id: int, actor: str, reason: str | None) -> Proposal:

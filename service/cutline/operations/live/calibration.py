@@ -8,7 +8,7 @@ from cutline.store import cache_version, scorecards
 
 
 def recalibrate(tx: Transaction) -> None:
-    outlook = latest_outlook(tx.card, tx.book, tx.month)
+    outlook = latest_outlook(tx.card, tx.trusted_book, tx.month)
     calibration = Calibration.of(evidence_for(outlook.optimum, outlook)) if outlook else None
     if scorecards.save_calibration(tx.connection, tx.name, calibration):
         cache_version.renew(tx.connection)

@@ -3,16 +3,18 @@
 from typing import Any
 
 from cutline.operations.transaction import Transaction
+from cutline.policy.book.cohorts import cohort_name
 from cutline.policy.fitting.evidence import Evidence, evidence_for
 from cutline.policy.live.decision import Terms
-from cutline.policy.live.guardrails import SwapSet, objections, swap_set
+from cutline.policy.live.guardrails import SwapSet, objections, suspects_behind, swap_set
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Guardrails
-from cutline.store import cache_version, proposals, publications
+from cutline.store import cache_version, proposals, publications, scorecards
 from cutline.store.proposals import Move, Proposal, ProposalKind
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 
 NEEDS_APPROVAL = "the scorecard requires approval by a second key"
+RESTS_ON_SUSPECT = "it rests on suspect outcomes"
 
 
 def weigh(
@@ -21,12 +23,23 @@ def weigh(
     """Whom a move affects, and why it must wait even where no approval is required."""
     live, source = tx.current(LIVE), _source(tx, move)
     before = live.as_cutoff if live else None
-    swap = swap_set(tx.card.bands, before, _cutoff(tx, move), tx.outlook)
+    swap = swap_set(tx.card, before, cutoff_of(tx, move), tx.outlook, tx.mix)
     rests_on = source.evidence.fit if source and move.follows != OVERRIDE else None
     reasons = objections(limits or tx.card.guardrails, swap, rests_on)
+    if (live is None or swap.flips_to) and (doubt := suspect_objection(tx, move)):
+        reasons.append(doubt)
     if (live is None or swap.flips_to) and (rejection := rejection_of(tx, move)):
         reasons.append(f"this advice was rejected in proposal {rejection.id}")
     return swap, reasons
+
+
+def suspect_objection(tx: Transaction, move: Move) -> str | None:
+    source = _source(tx, move) if move.follows != OVERRIDE else None
+    behind = source and suspects_behind(tx.card, tx.book, tx.suspects, source.evidence, tx.month)
+    if not behind:
+        return None
+    more = f" (and {len(behind) - 1:,} more)" if len(behind) > 1 else ""
+    return f"{RESTS_ON_SUSPECT}: {cohort_name(behind[-1])}{more}, as {tx.suspects[behind[-1]]}"
 
 
 def rejection_of(tx: Transaction, move: Move) -> Proposal | None:
@@ -36,12 +49,22 @@ def rejection_of(tx: Transaction, move: Move) -> Proposal | None:
     rejection = None
     for proposal in proposals.having(tx.connection, scorecard=tx.name):
         judged = proposal.move
-        if judged and judged.follows != OVERRIDE and judged.source_id == move.source_id:
+        if judged and judged.follows != OVERRIDE and _is_same_advice(tx, proposal, move):
             if proposal.status == "approved":
                 rejection = None
             elif proposal.status == "rejected" and proposal.kind == "review":
                 rejection = proposal
     return rejection
+
+
+def _is_same_advice(tx: Transaction, proposal: Proposal, move: Move) -> bool:
+    """The same publication, or the same cutoff from a cohort that has only been restated."""
+    judged = proposal.move
+    if judged is None or (judged.follows, judged.cutoff) != (move.follows, move.cutoff):
+        return judged is not None and judged.source_id == move.source_id
+    fits = [source and source.evidence.fit for source in (_source(tx, judged), _source(tx, move))]
+    months = [fit.month if fit and not fit.is_tracked else None for fit in fits]
+    return judged.source_id == move.source_id or (months[0] is not None and months[0] == months[1])
 
 
 def weigh_request(tx: Transaction, move: Move) -> tuple[SwapSet, list[str]]:
@@ -69,6 +92,25 @@ def weigh_again(tx: Transaction) -> None:
                 request(tx, proposal.kind, proposal.move, by=proposal.proposed_by)
 
 
+def has_outdated_figures(tx: Transaction, proposal: Proposal) -> bool:
+    """Whether outcomes have been restated or withdrawn under a person's own proposal."""
+    shown, changed = proposal.swap_set, scorecards.restated(tx.connection, tx.name)
+    if not (changed and shown and proposal.move) or proposal.kind not in ("override", "rollback"):
+        return False
+    cohorts = (tx.book.cohort(*key) for key in changed)
+    restated = any(cohort is None or cohort.revision > 1 for cohort in cohorts)
+    return restated and weigh(tx, proposal.move)[0] != shown
+
+
+def show_again(tx: Transaction) -> None:
+    """Supersedes such a proposal with the same one on today's figures."""
+    for proposal in pending(tx):
+        if proposal.move and has_outdated_figures(tx, proposal):
+            swap, reasons = weigh_request(tx, proposal.move)
+            reasons = reasons or ["the outcomes were restated while it waited"]
+            propose(tx, proposal.kind, reasons, proposal.move, swap, by=proposal.proposed_by)
+
+
 def repeat(live: Publication, reason: str) -> Move:
     """The move that puts an earlier live publication in force as it was."""
     kept = live.model_dump(
@@ -78,7 +120,7 @@ def repeat(live: Publication, reason: str) -> Move:
 
 
 def publish(tx: Transaction, move: Move, evidence: Evidence | None = None) -> Publication:
-    before, cutoff = tx.current(LIVE), _cutoff(tx, move)
+    before, cutoff = tx.current(LIVE), cutoff_of(tx, move)
     # Replicas' clocks differ, and the live series must stay in order.
     now = max(tx.now, before.published_at) if before else tx.now
     published = publications.add(
@@ -88,7 +130,7 @@ def publish(tx: Transaction, move: Move, evidence: Evidence | None = None) -> Pu
         strategy=LIVE,
         effective_month=f"{now:%Y-%m}",
         reason=move.reason,
-        evidence=evidence or _evidence(tx, move, before),
+        evidence=_as_a_move(evidence or _evidence(tx, move), before, cutoff),
         backfilled=False,
         published_at=now,
         published_by=tx.actor,
@@ -158,7 +200,7 @@ def _overtakes(move: Move, proposal: Proposal) -> bool:
     return proposal.kind == "lift" and move.follows != OVERRIDE
 
 
-def _cutoff(tx: Transaction, move: Move) -> Cutoff:
+def cutoff_of(tx: Transaction, move: Move) -> Cutoff:
     bands = tx.card.bands
     return bands.at_level(bands.levels[-1]) if move.cutoff is None else bands.at_score(move.cutoff)
 
@@ -167,10 +209,17 @@ def _source(tx: Transaction, move: Move) -> Publication | None:
     return publications.find(tx.connection, tx.name, move.source_id) if move.source_id else None
 
 
-def _evidence(tx: Transaction, move: Move, before: Publication | None) -> Evidence:
+def _evidence(tx: Transaction, move: Move) -> Evidence:
     """Advice brings its own. An override is costed on the newest fit."""
     if move.follows != OVERRIDE and (source := _source(tx, move)):
         return source.evidence
     if tx.outlook is None:
         return Evidence()
-    return evidence_for(_cutoff(tx, move), tx.outlook, before.as_cutoff if before else None)
+    return evidence_for(cutoff_of(tx, move), tx.outlook)
+
+
+def _as_a_move(evidence: Evidence, before: Publication | None, cutoff: Cutoff) -> Evidence:
+    """With the shift of the live move, not of the strategy's own."""
+    old = before.cutoff if before else None
+    shift = evidence.fit.intercept_shift(old, cutoff.score) if evidence.fit else None
+    return evidence.model_copy(update={"intercept_shift": shift})

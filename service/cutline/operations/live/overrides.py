@@ -97,6 +97,8 @@ def end_if_expired(tx: Transaction) -> bool:
     back = moves.repeat(before, reason)
     # The step back is the override's own, reversed. Any other guardrail may be new since.
     _, reasons = moves.weigh(tx, back, tx.card.guardrails.model_copy(update={"max_step": None}))
+    # It was in force before, and a person chose to return to it.
+    reasons = [reason for reason in reasons if not reason.startswith(moves.RESTS_ON_SUSPECT)]
     if not reasons:
         moves.publish(tx, back, before.evidence)
         return True

@@ -5,12 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from cutline.errors import ConflictError, InputError
+from cutline.operations.applicants import start_again
 from cutline.operations.live import advice, moves
 from cutline.operations.live.calibration import recalibrate
 from cutline.operations.transaction import Transaction, lock_name
 from cutline.policy.fitting.evidence import Evidence
+from cutline.policy.live.guardrails import SwapSet, reversal
+from cutline.policy.live.test_share import yearly_cost
 from cutline.policy.months import format_month
-from cutline.store import cache_version, outcomes, publications, scorecards
+from cutline.policy.scorecard.settings import Guardrails
+from cutline.store import applicants, cache_version, outcomes, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
 from cutline.store.publications import LIVE, OVERRIDE
@@ -34,8 +38,11 @@ def put(
             _check_scale(tx, old)
         move = _move_caused(tx, old)
         swap, reasons = moves.weigh(tx, move) if move else (None, [])
+        if old is not None and old.direction != tx.card.direction:
+            swap, reasons = _weigh_reversal(tx, old, move, swap, reasons)
         if old is not None and old.require_approval:
             reasons.append(moves.NEEDS_APPROVAL)
+            reasons += _test_share_cost(tx) if "test_share" in changed else []
         # The old cutoff must never meet new scores, so the two wait together.
         if old is not None and reasons and (old.require_approval or changed.keys() & _SCORES):
             return moves.propose(tx, "settings", reasons, move, swap, settings=changed)
@@ -60,6 +67,32 @@ def apply_approved(tx: Transaction, proposal: Proposal) -> None:
         elif changes.keys() & _SCORES:
             raise ConflictError("the cutoff has moved since this was proposed: PUT it again")
     advice.follow(tx, asked=swap is not None)
+
+
+def _weigh_reversal(
+    tx: Transaction,
+    old: NamedScorecard,
+    move: Move | None,
+    swap: SwapSet | None,
+    reasons: list[str],
+) -> tuple[SwapSet | None, list[str]]:
+    """No guardrail on the cutoff's number can see that its meaning has turned round."""
+    live = tx.current(LIVE)
+    if live is None or move is None:
+        return swap, reasons
+    mix = replace(tx, card=old).mix
+    swap = reversal(old, tx.card, live.as_cutoff, moves.cutoff_of(tx, move), mix)
+    # A slip in setting a scorecard up can be mended at once.
+    in_use = applicants.next_decision(tx.connection, tx.name, live.published_at.replace(year=1970))
+    if in_use or mix or old.guardrails != Guardrails() or old.require_approval:
+        reasons = [*reasons, "it reverses the direction, and so who is accepted and who declined"]
+    return swap, reasons
+
+
+def _test_share_cost(tx: Transaction) -> list[str]:
+    live, share = tx.current(LIVE), tx.card.test_share
+    cost = yearly_cost(share, live.as_cutoff, tx.outlook) if share and live and tx.outlook else None
+    return [str(cost)] if cost else []
 
 
 def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -> NamedScorecard:
@@ -156,6 +189,8 @@ def _store(tx: Transaction, old: NamedScorecard | None) -> None:
             moves.supersede(tx, proposal, "the settings have changed")
     if (initial := _new_initial_cutoff(card, old)) is not None:
         _publish_initial_cutoff(tx, initial)
+    if old and changed.keys() & _SCALE:
+        start_again(tx, old)
     if old and changed.keys() & {"horizon_months", "score_scale"}:
         recalibrate(tx)
     if "guardrails" in changed:

@@ -6,14 +6,13 @@ from typing import Literal
 
 from pydantic import Field
 
+from cutline.operations.outcomes.checking import check_upload
 from cutline.operations.transaction import Transaction
 from cutline.policy.book.cohorts import Cohort
+from cutline.policy.checks.suspects import suspect_warnings
 from cutline.policy.fields import Record
 from cutline.policy.months import format_month
-from cutline.store import outcomes
-
-# A restatement seldom loses this much of a cohort; a file with only part of the month does.
-_SHRUNK = 0.9
+from cutline.store import outcomes, scorecards
 
 
 class CohortReceipt(Record):
@@ -24,46 +23,60 @@ class CohortReceipt(Record):
     goods: float
     bads: float
     accounts_before: float | None = Field(description="In the revision that was stored before.")
+    suspect: str | None = Field(description="Why it looks wrong. It is stored all the same.")
 
 
-def store_cohorts(tx: Transaction, cohorts: list[Cohort]) -> list[CohortReceipt]:
-    """Each cohort whose counts differ from the stored ones becomes a new revision."""
+def store_cohorts(
+    tx: Transaction, cohorts: list[Cohort], *, whole_extract: bool = False
+) -> list[CohortReceipt]:
+    """Each cohort whose counts differ from the stored ones becomes a new revision.
+
+    A `whole_extract` of loans followed over time speaks for every horizon of its months.
+    """
     if not cohorts:
         return []
-    cohorts = sorted(cohorts, key=lambda cohort: (cohort.month, cohort.horizon_months))
+    cohorts = sorted(cohorts, key=lambda cohort: cohort.key)
     span = outcomes.Selection(format_month(cohorts[0].month), format_month(cohorts[-1].month))
-    stored = {
-        (cohort.month, cohort.horizon_months): cohort
-        for cohort in outcomes.current(tx.connection, tx.name, span)
-    }
-    changed, receipts = [], []
+    history = outcomes.revisions(tx.connection, tx.name, span)
+    changed = []
     for cohort in cohorts:
-        old = stored.get((cohort.month, cohort.horizon_months))
-        same = old is not None and old.same_counts(cohort)
-        revision = (old.revision if old else 0) + (not same)
-        if not same:
-            changed.append(replace(cohort, revision=revision))
-        receipts.append(
-            CohortReceipt(
-                month=format_month(cohort.month),
-                horizon_months=cohort.horizon_months,
-                revision=revision,
-                status="unchanged" if same else "revised" if old else "new",
-                goods=float(cohort.goods.sum()),
-                bads=float(cohort.bads.sum()),
-                accounts_before=float(old.accounts.sum()) if old else None,
-            )
-        )
+        past = history.get(cohort.key, [])
+        if not (past and past[-1] and past[-1].same_counts(cohort)):
+            changed.append(replace(cohort, revision=len(past) + 1, from_loans=whole_extract))
+    before = {key: past[-1] for key, past in history.items()}
     if changed:
-        outcomes.add(tx.connection, tx.name, changed, tx.actor, tx.now)
+        add_revisions(tx, changed)
         tx.record(
             "outcomes_posted",
             first_month=format_month(changed[0].month),
             last_month=format_month(changed[-1].month),
-            new=sum(cohort.revision == 1 for cohort in changed),
-            revised=sum(cohort.revision > 1 for cohort in changed),
+            new=sum(not before.get(cohort.key) for cohort in changed),
+            revised=sum(bool(before.get(cohort.key)) for cohort in changed),
         )
-    return receipts
+    posted = {cohort.key for cohort in cohorts}
+    suspects = check_upload(tx.afresh(), posted, changed, history, whole_extract=whole_extract)
+    revised = {cohort.key: cohort.revision for cohort in changed}
+    return [
+        CohortReceipt(
+            month=format_month(cohort.month),
+            horizon_months=cohort.horizon_months,
+            revision=revised.get(cohort.key) or len(history[cohort.key]),
+            status="unchanged" if cohort.key not in revised else "revised" if old else "new",
+            goods=float(cohort.goods.sum()),
+            bads=float(cohort.bads.sum()),
+            accounts_before=float(old.accounts.sum()) if old else None,
+            suspect=suspects.get(cohort.key),
+        )
+        for cohort in cohorts
+        for old in [before.get(cohort.key)]
+    ]
+
+
+def add_revisions(tx: Transaction, cohorts: list[Cohort], withdrawn: str | None = None) -> None:
+    """The job is told, so that it can make again any review that these bear on."""
+    outcomes.add(tx.connection, tx.name, cohorts, tx.actor, tx.now, withdrawn)
+    restated = scorecards.restated(tx.connection, tx.name) | {cohort.key for cohort in cohorts}
+    scorecards.save_restated(tx.connection, tx.name, restated)
 
 
 def storage_warnings(
@@ -88,15 +101,19 @@ def storage_warnings(
             f"cohort {format_month(short[0].month)} has a band with fewer applications than "
             f"accounts{_and_more(short)}, and costs take each band's share from its applications"
         )
-    return warnings + _shrinkage(stored)
+    return warnings + _replacements(stored) + suspect_warnings(tx.afresh().suspects)
 
 
-def _shrinkage(cohorts: list[CohortReceipt]) -> list[str]:
-    shrunk = [c for c in cohorts if c.goods + c.bads < _SHRUNK * (c.accounts_before or 0)]
+def _replacements(stored: list[CohortReceipt]) -> list[str]:
+    """A file with no new cohort may have been meant to add to those that it replaces."""
+    replaced = [c for c in stored if c.status == "revised" and not c.suspect]
+    resized = [c for c in replaced if abs(c.goods + c.bads - (c.accounts_before or 0)) >= 0.5]
+    if not resized or any(c.status == "new" for c in stored):
+        return []
+    c = resized[0]
     return [
         f"cohort {c.month} at {c.horizon_months} months had {c.accounts_before:,.0f} accounts and "
-        f"now has {c.goods + c.bads:,.0f}{_and_more(shrunk)}: a repost replaces the whole cohort"
-        for c in shrunk[:1]
+        f"now has {c.goods + c.bads:,.0f}{_and_more(resized)}: a repost replaces the whole cohort"
     ]
 
 

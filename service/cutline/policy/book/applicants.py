@@ -41,6 +41,10 @@ class Population:
     counts: Floats
     source: Source
 
+    @property
+    def is_solid(self) -> bool:
+        return self.source != "decisions" or self.counts.sum() >= FEWEST_DECISIONS
+
 
 class Mix(Record):
     """The counts behind acceptance rates and expected costs."""

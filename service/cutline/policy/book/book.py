@@ -7,7 +7,6 @@ from typing import TypeVar, cast
 import numpy as np
 
 from cutline.policy.book.applicants import (
-    FEWEST_DECISIONS,
     MOST_MONTHS,
     Decided,
     Mix,
@@ -108,11 +107,7 @@ class Book:
         known: dict[Month, Population] = {}
         for earlier in range(month if month == self.open_month else month - 1, first - 1, -1):
             # A stray decision long after the last outcomes must not push those out of view.
-            solid = [
-                m
-                for m, p in known.items()
-                if p.source != "decisions" or p.counts.sum() >= FEWEST_DECISIONS
-            ]
+            solid = [m for m, population in known.items() if population.is_solid]
             if solid and earlier <= solid[0] - MOST_MONTHS:
                 break
             if population := self.population(earlier, month - lag):

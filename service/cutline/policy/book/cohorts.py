@@ -35,6 +35,10 @@ class Cohort:
         return self.month, self.horizon_months
 
     @property
+    def revision_key(self) -> tuple[Month, int, int]:
+        return self.month, self.horizon_months, self.revision
+
+    @property
     def accounts(self) -> Floats:
         return self.goods + self.bads
 

@@ -39,6 +39,15 @@ class FitSummary(Record):
         "points", description="Unless `points`, the slope multiplies the score's own log odds."
     )
 
+    @property
+    def is_tracked(self) -> bool:
+        return self.method not in ("logistic", "ols")
+
+    @property
+    def basis(self) -> str:
+        cohort = f"cohort {self.month} at {self.horizon_months} months"
+        return f"the line tracked through {cohort}" if self.is_tracked else f"the fit of {cohort}"
+
     def intercept_shift(self, old: float | None, new: float | None) -> float | None:
         """What added to the intercept would do the work of moving from `old` to `new`."""
         if old is None or new is None or self.slope is None:
@@ -119,6 +128,15 @@ def summarise_fit(fit: Fit) -> FitSummary:
     )
 
 
+def revisions_used(outlook: Outlook) -> list[RevisionUsed]:
+    return [
+        RevisionUsed(
+            month=format_month(c.month), horizon_months=c.horizon_months, revision=c.revision
+        )
+        for c in (*outlook.fit.cohorts, *outlook.immature)
+    ]
+
+
 def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = None) -> Evidence:
     fit, expected = outlook.fit, outlook.expect(cutoff)
     lower, upper = outlook.line.score_interval(outlook.break_even_log_odds) or (None, None)
@@ -139,14 +157,7 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
     summary = summarise_fit(fit)
     return Evidence(
         fit=summary,
-        outcome_revisions=[
-            RevisionUsed(
-                month=format_month(cohort.month),
-                horizon_months=cohort.horizon_months,
-                revision=cohort.revision,
-            )
-            for cohort in (*fit.cohorts, *outlook.immature)
-        ],
+        outcome_revisions=revisions_used(outlook),
         costs=outlook.costs,
         population=outlook.population,
         conversion=outlook.conversion,

@@ -59,6 +59,13 @@ class Outlook:
         return -np.expm1(self.conversion * log_expit(self.line.log_odds(scores)))
 
     @cached_property
+    def booked(self) -> Floats:
+        """Each band's accounts with outcomes. A young one counts for less than its age's share."""
+        full = self.fit.cohorts[-1].horizon_months
+        young = (c.accounts * (c.horizon_months / full) ** 2 for c in self.immature)
+        return sum(young, self.fit.goods + self.fit.bads)
+
+    @cached_property
     def band_costs(self) -> tuple[Floats, Floats]:
         """Each band's L and D."""
         return self.costs.in_bands(len(self.bands))

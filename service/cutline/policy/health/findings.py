@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from cutline.policy.book.applicants import Mix, Source
 from cutline.policy.fields import Record
 from cutline.policy.fitting.evidence import CutoffFields
 
@@ -12,6 +13,24 @@ class Stability(Record):
     month: str
     psi: float = Field(description="The population stability index against the baseline.")
     noise: float = Field(description="What chance alone stays under, 19 times in 20.")
+    source: Source = Field(description="What was counted in this month.")
+    by_band: list[float] = Field(description="Each band's part in the index.")
+
+
+class Approvals(Record):
+    """From the decision log: applications with a valid score, each at its first decision."""
+
+    month: str
+    applicants: float
+    accepted: float
+    acceptance_rate: float
+    test_accepts: float
+
+
+class Suspect(Record):
+    month: str
+    horizon_months: int
+    reason: str
 
 
 class CohortHealth(Record):
@@ -86,11 +105,16 @@ class LiveCost(Record):
     excess_cost: float
     excess_share: float = Field(description="Of the live cutoff's cost.")
     outside_observed_range: bool = Field(description="One of the two rests on extrapolation.")
+    misfit: str | None = Field(description="How the line fails to fit near that optimum.")
 
 
 class Health(Record):
     month: str
     warnings: list[str]
+    warning_kinds: list[str] = Field(description="A steady name for each of the warnings.")
+    suspects: list[Suspect]
+    approvals: list[Approvals]
+    mix: Mix | None = Field(description="The recent applicants, and the yearly volume.")
     stability_baseline: tuple[str, str] | None = Field(description="Its first and last months.")
     stability: list[Stability]
     cohorts: list[CohortHealth]

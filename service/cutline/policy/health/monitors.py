@@ -6,11 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtri, stdtrit
 
+from cutline.policy.book.applicants import Decided, Population
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fitting.conversion import learn_conversion, recent_pairs
 from cutline.policy.fitting.line import Z_95, band_positions, fit_window
 from cutline.policy.health.findings import (
+    Approvals,
     Calibration,
     CohortHealth,
     ConstantRate,
@@ -31,14 +33,30 @@ _AGEING_LOSS = 0.1
 _LARGE_RATIO = 1.2
 
 
-def stability_of(month: Month, population: Floats, baseline: Floats) -> Stability:
-    used = (population > 0) | (baseline > 0)
-    actual, expected = _shares(population[used]), _shares(baseline[used])
-    sampling = 1 / max(population.sum(), 1) + 1 / max(baseline.sum(), 1)
+def stability_of(month: Month, population: Population, baseline: Floats) -> Stability:
+    counts = population.counts
+    used = (counts > 0) | (baseline > 0)
+    actual, expected = _shares(counts[used]), _shares(baseline[used])
+    parts = np.zeros(len(counts))
+    parts[used] = (actual - expected) * (np.log(actual) - np.log(expected))
+    sampling = 1 / max(counts.sum(), 1) + 1 / max(baseline.sum(), 1)
     return Stability(
         month=format_month(month),
-        psi=float((actual - expected) @ (np.log(actual) - np.log(expected))),
+        psi=float(parts.sum()),
         noise=float(chdtri(max(used.sum() - 1, 1), 0.05) * sampling),
+        source=population.source,
+        by_band=parts.tolist(),
+    )
+
+
+def approvals_of(month: Month, decided: Decided) -> Approvals:
+    applicants, accepted = float(decided.applicants.sum()), float(decided.accepted.sum())
+    return Approvals(
+        month=format_month(month),
+        applicants=applicants,
+        accepted=accepted,
+        acceptance_rate=accepted / applicants,
+        test_accepts=float(decided.tested.sum()),
     )
 
 

@@ -1,19 +1,31 @@
 """A scorecard's health: has the book drifted, and is the evidence still fresh?"""
 
 from collections.abc import Iterator, Mapping
+from types import MappingProxyType
 
 import numpy as np
 
+from cutline import limits
+from cutline.policy.book.applicants import Population
 from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import CohortKey
+from cutline.policy.checks.suspects import suspect_warnings
 from cutline.policy.fitting.evidence import CutoffFields, Evidence
+from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.health import monitors
-from cutline.policy.health.findings import EvidenceAge, Health, LiveCost, Overdue
-from cutline.policy.months import Month, format_month, parse_month
+from cutline.policy.health.findings import (
+    EvidenceAge,
+    Health,
+    LiveCost,
+    Overdue,
+    Stability,
+    Suspect,
+)
+from cutline.policy.months import LAST_MONTH, Month, format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.policy.strategies.definitions import latest_outlook, strategies_of
-from cutline.stats.types import Floats
 
 _BASELINE_MONTHS = 12
 # The trade's usual mark of a large shift.
@@ -30,6 +42,7 @@ def assess_health(
     *,
     live: Cutoff | None,
     evidence: Mapping[str, Evidence],
+    suspects: Mapping[CohortKey, str] = MappingProxyType({}),
 ) -> Health:
     """`evidence` is that of each series' current publication, `live` among them."""
     full = card.horizon_months
@@ -39,16 +52,20 @@ def assess_health(
     horizons = sorted({strategy.horizon_months for strategy in strategies_of(card).values()})
     rates = (monitors.constant_rate(card, book, h, newest) for h in horizons if h < full)
 
-    populations = _populations(book, now)
-    before_start = [month for month in populations if month < parse_month(card.start_month)]
-    base = before_start[:_BASELINE_MONTHS] or list(populations)[:1]
-    baseline = np.sum([populations[month] for month in base], axis=0)
-
+    baseline, stability = _stability(card, book, now)
+    decided = sorted((m, counts) for m, counts in book.decided.items() if counts.applicants.any())
     health = Health(
         month=format_month(now),
         warnings=[],
-        stability_baseline=(format_month(base[0]), format_month(base[-1])) if base else None,
-        stability=[monitors.stability_of(*pair, baseline) for pair in populations.items()],
+        warning_kinds=[],
+        suspects=[
+            Suspect(month=format_month(month), horizon_months=horizon, reason=reason)
+            for (month, horizon), reason in suspects.items()
+        ],
+        approvals=[monitors.approvals_of(*pair) for pair in decided],
+        mix=book.mix(now, card.reporting_lag_months),
+        stability_baseline=baseline,
+        stability=stability,
         cohorts=cohorts,
         slope_trend=monitors.slope_trend(cohorts, card.bands.sign),
         calibration=monitors.calibration_of(cohorts),
@@ -57,8 +74,13 @@ def assess_health(
         evidence_ages=[_age(series, held, now) for series, held in evidence.items()],
         live_cost=_live_cost(card, book, now, live) if live else None,
     )
-    warnings = [*_drift_warnings(card, health), *_freshness_warnings(card, health, evidence)]
-    return health.model_copy(update={"warnings": warnings})
+    found = [
+        *(("suspect", warning) for warning in suspect_warnings(suspects)),
+        *_drift_warnings(card, health),
+        *_freshness_warnings(card, health, evidence),
+    ]
+    kinds, warnings = [kind for kind, _ in found], [warning for _, warning in found]
+    return health.model_copy(update={"warnings": warnings, "warning_kinds": kinds})
 
 
 def drift_gauges(health: Health) -> dict[str, float]:
@@ -74,20 +96,30 @@ def drift_gauges(health: Health) -> dict[str, float]:
         "overdue_cohorts": max((late.cohorts for late in health.overdue), default=0),
         "live_evidence_age_months": ages.get("live"),
         "live_excess_cost_ratio": health.live_cost.excess_share if health.live_cost else None,
+        "suspect_cohorts": len(health.suspects),
         "health_warnings": len(health.warnings),
     }
     return {name: float(value) for name, value in gauges.items() if value is not None}
 
 
-def _populations(book: Book, now: Month) -> dict[Month, Floats]:
-    """Each month's scores, from the horizon that counts the most of them. Oldest first."""
-    fullest: dict[Month, Floats] = {}
-    for horizon in book.horizons:
-        for month in book.months(horizon):
-            cohort = book.cohort(month, horizon) if month <= now else None
-            if cohort and cohort.population.sum() > np.sum(fullest.get(month, 0)):
-                fullest[month] = cohort.population
-    return {month: fullest[month] for month in sorted(fullest)}
+def _stability(
+    card: Scorecard, book: Book, now: Month
+) -> tuple[tuple[str, str] | None, list[Stability]]:
+    """With the newest baseline's months. Applicants are never set against booked accounts."""
+    months = sorted({cohort.month for cohort in book} | book.decided.keys())
+    groups: dict[bool, dict[Month, Population]] = {}
+    for month in months:
+        population = book.population(month, LAST_MONTH + limits.HORIZON_MONTHS)
+        if population and month <= now and population.is_solid:
+            groups.setdefault(population.source == "accounts", {})[month] = population
+    span, found = None, []
+    for group in sorted(groups.values(), key=max):
+        before_start = [month for month in group if month < parse_month(card.start_month)]
+        base = before_start[:_BASELINE_MONTHS] or list(group)[:1]
+        baseline = np.sum([group[month].counts for month in base], axis=0)
+        span = (format_month(base[0]), format_month(base[-1]))
+        found += [monitors.stability_of(*pair, baseline) for pair in group.items()]
+    return span, sorted(found, key=lambda stability: stability.month)
 
 
 def _overdue(card: Scorecard, book: Book, horizon: int, now: Month) -> Overdue | None:
@@ -136,59 +168,73 @@ def _live_cost(card: Scorecard, book: Book, now: Month, live: Cutoff) -> LiveCos
         excess_cost=excess,
         excess_share=excess / cost if cost > 0 else 0,
         outside_observed_range=outlook.fit.extrapolates(live) or outlook.fit.extrapolates(optimum),
+        misfit=misfit_warning(outlook),
     )
 
 
-def _drift_warnings(card: Scorecard, health: Health) -> Iterator[str]:
+def _drift_warnings(card: Scorecard, health: Health) -> Iterator[tuple[str, str]]:
     if health.stability and (last := health.stability[-1]).psi > max(_LARGE_PSI, last.noise):
         yield (
+            "population_shift",
             f"the population has shifted: its stability index is {last.psi:.2f} in {last.month}, "
-            f"and above {_LARGE_PSI} is a large change"
+            f"and above {_LARGE_PSI} is a large change",
         )
     if (trend := health.slope_trend) and trend.ageing:
         yield (
+            "ageing",
             f"the scorecard is ageing: its slope has flattened to {trend.slope:.3g}, by "
             f"{abs(trend.change_per_year):.2g} a year over {trend.cohorts} cohorts. "
-            "A new cutoff cannot restore its power to rank"
+            "A new cutoff cannot restore its power to rank",
         )
     if (recent := health.calibration) and recent.off:
         yield (
+            "calibration",
             f"the newest {recent.cohorts} mature cohorts had {recent.bads:,.0f} bads where "
-            f"{recent.predicted_bads:,.0f} were predicted"
+            f"{recent.predicted_bads:,.0f} were predicted",
         )
     for rate in health.constant_rate:
         if not rate.holds:
             way = "over" if rate.learned and rate.learned < rate.assumed else "under"
             yield (
+                "default_timing",
                 f"the default rate is not constant: {rate.early_share:.0%} of the bads at "
                 f"{card.horizon_months} months show by month {rate.horizon_months}, not about "
                 f"{1 / rate.assumed:.0%}. Strategies that assume a constant rate {way}state the "
-                "risk: use adaptive, or a learned conversion"
+                "risk: use adaptive, or a learned conversion",
             )
     if cost := health.live_cost:
+        if cost.misfit:
+            yield "misfit", cost.misfit
         optimum = f"the current optimum, {Cutoff(cost.optimum.cutoff, cost.optimum.level)}"
         if cost.excess_share > _LARGE_EXCESS:
-            yield f"{optimum}, should cost {cost.excess_share:.1%} less than the live cutoff"
+            yield (
+                "costly_cutoff",
+                f"{optimum}, should cost {cost.excess_share:.1%} less than the live cutoff",
+            )
         if cost.outside_observed_range and cost.live != cost.optimum:
             yield (
-                f"the live cutoff and {optimum}, differ on scores with no known outcomes: the risk "
-                "there is extrapolated, and counts only where applications were posted"
+                "extrapolated_optimum",
+                f"the live cutoff and {optimum}, differ on scores with no known outcomes: "
+                "the risk there is extrapolated, and counts only where applicants are known",
             )
 
 
 def _freshness_warnings(
     card: Scorecard, health: Health, evidence: Mapping[str, Evidence]
-) -> Iterator[str]:
+) -> Iterator[tuple[str, str]]:
     if not health.cohorts:
-        yield f"no mature outcomes at {card.horizon_months} months have been posted"
+        yield "no_outcomes", f"no mature outcomes at {card.horizon_months} months have been posted"
     for late in health.overdue:
         months = " to ".join(dict.fromkeys([late.first_month, late.last_month]))
-        yield f"outcomes at {late.horizon_months} months are overdue for {months}"
+        yield "overdue", f"outcomes at {late.horizon_months} months are overdue for {months}"
     oldest = card.horizon_months + card.reporting_lag_months + _STALE_MONTHS
     # An old cutoff that is still about the cheapest needs no attention.
     confirmed = health.live_cost and health.live_cost.excess_share <= _LARGE_EXCESS
     live_age = next((age.age_months for age in health.evidence_ages if age.series == "live"), None)
     if live_age and live_age > oldest and (health.overdue or not confirmed):
-        yield f"the live cutoff rests on a cohort that is {live_age} months old"
+        yield "old_evidence", f"the live cutoff rests on a cohort that is {live_age} months old"
     if "live" in evidence and evidence["live"].outside_observed_range:
-        yield "the live cutoff was set outside the scores with known outcomes, by extrapolation"
+        yield (
+            "extrapolated_cutoff",
+            "the live cutoff was set outside the scores with known outcomes, by extrapolation",
+        )

@@ -1,0 +1,139 @@
+"""Making reviews again when the outcomes behind the current advice have changed."""
+
+from collections import Counter
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+from cutline.operations.reviewing import enact, static_series
+from cutline.operations.steering import as_advice, steered_cutoff
+from cutline.operations.transaction import Transaction
+from cutline.policy.book.cohorts import CohortKey, cohort_name
+from cutline.policy.fitting.evidence import Evidence, revisions_used
+from cutline.policy.months import format_month, parse_month
+from cutline.policy.strategies.definitions import Strategy, advance, reviewer_of, strategies_of
+from cutline.policy.strategies.schedule import Review
+from cutline.store import publications, reviews, scorecards
+from cutline.store.publications import Publication
+from cutline.store.reviews import StoredReview
+
+
+def outdated_by(tx: Transaction, strategy: Strategy) -> str | None:
+    """What has changed under the strategy's advice since the job last ran, if anything."""
+    own = tx.current(strategy.name)
+    if strategy.is_static and tx.card.initial_cutoff is not None:
+        return None
+    fit = own.evidence.fit if own else None
+    if fit and fit.score_scale != tx.card.bands.scale and strategy.name != "adaptive":
+        return f"score_scale is now {tx.card.bands.scale}"
+    changed = scorecards.restated(tx.connection, tx.name)
+    made = _made(tx, strategy) if changed else []
+    if not made:
+        return None
+    lag = tx.card.reporting_lag_months
+    if strategy.name == "adaptive":
+        seen = parse_month(made[0].month) - lag
+        behind = [k for k in changed if sum(k) <= seen and k[1] <= tx.card.horizon_months]
+    else:
+        behind = _read_by(tx, strategy, own, made, changed)
+    if not behind:
+        return None
+    more = f" and {len(behind) - 1:,} more" if len(behind) > 1 else ""
+    return f"{cohort_name(max(behind))}{more} changed"
+
+
+def outdated(tx: Transaction) -> dict[str, str]:
+    found = {name: outdated_by(tx, strategy) for name, strategy in strategies_of(tx.card).items()}
+    return {name: why for name, why in found.items() if why}
+
+
+def review_again(tx: Transaction, strategy: Strategy, why: str) -> Counter[str]:
+    """Publishes what the strategy would now advise had the outcomes always been as they are."""
+    made, own = _made(tx, strategy), tx.current(strategy.name)
+    if not made:
+        return Counter()
+    review, on_request = _redo(tx, strategy, made)
+    if review.outlook and review.cutoff and own and _adds_nothing(tx, strategy, review, own):
+        review = replace(review, status="held", cutoff=None)
+    review = replace(review, reason=f"made again, as {why}: {review.reason}")
+    row = enact(tx, strategy, review, on_request=on_request, again=True)
+    if review.outlook is None and own and own.evidence.fit and not strategy.is_static:
+        row |= _fall_back(tx, strategy, review)
+    reviews.add(tx.connection, [row])
+    return Counter([row["status"]])
+
+
+def _made(tx: Transaction, strategy: Strategy) -> list[StoredReview]:
+    """Newest first."""
+    return reviews.closed(tx.connection, tx.name, strategy.name)
+
+
+def _read_by(
+    tx: Transaction,
+    strategy: Strategy,
+    own: Publication | None,
+    made: list[StoredReview],
+    changed: Collection[CohortKey],
+) -> list[CohortKey]:
+    """The changed cohorts that the advice rests on, or that a later review could not use."""
+    horizon, fit = strategy.horizon_months, own.evidence.fit if own else None
+    delay = horizon + tx.card.reporting_lag_months
+    ends = {parse_month(review.month) - delay for review in made if not review.on_request}
+    if fit:
+        used = parse_month(fit.month)
+        # Static takes the first usable cohort, and the others the last.
+        ends = {end for end in ends if (end < used) == strategy.is_static} | {used}
+    window = strategy.fit.window_months
+    return [(m, h) for m, h in changed if h == horizon and any(0 <= e - m < window for e in ends)]
+
+
+def _redo(tx: Transaction, strategy: Strategy, made: list[StoredReview]) -> tuple[Review, bool]:
+    """The review that now gives the advice, and whether it was one on request."""
+    card, book, newest = tx.card, tx.book, parse_month(made[0].month)
+    nothing = Review(newest, "held", "no review can now set a cutoff")
+    if live := steered_cutoff(tx, strategy):
+        review = reviewer_of(card, book, strategy, on_request=True)(newest, live)
+        (review,) = as_advice(tx, [review], live, asked=True)
+        return review if review.outlook else nothing, made[0].on_request
+    if strategy.name == "adaptive" or (strategy.is_static and not any(r.on_request for r in made)):
+        # Each of its reviews starts where the last ended, so all of them are replayed.
+        through = tx.month if strategy.is_static else newest
+        replayed = advance(card, book, strategy, through, static_at=static_series(tx))
+        review = next((r for r in reversed(replayed) if r.cutoff), nothing)
+        return (review if strategy.is_static else replace(review, month=newest)), made[0].on_request
+    for month, on_request in dict.fromkeys((r.month, r.on_request) for r in made):
+        review = reviewer_of(card, book, strategy, on_request=on_request)(parse_month(month), None)
+        if review.cutoff:
+            return review, on_request
+    return nothing, made[0].on_request
+
+
+def _adds_nothing(tx: Transaction, strategy: Strategy, review: Review, own: Publication) -> bool:
+    if review.cutoff != own.as_cutoff or review.outlook is None or own.evidence.fit is None:
+        return False
+    if strategy.name == "adaptive":
+        # Nearly every monthly tape restates something, so only a move is worth fresh evidence.
+        return steered_cutoff(tx, strategy) is None and tx.card.live_strategy != "adaptive"
+    same_scale = own.evidence.fit.score_scale == tx.card.bands.scale
+    return same_scale and revisions_used(review.outlook) == own.evidence.outcome_revisions
+
+
+def _fall_back(tx: Transaction, strategy: Strategy, review: Review) -> dict[str, Any]:
+    """With nothing left to rest on, the advice is the cutoff that it would have stayed at."""
+    static, live = tx.current("static"), steered_cutoff(tx, strategy)
+    cutoff = live or (static.as_cutoff if static else None)
+    if cutoff is None:
+        return {}
+    publication = publications.add(
+        tx.connection,
+        cutoff,
+        scorecard=tx.name,
+        strategy=strategy.name,
+        effective_month=format_month(tx.month),
+        reason=f"{review.reason}, so the advice returns to {cutoff}",
+        evidence=static.evidence if static and not live else Evidence(),
+        backfilled=False,
+        published_at=tx.now,
+        published_by=tx.actor,
+    )
+    return {"status": "published", "publication_id": publication.id}

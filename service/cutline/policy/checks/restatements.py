@@ -1,0 +1,71 @@
+"""An upload against what it replaces."""
+
+from collections.abc import Collection, Iterator, Sequence
+
+import numpy as np
+
+from cutline.policy.book.cohorts import Cohort, CohortKey
+from cutline.policy.months import format_month
+
+# A restatement seldom loses this share of a cohort's accounts or bads; a broken extract does.
+_LOSS = 0.1
+# So few bads may well have been cured or written back.
+_FEWEST_LOST = 3
+
+
+def doubtful_restatements(
+    replaced: Sequence[tuple[Cohort, Cohort]],
+) -> Iterator[tuple[CohortKey, str]]:
+    """Each pair is the last revision that was not in doubt, and the new one."""
+    # Small cohorts lose too few bads each to show what the whole upload has lost.
+    months = {old.month: (old, new) for old, new in sorted(replaced, key=lambda p: p[0].key)}
+    before, after = (sum(pair[i].bads.sum() for pair in months.values()) for i in (0, 1))
+    all_lost = before - after > max(2 * _LOSS * before, 3 * _FEWEST_LOST)
+    for old, new in replaced:
+        had, has = float(old.accounts.sum()), float(new.accounts.sum())
+        had_bads, has_bads = float(old.bads.sum()), float(new.bads.sum())
+        least = 0.5 if all_lost else max(_LOSS * had_bads, _FEWEST_LOST - 0.5)
+        was = f"revision {old.revision} had"
+        if had - has > _LOSS * had:
+            whole = "a repost replaces the whole cohort"
+            yield new.key, f"{was} {had:,.0f} accounts and it now has {has:,.0f}: {whole}"
+        elif _are_other_loans(old, new):
+            yield (
+                new.key,
+                f"its {has:,.0f} accounts seem to be other loans than the {had:,.0f} that {was}: "
+                "a repost replaces the cohort, so send all of a month together",
+            )
+        elif had_bads - has_bads > least:
+            yield new.key, f"{was} {had_bads:,.0f} bads and it now has {has_bads:,.0f}"
+
+
+def _are_other_loans(old: Cohort, new: Cohort) -> bool:
+    """A correction adds or removes a few loans. Two samples differ both ways, by chance's size."""
+    change, both = new.accounts - old.accounts, new.accounts + old.accounts
+    used = both > 1e-9
+    if min(change[change > 0].sum(), -change[change < 0].sum()) < _FEWEST_LOST:
+        return False
+    return bool((change[used] ** 2 / both[used]).sum() > 0.15 * np.count_nonzero(used))
+
+
+def left_behind(
+    stored: Collection[CohortKey], extract: Collection[CohortKey], horizon: int
+) -> Iterator[tuple[CohortKey, str]]:
+    """The stored cohorts that an extract of loans should have covered, and does not."""
+    months = {month for month, _ in extract}
+    first, last = min(months), max(months)
+    # An extract whose newest loans are immature runs up to its own date, so none can be newer.
+    open_ended = (last, horizon) not in extract
+    in_reach = {m for m, _ in stored if first <= m <= last or (m > last and open_ended)}
+    # A file that corrects a few scattered months says nothing of those between.
+    is_whole = 2 * len(in_reach & months) >= len(in_reach)
+    for month, months_on in stored:
+        if (month, months_on) in extract or months_on > horizon:
+            continue
+        if month in months:
+            why = f"does not follow its loans for {months_on} months"
+        elif is_whole and month in in_reach:
+            why = f"has no loans of {format_month(month)}"
+        else:
+            continue
+        yield (month, months_on), f"a newer extract {why}: withdraw it if it was a mistake"
