@@ -65,7 +65,7 @@ def review_again(tx: Transaction, strategy: Strategy, why: str) -> Counter[str]:
 
 def _made(tx: Transaction, strategy: Strategy) -> list[StoredReview]:
     """Newest first."""
-    return reviews.closed(tx.connection, tx.name, strategy.name)
+    return reviews.made(tx.connection, tx.name, strategy.name)
 
 
 def _read_by(

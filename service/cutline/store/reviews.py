@@ -62,10 +62,10 @@ def waiting(connection: sa.Connection, scorecard: str) -> list[StoredReview]:
     return [StoredReview.model_validate(row) for row in rows]
 
 
-def closed(connection: sa.Connection, scorecard: str, strategy: str) -> list[StoredReview]:
-    """Newest first."""
+def made(connection: sa.Connection, scorecard: str, strategy: str) -> list[StoredReview]:
+    """Those that were made, newest first."""
     query = sa.select(reviews).filter_by(scorecard=scorecard, strategy=strategy)
-    query = query.where(reviews.c.status != "waiting")
+    query = query.where(reviews.c.status.in_(["published", "held"]))
     rows = connection.execute(query.order_by(reviews.c.month.desc(), reviews.c.id.desc()))
     return [StoredReview.model_validate(row) for row in rows.mappings()]
 

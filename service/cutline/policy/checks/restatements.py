@@ -28,7 +28,7 @@ def doubtful_restatements(
         was = f"revision {old.revision} had"
         if had - has > _LOSS * had:
             whole = "a repost replaces the whole cohort"
-            yield new.key, f"{was} {had:,.0f} accounts and it now has {has:,.0f}: {whole}"
+            yield new.key, f"{was} {had:,.0f} accounts and now has {has:,.0f}: {whole}"
         elif _are_other_loans(old, new):
             yield (
                 new.key,
@@ -36,7 +36,7 @@ def doubtful_restatements(
                 "a repost replaces the cohort, so send all of a month together",
             )
         elif had_bads - has_bads > least:
-            yield new.key, f"{was} {had_bads:,.0f} bads and it now has {has_bads:,.0f}"
+            yield new.key, f"{was} {had_bads:,.0f} bads and now has {has_bads:,.0f}"
 
 
 def _are_other_loans(old: Cohort, new: Cohort) -> bool:
