@@ -1,4 +1,6 @@
 import json
+import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
@@ -7,6 +9,7 @@ import pytest
 
 from cutline.client import ApiError, Client
 from tests.support.books import cohort, new_scorecard
+from tests.support.forwarder import Forwarder
 from tests.support.tools import free_port
 
 
@@ -80,6 +83,18 @@ def test_a_service_that_is_not_there_is_an_error_with_no_status():
         with pytest.raises(ApiError, match="no answer") as failure:
             client.decide("cards", 650)
     assert failure.value.status is None
+
+
+def test_a_decision_waits_for_a_server_that_is_restarting(sqlite_server):
+    card, port = new_scorecard(sqlite_server.http, initial_cutoff=600), free_port()
+    with (
+        Client(f"http://127.0.0.1:{port}", sqlite_server.key, timeout=60, retries=1) as client,
+        ThreadPoolExecutor() as threads,
+    ):
+        decision = threads.submit(client.decide, card, 650)
+        time.sleep(0.5)
+        with Forwarder(sqlite_server.port, listen_on=port):
+            assert decision.result().decision == "accept"
 
 
 def test_listing_goes_through_every_page(sqlite_server, client):

@@ -154,6 +154,18 @@ class Client:
             # httpx streams a form's file, and rewinds it for each attempt.
             return self._work(path, files={"file": ("outcomes", file)}, params=options)
 
+    def scorecard(self, scorecard: str) -> dict[str, Any]:
+        return self._send("GET", _path(scorecard))
+
+    def put_scorecard(self, scorecard: str, settings: Mapping[str, Any]) -> dict[str, Any]:
+        return self._send("PUT", _path(scorecard), json=dict(settings), timeout=self._long)
+
+    def review(self, scorecard: str, reason: str | None = None) -> dict[str, Any]:
+        return self._work(_path(scorecard, "review"), json={"reason": reason})
+
+    def report(self, scorecard: str) -> dict[str, Any]:
+        return self._send("GET", _path(scorecard, "report"), timeout=self._long)
+
     def refit(self, scorecard: str) -> dict[str, Any]:
         return self._work(_path(scorecard, "refit"))
 
@@ -224,8 +236,8 @@ def _once(idempotency_key: str | None) -> dict[str, str]:
     return {"Idempotency-Key": idempotency_key or uuid4().hex}
 
 
-def _path(scorecard: str, rest: str) -> str:
-    return f"/scorecards/{quote(scorecard, safe='')}/{rest}"
+def _path(scorecard: str, *rest: str) -> str:
+    return "/".join(["/scorecards", quote(scorecard, safe=""), *rest])
 
 
 def _answer(response: httpx.Response) -> dict[str, Any]:

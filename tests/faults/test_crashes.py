@@ -1,7 +1,5 @@
 """Every decision that was answered is in the log, whatever is killed."""
 
-import signal
-import socket
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -15,7 +13,7 @@ from cutline.store.migrate import migrate
 from tests.support.books import cohort, every_item, new_scorecard, ok, refused
 from tests.support.lender import Lender
 from tests.support.load import Load
-from tests.support.postgres import Cluster, is_alive
+from tests.support.postgres import Cluster, is_alive, lock_waiters
 from tests.support.servers import CUTLINE, Server, cutline, environment
 from tests.support.tools import eventually
 
@@ -51,12 +49,6 @@ def assert_unavailable(server, card):
         assert response.headers["Retry-After"] == "1"
     refused(server.anonymous.get("/readyz"), 503)
     ok(server.anonymous.get("/healthz"))
-
-
-def lock_waiters(url):
-    with psycopg.connect(url) as connection:
-        query = "SELECT count(*) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
-        return connection.execute(f"{query} AND datname = current_database()").fetchone()[0]
 
 
 def test_a_server_killed_under_load_loses_no_answer_and_leaves_no_process(database_url):
@@ -144,27 +136,6 @@ def test_a_task_process_that_dies_fails_only_its_own_work_and_is_replaced(cluste
         next(child for child in children if "spawn_main" in " ".join(child.cmdline())).kill()
     assert sorted(answer.result().status_code for answer in in_hand) == [200, 503]
     ok(exposed.http.post(refit))
-
-
-def test_sigterm_finishes_the_requests_in_hand(postgres_url):
-    def stopped_listening():
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", server.port)) != 0
-
-    with (
-        Server(postgres_url, database_timeout_seconds=30) as server,
-        ThreadPoolExecutor() as threads,
-    ):
-        body = {"scorecard": new_scorecard(server.http, initial_cutoff=600), "score": 700}
-        with psycopg.connect(postgres_url) as blocker:
-            blocker.execute("LOCK decisions")
-            in_hand = threads.submit(server.http.post, "/decision", json=body)
-            eventually(lambda: lock_waiters(postgres_url))
-            server.process.send_signal(signal.SIGTERM)
-            eventually(stopped_listening)
-        assert ok(in_hand.result())["decision"] == "accept"
-        assert server.process.wait(60) == 0
-        assert [entry for entry in server.log() if entry["level"] != "info"] == []
 
 
 def test_a_job_killed_in_mid_run_is_completed_by_the_next_with_no_duplicate(postgres_url):

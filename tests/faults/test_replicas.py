@@ -1,5 +1,6 @@
 """Two replicas on one Postgres, one of them with two workers."""
 
+import shutil
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -94,6 +95,21 @@ def test_one_idempotency_key_sent_to_both_at_once_gives_one_decision(replicas, p
     )
     assert all(answer == answers[0] for answer in answers)
     assert len(every_item(replicas[0].http, "/decisions", scorecard=card)) == 25 * each
+
+
+def test_decisions_are_answered_and_counted_after_the_counters_folder_is_cleaned_away(replicas):
+    server = replicas[0]
+    body = {"scorecard": new_scorecard(server.http, initial_cutoff=600), "score": 700}
+    (folder,) = server.folder.glob("cutline-metrics-*")
+    shutil.rmtree(folder)
+
+    def is_counted():
+        ok(server.http.post("/decision", json=body))
+        return f'"accept",scorecard="{body["scorecard"]}"' in server.http.get("/metrics").text
+
+    eventually(is_counted, seconds=20)
+    # Each worker begins again within a second.
+    time.sleep(PROMISED_SECONDS)
 
 
 def test_metrics_add_up_over_workers(replicas):

@@ -27,6 +27,18 @@ def answers(url):
     return True
 
 
+def query(url, statement):
+    """The first column."""
+    with psycopg.connect(url, autocommit=True) as connection:
+        cursor = connection.execute(statement)
+        return [row[0] for row in cursor] if cursor.description else []
+
+
+def lock_waiters(url):
+    waiting = "FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+    return query(url, f"SELECT count(*) {waiting} AND datname = current_database()")[0]
+
+
 def running_server():
     """The URL of a server on which the tests may create databases, or None."""
     if given := os.environ.get("CUTLINE_TEST_POSTGRES_URL"):

@@ -40,11 +40,12 @@ def cutline(*arguments, database_url=None, cwd=None, **settings):
 class Server:
     """`cutline serve` on a loopback port. `http` is a client with an admin key."""
 
-    def __init__(self, database_url, *, workers=1, command=CUTLINE, **settings):
-        self.database_url, self.port = database_url, free_port()
+    def __init__(self, database_url, *, workers=1, command=CUTLINE, port=None, **settings):
+        self.database_url, self.port = database_url, port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self._folder = TemporaryDirectory(prefix="cutline-test-")
-        self.log_path = Path(self._folder.name) / "server.log"
+        self.folder = Path(self._folder.name)
+        self.log_path = self.folder / "server.log"
         self._clients = []
         with self.log_path.open("wb") as log:
             self.process = subprocess.Popen(

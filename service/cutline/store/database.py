@@ -35,7 +35,7 @@ class Database:
                         connection.invalidate()
         except sa.exc.SQLAlchemyError as error:
             if postgres.is_outage(error):
-                raise UnavailableError("the database is unavailable") from error
+                raise UnavailableError(postgres.outage_text(error)) from error
             raise
 
     @contextmanager

@@ -21,6 +21,7 @@ _PULSE_SECONDS = 2
 
 ON_STANDBY = "the database is a standby or is read-only, so nothing can be stored"
 
+_READ_ONLY = "25006"
 # Marks in `connection.info`.
 _UNREPLICATED, _STANDBY = "unreplicated", "standby"
 
@@ -166,11 +167,19 @@ def _driver_errors(connection: sa.Connection) -> Iterator[None]:
         raise sa.exc.DBAPIError.instance(None, None, error, psycopg.Error) from error
 
 
+def outage_text(error: BaseException) -> str:
+    return ON_STANDBY if _code(error) == _READ_ONLY else "the database is unavailable"
+
+
+def _code(error: BaseException) -> str:
+    return getattr(getattr(error, "orig", None), "sqlstate", None) or ""
+
+
 def is_outage(error: BaseException) -> bool:
     """Whether the database is at fault, and not what was sent to it."""
-    code = getattr(getattr(error, "orig", None), "sqlstate", None) or ""
-    # 25006: a standby. 25P03, 25P04: time-outs. Class 54: a value too large to index.
-    return code in ("25006", "25P03", "25P04") or (
+    code = _code(error)
+    # 25P03, 25P04: time-outs. Class 54: a value too large to index.
+    return code in (_READ_ONLY, "25P03", "25P04") or (
         isinstance(error, sa.exc.OperationalError | sa.exc.InterfaceError | sa.exc.TimeoutError)
         and not code.startswith("54")
     )

@@ -2,7 +2,7 @@
 
 import asyncio
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -45,14 +45,13 @@ class Metrics:
         # Looking a series up by its labels costs more than counting it.
         self._decisions, self._requests = cache(decisions.labels), cache(requests.labels)
 
-    def count_decisions(self, scorecard: str, verdict: str, count: int) -> None:
+    def count_decisions(self, scorecard: str, verdicts: Mapping[str, int]) -> None:
         try:
-            self._decisions(scorecard, verdict).inc(count)
+            for verdict, count in verdicts.items():
+                self._decisions(scorecard, verdict).inc(count)
         except OSError:
             # They are committed, and must be answered whatever became of the counters' folder.
-            with suppress(OSError):
-                self._mend()
-                self._decisions(scorecard, verdict).inc(count)
+            self._mend()
 
     def time_request(self, method: str, route: str, status: int, seconds: float) -> None:
         try:

@@ -32,6 +32,7 @@ class TaskProcesses:
         self._settings, self._niceness = settings, niceness
         # The processes end when this pipe closes, whether the server stops or is killed.
         self._their_end, self._our_end = multiprocessing.Pipe(duplex=False)
+        self._warming: asyncio.Task[None] | None = None
         self._every: set[ProcessPoolExecutor] = set()
         # Last in, first out, so that a light load keeps to the process that is already running.
         self._idle: asyncio.LifoQueue[ProcessPoolExecutor | None] = asyncio.LifoQueue()
@@ -67,9 +68,10 @@ class TaskProcesses:
             return await self.run(work, *args)
 
     async def warm_up(self, module: str) -> None:
-        """Have one process running, with the module imported."""
+        """Have one process running, with the module imported. Only the first call starts one."""
+        self._warming = self._warming or asyncio.create_task(self.run(_import, module))
         with suppress(UnavailableError):
-            await self.run(_import, module)
+            await asyncio.shield(self._warming)
 
     def close(self) -> None:
         """Work in hand is abandoned, and its transaction rolls back."""

@@ -16,7 +16,7 @@ from cutline.worker.task_processes import TaskProcesses
 
 # A full batch takes far longer to store than a group of single decisions.
 _BATCH_TIMEOUTS = 3
-_PAGE_PROCESSES = 2
+_PAGE_PROCESSES = _BATCH_PROCESSES = 2
 _QUEUED_PAGES = 32
 
 
@@ -24,6 +24,8 @@ class Worker:
     tasks: TaskProcesses
     # Apart from the tasks, so that staff can look and override while those are all busy.
     page_processes: TaskProcesses
+    # Apart from both, since a batch's decisions must wait for no other kind of work.
+    batch_processes: TaskProcesses
 
     def __init__(self, settings: Settings) -> None:
         timeout = settings.database_timeout_seconds
@@ -44,6 +46,8 @@ class Worker:
         self.tasks = TaskProcesses(settings, settings.task_processes, tasks, niceness=15)
         pages = Places(_QUEUED_PAGES, "pages")
         self.page_processes = TaskProcesses(settings, _PAGE_PROCESSES, pages, niceness=10)
+        batches = self.batch_places
+        self.batch_processes = TaskProcesses(settings, _BATCH_PROCESSES, batches, niceness=5)
         loops = (self.cache.poll(), self._run_jobs(), self.metrics.keep_files())
         chores = [asyncio.create_task(loop) for loop in loops]
         try:
@@ -52,7 +56,7 @@ class Worker:
         finally:
             for chore in chores:
                 chore.cancel()
-            for processes in (self.tasks, self.page_processes):
+            for processes in (self.tasks, self.page_processes, self.batch_processes):
                 await asyncio.to_thread(processes.close)
             self.db.close()
             self.decision_db.close()

@@ -1,8 +1,6 @@
 """Answering applications. Nothing is answered before it is committed."""
 
 import re
-from collections import Counter
-from typing import TypeVar
 
 from fastapi import Request, Response
 from pydantic import TypeAdapter, ValidationError
@@ -11,21 +9,20 @@ from pydantic_core import to_json
 from cutline import limits
 from cutline.api.openapi import json_body
 from cutline.api.routing import DirectRoute, keyed_router, needs
-from cutline.errors import ConflictError, InputError, NotFoundError
+from cutline.errors import ConflictError, InputError, NotFoundError, UnavailableError
 from cutline.operations.decisions import commit
 from cutline.operations.decisions.commit import Entry, Idempotency, idempotency_of
 from cutline.operations.decisions.deciding import Application, BatchRequest, DecisionRequest, decide
 from cutline.store.decisions import Decision
 from cutline.store.pages import Page
-from cutline.transport.bodies import read_json_text
+from cutline.transport.bodies import read_body, read_json_text
 from cutline.validation import refusal
+from cutline.worker import large_batches
 from cutline.worker.worker import Worker
-
-Body = TypeVar("Body")
 
 router = keyed_router("Decisions", route_class=DirectRoute)
 
-_SINGLE, _BATCH = TypeAdapter(DecisionRequest), TypeAdapter(BatchRequest)
+_SINGLE = TypeAdapter(DecisionRequest)
 _KEY_PATTERN = re.compile(r"^[!-~]([ -~]{0,253}[!-~])?$")
 _KEY_HEADER = {
     "name": "Idempotency-Key",
@@ -49,7 +46,10 @@ _EXAMPLE = {"score": 712, "application_id": "A-1001"}
 async def decide_one(request: Request) -> Response:
     """Accept, decline or refer one application. A null or out-of-range score is referred."""
     worker: Worker = request.scope["app"].state.worker
-    body = _parse(_SINGLE, await read_json_text(request, limits.JSON))
+    try:
+        body = _SINGLE.validate_json(await read_json_text(request, limits.JSON))
+    except ValidationError as error:
+        raise refusal(error) from None
     claim = idempotency_of(_idempotency_key(request), body)
     decisions = await _answer(worker, request, body["scorecard"], [body], claim, batch=False)
     return Response(to_json(decisions[0]), media_type="application/json")
@@ -71,11 +71,27 @@ async def decide_batch(request: Request) -> Response:
     """Decide many applications on one cutoff: all of them, in the order given, or none."""
     worker: Worker = request.scope["app"].state.worker
     with worker.batch_places.take():
-        body = _parse(_BATCH, await read_json_text(request, limits.BATCH_JSON))
-        claim = idempotency_of(_idempotency_key(request), body)
+        text, key = await read_body(request, limits.BATCH_JSON.size), _idempotency_key(request)
+        if len(text) >= large_batches.LARGE_BYTES:
+            answer = await _answer_large_batch(worker, text, request.scope["caller"], key)
+            return Response(answer, media_type="application/json")
+        body = large_batches.parse_batch(text)
+        claim = idempotency_of(key, body)
         scorecard, applications = body["scorecard"], body["applications"]
         decisions = await _answer(worker, request, scorecard, applications, claim, batch=True)
         return Response(to_json({"items": decisions, "next": None}), media_type="application/json")
+
+
+async def _answer_large_batch(worker: Worker, text: bytes, caller: str, key: str | None) -> bytes:
+    await worker.batch_processes.warm_up(large_batches.__name__)
+    for _ in range(2):
+        async with worker.batch_threads.time_limit():
+            answer = await worker.batch_processes.run(large_batches.answer_batch, text, caller, key)
+        if answer.body is not None:
+            worker.metrics.count_decisions(answer.scorecard, answer.new_verdicts)
+            return answer.body
+        await worker.cache.live_cutoff(answer.scorecard)
+    raise UnavailableError(f"{answer.scorecard}'s override expired as the batch was decided")
 
 
 async def _answer(
@@ -107,17 +123,8 @@ async def _answer(
         if isinstance(result, Exception):
             raise result
         decisions = result
-    if decisions[0]["id"] == entry.decisions[0]["id"]:
-        for verdict, count in Counter([decision["decision"] for decision in decisions]).items():
-            worker.metrics.count_decisions(scorecard, verdict, count)
+    worker.metrics.count_decisions(scorecard, entry.new_verdicts(decisions))
     return decisions
-
-
-def _parse(shape: TypeAdapter[Body], body: bytes) -> Body:
-    try:
-        return shape.validate_json(body)
-    except ValidationError as error:
-        raise refusal(error) from None
 
 
 def _idempotency_key(request: Request) -> str | None:

@@ -1,6 +1,7 @@
 """Committing decisions, once each, and pruning old ones."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -39,6 +40,11 @@ class Entry:
             | {"request_hash": None if position else self.idempotency.request_hash}
             for position, decision in enumerate(self.decisions)
         ]
+
+    def new_verdicts(self, answer: list[Decision]) -> Counter[str]:
+        """None at all, if the answer was a replay."""
+        is_new = answer[0]["id"] == self.decisions[0]["id"]
+        return Counter([decision["decision"] for decision in answer] if is_new else ())
 
 
 # What to answer: an entry's own decisions, or those first given for its idempotency key.

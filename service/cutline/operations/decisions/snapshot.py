@@ -39,10 +39,10 @@ class Snapshot:
         return [n for n, live in cutoffs if isinstance(live, LiveCutoff) and live.has_expired(now)]
 
 
-def refresh(db: Database, old: Snapshot | None, only: str | None = None) -> Snapshot:
-    """`load`, having ended expired overrides. That waits for their scorecards, so name one."""
+def refresh(db: Database, old: Snapshot | None) -> Snapshot:
+    """`load`, having ended expired overrides. That waits for their scorecards' locks."""
     snapshot = load(db, old)
-    expired = [name for name in snapshot.expired(db.now()) if only in (None, name)]
+    expired = snapshot.expired(db.now())
     for name in expired:
         overrides.expire(db, name)
     return load(db, snapshot) if expired else snapshot

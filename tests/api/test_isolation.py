@@ -1,0 +1,40 @@
+"""No scorecard's work may delay another's decisions."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime, timedelta
+
+import psycopg
+
+from tests.support.books import cohort, new_scorecard, ok
+from tests.support.postgres import lock_waiters
+from tests.support.tools import eventually
+
+
+def test_overrides_that_expire_during_a_long_refit_hold_up_only_its_scorecard(postgres_server):
+    http, url = postgres_server.http, postgres_server.database_url
+    busy = new_scorecard(http, initial_cutoff=600)
+    other, steady = (new_scorecard(http, initial_cutoff=620) for _ in range(2))
+    ok(http.post(f"/scorecards/{busy}/outcomes", json={"rows": cohort("2020-12", 660)}))
+
+    def cutoff(card):
+        return ok(http.post("/decision", json={"scorecard": card, "score": 700}))["cutoff"]
+
+    ends = datetime.now(UTC) + timedelta(seconds=3)
+    override = {"cutoff": 750, "reason": "test", "expires_at": ends.isoformat()}
+    for card in (busy, other):
+        ok(http.post(f"/scorecards/{card}/override", json=override))
+    with ThreadPoolExecutor() as threads, psycopg.connect(url) as blocker:
+        # The refit stops at its last step, with all else written and every lock held.
+        blocker.execute("LOCK job_runs IN SHARE MODE")
+        refit = threads.submit(http.post, f"/scorecards/{busy}/refit")
+        eventually(lambda: lock_waiters(url))
+        time.sleep(max((ends - datetime.now(UTC)).total_seconds(), 0) + 1.1)
+        assert (cutoff(steady), cutoff(other)) == (620, 620)
+        ok(http.post(f"/scorecards/{steady}/override", json={"cutoff": 640, "reason": "test"}))
+        assert cutoff(steady) == 640
+        ok(http.get("/readyz"))
+        own = threads.submit(cutoff, busy)
+        assert not refit.done()
+    ok(refit.result())
+    assert own.result() == 600

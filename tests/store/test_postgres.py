@@ -1,0 +1,122 @@
+"""What a server's settings, and a replica's silence, may not do."""
+
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, suppress
+
+import psycopg
+import pytest
+import sqlalchemy as sa
+
+from cutline.errors import UnavailableError
+from cutline.operations import keys
+from cutline.operations.decisions import snapshot
+from cutline.operations.decisions.commit import Entry, commit_together, idempotency_of
+from cutline.operations.decisions.deciding import decide
+from cutline.operations.transaction import changing
+from cutline.store import postgres
+from cutline.store.database import Database
+from cutline.store.migrate import migrate
+from tests.support.forwarder import Forwarder
+from tests.support.lender import Lender
+from tests.support.postgres import lock_waiters, query
+from tests.support.tools import eventually
+
+UNUSUAL = {
+    "DateStyle": "SQL, DMY",
+    "TimeZone": "Asia/Kolkata",
+    "extra_float_digits": "0",
+    "default_transaction_isolation": "repeatable read",
+}
+
+
+def configure(url, **settings):
+    for name, value in settings.items():
+        query(url, f"ALTER DATABASE {sa.make_url(url).database} SET {name} = '{value}'")
+
+
+@pytest.fixture
+def lender(postgres_url, clock):
+    configure(postgres_url, **UNUSUAL)
+    with closing(Database(postgres_url, clock)) as db:
+        migrate(db)
+        lender = Lender(db)
+        lender.create(initial_cutoff=680)
+        yield lender
+
+
+def entry(lender, score, **application):
+    live = snapshot.refresh(lender.db, None).live_cutoff(lender.name)
+    made = decide(live, [{"score": score, **application}], lender.db.now())
+    return Entry(made, "los", idempotency_of("key", {}))
+
+
+def test_times_scores_and_text_come_back_as_they_went_in(lender, clock):
+    clock.set("2022-02-03T04:05:06")
+    keys.create(lender.db, "ann", "read")
+    assert keys.every_key(lender.db)[0].created_at == clock.time
+    first = entry(lender, 679.9999999999999, application_id="O'Neil \\' 100%s; --")
+    assert commit_together(lender.db, [first]) == [first.decisions]
+    assert commit_together(lender.db, [entry(lender, 1)]) == [first.decisions]
+
+
+def test_migrations_take_turns_under_repeatable_read(postgres_url):
+    configure(postgres_url, **UNUSUAL)
+
+    def start(_):
+        with closing(Database(postgres_url)) as db:
+            return migrate(db)
+
+    with closing(Database(postgres_url)) as db, ThreadPoolExecutor() as threads:
+        with suppress(KeyboardInterrupt), db.write(lock="migrations"):
+            revisions = threads.map(start, range(2))
+            eventually(lambda: lock_waiters(postgres_url) == 2)
+            raise KeyboardInterrupt
+        assert len(set(revisions)) == 1
+
+
+def test_an_idle_transaction_that_the_server_ends_is_an_outage(postgres_url):
+    configure(postgres_url, idle_in_transaction_session_timeout="200ms")
+
+    def dawdle(connection):
+        pid = connection.scalar(sa.func.pg_backend_pid())
+        eventually(lambda: not query(postgres_url, f"SELECT pid FROM pg_stat_get_activity({pid})"))
+        connection.exec_driver_sql("SELECT 1")
+
+    with closing(Database(postgres_url)) as db:  # noqa: SIM117
+        with pytest.raises(UnavailableError), db.read() as connection:
+            dawdle(connection)
+
+
+def test_a_slow_holder_keeps_its_lock_and_one_that_vanishes_loses_it(
+    lender, postgres_url, monkeypatch
+):
+    monkeypatch.setattr(postgres, "_BOUND_SILENCE", postgres._BOUND_SILENCE.replace("15s", "2s"))
+    monkeypatch.setattr(postgres, "_PULSE_SECONDS", 0.1)
+    url = sa.make_url(postgres_url)
+
+    def hold_then_vanish(replica):
+        with changing(replica, lender.name, "ann"):
+            override = threads.submit(lender.override, 700)
+            time.sleep(3)
+            assert not override.done()
+            network.is_silent = True
+            try:
+                assert override.result(30).cutoff == 700
+            finally:
+                network.lead_to()
+
+    with ThreadPoolExecutor() as threads, Forwarder(url.port or 5432) as network:
+        far = url.set(host="127.0.0.1", port=network.port).render_as_string(hide_password=False)
+        with closing(Database(far)) as replica, pytest.raises(UnavailableError):
+            hold_then_vanish(replica)
+
+
+def test_a_key_that_another_replica_is_committing_gives_that_replicas_answer(lender, postgres_url):
+    first = entry(lender, 700)
+    commit_together(lender.db, [first])
+    with ThreadPoolExecutor() as threads, psycopg.connect(postgres_url) as other:
+        other.execute("UPDATE decisions SET label = NULL")
+        again = threads.submit(commit_together, lender.db, [entry(lender, 700)])
+        eventually(lambda: lock_waiters(postgres_url))
+    assert again.result() == [first.decisions]
