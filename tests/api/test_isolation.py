@@ -6,9 +6,34 @@ from datetime import UTC, datetime, timedelta
 
 import psycopg
 
-from tests.support.books import cohort, new_scorecard, ok
+from tests.support.books import cohort, new_scorecard, ok, refused
 from tests.support.postgres import lock_waiters
 from tests.support.tools import eventually
+
+
+def test_a_large_batch_is_decided_refused_and_replayed_as_a_small_one_is(sqlite_server):
+    http = sqlite_server.http
+    card = new_scorecard(http, initial_cutoff=600)
+    applications = [{"score": 500 + n % 200, "application_id": f"A-{n}"} for n in range(600)]
+
+    def post(items, key, scorecard=card):
+        body = {"scorecard": scorecard, "applications": items}
+        return http.post("/decision/batch", json=body, headers={"Idempotency-Key": card + key})
+
+    first = ok(post(applications, "a"))
+    assert [item["decision"] for item in first["items"]] == (
+        ["decline"] * 100 + ["accept"] * 100
+    ) * 3
+    assert "applications[600]" in refused(post([*applications, {}], "b"), 422)
+    refused(post(applications, "b", scorecard="unheard-of"), 404)
+    refused(post(applications[1:], "a"), 409)
+    ends = datetime.now(UTC) + timedelta(seconds=1)
+    override = {"cutoff": 750, "reason": "test", "expires_at": ends.isoformat()}
+    ok(http.post(f"/scorecards/{card}/override", json=override))
+    assert ok(post(applications, "a")) == first
+    time.sleep(max((ends - datetime.now(UTC)).total_seconds(), 0))
+    assert ok(post(applications, "c"))["items"][0]["cutoff"] == 600
+    assert f'decision="accept",scorecard="{card}"}} 600.0' in http.get("/metrics").text
 
 
 def test_overrides_that_expire_during_a_long_refit_hold_up_only_its_scorecard(postgres_server):

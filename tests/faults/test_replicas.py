@@ -1,6 +1,7 @@
 """Two replicas on one Postgres, one of them with two workers."""
 
 import shutil
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -11,6 +12,7 @@ from prometheus_client.parser import text_string_to_metric_families
 from cutline.operations import keys
 from cutline.store.database import Database
 from tests.support.books import cohort, every_item, new_scorecard, ok
+from tests.support.receivers import webhook
 from tests.support.servers import Server
 from tests.support.tools import eventually
 
@@ -19,10 +21,20 @@ PROMISED_SECONDS = 1
 
 
 @pytest.fixture(scope="module")
-def replicas(new_database):
-    with new_database("postgres") as url:
+def hook():
+    with webhook() as receiver:
+        yield receiver
+
+
+@pytest.fixture(scope="module")
+def replicas(new_database, hook):
+    # The first target takes connections and never answers.
+    with new_database("postgres") as url, socket.create_server(("127.0.0.1", 0)) as dead:
+        hosts = (f"127.0.0.1:{dead.getsockname()[1]}", hook.address)
+        targets = ",".join(f"json://{host}/secret-token" for host in hosts)
+        settings = {"notify_urls": targets, "log_level": "debug"}
         # Both start, and migrate the empty database, before either is waited for.
-        first, second = Server(url, workers=2), Server(url)
+        first, second = Server(url, workers=2, **settings), Server(url, **settings)
         try:
             with first, second:
                 yield first, second
@@ -34,6 +46,26 @@ def on_both(replicas, call, times=1):
     clients = [server.client(replicas[0].key) for server in replicas for _ in range(times)]
     with ThreadPoolExecutor(len(clients)) as threads:
         return list(threads.map(call, clients))
+
+
+def test_an_alert_is_retried_and_arrives_once_beside_a_dead_target(replicas, hook):
+    http, hook.status = replicas[0].http, 500
+    card = new_scorecard(http, initial_cutoff=600)
+    ok(http.post(f"/scorecards/{card}/override", json={"cutoff": 720, "reason": "Fraud wave"}))
+    eventually(lambda: hook.refused)
+    hook.status = 200
+    ok(http.post(f"/scorecards/{card}/override", json={"cutoff": 700, "reason": "It eased"}))
+
+    def arrived():
+        return [alert for alert in hook.received if card in alert["title"]]
+
+    eventually(lambda: any("It eased" in alert["message"] for alert in arrived()))
+    assert [alert["title"].split()[-1] for alert in arrived()] == ["600", "720", "700"]
+    link = arrived()[0]["message"].splitlines()[-1]
+    assert link in [f"{server.url}/dashboard/scorecards/{card}" for server in replicas]
+    logs = "".join(server.log_path.read_text() for server in replicas)
+    assert "target 2 (JSON)" in logs
+    assert not any(secret in logs for secret in ("secret-token", hook.address))
 
 
 def test_a_review_is_published_once(replicas):

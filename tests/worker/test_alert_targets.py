@@ -83,10 +83,18 @@ def test_a_long_reason_leaves_room_for_the_advice_and_the_link():
 
 
 @pytest.mark.parametrize("wrong", ["pigeon://secret@loft", "slack://secret", "json://"])
-def test_a_wrong_url_is_named_by_its_place_alone(wrong, caplog):
+def test_a_wrong_url_is_named_by_its_place_alone(wrong):
     with pytest.raises(InputError, match="target 2 is not") as refusal:
         read_targets(f"json://127.0.0.1:9/a, {wrong}", SITE)
-    assert "secret" not in str(refusal.value) + caplog.text
+    assert "secret" not in str(refusal.value)
+
+
+def test_a_server_with_a_wrong_url_does_not_start_and_does_not_log_it(tmp_path):
+    settings = {"notify_urls": "slack://secret", "log_level": "debug"}
+    run = cutline("serve", "--port", 0, cwd=tmp_path, **settings)
+    assert (run.returncode, len(run.stderr.splitlines())) == (2, 1)
+    assert "target 1" in run.stderr
+    assert "secret" not in run.stderr
 
 
 def test_the_test_command_tries_every_target_and_says_which_failed():

@@ -106,6 +106,7 @@ def prune(
 ) -> None:
     """Delete old decisions. Nothing else is ever deleted."""
     from cutline.cli.database import open_database
+    from cutline.operations import applicants
     from cutline.operations.decisions import commit
     from cutline.store import decisions
 
@@ -116,6 +117,8 @@ def prune(
         if dry_run:
             say(f"would delete {total:,} decisions made before {before:%Y-%m-%d}")
             return
+        # The counts of applicants outlive the decisions that they come from.
+        applicants.count_all(db)
         deleted = 0
         with progress("Deleting") as advance:
             for count in commit.prune(db, before):

@@ -103,7 +103,10 @@ class _StoredGauges(Collector):
             live = publications.every_live(connection)
             successes = reviews.last_successes(connection)
             drift = scorecards.drift(connection)
+            active = set(scorecards.active_names(connection))
             waiting = [p.scorecard for p in proposals.having(connection, status="pending")]
+        live = [publication for publication in live if publication.scorecard in active]
+        drift = {name: gauges for name, gauges in drift.items() if name in active}
         yield _gauge(
             "live_cutoff",
             "The live cutoff. Absent while it declines everyone.",
