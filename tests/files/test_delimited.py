@@ -73,8 +73,8 @@ def test_the_reading_accounts_for_every_row_and_column(scores):
         "separator": "semicolon",
         "header_row": 3,
         "decimal_mark": "comma",
-        "columns": {"score": "FICO", "bad": "Bad"},
-        "ignored_columns": ["id", "(column 4)"],
+        "columns": {"score": "FICO", "bad": "Bad", "id": "id"},
+        "ignored_columns": ["(column 4)"],
         "rows_read": 2,
         "rows_skipped": {"above_header": 2, "empty": 1, "totals": 1},
         "notes": ["Row 7 was skipped as totals."],
@@ -108,9 +108,12 @@ def test_two_stray_quotes_do_not_swallow_the_rows_between_them(scores):
         scores('name,score,bad\n"Al,600,1\nBo,610,0\n"Cy,620,0\n')
 
 
-def test_a_line_of_prose_among_the_rows_is_refused(scores):
-    with pytest.raises(InputError, match="row 30 has 1 cell"):
-        scores(with_line(30, "Second half of the year"))
+@pytest.mark.parametrize("line", ["Second half of the year", "Second half of the year,", "Cards"])
+def test_a_heading_among_the_rows_is_skipped_and_quoted(scores, line):
+    sample, reading = scores(with_line(30, line))
+    assert sample.score.tolist() == SCORES[:28] + SCORES[29:]
+    assert reading.rows_skipped == {"heading": 1}
+    assert f"row 30: '{line.rstrip(',')}'" in reading.notes[0]
 
 
 def test_a_second_table_below_the_first_is_refused(scores):
@@ -155,7 +158,7 @@ def test_the_names_that_the_user_gives_settle_the_code_page(scores, page):
         ("score,bad,score\n1,1,1\n", {}, "columns 1 and 3"),
         ("score,bad,goods,bads\n1,1,1,1\n", {}, "bad_column or goods_column"),
         (CLEAN, {"weight_column": "score", "score_column": "score"}, "cannot be both"),
-        (CLEAN, {"month_column": "score"}, "month_column does not apply"),
+        (CLEAN, {"goods_column": "a", "profit_column": "b"}, "do not go together"),
         (CLEAN, {"date_order": "dmy"}, "date_order does not apply"),
         (CLEAN, {"sheet": "Loans"}, "sheet does not apply"),
         (CLEAN, {"goods_column": "a", "bad_value": "1"}, "do not go together"),

@@ -84,9 +84,7 @@ def test_two_sheets_that_fit_need_the_option(scores):
         scores(book, sheet="2025")
 
 
-@pytest.mark.parametrize(
-    "cell", [b' t="e"><v>#REF!</v>', b"><f>A1*2</f>", b' t="inlineStr"><is><t>six</t></is>']
-)
+@pytest.mark.parametrize("cell", [b' t="e"><v>#REF!</v>', b' t="inlineStr"><is><t>six</t></is>'])
 def test_a_broken_cell_is_not_taken_for_a_missing_value(scores, cell):
     with pytest.raises(InputError, match=r"row 3, column 'score'.*is not a number"):
         scores(edited(FILES["xlsx"], b"><v>601</v>", cell))

@@ -82,7 +82,9 @@ def test_a_cell_that_contradicts_the_option_is_refused(scores):
         scores(scored("0.123"), decimal_mark="comma")
 
 
-@pytest.mark.parametrize("cell", ["1,2,3", "12%", "$5", "1 2", "0x10", "#REF!", "1_000"])
+@pytest.mark.parametrize(
+    "cell", ["1,2,3", "12%", "$$5", "5 apples", "1 2", "0x10", "#REF!", "1_000"]
+)
 def test_what_is_nearly_a_number_is_refused(scores, cell):
     with pytest.raises(InputError, match=r"row 3, column 'score'.*is not a number"):
         scores(scored(1, cell))
@@ -148,8 +150,8 @@ def test_a_time_stamp_on_every_row_gives_its_month(outcomes):
 @pytest.mark.parametrize("pair", ["1 0", "1.0 0.0", "TRUE false", "Y N", "yes No", "Bad GOOD"])
 def test_outcomes_may_be_any_usual_pair(scores, pair):
     bad, good = pair.split()
-    sample, _ = scores(table("score bad", (1, bad), (2, good), (3, "NA")))
-    assert_array_equal(sample.bad, [1, 0, nan])
+    sample, reading = scores(table("score bad", (1, bad), (2, good), (3, "NA")))
+    assert (sample.bad.tolist(), reading.left_out) == ([1, 0], {"no_outcome": 1})
 
 
 def test_other_outcomes_need_bad_value(scores):
@@ -209,7 +211,7 @@ def test_brackets_say_which_end_a_band_includes(outcomes):
     assert rows.closed_end.tolist() == [-1, 1, 0]
 
 
-@pytest.mark.parametrize("label", ["", "A", "600-", "[0,1,0,2)", "No score"])
+@pytest.mark.parametrize("label", ["A", "600-", "[0,1,0,2)"])
 def test_what_is_not_a_band_is_refused(outcomes, label):
     with pytest.raises(InputError, match=r"row 3, column 'band_lower'.*is not a band"):
         outcomes(banded(600, label))

@@ -3,6 +3,7 @@ import pytest
 from cutline.errors import ConflictError, InputError
 from cutline.operations import reports
 from cutline.operations.transaction import reading
+from cutline.policy.book.tally import LeftOut
 from cutline.store import outcomes
 from tests.support.books import EDGES, cohort
 from tests.support.lender import ALL
@@ -51,7 +52,7 @@ def test_the_receipt_accounts_for_every_loan_left_out(lender):
     young = loan | {"month": "2021-09", "months_observed": 3}
     rows = [loan, loan | {"months_to_default": 9}, loan | {"score": None}, loan | {"score": 9999}]
     receipt = lender.post_rows([*rows, young])
-    assert dict(receipt.left_out) == {"no_score": 1, "out_of_range": 1, "not_yet_mature": 1}
+    assert receipt.left_out == LeftOut(no_score=1, out_of_range=1, not_yet_mature=1)
     counts = {(c.month, c.horizon_months): (c.goods, c.bads) for c in receipt.cohorts}
     assert (counts["2020-06", 8], counts["2020-06", 9], counts["2021-09", 3]) == (
         (2, 0),

@@ -248,7 +248,7 @@ def test_only_a_comparison_takes_a_holdout(name):
         (o.KsOptions, {"trim": 0.1}, "Extra inputs"),
         (o.KsOptions, {"min_acceptance_rate": 0.8, "max_acceptance_rate": 0.2}, "is above"),
         (o.CompareOptions, {"methods": ["ks"], "round_to": 1}, "round_to has no effect"),
-        (o.CompareOptions, {"methods": ["ks"], "lost_profit": 1}, "lost_profit has no effect"),
+        (o.CompareOptions, {"methods": ["ks"], "class_weight": "none"}, "class_weight has no"),
         (o.ModelOptions, {"stay_p_value": 0.1}, "stay_p_value has no effect"),
         (o.ModelOptions, {"pdo": 20}, "pdo has no effect"),
     ],

@@ -34,7 +34,7 @@ def json_body(shape: Any, **examples: object) -> dict[str, Any]:
 
 def json_or_file_body(shape: Any, **examples: object) -> dict[str, Any]:
     body = json_body(shape, **examples)
-    file = {"type": "string", "format": "binary", "description": "CSV, TSV, gzip, xlsx or Parquet."}
+    file = {"type": "string", "format": "binary", "description": "CSV, xlsx, Parquet or SAS."}
     form = {"type": "object", "properties": {"file": file}, "required": ["file"]}
     body["content"]["multipart/form-data"] = {"schema": form}
     body["content"]["application/octet-stream"] = {"schema": file}

@@ -23,12 +23,16 @@ def import_outcomes(
     as_of: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="The last month that the extract covers.")
     ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Show how it would be read, and store nothing.")
+    ] = False,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
     """Store a file of outcomes, whole or not at all."""
+    options = pairs_from(context, as_of=as_of, dry_run=dry_run or None)
     with source_at(url) as source, progress("Importing"):
-        receipt = source.post_outcomes(scorecard, file, pairs_from(context, as_of=as_of))
+        receipt = source.post_outcomes(scorecard, file, options)
     print_json(receipt) if as_json else tables.print_receipt(receipt)
 
 

@@ -12,13 +12,19 @@ from typer.core import TyperCommand
 from cutline.errors import InputError
 
 DataFile = Annotated[
-    Path, typer.Argument(exists=True, dir_okay=False, help="CSV, TSV, gzip, xlsx or Parquet.")
+    Path,
+    typer.Argument(exists=True, dir_okay=False, help="CSV, xlsx, Parquet or SAS, plain or zipped."),
 ]
 
 _FILE_FLAGS = (
-    "Where the file needs them: --score-column NAME, and so on for every column; "
-    "--bad-value TEXT; --encoding NAME; --separator comma|semicolon|tab|pipe; "
-    "--decimal-mark point|comma; --date-order dmy|mdy|ymd; --sheet NAME."
+    "Columns, where the headings differ: --month-column NAME, and likewise score, bad, "
+    "default-date, months-to-default, months-observed, id, report-month, days-past-due, "
+    "horizon-months, profit, weight, band-lower, goods, bads and accounts.\n\n"
+    "What is bad: --bad-value 'A|B'; --good-value TEXT; --exclude-value TEXT; "
+    "--no-default-value 0; --default-lag-months N; --bad-days-past-due N; --horizon-months N; "
+    "--as-of YYYY-MM.\n\n"
+    "The file: --where COLUMN:VALUE; --header a,b,c; --separator CHARACTER|tab|whitespace; "
+    "--encoding NAME; --decimal-mark point|comma; --date-order dmy|mdy|ymd; --sheet NAME."
 )
 _PASSED_ON = "cutline.passed_on"
 

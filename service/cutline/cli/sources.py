@@ -13,7 +13,6 @@ from cutline.cli.database import open_database
 from cutline.client import ApiError, Client
 from cutline.errors import CutlineError, InputError
 from cutline.files.options import ReadOptions
-from cutline.files.outcomes import read_outcomes
 from cutline.operations import history, reports
 from cutline.operations.history import HistoryFilter
 from cutline.operations.outcomes import recording
@@ -36,9 +35,8 @@ class Local:
 
     def post_outcomes(self, scorecard: str, file: Path, options: Pairs) -> Json:
         given, read_options = split_options(options, OutcomeOptions, ReadOptions)
-        rows, how_read = read_outcomes(file, read_options)
-        receipt = recording.record(
-            self._db, scorecard, COMMAND_LINE, rows, as_of=given.as_of, how_read=how_read
+        receipt = recording.record_file(
+            self._db, scorecard, COMMAND_LINE, file, read_options, dry_run=given.dry_run
         )
         return receipt.model_dump(mode="json")
 
@@ -89,7 +87,13 @@ def open_source(url: str | None) -> Iterator[Source]:
     if url is None:
         with open_database() as db:
             yield Local(db)
-        return
+    else:
+        with open_client(url) as client:
+            yield Remote(client)
+
+
+@contextmanager
+def open_client(url: str) -> Iterator[Client]:
     # Not a flag, which other users of the machine could read in the process list.
     key = os.environ.get("CUTLINE_KEY", "").strip()
     if not (key and key.isascii() and key.isprintable()):
@@ -98,7 +102,7 @@ def open_source(url: str | None) -> Iterator[Source]:
         if httpx.URL(url).scheme not in ("http", "https"):
             raise InputError("--url must begin with http:// or https://")
         with Client(url, key) as client:
-            yield Remote(client)
+            yield client
     except httpx.InvalidURL as error:
         raise InputError(f"--url: {error}") from None
     except ApiError as error:

@@ -7,6 +7,9 @@ from cutline.cli.terminal import cutoff_text, note, number, print_table, say, wa
 
 Json: TypeAlias = Mapping[str, Any]
 
+_SUSPECTS_SHOWN = 5
+_TIED = {True: "yes", False: "no", None: "-"}
+
 
 def print_reading(reading: Json) -> None:
     details = ("format", "encoding", "separator", "sheet", "decimal_mark", "date_order")
@@ -19,6 +22,8 @@ def print_reading(reading: Json) -> None:
         note(f"Ignored columns: {', '.join(reading['ignored_columns'])}")
     if reading["rows_skipped"]:
         note(f"Skipped rows: {_counts(reading['rows_skipped'])}")
+    if reading.get("left_out"):
+        note(f"Loans left out: {_counts(reading['left_out'])}")
     for remark in reading["notes"]:
         note(f"Note: {remark}")
 
@@ -29,8 +34,23 @@ def print_receipt(receipt: Json) -> None:
         changes = {status: receipt[status] for status in ("new", "revised", "unchanged")}
         months = f"{cohorts[0]['month']} to {cohorts[-1]['month']}"
         say(f"Cohorts of {months}, counting each horizon: {_counts(changes)}")
-    say(f"Loans left out: {_counts(receipt['left_out'])}")
+    if totals := receipt.get("totals"):
+        say(
+            f"At {totals['horizon_months']} months: {totals['goods']:,.0f} goods and "
+            f"{totals['bads']:,.0f} bads, a bad rate of {number(totals['bad_rate'], '.2%')}"
+        )
+    left_out = {why: count for why, count in receipt["left_out"].items() if count}
+    say(f"Loans left out: {_counts(left_out) or 'none'}")
+    if declined := receipt.get("booked_though_declined"):
+        say(f"Loans booked though declined: {declined:,}")
+    suspects = [cohort for cohort in cohorts if cohort.get("suspect")]
+    for cohort in suspects[:_SUSPECTS_SHOWN]:
+        say(f"Suspect: {cohort['month']} at {cohort['horizon_months']} months: {cohort['suspect']}")
+    if len(suspects) > _SUSPECTS_SHOWN:
+        say(f"Suspect: {len(suspects) - _SUSPECTS_SHOWN:,} more, which --json lists")
     warn(receipt["warnings"])
+    if receipt.get("dry_run"):
+        say("This was a dry run: nothing was stored")
 
 
 def print_cutoffs(scorecard: str, items: Sequence[Json]) -> None:
@@ -78,33 +98,43 @@ def print_history(scorecard: str, items: Sequence[Json]) -> None:
 
 def print_comparison(answer: Json) -> None:
     print_reading(answer["reading"])
-    tied = {True: "yes", False: "no", None: "-"}
-    holdout = answer["holdout_counts"]
+    holdout, costs = answer["holdout_counts"], answer["costs"]
+    by_phi = sorted(answer["candidates"], key=lambda c: (c["phi_rank"], c["relative_risk_rank"]))
+    title = f"Judged on a holdout of {holdout['goods']:,.0f} goods and {holdout['bads']:,.0f} bads"
+    if costs:
+        _print_cheapest(answer)
+        _print_prices(title, answer["candidates"])
+        title = "\nBy how well they separate goods from bads (phi), whatever that costs"
     print_table(
-        f"Judged on a holdout of {holdout['goods']:,.0f} goods and {holdout['bads']:,.0f} bads",
+        title,
         (
             *("Rank>", "Cutoff>", "Declines>", "Accepts>", "Phi>", "Rel. risk>"),
             *("Tied with best", "Found by"),
         ),
         [
             (
-                candidate["rank"],
+                rank,
                 number(candidate["cutoff"]),
                 number(candidate["declined"], ",.0f"),
                 number(candidate["acceptance_rate"], ".1%"),
                 number(candidate["phi"], ".3f"),
                 number(candidate["relative_risk"], ".2f"),
-                tied[candidate["indistinguishable_from_best"]],
+                _TIED[candidate["indistinguishable_from_best"]],
                 ", ".join(candidate["methods"]),
             )
-            for candidate in answer["candidates"]
+            for rank, candidate in enumerate(by_phi, start=1)
         ],
     )
     for method in answer["methods"]:
         if method["cutoff"] is None:
             say(f"{method['method']}: {cutoff_text(method)}")
         warn(f"{method['method']}: {warning}" for warning in method["warnings"])
-    say(f"\nBest cutoff: {cutoff_text(answer)} ({answer['direction']})")
+    if not costs:
+        say(f"\nBest cutoff: {cutoff_text(answer)} ({answer['direction']})")
+        say(
+            "That is by how well goods and bads are separated (phi). To find the cheapest, give "
+            "--lost-profit and --default-loss, or --profit-column."
+        )
     for samples in (answer["counts"], holdout):
         if samples["missing"] or samples["special"]:
             part = "the holdout" if samples is holdout else "the training set"
@@ -112,6 +142,51 @@ def print_comparison(answer: Json) -> None:
                 f"Set aside from {part}: {_counts({n: samples[n] for n in ('missing', 'special')})}"
             )
     warn(answer["warnings"])
+
+
+def _print_cheapest(answer: Json) -> None:
+    costs = answer["costs"]
+    cheapest = {"cutoff": answer["cheapest_cutoff"], "status": answer["cheapest_status"]}
+    say(f"Cheapest cutoff: {cutoff_text(cheapest)} ({answer['direction']})")
+    lost, loss = (_money(costs[name]) for name in ("lost_profit", "default_loss"))
+    say(f"Cost is {lost} for each good loan declined, and {loss} for each bad one accepted.")
+    if costs["source"] == "profit_column":
+        lost, loss = (
+            " to ".join(map(_money, costs[f"{name}_interval"]))
+            for name in ("lost_profit", "default_loss")
+        )
+        months = f" of {costs['months'][0]} to {costs['months'][-1]}" if costs["months"] else ""
+        say(
+            f"These are the means of {costs['closed_loans']:,.0f} closed loans{months} (95%: "
+            f"{lost}, and {loss}). Profit should be net of funding and running costs."
+        )
+    say("")
+
+
+def _print_prices(title: str, candidates: Sequence[Json]) -> None:
+    print_table(
+        title,
+        (
+            *("Cutoff>", "Cost>", "Accepts>", "Bad rate>", "Tied with cheapest"),
+            *("Cost on all loans>", "Found by"),
+        ),
+        [
+            (
+                number(candidate["cutoff"]),
+                _money(candidate["cost"]),
+                number(candidate["acceptance_rate"], ".1%"),
+                number(candidate["bad_rate_accepted"], ".2%"),
+                _TIED[candidate["indistinguishable_from_cheapest"]],
+                _money(candidate["total_cost"]),
+                ", ".join(candidate["methods"]),
+            )
+            for candidate in sorted(candidates, key=lambda candidate: candidate["cost_rank"])
+        ],
+    )
+
+
+def _money(amount: float) -> str:
+    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.4g}"
 
 
 def _rates(publication: Json) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """Tables, JSON and progress. Results go to standard output, and all else to standard error."""
 
 import json
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,6 +10,9 @@ from typing import Annotated, Any
 import typer
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
+_OFFERED = re.compile(
+    r"(?<= )([a-z_]+_column|no_default_value|where)=((?:'[^']*'|\"'\")+|\S*[^\s.,])"
+)
 
 
 def _inert(text: object) -> str:
@@ -26,6 +30,10 @@ def note(text: str) -> None:
 
 def complain(text: str) -> None:
     note(f"error: {text}")
+    # The API's options are flags here. Where the message offers a choice, it is left to say so.
+    offered = _OFFERED.findall(text)
+    if offered and len(dict(offered)) == len(offered):
+        note("As flags: " + " ".join(f"--{o.replace('_', '-')} {value}" for o, value in offered))
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -60,8 +68,13 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[obj
     print("\n".join(line.rstrip() for line in drawn.get().splitlines()), flush=True)
 
 
-def number(value: float | None, spec: str = ".15g") -> str:
-    return "-" if value is None else format(value, spec)
+def number(value: float | None, spec: str | None = None) -> str:
+    """With no `spec`, every digit, so that a cutoff can be pasted."""
+    from cutline.stats.types import score_text
+
+    if value is None:
+        return "-"
+    return score_text(value) if spec is None else format(value, spec)
 
 
 def cutoff_text(item: Mapping[str, Any]) -> str:

@@ -10,6 +10,7 @@ from cutline import limits
 from cutline.files.grid import Column
 from cutline.files.numbers import Figures
 from cutline.files.options import DecimalMark
+from cutline.files.wording import MISSING
 from cutline.stats.types import Floats
 
 _NUMBER = r"[+-]?[.,]?[0-9](?:[0-9.,' ]*[0-9])?(?:e[+-]?[0-9]+)?"
@@ -34,15 +35,36 @@ _SIGNS = str.maketrans(
 # A report's sort prefix, as in "03. 600-619" or "c) 600-619".
 _PREFIX = re.compile(r"^(?:[0-9]{1,2}|[a-z])[.):] (?=.*[0-9])")
 _CLOSED_END = {"[)": -1.0, "[[": -1.0, "(]": 1.0, "]]": 1.0}
+NO_SCORE = MISSING | {
+    *("missing", "none", "unknown", "-", "(blank)", "blank", "(missing)", "no score", "noscore"),
+    *("no_score", "no-score", "unscored", "not scored", "unscorable", "unscoreable", "no hit"),
+    *("no-hit", "no match", "no record", "no file", "thin file", "no bureau", "not available"),
+}
 _MOST_LABELS = 100 * limits.BANDS
+
+
+def _plain(label: str) -> str:
+    plain = unicodedata.normalize("NFKC", label[:200]).translate(_SIGNS).replace("%", "")
+    return " ".join(plain.casefold().split())
+
+
+def _means_no_score(label: str) -> bool:
+    words = re.sub(r"^(?:[0-9]{1,2}|[a-z])[.):] ", "", _plain(label))
+    return all(part.strip() in NO_SCORE for part in words.split("/")) or words in NO_SCORE
+
+
+def are_labels(column: Column) -> bool:
+    """Whether a column of scores holds mostly bands, such as 600-619."""
+    texts = column.text.head(10_000).drop_nulls().unique()
+    ends = [_ends(text) for text in texts if not _means_no_score(text)]
+    return 2 * sum(bool(end and end[2]) for end in ends) > len(ends)
 
 
 def _ends(label: str) -> tuple[str | None, str | None, bool] | None:
     """The low and high end, None where open, and whether it is a label and not a plain number."""
     if len(label) > 100:
         return None
-    plain = unicodedata.normalize("NFKC", label).translate(_SIGNS)
-    text = _PREFIX.sub("", " ".join(plain.casefold().split()))
+    text = _PREFIX.sub("", _plain(label))
     if re.fullmatch(_NUMBER, text):
         return text, None, False
     if re.fullmatch(r"-inf(inity)?", text):
@@ -61,9 +83,11 @@ class BandLabels:
         if len(labels) > _MOST_LABELS:
             raise column.error(0, f"is one of {len(labels):,} values, too many to be bands")
         first_rows = np.unique(self.codes, return_index=True)[1]
+        self.unscored = np.array([_means_no_score(label) for label in labels])
+        self.in_percent = bool(labels.str.contains("%", literal=True).any())
         ends = []
         for label, index in zip(labels, first_rows.tolist(), strict=True):
-            found = _ends(label)
+            found = (None, None, False) if _means_no_score(label) else _ends(label)
             if found is None:
                 problem = "is not a band: write its lower edge, 600-619, [600, 620), <500 or 800+"
                 raise column.error(index, problem)
@@ -83,9 +107,9 @@ class BandLabels:
         ]
 
     def columns(self, mark: DecimalMark | None) -> dict[str, Floats]:
-        """The fields of BandRows that the labels give."""
+        """The fields of BandRows that the labels give. A band for no score starts at NaN."""
         low, high = (end.values(mark) for end in self.ends)
-        columns = {"band_lower": np.where(np.isnan(low), -np.inf, low)}
+        columns = {"band_lower": np.where(np.isnan(low) & ~self.unscored, -np.inf, low)}
         if self.labelled.any():
             columns["band_upper"] = np.where(self.labelled & np.isnan(high), np.inf, high)
             columns["closed_end"] = self.closed_end

@@ -2,17 +2,21 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cutline.files.grid import MISSING, Column, Grid
+from cutline.errors import InputError
+from cutline.files.grid import Column, Grid
 from cutline.files.options import DateOrder
-from cutline.files.wording import quote
+from cutline.files.wording import MISSING, option_text, quote
 from cutline.policy.months import FIRST_MONTH, LAST_MONTH, Month, format_month, month_of
-from cutline.stats.types import Ints
+from cutline.stats.types import Mask
 
 _NAMES = (
     "january janvier januar januari enero gennaio janeiro",
@@ -33,66 +37,114 @@ _TIME = (
     r"(?i)(?:[t:]|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?"
     r"\s*(?:[ap]m)?\s*(?:z|utc|[+-]\d\d:?\d{0,2})?\s*$"
 )
-_EXCEL_EPOCH = date(1899, 12, 30)
-# 1990 to 2099. Lower numbers are more likely SAS dates, which count from 1960.
-_EXCEL_DAYS = range(32_874, 73_051)
+_ISO_TIME = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]"
+_ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[ T]00:00:00)?")
+# Outside these years, a number is more likely counted from another program's first day.
+_SERIAL_YEARS = range(1990, 2100)
 _SERIAL = re.compile(r"[1-9][0-9]{4}(?:[.,][0-9]+)?")
-# This many spellings among the first rows suggest times of day, which are best cut in bulk.
-_MANY = 2_000
+_NO_DATE = MISSING | {"none", "nat", "-", "\u2013", "\u2014"}
+# If most of this many first rows differ, they have times of day, which are best cut in bulk.
+_HEAD = 10_000
 
 # What a cell means under each order of day, month and year. None stands for any order.
 Meanings = dict[DateOrder | None, Month]
 
 
-def read_months(grid: Grid, column: Column) -> Ints:
-    if column.text.head(10 * _MANY).n_unique() > _MANY:
-        column = replace(column, text=column.text.str.replace(_TIME, ""))
-    labels, codes = column.distinct()
+@dataclass(frozen=True)
+class Dates:
+    column: Column
+    may_be_empty: bool = False
+    # For a cell that is not a month. {} stands for the option that would set it aside.
+    advice: str = ""
+    # The rows in which a cell must be readable. None is all of them.
+    matters: Mask | None = None
 
-    def row_of(code: int) -> int:
-        return int((codes == code).argmax())
 
+def read_dates(grid: Grid, columns: Sequence[Dates]) -> list[NDArray[Any]]:
+    """Each column's months, NaN where it has none. A file has one order of day and month."""
     given = grid.options.date_order
     orders: list[DateOrder] = [given] if given else ["dmy", "mdy", "ymd"]
-    meanings, ordered = [], False
-    for code, label in enumerate(labels):
-        meaning = _meanings(label.strip(), year_first=given == "ymd")
-        if not meaning:
-            empty = label.strip().casefold() in MISSING
-            advice = "" if empty else ": write it as 2024-03, from 1950 to 2199"
-            raise column.error(row_of(code), f"is not a month{advice}")
-        if None not in meaning:
-            ordered = True
-            if not any(order in meaning for order in orders):
-                source = "date_order" if given else "the rows above"
-                problem = f"is not a date in the order of {source}, {' or '.join(orders)}"
-                raise column.error(row_of(code), problem)
-            orders = [order for order in orders if order in meaning]
-        meanings.append(meaning)
-
-    months = np.array([[m.get(None) or m[order] for m in meanings] for order in orders], np.int64)
-    if (differs := (months != months[0]).any(axis=0)).any():
-        choices = " or ".join(f"date_order={order}" for order in orders)
-        raise column.error(row_of(int(differs.argmax())), f"could be two months: give {choices}")
-    if ordered and len(orders) == 1:
+    spellings = [_Spellings(grid, dates) for dates in columns]
+    for each in spellings:
+        orders = each.narrow(orders, "date_order" if given else "the rows above")
+    months = [each.months(orders) for each in spellings]
+    if len(orders) == 1 and any(each.ordered for each in spellings):
         grid.facts["date_order"] = orders[0]
-    if any(_SERIAL.fullmatch(label.strip()) for label in labels):
-        grid.notes.append("Months such as 45352 were read as Excel's day numbers.")
-    elif short := next((label for label in labels if not re.search(r"\d{4}", label)), None):
-        month = format_month(int(months[0][labels.index_of(short)]))
-        grid.notes.append(f"Years have two digits: {quote(short)} was read as {month}.")
-    return np.asarray(months[0][codes])
+    remarks = [each.remark(orders[0]) for each in spellings]
+    grid.notes += [remark for remark in remarks if remark][:1]
+    return months
 
 
-def _meanings(label: str, *, year_first: bool) -> Meanings:
+class _Spellings:
+    """A column's distinct cells, and what each could mean."""
+
+    def __init__(self, grid: Grid, dates: Dates) -> None:
+        self.column, self.epoch = _without_times(dates.column), grid.epoch
+        labels, self.codes = self.column.distinct()
+        self.labels = [label.strip() for label in labels]
+        self.meanings: list[Meanings] = []
+        matter = np.ones(len(labels), dtype=bool)
+        if dates.matters is not None:
+            matter = np.bincount(self.codes[dates.matters], minlength=len(labels)) > 0
+        year_first = grid.options.date_order == "ymd"
+        for code, label in enumerate(self.labels):
+            meaning = _meanings(label, grid.epoch, year_first=year_first)
+            empty = label.casefold() in _NO_DATE
+            if not meaning and matter[code] and not (empty and dates.may_be_empty):
+                advice = "" if empty else f": write it as 2024-03, from 1950 to 2199{dates.advice}"
+                advice = advice.replace("{}", option_text("no_default_value", label))
+                raise self._error(code, f"is not a month{advice}")
+            self.meanings.append(meaning)
+        self.ordered = {code: m for code, m in enumerate(self.meanings) if m and None not in m}
+
+    def _error(self, code: int, problem: str) -> InputError:
+        return self.column.error(int((self.codes == code).argmax()), problem)
+
+    def narrow(self, orders: list[DateOrder], source: str) -> list[DateOrder]:
+        for code, meaning in self.ordered.items():
+            if not any(order in meaning for order in orders):
+                problem = f"is not a date in the order of {source}, {' or '.join(orders)}"
+                raise self._error(code, problem)
+            orders = [order for order in orders if order in meaning]
+        return orders
+
+    def months(self, orders: list[DateOrder]) -> NDArray[Any]:
+        for code, meaning in self.ordered.items():
+            if len({meaning[order] for order in orders}) > 1:
+                choices = " or ".join(f"date_order={order}" for order in orders)
+                raise self._error(code, f"could be two months: give {choices}")
+        months = [m.get(None) or m.get(orders[0], np.nan) for m in self.meanings]
+        return np.array(months).take(self.codes)
+
+    def remark(self, order: DateOrder) -> str | None:
+        for label, meaning in zip(self.labels, self.meanings, strict=True):
+            if meaning and (_SERIAL.fullmatch(label) or not re.search(r"\d{4}", label)):
+                month = format_month(meaning.get(None) or meaning[order])
+                reading = f"{quote(label)} was read as {month}."
+                if _SERIAL.fullmatch(label):
+                    return f"Dates are day numbers, counted from {self.epoch}: {reading}"
+                return f"Years have two digits: {reading}"
+        return None
+
+
+def _without_times(column: Column) -> Column:
+    head = column.text.head(_HEAD).drop_nulls()
+    if head.n_unique() * 2 <= _HEAD or not head.str.contains(":", literal=True).any():
+        return column
+    if column.text.str.contains(_ISO_TIME).all():
+        return replace(column, text=column.text.str.head(10))
+    return replace(column, text=column.text.str.replace(_TIME, ""))
+
+
+def _meanings(label: str, epoch: date, *, year_first: bool) -> Meanings:
     if len(label) > 60:
         return {}
+    if iso := _ISO.fullmatch(label):
+        return _valid({None: (iso[1], iso[2], iso[3])})
     text = re.sub(_TIME, "", unicodedata.normalize("NFKC", label))
     if _SERIAL.fullmatch(text):
-        if int(text[:5]) not in _EXCEL_DAYS:
-            return {}
-        day = _EXCEL_EPOCH + timedelta(int(text[:5]))
-        return {None: month_of(day.year, day.month)}
+        day = epoch + timedelta(int(text[:5]))
+        return {None: month_of(day.year, day.month)} if day.year in _SERIAL_YEARS else {}
     if compact := re.fullmatch(r"([0-9]{4})[mM]?([0-9]{2})([0-9]{2})?(?:\.0+)?", text):
         return _valid({None: (compact[1], compact[2], compact[3] or "1")})
     if stata := re.fullmatch(r"([0-9]{4})[mM]([0-9])", text):

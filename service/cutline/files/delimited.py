@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from statistics import median_high
 from typing import TextIO
 
 import polars as pl
@@ -20,17 +21,14 @@ from cutline.errors import InputError, TooLargeError, UnsupportedError
 from cutline.files.encoding import choose_encoding
 from cutline.files.grid import TAIL_ROWS, Grid
 from cutline.files.layout import HEAD_ROWS, Row, Wanted
-from cutline.files.options import Separator
-from cutline.files.totals import is_footnote, is_totals_label
+from cutline.files.margins import is_footnote, is_totals_label
+from cutline.files.separators import USUAL, Separator, unusual
 
 _BLOCK = 4 * limits.MIB
 _LONGEST_LINE = limits.MIB
 # Room for an empty line after every row.
 _MOST_LINES = 2 * limits.ROWS
 _MOST_BREAKS = 200
-_SEPARATORS: dict[Separator, str] = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|"}
-# For a file of one column, where a comma can only be part of a number.
-_NO_SEPARATOR = "\x1f"
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 _QUOTED = re.compile(rb'"[^"\n]*"')
 # The rule that psql, sqlcmd and Markdown draw under a header.
@@ -43,38 +41,54 @@ def read_delimited(path: Path, wanted: Wanted) -> Grid:
         *wanted.named.values(),
         *(wanted.features or ()),
         *(options.bad_value or "").split("|"),
+        *(options.good_value or "").split("|"),
+        *(options.exclude_value or "").split("|"),
+        *(options.where or "").split(":"),
     ]
     encoding, notes = choose_encoding(path, options.encoding, words)
     with path.open(encoding=encoding) as text:
         start = text.read(_LONGEST_LINE).lstrip("\ufeff")
-        if len(_BINARY.findall(start[:4096])) * 50 > len(start[:4096]):
-            raise UnsupportedError("the file is not CSV, TSV, xlsx or Parquet, plain or gzipped")
+        controls = _BINARY.findall(start[:4096])
+        # One of them alone may be a separator, as Hive writes it.
+        if len(controls) * 50 > len(start[:4096]) and (len(set(controls)) > 1 or "\0" in controls):
+            raise UnsupportedError("the file is not CSV, xlsx, Parquet or SAS, plain or compressed")
         separator, header = _find_header(start, wanted)
         if header is None and len(start) == _LONGEST_LINE:
             raise TooLargeError(f"there is no header in the first {_LONGEST_LINE:,} characters")
         layout = wanted.layout(header)
-        facts = {"format": "csv", "encoding": encoding, "separator": separator}
+        facts = {"format": "csv", "encoding": encoding, "separator": separator.name}
         grid = Grid(layout, options, facts, notes)
-        grid.skipped["above_header"] = layout.header_row - 1
+        grid.skipped["above_header"] = max(layout.header_row - 1, 0)
         text.seek(0)
         for _ in range(layout.header_row - 1):
             text.readline()
-        _Body(grid, text, _SEPARATORS[separator] if separator else _NO_SEPARATOR).read()
+        _Body(grid, text, separator).read()
     return grid
 
 
-def _find_header(start: str, wanted: Wanted) -> tuple[Separator | None, Row | None]:
+def _find_header(start: str, wanted: Wanted) -> tuple[Separator, Row | None]:
     lines = [line + "\n" for line in start.split("\n", HEAD_ROWS)[:HEAD_ROWS]]
     given = wanted.options.separator
-    if declared := re.match(r'"?sep=(.)', lines[0], re.IGNORECASE):
-        lines[0] = "\n"
-        given = given or next((n for n, mark in _SEPARATORS.items() if mark == declared[1]), None)
-    best: tuple[Separator | None, Row | None] = (given, None)
+    if declared := re.match(r'"?sep=([^0-9a-z"\n])', lines[0], re.IGNORECASE):
+        lines[0], given = "\n", given or declared[1]
+    best: tuple[Separator, Row | None] = (Separator(None), None)
     best_rank = (False, 0, 0)
-    for name in [given] if given else _SEPARATORS:
-        header = wanted.header(_head(lines, _SEPARATORS[name]))
-        if header and (rank := (*wanted.fit(header), len(header.cells))) > best_rank:
-            best, best_rank = (name if given or len(header.cells) > 1 else None, header), rank
+    for separator in [Separator.of(given)] if given else [*map(Separator, USUAL), *unusual(lines)]:
+        is_guess = not given and separator.name not in USUAL
+        if is_guess and best_rank[0] and best_rank[2] > 1:
+            break
+        rows = list(_head([separator.standardise(line) for line in lines], separator.mark))
+        header = wanted.header(rows)
+        if header is None:
+            continue
+        below = [len(row.cells) for row in rows if row.number > header.number and row.filled]
+        width = median_high(below) if below else len(header.cells)
+        if is_guess and width != len(header.cells):
+            continue
+        if (
+            rank := (*wanted.fit(header), width if wanted.given_header else len(header.cells))
+        ) > best_rank:
+            best, best_rank = (separator if given or rank[2] > 1 else Separator(None), header), rank
     return best
 
 
@@ -89,19 +103,19 @@ def _head(lines: list[str], separator: str) -> Iterator[Row]:
 class _Body:
     """Reads from the header's line to the end."""
 
-    def __init__(self, grid: Grid, text: TextIO, separator: str) -> None:
-        self.grid, self.text, self.separator = grid, text, separator
-        self.next_row = grid.layout.header_row
-        self.blocks = self._blocks()
+    def __init__(self, grid: Grid, text: TextIO, separator: Separator) -> None:
+        self.grid, self.text, self.separator = grid, text, separator.mark
+        self.next_row = grid.layout.header_row or 1
+        self.blocks = ((separator.standardise(block), hurry) for block, hurry in self._blocks())
         headings = grid.layout.headings
         self.named_width = max(at for at, heading in enumerate(headings) if heading) + 1
         # Set by the first row, as some programs end every row but the header with a separator.
         self.width = 0
         self.footnote: Row | None = None
         self.first_broken_row = 0
-        self.others = bytes(set(range(256)) - set(f'{separator}\n"'.encode()))
+        self.others = bytes(set(range(256)) - set(f'{self.separator}\n"'.encode()))
         mark = grid.options.decimal_mark
-        self.point_is_decimal = mark == "point" or (mark is None and separator == ",")
+        self.point_is_decimal = mark == "point" or (mark is None and self.separator == ",")
 
     def read(self) -> None:
         for block, may_hurry in self.blocks:
@@ -161,9 +175,9 @@ class _Body:
             frame, numeric = self._parse(data, layout.used + beyond, set()), set()
         if frame is None or len(frame) != count:
             return False
-        if any(frame[str(at)].null_count() < count for at in beyond) or self._has_blank(
-            frame, block
-        ):
+        if any(frame[str(at)].null_count() < count for at in beyond):
+            return False
+        if self.grid.margins.may_be_in(block, frame.drop(map(str, beyond)), self.separator):
             return False
         cells = {at: frame[str(at)] for at in layout.used}
         self.grid.add(
@@ -188,13 +202,6 @@ class _Body:
             )
         except pl.exceptions.PolarsError:
             return None
-
-    def _has_blank(self, frame: pl.DataFrame, block: str) -> bool:
-        for column in frame:
-            padded = column.dtype == pl.String and (column < "!").any()
-            if not (padded or column.has_nulls()):
-                return False
-        return bool(re.search(rf'\n[ \t"{self.separator}]*\n', "\n" + block))
 
     def _records(self, block: str) -> Iterator[tuple[int, list[str]]]:
         """The block's rows, and those of the next block too if a quoted cell runs into it."""
@@ -235,8 +242,11 @@ class _Body:
             if number == header_row:
                 continue
             row, joined = Row(number, cells), "".join(cells)
-            if not joined.strip(" \t\xa0\x1a") or (not self.width and _RULE.fullmatch(joined)):
+            if not joined.strip(" \t\xa0\x1a") or self._is_rule(row):
                 self.grid.skipped["empty"] += 1
+                continue
+            if self.grid.margins.is_text(row):
+                yield row
                 continue
             count = len(row.cells)
             if not self.width and count >= self.named_width:
@@ -250,6 +260,11 @@ class _Body:
                 raise self._ragged(self.footnote or row)
             yield row
 
+    def _is_rule(self, row: Row) -> bool:
+        """Among the rows, a row of dashes with every cell is one of missing values."""
+        is_data = len(row.cells) == self.width and "--" not in "".join(map(str, row.cells[:1]))
+        return not is_data and bool(_RULE.fullmatch("".join(map(str, row.cells))))
+
     def _is_short_totals(self, row: Row) -> bool:
         return len(row.cells) < self.named_width and is_totals_label(row.cells[0])
 
@@ -260,6 +275,8 @@ class _Body:
             if count > expected
             else "A cell is missing, or the file was cut short"
         )
+        if self.grid.facts["separator"] == "whitespace" and count < expected:
+            cause = "Between spaces an empty cell does not show: write NA in it"
         cells = "1 cell" if count == 1 else f"{count:,} cells"
         return InputError(f"row {row.number} has {cells}, but the header has {expected}. {cause}")
 

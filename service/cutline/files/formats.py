@@ -3,9 +3,10 @@
 import gzip
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import IO
 from xml.parsers.expat import ExpatError
 from zipfile import BadZipFile
 
@@ -13,16 +14,22 @@ import polars as pl
 
 from cutline import limits
 from cutline.errors import CutlineError, InputError, TooLargeError, UnsupportedError
+from cutline.files.archives import expand, only_member, open_zip
 from cutline.files.delimited import read_delimited
 from cutline.files.grid import Grid
 from cutline.files.layout import Wanted
 from cutline.files.options import ReadOptions
 from cutline.files.parquet import read_parquet
-from cutline.files.workbook import read_workbook
+from cutline.files.sas import read_sas
+from cutline.files.wording import printable
+from cutline.files.workbook import read_workbook, workbook_part
 
 _GZIP = b"\x1f\x8b"
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_SAS = b"\0" * 12 + b"\xc2\xea\x81\x60"
+_OF_TEXT = ("encoding", "separator")
 _OTHER_FORMATS = {
-    _GZIP: "gzipped twice",
+    _GZIP: "compressed twice",
     b"\xd0\xcf\x11\xe0": "an old Excel workbook (xls), or one with a password",
     b"%PDF": "a PDF",
     b"\x28\xb5\x2f\xfd": "compressed with zstd",
@@ -32,7 +39,7 @@ _OTHER_FORMATS = {
     b"ARROW1": "an Arrow file",
     b"PARE\x15": "encrypted Parquet",
     b"SQLite format": "a SQLite database",
-    b"\0" * 12 + b"\xc2\xea\x81\x60": "a SAS data set",
+    b"HEADER RECORD*******": "a SAS transport file",
     **dict.fromkeys([b"<?xml", b"<!DOCTYPE", b"<!doctype", b"<html", b"<table"], "XML or HTML"),
     **dict.fromkeys([b'{"', b"[{", b"{\n", b"[\n", b"{\r", b"[\r"], "JSON"),
 }
@@ -49,10 +56,8 @@ def read_grid(path: Path, wanted: Wanted) -> Grid:
         raise TooLargeError(f"the file is larger than {limits.FILE_BYTES:,} bytes")
     if not _start(path).startswith(_GZIP):
         return _read_plain(path, wanted)
-    with TemporaryDirectory(prefix="cutline-") as folder:
-        plain = Path(folder) / "plain"
-        _gunzip(path, plain)
-        grid = _read_plain(plain, wanted)
+    with gzip.open(path) as source:
+        grid = _read_packed(source, "gzip", wanted)
     grid.facts["gzip"] = True
     return grid
 
@@ -62,35 +67,52 @@ def _start(path: Path) -> bytes:
         return file.read(32)
 
 
-def _gunzip(path: Path, plain: Path) -> None:
-    with gzip.open(path) as source, plain.open("wb") as target:
-        while True:
-            # A full disk is not the file's fault, so only the reading counts as damage.
-            with _damage("gzip"):
-                chunk = source.read(limits.MIB)
-            if not chunk:
-                return
-            if target.tell() + len(chunk) > limits.FILE_BYTES:
-                raise TooLargeError(f"the file expands to more than {limits.FILE_BYTES:,} bytes")
-            target.write(chunk)
+def _read_packed(source: IO[bytes] | gzip.GzipFile, kind: str, wanted: Wanted) -> Grid:
+    def read(size: int) -> bytes:
+        # A full disk is not the file's fault, so only the reading counts as damage.
+        with _damage(kind):
+            return source.read(size)
+
+    with TemporaryDirectory(prefix="cutline-") as folder:
+        plain = Path(folder) / "plain"
+        expand(read, plain)
+        return _read_plain(plain, wanted, packed=True)
 
 
-def _read_plain(path: Path, wanted: Wanted) -> Grid:
+def _read_plain(path: Path, wanted: Wanted, *, packed: bool = False) -> Grid:
     start = _start(path)
-    if start.startswith(b"PK\x03\x04"):
-        _refuse_options(wanted.options, "xlsx", "encoding", "separator")
-        with _damage("xlsx"):
-            return read_workbook(path, wanted)
+    if start.startswith(_ZIP):
+        return _read_zip(path, wanted, packed=packed)
     if start.startswith(b"PAR1") and not start[4:5].decode("latin-1").isprintable():
-        _refuse_options(wanted.options, "Parquet", "encoding", "separator", "sheet")
+        _refuse_options(wanted.options, "Parquet", *_OF_TEXT, "sheet", "header")
         with _damage("Parquet"):
             return read_parquet(path, wanted)
+    if start.startswith(_SAS):
+        _refuse_options(wanted.options, "a SAS data set", *_OF_TEXT, "sheet", "header")
+        with _damage("SAS"):
+            return read_sas(path, wanted)
     for magic, what in _OTHER_FORMATS.items():
         if start.startswith(magic):
-            raise UnsupportedError(f"the file is {what}: send CSV, TSV, xlsx or Parquet")
+            raise UnsupportedError(f"the file is {what}: send CSV, xlsx, Parquet or sas7bdat")
     _refuse_options(wanted.options, "CSV", "sheet")
     with _damage("CSV"):
         return read_delimited(path, wanted)
+
+
+def _read_zip(path: Path, wanted: Wanted, *, packed: bool) -> Grid:
+    with ExitStack() as stack:
+        with _damage("xlsx or zip"):
+            archive = stack.enter_context(open_zip(path))
+            if part := workbook_part(archive):
+                _refuse_options(wanted.options, "xlsx", *_OF_TEXT)
+                return read_workbook(archive, part, wanted)
+            member = only_member(archive)
+            if packed:
+                raise UnsupportedError("the file is compressed twice: unpack it once")
+            source = stack.enter_context(archive.open(member))
+        grid = _read_packed(source, "zip", wanted)
+    grid.facts["zip_member"] = printable(member.filename)
+    return grid
 
 
 def _refuse_options(options: ReadOptions, kind: str, *names: str) -> None:

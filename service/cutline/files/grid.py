@@ -1,8 +1,9 @@
 """The cells of the columns in use, in one form whatever the format."""
 
 from collections import Counter, deque
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date
 from itertools import islice
 from typing import Any
 
@@ -13,6 +14,7 @@ from numpy.typing import NDArray
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
 from cutline.files.layout import Cell, Layout, Row
+from cutline.files.margins import Margins
 from cutline.files.options import ReadOptions, SkipReason
 from cutline.files.wording import quote
 
@@ -23,7 +25,7 @@ TAIL_ROWS = 20
 LONGEST_CELL = 256
 _CELLS_AT_ONCE = 20_000
 
-MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "(null)", "\\n", "?"})
+EXCEL_EPOCH = date(1899, 12, 30)
 
 
 @dataclass(frozen=True)
@@ -45,13 +47,28 @@ class Column:
 
     def distinct(self) -> tuple[pl.Series, NDArray[np.unsignedinteger[Any]]]:
         """The distinct cells as text, and each row's place among them. Empty cells give ""."""
+        text = self.as_text()
+        labels = text.unique(maintain_order=True)
+        if len(labels) == len(text):
+            return labels, np.arange(len(text), dtype=np.uint32)
+        return labels, text.cast(pl.Enum(labels)).to_physical().to_numpy()
+
+    def as_text(self) -> pl.Series:
         text = self.text
         if self.number.null_count() < len(text):
             text = text.fill_null(self.number.cast(pl.String).str.strip_suffix(".0"))
-        text = text.fill_null("") if text.has_nulls() else text
-        labels = text.unique(maintain_order=True)
-        codes = text.cast(pl.Enum(labels)).to_physical()
-        return labels, codes.to_numpy()
+        return text.fill_null("") if text.has_nulls() else text
+
+    def without(self, words: Collection[str]) -> "Column":
+        """Empty wherever a cell is one of these lower-case words, or of these numbers or dates."""
+        text = self.text.str.strip_chars().str.to_lowercase()
+        named = text.str.replace(r"(\d)[ t]00:00.*", "$1").is_in(words) | text.is_in(words)
+        numbers = pl.Series(list(words)).cast(pl.Float64, strict=False).drop_nulls().to_list()
+        if numbers:
+            written = text.str.replace(r",(0{1,2})$", ".$1").cast(pl.Float64, strict=False)
+            named |= self.number.fill_null(written).is_in(numbers)
+        named = named.fill_null(False)
+        return replace(self, number=self.number.set(named, None), text=self.text.set(named, None))
 
 
 def first(mask: pl.Series) -> int | None:
@@ -71,6 +88,13 @@ class Grid:
     # The last rows, with the columns that are not in use too.
     tail: deque[Row] = field(default_factory=lambda: deque(maxlen=TAIL_ROWS))
     frame: pl.DataFrame = field(default_factory=pl.DataFrame)
+    # The day from which the format's dates are counted.
+    epoch: date = EXCEL_EPOCH
+    # By column, the rows whose formulas hold a placeholder.
+    uncalculated: dict[int, list[int]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.margins = Margins(self.layout)
 
     def check_size(self, rows: int) -> None:
         if rows > limits.ROWS:
@@ -95,6 +119,8 @@ class Grid:
 
         def narrowed() -> Iterator[tuple[int, list[Cell]]]:
             for row in rows:
+                if self.margins.take(row):
+                    continue
                 self.tail.append(row)
                 cells, width = row.cells, len(row.cells)
                 yield row.number, [cells[at] if at < width else "" for at in used]
@@ -109,6 +135,10 @@ class Grid:
                     values = [None if isinstance(cell, str) else cell for cell in cells]
                     numbers[at] = pl.Series(values, dtype=pl.Float64)
             self.add(pl.Series(row_numbers, dtype=pl.Int64), numbers, texts)
+
+    def drop(self, rows: pl.Series, reason: SkipReason) -> None:
+        self.skipped[reason] += int(rows.sum())
+        self.frame = self.frame.filter(~rows)
 
     def column(self, at: int) -> Column:
         frame = self.frame

@@ -1,28 +1,41 @@
 """Finding the header, and which column serves as what."""
 
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from statistics import median_high
 from typing import NamedTuple, TypeAlias
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
-from cutline.files.options import ReadOptions
-from cutline.files.wording import printable, quote, quote_all
+from cutline.files import hints, shapes
+from cutline.files.options import NO_ID, ReadOptions
+from cutline.files.shapes import AGES, Shape
+from cutline.files.wording import option_text, printable, quote
 
 # The header is looked for in this many rows.
 HEAD_ROWS = 100
 # As many as a spreadsheet has.
 COLUMNS = 16_384
 
+DATE_FIELDS = ("month", "default_date", "report_month")
 # Fields whose spelling matters, so that 03.2024 or 01 must not become a number on the way in.
-LABEL_FIELDS = frozenset({"month", "band_lower", "bad", "holdout"})
-_SYNONYMS = {
-    "month": ("cohort", "cohortmonth"),
-    "band_lower": ("band", "scoreband"),
-    "horizon_months": ("horizon",),
-    "weight": ("weights",),
+LABEL_FIELDS = frozenset({*DATE_FIELDS, "band_lower", "bad", "holdout", "id"})
+# A field's headings, best first.
+_HEADINGS = {
+    "month": ("month", "cohort", "cohortmonth"),
+    "band_lower": ("bandlower", "band", "scoreband"),
+    "horizon_months": ("horizonmonths", "horizon"),
+    "weight": ("weight", "weights"),
+    "id": ("applicationid", "loanid", "accountid", "id"),
 }
+# MOB12, M12, 12m, 12, "Month 12", "Bads at 12 months" and so on, as a key.
+_AGE = re.compile(
+    r"(?:cum|cumulative)?(?:bads?|defaults?)?(?:rate|%)?(?:at)?"
+    r"(?:mob|m|months?|monthsonbooks?|age)?([0-9]{1,3})(?:m|mo|mob|months?)?(?:bads?)?%?"
+)
+_MOST_SPARE = 30
 
 Cell: TypeAlias = str | float
 
@@ -37,34 +50,30 @@ class Row(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Shape:
-    """One set of columns that a file may have."""
-
-    name: str
-    required: tuple[str, ...]
-    optional: tuple[str, ...] = ()
-
-    @property
-    def fields(self) -> tuple[str, ...]:
-        return self.required + self.optional
-
-
-@dataclass(frozen=True)
 class Layout:
     shape: Shape
     header_row: int
     headings: list[str]
-    # The position of each field's column, and of each feature's.
+    # The position of each field's column, of each feature's, and of each age's in a triangle.
     fields: dict[str, int]
     features: dict[str, int]
+    ages: dict[int, int]
+    # The column that `where` names, and others that might tell segments apart.
+    segment: int | None
+    spare: list[int]
+
+    @property
+    def values(self) -> set[int]:
+        return {*self.fields.values(), *self.features.values(), *self.ages.values()}
 
     @property
     def used(self) -> list[int]:
-        return sorted([*self.fields.values(), *self.features.values()])
+        return sorted(self.values | self.labels)
 
     @property
     def labels(self) -> set[int]:
-        return {at for field, at in self.fields.items() if field in LABEL_FIELDS}
+        labels = {at for field, at in self.fields.items() if field in LABEL_FIELDS}
+        return labels | {*self.spare, *([] if self.segment is None else [self.segment])}
 
 
 def _key(heading: str) -> str:
@@ -83,32 +92,40 @@ class Wanted:
     """What the caller needs of a file. `features` of None stands for every other column."""
 
     def __init__(
-        self, shapes: Sequence[Shape], options: ReadOptions, features: Sequence[str] | None = ()
+        self,
+        possible: Sequence[Shape],
+        options: ReadOptions,
+        features: Sequence[str] | None = (),
+        *,
+        spare: bool = False,
     ) -> None:
-        self.options, self.features = options, features
-        given = options.model_dump(exclude_none=True)
+        self.options, self.features, self.spare = options, features, spare
+        asked = shapes.requests(options)
+        self.no_ids = options.id_column == NO_ID
+        if self.no_ids:
+            del asked["id_column"]
         self.named: dict[str, str] = {
-            option.removesuffix("_column"): heading
-            for option, heading in given.items()
+            need[0]: getattr(options, option)
+            for option, need in asked.items()
             if option.endswith("_column")
         }
-        needs = {f"{field}_column": field for field in self.named}
-        needs |= {o: f for o, f in [("bad_value", "bad"), ("date_order", "month")] if o in given}
-        self.shapes = [shape for shape in shapes if set(needs.values()) <= set(shape.fields)]
-        if not self.shapes:
-            stray = [o for o, f in needs.items() if not any(f in s.fields for s in shapes)]
-            problem = (
-                f"{stray[0]} does not apply" if stray else f"{', '.join(needs)} do not go together"
-            )
-            raise InputError(f"{problem}: {_describe(shapes)}")
+        self.asked = {need[0] for need in asked.values() if len(need) == 1}
+        self.shapes = shapes.allowed_by(asked, possible)
+        self.fields = {field for shape in self.shapes for field in shape.fields}
+        self.given_header = Row(0, options.header.split(",")) if options.header else None
 
     def fit(self, row: Row) -> tuple[bool, int]:
         """Whether the row has all the headings of some shape, and how many it has."""
         found = self._find(_headings(row))
-        return bool(self._complete(found)), len(found)
+        return bool(self._complete(found)), len(found.keys() - {AGES})
 
     def header(self, head: Iterable[Row]) -> Row | None:
         """The likeliest header. If none names a known column, the first of the widest rows."""
+        if self.given_header:
+            # The columns after the last that is named are there all the same.
+            widths = [len(row.cells) for row in head if row.filled]
+            names = self.given_header.cells
+            return Row(0, [*names, *[""] * (median_high(widths) - len(names))]) if widths else None
 
         def rank(row: Row) -> tuple[bool, int, int]:
             complete, known = self.fit(row)
@@ -124,20 +141,14 @@ class Wanted:
             raise InputError("the file is empty")
         headings = _headings(header)
         found = self._find(headings)
-        shapes = self._complete(found)
-        if not shapes:
-            raise InputError(self._lacking(headings, found))
-        if len(shapes) > 1:
-            first, second = (
-                next(field for field in one.required if field not in other.fields)
-                for one, other in (shapes[:2], shapes[1::-1])
-            )
-            raise InputError(
-                f"the file has the columns of both {shapes[0].name} and {shapes[1].name}: "
-                f"choose with {first}_column or {second}_column"
-            )
-        fields = {f: _only(found[f], headings) for f in shapes[0].fields if f in found}
-        features = self._features(headings, set(fields.values()))
+        if not (complete := self._complete(found)):
+            raise InputError(self.lacking(headings))
+        shape = shapes.choose(complete, found, self.options)
+        uses = shape.uses(found, self.asked)
+        fields = {field: _only(found[field], headings) for field in uses if field != AGES}
+        ages = _ages(found[AGES], headings) if AGES in uses else {}
+        segment = self._segment(headings)
+        features = self._features(headings, {*fields.values(), segment})
         taken: dict[int, str] = {}
         for use, at in [
             *fields.items(),
@@ -147,7 +158,9 @@ class Wanted:
                 raise InputError(
                     f"column {quote(headings[at])} cannot be both {taken[at]} and {use}"
                 )
-        return Layout(shapes[0], header.number, headings, fields, features)
+        others = [at for at, h in enumerate(headings) if h and at not in {*taken, *ages.values()}]
+        spare = others[:_MOST_SPARE] if self.spare else []
+        return Layout(shape, header.number, headings, fields, features, ages, segment, spare)
 
     def _find(self, headings: list[str]) -> dict[str, list[int]]:
         keys = [_key(heading) for heading in headings]
@@ -155,29 +168,49 @@ class Wanted:
         claimed = {at for places in found.values() for at in places}
         claimed |= {at for name in self.features or () for at in _places(name, headings, keys)}
         free = [(at, key) for at, key in enumerate(keys) if at not in claimed]
-        for field in {field for shape in self.shapes for field in shape.fields} - set(self.named):
-            own = _key(field)
-            found[field] = [at for at, key in free if key == own] or [
-                at for at, key in free if key in _SYNONYMS.get(field, ())
-            ]
+        for field in self.fields - {*self.named, AGES, *["id"] * self.no_ids}:
+            for own in _HEADINGS.get(field, [_key(field)]):
+                found[field] = found.get(field) or [at for at, key in free if key == own]
+        if AGES in self.fields and found.get("accounts"):
+            found[AGES] = [at for at, key in free if _AGE.fullmatch(key)]
         return {field: places for field, places in found.items() if places}
 
-    def _complete(self, found: dict[str, list[int]]) -> list[Shape]:
-        return [shape for shape in self.shapes if {*shape.required, *self.named} <= set(found)]
+    def _known(self, found: dict[str, list[int]]) -> set[str]:
+        return {*found, *(["horizon_months"] if self.options.horizon_months else [])}
 
-    def _lacking(self, headings: list[str], found: dict[str, list[int]]) -> str:
-        has = f"The headings are {quote_all([heading for heading in headings if heading])}"
+    def _complete(self, found: dict[str, list[int]]) -> list[Shape]:
+        known = self._known(found)
+        return [s for s in self.shapes if self.asked <= found.keys() and not s.unmet(known)]
+
+    def lacking(self, headings: list[str]) -> str:
+        found = self._find(headings)
+        if not found and not self.given_header and hints.looks_like_data(headings):
+            return (
+                f"there seems to be no header, as the file begins {quote(','.join(headings))}. "
+                "Name its columns in order with the option header, as in score,,bad"
+            )
+        taken = {at for places in found.values() for at in places}
+        free = [heading for at, heading in enumerate(headings) if at not in taken]
         for field, name in self.named.items():
             if field not in found:
-                return f"{field}_column: there is no column {quote(name)}. {has}"
-        nearest = max(self.shapes, key=lambda s: sum(f in found for f in s.fields) / len(s.fields))
-        missing = [field for field in nearest.required if field not in found]
-        return (
-            f"there is no column for {', '.join(missing)}: name yours with "
-            f"{', '.join(f'{field}_column' for field in missing)}. {has}; {_describe(self.shapes)}"
-        )
+                guess = hints.likeliest(field, free)
+                offer = f". Likeliest: {option_text(f'{field}_column', guess)}" if guess else ""
+                return f"{_no_column(f'{field}_column', name, headings)}{offer}"
+        asked = tuple((field,) for field in sorted(self.asked))
+        possible = [replace(s, needs=tuple(dict.fromkeys(s.needs + asked))) for s in self.shapes]
+        return hints.lacking(possible, self._known(found), headings, free)
 
-    def _features(self, headings: list[str], taken: set[int]) -> dict[str, int]:
+    def _segment(self, headings: list[str]) -> int | None:
+        if self.options.where is None:
+            return None
+        name, colon, _ = self.options.where.partition(":")
+        if not colon:
+            raise InputError("where: write it as COLUMN:VALUE, such as product:card")
+        if places := _places(name, headings, [_key(heading) for heading in headings]):
+            return _only(places, headings)
+        raise _no_column("where", name, headings)
+
+    def _features(self, headings: list[str], taken: set[int | None]) -> dict[str, int]:
         names = self.features
         if names is None:
             names = [heading for at, heading in enumerate(headings) if heading and at not in taken]
@@ -188,10 +221,7 @@ class Wanted:
         for name in names:
             places = _places(name, headings, keys)
             if not places:
-                raise InputError(
-                    f"features: there is no column {quote(name)}. "
-                    f"The headings are {quote_all(headings)}"
-                )
+                raise _no_column("features", name, headings)
             if name in features:
                 raise InputError(f"features: {quote(name)} is given twice")
             if self.features is None and printable(name) != name:
@@ -219,5 +249,19 @@ def _only(places: list[int], headings: list[str]) -> int:
     return places[0]
 
 
-def _describe(shapes: Sequence[Shape]) -> str:
-    return "; ".join(f"{shape.name} need {', '.join(shape.required)}" for shape in shapes)
+def _no_column(option: str, name: str, headings: list[str]) -> InputError:
+    return InputError(f"{option}: there is no column {quote(name)}. {hints.listing(headings)}")
+
+
+def _ages(places: list[int], headings: list[str]) -> dict[int, int]:
+    by_age: dict[int, list[int]] = {}
+    for at in places:
+        by_age.setdefault(int(re.sub("[^0-9]", "", _key(headings[at]))), []).append(at)
+    ages = [age for age in sorted(by_age) if 1 <= age <= limits.HORIZON_MONTHS]
+    if not ages:
+        raise InputError(f"a triangle needs an age from 1 to {limits.HORIZON_MONTHS} months")
+    # Reports often put a rate beside each count.
+    counts = {
+        a: [at for at in by_age[a] if not re.search("(?i)rate|%", headings[at])] for a in ages
+    }
+    return {age: _only(counts[age] or by_age[age], headings) for age in ages}

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 
 from cutline import limits
-from cutline.files.grid import MISSING, Column, Grid, first
+from cutline.files.grid import Column, Grid, first
 from cutline.files.options import DecimalMark
-from cutline.files.wording import quote
+from cutline.files.wording import MISSING, quote
 from cutline.stats.types import Floats
 
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
@@ -22,6 +22,16 @@ _LOOKALIKES = {
     # The full-width digits and signs of East Asian keyboards.
     **{chr(ord(c) + 0xFEE0): c for c in "0123456789.,+-"},
 }
+_CURRENCY = (
+    r"(?:US|[ACRS]|AU|CA|NZ|HK)?\p{Sc}|USD|EUR|GBP|CHF|CAD|AUD|NZD|JPY|CNY|INR|ZAR|BRL|MXN|SEK|NOK"
+    r"|DKK|PLN|CZK|HUF|kr\.?|z\u0142|K\u010d|Rs\.?"
+)
+# What is left of $5, -$5, 5 EUR and 5%, and of an accountant's (5) and 5-.
+_UNDRESSED = (
+    (rf"^([-+(]?) ?(?:{_CURRENCY}) *", "${1}"),
+    (rf" *(?:{_CURRENCY}|%)(\)?)$", "${1}"),
+    (r"^\( *([0-9.,' ]*[0-9]) *\)$|^([0-9.,' ]*[0-9])-$", "-${1}${2}"),
+)
 
 
 def _pattern(decimal: str, thousands: str) -> str:
@@ -59,9 +69,19 @@ class Figures:
         rest = self._texts.filter(pl.col("whole").is_null())
         if rest["text"].str.contains("[^ -~]").any():
             rest = rest.with_columns(text.str.replace_many(_LOOKALIKES))
-        return rest.with_columns(text.str.strip_chars()).with_columns(
-            **{mark: text.str.contains(_PATTERNS[mark]) for mark in _MARKS}
-        )
+        marks = {mark: text.str.contains(_PATTERNS[mark]) for mark in _MARKS}
+        rest = rest.with_columns(text.str.strip_chars()).with_columns(**marks, percent=False)
+        if rest.select((pl.col("point") | pl.col("comma")).all()).item():
+            return rest
+        rest = rest.with_columns(percent=text.str.contains(r"%\)?$"))
+        for dress, bare in _UNDRESSED:
+            rest = rest.with_columns(text.str.replace(dress, bare))
+        return rest.with_columns(**marks)
+
+    @cached_property
+    def in_percent(self) -> bool:
+        """Whether the cells end in %. They keep their size: 7.5% is 7.5."""
+        return self._first(pl.col("percent") & (pl.col("point") | pl.col("comma"))) is not None
 
     def _unmarked_values(self) -> Floats:
         values = self.column.number.to_numpy(writable=True)
@@ -116,10 +136,23 @@ class Figures:
         if (wrong := self.needs("comma" if mark == "point" else "point")) is not None:
             raise self.column.error(wrong, f"is not a number with decimal_mark={mark}")
         values = self.lenient(mark)
+        if self.in_percent:
+            self._refuse_mixed_units(values)
         if max(np.fmax.reduce(values), -np.fmin.reduce(values)) > limits.MAGNITUDE:
             wrong = int((np.abs(values) > limits.MAGNITUDE).argmax())
             raise self.column.error(wrong, f"is beyond the limit of {limits.MAGNITUDE:g}")
         return values
+
+    def _refuse_mixed_units(self, values: Floats) -> None:
+        percents = self._rest.filter("percent")["index"].to_numpy()
+        bare = np.abs(values) > 0
+        bare[percents] = False
+        if bare.any():
+            raise self.column.error(
+                int(percents[0]),
+                f"is not a number like that of row {self.column.rows[int(bare.argmax())]}, which "
+                "has no %: write them all one way",
+            )
 
 
 def possible_numbers(column: Column) -> Iterator[Floats]:

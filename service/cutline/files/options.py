@@ -1,32 +1,80 @@
 """What a user may say about a file, and what the reader says back. Imports no Polars."""
 
-from typing import Literal, TypeAlias
+from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
-from cutline.policy.fields import Record, ShortText
+from cutline import limits
+from cutline.policy.fields import LINE_PATTERN, Horizon, MonthText, Record, ShortText
 
-Separator: TypeAlias = Literal["comma", "semicolon", "tab", "pipe"]
 DecimalMark: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
-Format: TypeAlias = Literal["csv", "xlsx", "parquet"]
-SkipReason: TypeAlias = Literal["above_header", "empty", "totals", "footnote"]
+Format: TypeAlias = Literal["csv", "xlsx", "parquet", "sas7bdat"]
+SkipReason: TypeAlias = Literal[
+    "above_header", "empty", "totals", "footnote", "heading", "repeated_header", "other_segment"
+]
+
+SEPARATOR_PATTERN = r'^(comma|semicolon|tab|pipe|space|whitespace|[^0-9A-Za-z"\r\n\x00])$'
+# Among outcomes, this names the empty cell.
+BLANK = "(blank)"
+# As id_column, this says that every row is a loan of its own.
+NO_ID = "none"
+
+Values = Annotated[str, Field(min_length=1, max_length=2000, pattern=LINE_PATTERN)]
 
 
-class ReadOptions(Record):
+class RowOptions(Record):
+    """What rows mean, in a file or in JSON."""
+
+    as_of: MonthText | None = Field(
+        None,
+        description="The last month that the extract covers. It replaces months_observed. With "
+        "neither, it is the latest month that the dates show.",
+    )
+    horizon_months: Horizon | None = Field(
+        None,
+        description="The horizon of flags or counts that have no column for it. In a search, the "
+        "age at which loans are judged; younger ones are left out.",
+    )
+    no_default_value: ShortText | None = Field(
+        None, description="What stands for no default among dates or durations, such as 0."
+    )
+    default_lag_months: int | None = Field(
+        None,
+        ge=-limits.HORIZON_MONTHS,
+        le=limits.HORIZON_MONTHS,
+        description="Added to the default date or duration: 4, say, for the last payment's date.",
+    )
+    bad_days_past_due: int | None = Field(
+        None, ge=1, le=9999, description="A loan is bad from this many days past due. Null is 90."
+    )
+
+
+class ReadOptions(RowOptions):
     """How to read a file. Each is needed only where the file does not settle it."""
 
-    month_column: ShortText | None = Field(None, description="Column of the month of scoring.")
-    score_column: ShortText | None = Field(None, description="Column of scores.")
-    bad_column: ShortText | None = Field(None, description="Column of each loan's outcome.")
-    weight_column: ShortText | None = Field(None, description="Column of each loan's weight.")
-    goods_column: ShortText | None = Field(None, description="Column of counts of goods.")
-    bads_column: ShortText | None = Field(None, description="Column of counts of bads.")
-    band_lower_column: ShortText | None = Field(
-        None, description="Column of bands, as lower edges or as labels such as 600-619."
+    month_column: ShortText | None = Field(
+        None, description="Column of the month or date of scoring, or of opening."
     )
-    horizon_months_column: ShortText | None = Field(
-        None, description="Column of the months after which the outcome was taken."
+    score_column: ShortText | None = Field(None, description="Column of scores.")
+    bad_column: ShortText | None = Field(
+        None,
+        description="Column of each loan's flag or status. Beside a date or a duration, it says "
+        "on which rows that is a default.",
+    )
+    bad_value: Values | None = Field(
+        None,
+        description="The outcome that means bad, such as Charged Off, or several joined by |. "
+        "Every other outcome is good, unless good_value is given too.",
+    )
+    good_value: Values | None = Field(
+        None, description=f"The outcomes that mean good. {BLANK} names the empty cell."
+    )
+    exclude_value: Values | None = Field(
+        None, description="The outcomes whose loans are set aside and counted, such as Cancelled."
+    )
+    default_date_column: ShortText | None = Field(
+        None, description="Column of the date on which a loan went bad, empty if it has not."
     )
     months_to_default_column: ShortText | None = Field(
         None, description="Column of months from scoring to default, empty if there was none."
@@ -34,20 +82,51 @@ class ReadOptions(Record):
     months_observed_column: ShortText | None = Field(
         None, description="Column of months from scoring to the date of the extract."
     )
+    profit_column: ShortText | None = Field(
+        None,
+        description="Column of a loan's net cash over its life, empty while it is open.",
+    )
+    weight_column: ShortText | None = Field(None, description="Column of each loan's weight.")
+    holdout_column: ShortText | None = Field(
+        None, description="Column that marks the rows set aside to judge by: 1/0 or test/train."
+    )
+    id_column: ShortText | None = Field(
+        None,
+        description=f"Column of loan ids. Rows that share one are one loan; with {NO_ID}, each row "
+        "is a loan.",
+    )
+    report_month_column: ShortText | None = Field(
+        None, description="Column of the month that a row reports on, in an account table."
+    )
+    days_past_due_column: ShortText | None = Field(None, description="Column of days past due.")
+    horizon_months_column: ShortText | None = Field(
+        None, description="Column of the months after which the outcome was taken, or on book."
+    )
+    band_lower_column: ShortText | None = Field(
+        None, description="Column of bands, as lower edges or as labels such as 600-619."
+    )
+    goods_column: ShortText | None = Field(None, description="Column of counts of goods.")
+    bads_column: ShortText | None = Field(None, description="Column of counts of bads.")
+    accounts_column: ShortText | None = Field(
+        None, description="Column of counts of goods and bads together, in place of goods."
+    )
     mean_score_column: ShortText | None = Field(None, description="Column of bands' mean scores.")
     applications_column: ShortText | None = Field(
         None, description="Column of counts of applications."
     )
-    holdout_column: ShortText | None = Field(
-        None, description="Column that marks the rows set aside to judge by: 1/0 or test/train."
+    where: Values | None = Field(
+        None, description="COLUMN:VALUE keeps one segment of the file, such as product:card."
     )
-    bad_value: ShortText | None = Field(
-        None,
-        description="The outcome that means bad, such as Charged Off, or several joined by |. "
-        "Every other outcome is good.",
+    header: Values | None = Field(
+        None, description="Headings for a file that has none, joined by commas: score,,bad."
     )
     encoding: ShortText | None = Field(None, description="Encoding of a CSV, such as cp1251.")
-    separator: Separator | None = Field(None, description="What separates the cells of a CSV.")
+    separator: str | None = Field(
+        None,
+        pattern=SEPARATOR_PATTERN,
+        description="What separates the cells of a CSV: comma, semicolon, tab, pipe, space, "
+        "whitespace or the character itself.",
+    )
     decimal_mark: DecimalMark | None = Field(
         None, description="With point, 1,234 is over a thousand; with comma, 1.234 is."
     )
@@ -62,10 +141,11 @@ class Reading(Record):
 
     format: Format = Field(description="csv stands for any delimited text.")
     gzip: bool = False
+    zip_member: str | None = Field(None, description="The file's name inside a zip archive.")
     encoding: str | None = None
-    separator: Separator | None = None
+    separator: str | None = None
     sheet: str | None = None
-    header_row: int | None = Field(None, description="Null for Parquet, which has no such row.")
+    header_row: int | None = Field(None, description="Null where the file has no such row.")
     decimal_mark: DecimalMark | None = Field(None, description="Null where it did not matter.")
     date_order: DateOrder | None = Field(None, description="Null where it did not matter.")
     columns: dict[str, str] = Field(description="The heading of the column used for each field.")
@@ -73,4 +153,7 @@ class Reading(Record):
     ignored_columns: list[str] = []
     rows_read: int
     rows_skipped: dict[SkipReason, int] = {}
+    left_out: dict[str, int] = Field(
+        {}, description="Loans that a search set aside, by reason. A receipt has its own count."
+    )
     notes: list[str] = []

@@ -25,7 +25,10 @@ def read_parquet(path: Path, wanted: Wanted) -> Grid:
     layout = wanted.layout(Row(0, names))
     grid = Grid(layout, wanted.options, {"format": "parquet"})
     grid.check_size(rows)
-    cells = {name: _cells(name, kind) for name, kind in schema.items()}
+    labels = layout.labels
+    cells = {
+        name: _cells(name, schema[name], is_label=at in labels) for at, name in enumerate(names)
+    }
     for at in layout.used:
         if cells[names[at]] is None and (at in layout.fields.values() or wanted.features):
             raise InputError(f"column {quote(names[at])} holds neither numbers, text nor dates")
@@ -58,12 +61,15 @@ def read_parquet(path: Path, wanted: Wanted) -> Grid:
     return grid
 
 
-def _cells(name: str, kind: pl.DataType) -> pl.Expr | None:
+def _cells(name: str, kind: pl.DataType, *, is_label: bool) -> pl.Expr | None:
     # Not pl.col, which takes some names for patterns.
     column = pl.selectors.by_name(name).as_expr()
     if kind == pl.Float32 or kind.is_decimal():
         # By way of text, so that 0.1 stays 0.1 and still lies on a band's edge.
         return column.cast(pl.String).cast(pl.Float64).fill_nan(None)
+    if kind.is_integer() and is_label:
+        # An id may have more digits than a float holds.
+        return column.cast(pl.String)
     if kind.is_numeric():
         return column.cast(pl.Float64).fill_nan(None)
     if kind == pl.Datetime:

@@ -1,83 +1,235 @@
 """The one reader: from a file to a typed column for each field."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
-from cutline.files.band_labels import BandLabels
-from cutline.files.dates import read_months
+from cutline.files.band_labels import NO_SCORE, BandLabels, are_labels
+from cutline.files.dates import Dates, read_dates
 from cutline.files.flags import read_bad, read_holdout
 from cutline.files.formats import read_grid
-from cutline.files.grid import Grid
-from cutline.files.layout import LABEL_FIELDS, Shape, Wanted
+from cutline.files.grid import Column, Grid
+from cutline.files.layout import DATE_FIELDS, LABEL_FIELDS, Wanted
 from cutline.files.numbers import Figures, choose_decimal_mark
-from cutline.files.options import Reading, ReadOptions
-from cutline.files.totals import drop_subtotals, trim_totals
-from cutline.files.wording import printable, quote
-from cutline.stats.types import Floats
+from cutline.files.options import Reading
+from cutline.files.records import Records, number_ids
+from cutline.files.segments import keep_segment
+from cutline.files.shapes import AGES
+from cutline.files.totals import drop_subtotals, refuse_other_header, trim_margins
+from cutline.files.wording import MISSING, printable, quote
+from cutline.files.workbook import refuse_uncalculated
 
-_COUNTS = ("goods", "bads", "applications")
+_COUNTS = ("goods", "bads", "accounts", "applications", AGES)
+# Features' columns are kept under this prefix, so that they follow the rows.
+FEATURE = "feature "
+_EMPTY = sorted({*MISSING, *map(str.upper, MISSING), "None", "NaN", "-"})
+_DATE = re.compile(r"\d[-/.]\w+[-/.]\d|^\d{4}-\d\d$")
+_DATE_ADVICE = {
+    "default_date": ". If it stands for no default, give {}",
+    "report_month": ". For months on book, give horizon_months_column in its place",
+}
 
 
 @dataclass(frozen=True)
 class Table:
-    shape: Shape
-    # By the field names of policy.rows and policy.samples, `row_number` among them.
-    columns: dict[str, NDArray[Any]]
-    features: dict[str, Floats]
-    reading: Reading
+    records: Records
+    headings: list[str]
+    _reading: Reading
+
+    @property
+    def reading(self) -> Reading:
+        """With what has been noted of the records since."""
+        return self._reading.model_copy(update={"notes": self.records.notes})
 
 
-def read_table(
-    path: Path, options: ReadOptions, shapes: Sequence[Shape], features: Sequence[str] | None = ()
-) -> Table:
-    """`features` of None stands for every numeric column that serves as nothing else."""
-    grid = read_grid(path, Wanted(shapes, options, features))
-    trim_totals(grid)
+def read_cells(path: Path, wanted: Wanted) -> Grid:
+    grid = read_grid(path, wanted)
+    trim_margins(grid)
+    keep_segment(grid)
+    return grid
+
+
+def read_table(path: Path, wanted: Wanted) -> Table:
+    grid = read_cells(path, wanted)
+    refuse_uncalculated(grid)
     notes = len(grid.notes)
     try:
-        return _typed(grid, pick_features=features is None)
+        return _Typing(grid, wanted).table()
     except InputError:
         # Looked for only now, so that a file with no subtotals is not searched for them.
         del grid.notes[notes:]
+        refuse_other_header(grid)
         if not drop_subtotals(grid):
             raise
-    return _typed(grid, pick_features=features is None)
+    return _Typing(grid, wanted).table()
 
 
-def _typed(grid: Grid, *, pick_features: bool) -> Table:
-    cells = {field: grid.column(at) for field, at in grid.layout.fields.items()}
-    columns: dict[str, NDArray[Any]] = {"row_number": grid.frame["row"].to_numpy()}
-    if "month" in cells:
-        columns["month"] = read_months(grid, cells["month"])
-    if "bad" in cells:
-        columns["bad"] = read_bad(grid, cells["bad"])
-    if "holdout" in cells:
-        columns["holdout"] = read_holdout(cells["holdout"])
-    bands = BandLabels(cells["band_lower"]) if "band_lower" in cells else None
-    numeric = {
-        field: Figures(column, counts=field in _COUNTS)
-        for field, column in cells.items()
-        if field not in LABEL_FIELDS
-    }
-    features = {name: Figures(grid.column(at)) for name, at in grid.layout.features.items()}
-    if pick_features:
-        features = {name: f for name, f in features.items() if _is_numeric(grid, f)}
-        if not features:
-            raise InputError("no other column holds numbers, so there are no features")
+class _Typing:
+    def __init__(self, grid: Grid, wanted: Wanted) -> None:
+        self.grid, self.wanted, self.shape = grid, wanted, grid.layout.shape
+        self.places = dict(grid.layout.fields)
+        self.places |= {f"{AGES} {age}": at for age, at in grid.layout.ages.items()}
+        self.cells = {field: grid.column(at) for field, at in self.places.items()}
+        self.columns: dict[str, NDArray[Any]] = {"row_number": grid.frame["row"].to_numpy()}
+        self.records = Records(self.shape.kind, grid.options, self.columns, notes=grid.notes)
 
-    every = [*numeric.values(), *features.values(), *(bands.ends if bands else ())]
-    mark = grid.facts["decimal_mark"] = choose_decimal_mark(grid, every)
-    columns |= {field: figures.values(mark) for field, figures in numeric.items()}
-    if bands:
-        columns |= bands.columns(mark)
-    values = {name: figures.values(mark) for name, figures in features.items()}
-    return Table(grid.layout.shape, columns, values, _reading(grid, list(features)))
+    def table(self) -> Table:
+        cells, columns = self.cells, self.columns
+        self._prepare()
+        if "bad" in cells:
+            columns["bad"], excluded = read_bad(self.grid, cells["bad"])
+            if excluded is not None:
+                columns["excluded"] = excluded
+        if "holdout" in cells:
+            columns["holdout"] = read_holdout(cells["holdout"])
+        if "id" in cells:
+            self.records.ids, columns["id"] = number_ids(_ids(cells["id"]))
+        self._dates()
+        features = self._numbers()
+        self.records.headings = {field: column.heading for field, column in cells.items()}
+        return Table(self.records, self.grid.layout.headings, self._reading(features))
+
+    def _forget(self, field: str) -> None:
+        del self.cells[field], self.places[field]
+
+    def _prepare(self) -> None:
+        cells, never = self.cells, self.grid.options.no_default_value
+        for field in cells.keys() & {"default_date", "months_to_default"}:
+            if never is not None:
+                cells[field] = cells[field].without([never.strip().lower()])
+        durations = cells.get("months_to_default")
+        if durations and "bad" in cells and "bad" not in self.wanted.asked:
+            # Gaps show that the durations are of defaults alone, and need no flag to say so.
+            filled = durations.number.is_not_null() | ~durations.as_text().is_in(_EMPTY)
+            if not filled.all():
+                self._forget("bad")
+        may_be_bands = "band_lower" in self.shape.fields and "band_lower" not in cells
+        if may_be_bands and "score" in cells and are_labels(cells["score"]):
+            cells["band_lower"], self.places["band_lower"] = cells["score"], self.places["score"]
+            self._forget("score")
+        if self.shape.kind in ("counts", "triangle") and "month" in cells:
+            self._fill_months_down()
+
+    def _fill_months_down(self) -> None:
+        """A pivot table, or merged cells, name a month once for all of its bands."""
+        month = self.cells["month"]
+        text = month.as_text()
+        if (gaps := text == "").any() and not gaps[0]:
+            text = text.set(gaps, None).fill_null(strategy="forward")
+            self.cells["month"] = replace(month, text=text)
+            self.grid.notes.append(
+                f"Rows with no month, as in row {month.rows.filter(gaps)[0]}, have the one above."
+            )
+
+    @contextmanager
+    def _unless_incidental(self, field: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            if field not in self.shape.incidental or field in self.wanted.asked:
+                raise
+            self._forget(field)
+            self.grid.notes.append(f"A column was ignored, as it is no {field}: {error}.")
+
+    def _dates(self) -> None:
+        dates = {}
+        for field in (field for field in DATE_FIELDS if field in self.cells):
+            by_id = field == "month" and any({"month", "id"} == set(n) for n in self.shape.needs)
+            is_default = field == "default_date"
+            dates[field] = Dates(
+                self.cells[field],
+                may_be_empty=is_default or (by_id and "id" in self.cells),
+                advice=_DATE_ADVICE.get(field, ""),
+                matters=self.columns["bad"] == 1 if is_default and "bad" in self.cells else None,
+            )
+        if self.grid.options.date_order and not dates:
+            raise InputError("date_order does not apply, as no column of dates is in use")
+        optional = [f for f in dates if f in self.shape.incidental and f not in self.wanted.asked]
+        for field in [*optional, ""]:
+            with self._unless_incidental(field):
+                months = read_dates(self.grid, [dates[f] for f in dates if f in self.cells])
+                self.columns |= zip((f for f in dates if f in self.cells), months, strict=True)
+                return
+
+    def _numbers(self) -> list[str]:
+        """Returns the names of the features."""
+        grid, numeric = self.grid, {}
+        for field in [field for field in self.cells if field not in LABEL_FIELDS]:
+            with self._unless_incidental(field):
+                numeric[field] = _figures(field, self.cells[field])
+        features = {name: Figures(grid.column(at)) for name, at in grid.layout.features.items()}
+        if self.wanted.features is None:
+            features = {name: f for name, f in features.items() if _is_numeric(grid, f)}
+            if not features:
+                raise InputError("no other column holds numbers, so there are no features")
+        numeric |= {FEATURE + name: figures for name, figures in features.items()}
+        bands = BandLabels(self.cells["band_lower"]) if "band_lower" in self.cells else None
+
+        every = [*numeric.values(), *(bands.ends if bands else ())]
+        mark = grid.facts["decimal_mark"] = choose_decimal_mark(grid, every)
+        self.columns |= {field: figures.values(mark) for field, figures in numeric.items()}
+        self.columns |= bands.columns(mark) if bands else {}
+        percents = {field: f.column for field, f in numeric.items() if f.in_percent}
+        percents |= {"band_lower": self.cells["band_lower"]} if bands and bands.in_percent else {}
+        self.records.percents = set(percents)
+        for field, column in percents.items():
+            if field.partition(" ")[0] not in _COUNTS:
+                grid.notes.append(
+                    f"Column {quote(column.heading)} is in percent, and keeps that unit: 7.5% is "
+                    "read as 7.5, not as 0.075."
+                )
+        return list(features)
+
+    def _reading(self, features: list[str]) -> Reading:
+        grid, layout = self.grid, self.grid.layout
+        headings = [printable(heading) for heading in layout.headings]
+        feature_places = [layout.features[name] for name in features]
+        places = {f.replace(f"{AGES} ", "bads_at_"): at for f, at in self.places.items()}
+        places |= {} if layout.segment is None else {"where": layout.segment}
+        used = {*places.values(), *feature_places}
+        return Reading(
+            **grid.facts,
+            header_row=layout.header_row or None,
+            columns={field: headings[at] for field, at in places.items()},
+            features=[headings[at] for at in feature_places],
+            ignored_columns=[
+                text or f"(column {at + 1})" for at, text in enumerate(headings) if at not in used
+            ],
+            rows_read=len(grid.frame),
+            rows_skipped=dict(+grid.skipped),
+        )
+
+
+def _ids(column: Column) -> pl.Series:
+    text = column.as_text()
+    if text.str.contains(r"^\s|\s$").any():
+        text = text.str.strip_chars()
+    blank = text.is_in(_EMPTY)
+    return text.set(blank, None) if blank.any() else text
+
+
+def _figures(field: str, column: Column) -> Figures:
+    figures = Figures(column, counts=field.partition(" ")[0] in _COUNTS)
+    if len(figures.unreadable) and field == "score":
+        figures = Figures(column.without(NO_SCORE))
+    if len(figures.unreadable) and field == "days_past_due":
+        # A bucket, such as 30-59 or 90+, stands at its start.
+        text = column.text.str.replace(r"(?i)^\s*current\s*$", "0")
+        bucket = r"(?i)^\s*(?:>=\s*)?([0-9]+)\s*(?:\+|(?:-|to)\s*[0-9]+)?\s*(?:days|dpd)?\s*$"
+        figures = Figures(replace(column, text=text.str.replace(bucket, "$1")))
+    wrong = figures.unreadable
+    if len(wrong) and field == "months_to_default" and _DATE.search(column.text[wrong[0]]):
+        raise column.error(wrong[0], "is not a number. For dates, give default_date_column")
+    figures.check()
+    return figures
 
 
 def _is_numeric(grid: Grid, figures: Figures) -> bool:
@@ -90,22 +242,3 @@ def _is_numeric(grid: Grid, figures: Figures) -> bool:
             f"first in row {figures.column.rows[wrong[0]]}."
         )
     return numbers > len(wrong)
-
-
-def _reading(grid: Grid, features: list[str]) -> Reading:
-    layout = grid.layout
-    headings = [printable(heading) for heading in layout.headings]
-    feature_places = [layout.features[name] for name in features]
-    used = {*layout.fields.values(), *feature_places}
-    return Reading(
-        **grid.facts,
-        header_row=layout.header_row or None,
-        columns={field: headings[at] for field, at in layout.fields.items()},
-        features=[headings[at] for at in feature_places],
-        ignored_columns=[
-            heading or f"(column {at + 1})" for at, heading in enumerate(headings) if at not in used
-        ],
-        rows_read=len(grid.frame),
-        rows_skipped=dict(+grid.skipped),
-        notes=grid.notes,
-    )

@@ -1,45 +1,71 @@
 """Totals and footnotes: rows that stand in a table without being data."""
 
-import re
-
 import numpy as np
 import polars as pl
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.files.grid import MISSING, Grid
-from cutline.files.layout import Cell, Row
+from cutline.files.grid import Grid
+from cutline.files.layout import Row
+from cutline.files.margins import KEYS, TOTALS, is_footnote, is_totals_label
 from cutline.files.numbers import possible_numbers
 from cutline.files.options import SkipReason
-from cutline.files.wording import quote
+from cutline.files.wording import counted, quote, quote_all
 
-_WORD = r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|gesamtergebnis|overall)"
-# "Total", "Total (all bands)" and, as a pivot table writes it, "2024-03 Total".
-_TOTALS = rf"(?i)^\s*({_WORD}(\s*:|\s.*)?|.*\d\S*\s{_WORD})\s*$"
-# The fields that say what a row is about. No value of theirs looks like a totals label.
-_KEYS = ("month", "band_lower", "score")
-_COUNTS = ("goods", "bads")
+_COUNTS = ("goods", "bads", "accounts")
 
 
-def is_totals_label(cell: Cell) -> bool:
-    return isinstance(cell, str) and re.match(_TOTALS, cell[:200]) is not None
+def trim_margins(grid: Grid) -> None:
+    """Take out of the grid all that is not data, and say so."""
+    if not grid.frame.is_empty():
+        _drop_repeated_headers(grid)
+        _trim_totals(grid)
+        if grid.margins.totals:
+            _drop_totals(grid, grid.frame["row"].is_in(grid.margins.totals))
+    if grid.frame.is_empty():
+        raise InputError("the file has a header but no rows")
+    lines: dict[SkipReason, list[Row]] = {}
+    last = grid.frame["row"][-1]
+    for line in grid.margins.lines:
+        below: SkipReason = "footnote" if line.number > last else "heading"
+        lines.setdefault("totals" if is_totals_label(line.cells[0]) else below, []).append(line)
+    for reason, rows in lines.items():
+        grid.skipped[reason] += len(rows)
+        grid.notes.append(
+            f"Skipped as {reason.removesuffix('s')}s: {counted(len(rows), 'line')} from row "
+            f"{rows[0].number}: {quote_all([str(row.cells[0]) for row in rows])}."
+        )
 
 
-def is_footnote(row: Row) -> bool:
-    """One cell of prose, such as "Source: risk mart" or "(200 rows)"."""
-    filled = row.filled
-    if len(filled) != 1 or not isinstance(filled[0], str):
-        return False
-    text = filled[0].strip()[:200]
-    words = re.findall(r"[^\W\d_]{2,}", text)
-    return text.casefold() not in MISSING and (
-        (len(words) > 1 and " " in text)
-        or bool(re.match(r"[#*]+ |```$|\(\d+ \w+\)|[^\W\d]+: ", text))
-    )
+def _drop_repeated_headers(grid: Grid) -> None:
+    """Extracts that were stacked each keep their header."""
+    repeated = pl.repeat(True, len(grid.frame), eager=True)
+    for at in grid.layout.used:
+        heading, text = grid.layout.headings[at], grid.column(at).text
+        if not text.str.contains_any([heading], ascii_case_insensitive=True).any():
+            return
+        # The byte order mark of the next file comes before its first cell, and its quotes.
+        repeated &= text.str.strip_chars(' \t\ufeff"').str.to_lowercase() == heading.lower()
+    if (repeated := repeated.fill_null(False)).any():
+        grid.notes.append(
+            f"The header is repeated in row {grid.frame['row'].filter(repeated)[0]}: "
+            f"{repeated.sum() + 1:,} stacked extracts were read as one."
+        )
+        grid.drop(repeated, "repeated_header")
 
 
-def trim_totals(grid: Grid) -> None:
-    """Take totals and footnotes out of the grid, and say so."""
+def refuse_other_header(grid: Grid) -> None:
+    headings = [heading for heading in grid.layout.headings if heading]
+    cells = [grid.column(at).text.is_in(headings) for at in grid.layout.used]
+    rows = grid.frame.filter(pl.all_horizontal(cells))["row"]
+    if len(rows):
+        raise InputError(
+            f"row {rows[0]} is a header with the columns in another order: give every extract the "
+            "same order, or send them apart"
+        )
+
+
+def _trim_totals(grid: Grid) -> None:
     while grid.tail and len(grid.frame) > 1 and grid.tail[-1].number == grid.frame["row"][-1]:
         row = grid.tail.pop()
         reason = _margin(grid, row)
@@ -51,26 +77,26 @@ def trim_totals(grid: Grid) -> None:
         grid.skipped[reason] += 1
         what = "totals" if reason == "totals" else f"a footnote: {quote(row.filled[0])}"
         grid.notes.append(f"Row {row.number} was skipped as {what}.")
-    if grid.frame.is_empty():
-        raise InputError("the file has a header but no rows")
 
 
 def _labelled(grid: Grid) -> pl.Series:
-    keys = [at for field, at in grid.layout.fields.items() if field in _KEYS]
+    keys = [at for field, at in grid.layout.fields.items() if field in KEYS]
     labelled = pl.repeat(False, len(grid.frame), eager=True)
     for at in keys:
-        labelled |= grid.column(at).text.str.contains(_TOTALS).fill_null(False)
+        labelled |= grid.column(at).text.str.contains(TOTALS).fill_null(False)
     return labelled
 
 
 def drop_subtotals(grid: Grid) -> bool:
     """Take out the rows, anywhere, whose month, band or score is a totals label."""
-    labelled = _labelled(grid)
+    return _drop_totals(grid, _labelled(grid))
+
+
+def _drop_totals(grid: Grid, labelled: pl.Series) -> bool:
     rows = grid.frame["row"].filter(labelled)
     if not 0 < len(rows) < len(grid.frame):
         return False
-    grid.frame = grid.frame.filter(~labelled)
-    grid.skipped["totals"] += len(rows)
+    grid.drop(labelled, "totals")
     grid.notes.append(f"Rows labelled as totals were skipped: {len(rows):,}, from row {rows[0]}.")
     return True
 
@@ -79,14 +105,14 @@ def _margin(grid: Grid, row: Row) -> SkipReason | None:
     fields = grid.layout.fields
     cells = {at: row.cells[at] if at < len(row.cells) else "" for at in grid.layout.used}
     filled = {at: cell for at, cell in cells.items() if str(cell).strip()}
-    keys = [fields[key] for key in _KEYS if key in fields]
+    keys = [fields[key] for key in KEYS if key in fields]
     if any(is_totals_label(cells[at]) for at in keys):
         return "totals"
-    if is_footnote(row) and not _is_outcome(grid, row.filled[0]):
+    if len(grid.layout.headings) == 1 and is_footnote(row):
         return "footnote"
     counts = [fields[count] for count in _COUNTS if count in fields]
     # With one row above, equal counts prove nothing.
-    adds_up = len(counts) == 2 and len(grid.frame) > 2 and all(_sums_up(grid, at) for at in counts)
+    adds_up = len(counts) >= 2 and len(grid.frame) > 2 and all(_sums_up(grid, at) for at in counts)
     nameless = bool(keys) and not any(at in filled for at in keys)
     if not any(is_totals_label(cell) for cell in row.cells):
         if adds_up and not nameless:
@@ -107,12 +133,6 @@ def _margin(grid: Grid, row: Row) -> SkipReason | None:
     return None
 
 
-def _is_outcome(grid: Grid, cell: Cell) -> bool:
-    """Alone in its row, "Charged Off" is a loan with no score."""
-    at = grid.layout.fields.get("bad")
-    return at is not None and (grid.column(at).text == cell).sum() > 1
-
-
 def _sums_up(grid: Grid, at: int, *, or_mean: bool = False) -> bool:
     """Whether the last row's cell totals its column, under either decimal mark."""
     for values in possible_numbers(grid.column(at)):
@@ -129,7 +149,7 @@ def _sums_up(grid: Grid, at: int, *, or_mean: bool = False) -> bool:
 
 
 def _check_totals(grid: Grid, row: Row) -> None:
-    if "goods" not in grid.layout.fields or _labelled(grid).head(-1).any():
+    if "bads" not in grid.layout.fields or _labelled(grid).head(-1).any():
         return
     for count in _COUNTS:
         at = grid.layout.fields.get(count)

@@ -5,70 +5,74 @@ into an empty cell, which here would mean a loan that never defaulted.
 """
 
 import math
-import posixpath
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date, timedelta
-from functools import lru_cache, partial
+from functools import lru_cache
 from itertools import islice
-from pathlib import Path
-from xml.parsers import expat
-from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
+from zipfile import ZipFile
 
 from cutline import limits
-from cutline.errors import InputError, TooLargeError, UnsupportedError
-from cutline.files.grid import LONGEST_CELL, Grid
+from cutline.errors import InputError, TooLargeError
+from cutline.files.grid import EXCEL_EPOCH, LONGEST_CELL, Grid, first
 from cutline.files.layout import COLUMNS, HEAD_ROWS, Cell, Row, Wanted
+from cutline.files.package import Attributes, Package, unescape
 from cutline.files.wording import quote, quote_all
 
-_CHUNK = 1 << 14
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General', re.IGNORECASE)
 _SHEET_ROWS = 1_048_576
-_MOST_PARTS = 20_000
 _MOST_SHEETS = 1_000
-_MOST_ELEMENTS = 1_000_000
-_DEEPEST = 64
-
-Attributes = dict[str, str]
+_UNCALCULATED = "=formula never calculated"
 
 
-def read_workbook(path: Path, wanted: Wanted) -> Grid:
-    with _open_archive(path) as archive:
-        book = _Workbook(archive)
-        sheet, header = _choose_sheet(book, wanted)
-        grid = Grid(wanted.layout(header), wanted.options, {"format": "xlsx", "sheet": sheet})
-        header_row = grid.layout.header_row
-        grid.add_rows(row for row in book.rows(sheet) if row.number > header_row)
-    grid.skipped["above_header"] = header_row - 1
+def workbook_part(archive: ZipFile) -> str | None:
+    """Where the package says that its workbook is. None for any other zip archive."""
+    names = archive.namelist()
+    links = Package(archive).links("") if "_rels/.rels" in names else {}
+    parts = [part for kind, part in links.values() if kind == "officeDocument"] or [
+        "xl/workbook.xml"
+    ]
+    is_xlsx = (
+        parts[0] in names
+        and parts[0].endswith(".xml")
+        and not parts[0].startswith(("word/", "ppt/"))
+    )
+    return parts[0] if is_xlsx else None
+
+
+def read_workbook(archive: ZipFile, part: str, wanted: Wanted) -> Grid:
+    book = _Workbook(archive, part)
+    sheet, header = _choose_sheet(book, wanted)
+    facts = {"format": "xlsx", "sheet": sheet}
+    grid = Grid(wanted.layout(header), wanted.options, facts, epoch=book.epoch)
+    header_row = grid.layout.header_row
+    grid.add_rows(row for row in book.rows(sheet) if row.number > header_row)
+    grid.skipped["above_header"] = max(header_row - 1, 0)
     if grid.tail:
-        grid.skipped["empty"] = max(grid.tail[-1].number - header_row - len(grid.frame), 0)
+        lines = sum(line.number < grid.tail[-1].number for line in grid.margins.lines)
+        grid.skipped["empty"] = max(grid.tail[-1].number - header_row - len(grid.frame) - lines, 0)
     if others := [name for name in book.sheets if name != sheet]:
         grid.notes.append(f"Other sheets were not read: {quote_all(others)}.")
     if book.hidden_rows:
         grid.notes.append(f"Hidden or filtered rows were read too: {book.hidden_rows:,}.")
+    grid.uncalculated = {
+        at: rows for at, rows in book.placeholders.items() if at not in book.calculated
+    }
     return grid
 
 
-@contextmanager
-def _open_archive(path: Path) -> Iterator[ZipFile]:
-    # zipfile would build an object for every entry before they could be counted.
-    with path.open("rb") as file:
-        chunks = iter(partial(file.read, limits.MIB), b"")
-        if sum(chunk.count(b"PK\x01\x02") for chunk in chunks) > _MOST_PARTS:
-            raise TooLargeError(f"the archive has more than {_MOST_PARTS:,} parts")
-    with ZipFile(path) as archive:
-        parts = archive.infolist()
-        # These two methods are all that xlsx allows, and zipfile holds them to their stated sizes.
-        plain = all(part.compress_type in (ZIP_STORED, ZIP_DEFLATED) for part in parts)
-        if not plain or "xl/workbook.xml" not in archive.namelist():
-            raise UnsupportedError(
-                "the file is a zip archive but not xlsx: unzip it, or save as xlsx"
+def refuse_uncalculated(grid: Grid) -> None:
+    """Asked once the totals are out, since those may be formulas that nothing needs."""
+    for at in grid.layout.used if grid.facts["format"] == "xlsx" else ():
+        column = grid.column(at)
+        empty = column.rows.is_in(grid.uncalculated.get(at, [])) | (column.text == _UNCALCULATED)
+        if (index := first(empty)) is not None:
+            raise InputError(
+                f"{column.place(index)}: the formula was never calculated, so the workbook does "
+                "not hold its result. Open the workbook in a spreadsheet, save it, and send it again"
             )
-        if sum(part.file_size for part in parts) > limits.FILE_BYTES:
-            raise TooLargeError(f"the workbook expands to more than {limits.FILE_BYTES:,} bytes")
-        yield archive
 
 
 def _choose_sheet(book: "_Workbook", wanted: Wanted) -> tuple[str, Row | None]:
@@ -96,24 +100,23 @@ def _position(letters: str) -> int:
     return sum(26**power * (ord(c) - 64) for power, c in enumerate(reversed(letters))) - 1
 
 
-class _Workbook:
-    def __init__(self, archive: ZipFile) -> None:
-        self.archive = archive
-        parts = {
-            link["Id"]: (
-                link["Type"],
-                posixpath.normpath(posixpath.join("/xl", link["Target"]))[1:],
-            )
-            for tag, link in self._elements("xl/_rels/workbook.xml.rels")
-            if tag == "Relationship"
-        }
+class _Workbook(Package):
+    def __init__(self, archive: ZipFile, part: str) -> None:
+        super().__init__(archive)
+        parts = self.links(part)
         self.sheets: dict[str, str] = {}
         self.hidden: set[str] = set()
         self.hidden_rows = 0
-        self.epoch = date(1899, 12, 30)
-        for tag, values in self._elements("xl/workbook.xml"):
+        self.epoch = EXCEL_EPOCH
+        # A program that cannot calculate stores 0 for each formula, and asks the spreadsheet to.
+        self.awaits_calculation = False
+        self.placeholders: dict[int, list[int]] = defaultdict(list)
+        self.calculated: set[int] = set()
+        for tag, values in self.elements(part):
             if tag == "workbookPr" and values.get("date1904") in ("1", "true"):
                 self.epoch = date(1904, 1, 1)
+            elif tag == "calcPr":
+                self.awaits_calculation = values.get("fullCalcOnLoad") in ("1", "true")
             elif tag == "sheet":
                 link = [value for name, value in values.items() if name.endswith(":id")]
                 self.sheets[values["name"]] = parts[link[0]][1]
@@ -121,61 +124,14 @@ class _Workbook:
                     self.hidden.add(values["name"])
         if len(self.sheets) > _MOST_SHEETS:
             raise TooLargeError(f"the workbook has more than {_MOST_SHEETS:,} sheets")
-        by_kind = {kind.rpartition("/")[2]: part for kind, part in parts.values()}
+        by_kind = dict(parts.values())
         self.date_styles = self._date_styles(by_kind["styles"]) if "styles" in by_kind else set()
         self.strings = self._strings(by_kind["sharedStrings"]) if "sharedStrings" in by_kind else []
-
-    def _parse(
-        self, part: str, start: Callable[[str, Attributes], None], end: Callable[[str, str], None]
-    ) -> Iterator[None]:
-        """Pauses after each chunk. `end` gets an element's name and the start of its text."""
-        text, depth, progress = "", 0, 0
-
-        def opened(tag: str, values: Attributes) -> None:
-            nonlocal text, depth
-            text, depth = "", depth + 1
-            if depth > _DEEPEST:
-                raise ValueError("nested too deeply")
-            start(tag.rpartition(":")[2] if ":" in tag else tag, values)
-
-        def closed(tag: str) -> None:
-            nonlocal depth
-            depth -= 1
-            end(tag.rpartition(":")[2] if ":" in tag else tag, text)
-
-        def characters(more: str) -> None:
-            nonlocal text
-            if len(text) <= LONGEST_CELL:
-                text += more
-
-        def refuse(*_: object) -> None:
-            raise ValueError("a DOCTYPE, whose entities could expand without bound")
-
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.EndElementHandler = opened, closed
-        parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = characters, refuse
-        with self.archive.open(part) as file:
-            while chunk := file.read(_CHUNK):
-                parser.Parse(chunk)
-                progress += len(chunk)
-                if progress - parser.CurrentByteIndex > limits.MIB:
-                    raise ValueError("an endless tag")
-                yield
-        parser.Parse(b"", True)
-        yield
-
-    def _elements(self, part: str) -> list[tuple[str, Attributes]]:
-        found: list[tuple[str, Attributes]] = []
-        for _ in self._parse(part, lambda *element: found.append(element), lambda *_: None):
-            if len(found) > _MOST_ELEMENTS:
-                raise TooLargeError("the workbook has too many styles or names")
-        return found
 
     def _date_styles(self, part: str) -> set[str]:
         formats = {str(number) for number in _DATE_FORMATS}
         styles: list[str] = []
-        for tag, values in self._elements(part):
+        for tag, values in self.elements(part):
             if tag == "numFmt" and not styles:
                 code = _LITERALS.sub("", values.get("formatCode", "")[:LONGEST_CELL])
                 is_date = re.search("[dmy]", code, re.IGNORECASE)
@@ -199,9 +155,9 @@ class _Workbook:
 
         def end(tag: str, text: str) -> None:
             if tag == "t" and not phonetic:
-                strings[-1] = (strings[-1] + text)[: LONGEST_CELL + 1]
+                strings[-1] = (strings[-1] + unescape(text))[: LONGEST_CELL + 1]
 
-        for _ in self._parse(part, start, end):
+        for _ in self.parse(part, start, end):
             if len(strings) > limits.ROWS:
                 raise TooLargeError(f"the workbook has more than {limits.ROWS:,} different texts")
         return strings
@@ -211,11 +167,14 @@ class _Workbook:
         ready: list[Row] = []
         cells: list[Cell] = []
         cell: Attributes = {}
-        number, position, value, formula = 0, -1, "", False
+        number, position, value, formula, phonetic = 0, -1, "", False, False
         self.hidden_rows = 0
+        self.placeholders.clear()
+        self.calculated.clear()
 
         def start(tag: str, values: Attributes) -> None:
-            nonlocal cells, cell, number, position, value, formula
+            nonlocal cells, cell, number, position, value, formula, phonetic
+            phonetic = tag == "rPh" or (phonetic and tag == "t")
             if tag == "c":
                 cell, value, formula = values, "", False
                 letters = values.get("r", "").rstrip("0123456789")
@@ -229,19 +188,23 @@ class _Workbook:
 
         def end(tag: str, text: str) -> None:
             nonlocal value, formula
-            if tag in ("v", "t"):
-                value = (value + text)[: LONGEST_CELL + 1]
+            if tag in ("v", "t") and not phonetic:
+                value = (value + unescape(text))[: LONGEST_CELL + 1]
             elif tag == "c" and (value or (formula and cell.get("t") != "str")):
                 if not len(cells) <= position < COLUMNS:
                     raise ValueError("a cell out of place")
                 cells.extend([""] * (position - len(cells)))
-                cells.append(self._cell(cell, value) if value else "=formula never calculated")
+                cells.append(self._cell(cell, value) if value else _UNCALCULATED)
+                if formula and self.awaits_calculation and value == "0":
+                    self.placeholders[position].append(number)
+                elif formula and value:
+                    self.calculated.add(position)
             elif tag == "f":
                 formula = True
             elif tag == "row" and any(not isinstance(c, str) or c.strip() for c in reversed(cells)):
                 ready.append(Row(number, cells))
 
-        for _ in self._parse(self.sheets[sheet], start, end):
+        for _ in self.parse(self.sheets[sheet], start, end):
             yield from ready
             ready.clear()
 

@@ -8,7 +8,7 @@ from cutline import limits
 from cutline.stats import search
 from cutline.stats.checks import check_between
 from cutline.stats.search import UNCONSTRAINED, Constraints, Finding
-from cutline.stats.table import ScoreTable
+from cutline.stats.table import Metric, ScoreTable
 from cutline.stats.tabulate import as_table
 from cutline.stats.types import Direction
 
@@ -27,6 +27,10 @@ def check_costs(lost_profit: float, default_loss: float) -> None:
     check_between("default_loss", default_loss, 0, 10 * limits.MAGNITUDE)
 
 
+def cost_of(lost_profit: float, default_loss: float) -> Metric:
+    return lambda goods_out, _, __, bads_in: lost_profit * goods_out + default_loss * bads_in
+
+
 def least_cost(
     score: ArrayLike | ScoreTable,
     bad: ArrayLike | None = None,
@@ -41,9 +45,7 @@ def least_cost(
     check_costs(lost_profit, default_loss)
     table = as_table(score, bad, weight, direction)
     cuts = range(search.inner_cuts(table).stop + 1)
-    costs = table.scan(
-        lambda goods_out, _, __, bads_in: lost_profit * goods_out + default_loss * bads_in, cuts
-    )
+    costs = table.scan(cost_of(lost_profit, default_loss), cuts)
     best = search.optima(-costs, constraints.allow(table, cuts))
     cutoff = table.cutoff_at(best[0])
     ties, warnings = search.other_optima(table, best)

@@ -1,11 +1,13 @@
 """What each study answers."""
 
+from typing import Literal
+
 from pydantic import Field
 
 from cutline.policy.fields import Record
 from cutline.policy.scorecard.score_model import ScoreModel
-from cutline.stats.comparison import Candidate, MethodCutoff
 from cutline.stats.effects import Effect
+from cutline.stats.judging import Candidate, MethodCutoff
 from cutline.stats.learners import Algorithm, Rule
 from cutline.stats.regression import Term
 from cutline.stats.resampling import Bootstrap
@@ -39,6 +41,16 @@ class CutoffAnswer(Answer):
 class SearchAnswer(CutoffAnswer):
     effect: Effect | None = Field(description="On the loans searched, which flatters the cutoff.")
     bootstrap: Bootstrap | None = Field(description="Null unless bootstrap_runs is set.")
+
+
+class CostsUsed(Record):
+    lost_profit: float
+    default_loss: float
+    source: Literal["given", "profit_column"]
+    lost_profit_interval: tuple[float, float] | None = Field(None, description="95%, if estimated.")
+    default_loss_interval: tuple[float, float] | None = None
+    closed_loans: float | None = Field(None, description="How many the estimates rest on.")
+    months: list[str] = Field([], description="The cohorts of those loans, nearly all closed.")
 
 
 class KsPoint(Record):
@@ -79,6 +91,7 @@ class TreeAnswer(SearchAnswer):
 
 
 class CostAnswer(SearchAnswer):
+    costs: CostsUsed
     cost: float
     accept_all_cost: float
     decline_all_cost: float
@@ -90,9 +103,12 @@ class EvaluateAnswer(Answer):
 
 
 class CompareAnswer(CutoffAnswer):
-    """`cutoff` is the best candidate's. `counts` are of the training set."""
+    """`cutoff` is the best candidate's, by `rank_by`. `counts` are of the training set."""
 
     candidates: list[Candidate] = Field(description="Each distinct cutoff, best first.")
+    costs: CostsUsed | None = Field(description="Null without costs or a profit column.")
+    cheapest_cutoff: float | None = Field(description="On the holdout. See cheapest_status.")
+    cheapest_status: CutoffStatus | None = Field(description="Null without costs.")
     methods: list[MethodCutoff]
     holdout_counts: Counts
     score_groups: int | None = Field(description=_GROUPS)

@@ -27,6 +27,7 @@ from cutline.studies.options import (
     SearchOptions,
     TreeOptions,
 )
+from cutline.studies.pricing import estimated_costs, given_costs
 from cutline.studies.samples import Sample
 
 # Bootstrap runs x distinct scores. Each keeps the slowest request of its kind to about a minute.
@@ -58,19 +59,24 @@ def tree_study(sample: Sample, options: TreeOptions) -> TreeAnswer:
 
 
 def cost_study(sample: Sample, options: CostOptions) -> CostAnswer:
+    intake.check(sample)
+    costs = given_costs(options) or estimated_costs(sample, options)
+    if costs is None:
+        raise InputError("lost_profit and default_loss are required, or a file's profit_column")
     method = partial(
-        stats.least_cost, lost_profit=options.lost_profit, default_loss=options.default_loss
+        stats.least_cost, lost_profit=costs.lost_profit, default_loss=costs.default_loss
     )
-    return CostAnswer(**_search(method, sample, options))
+    return CostAnswer(costs=costs, **_search(method, sample, options))
 
 
 def evaluate_study(sample: Sample, options: EvaluateOptions) -> EvaluateAnswer:
     table = intake.whole_table(sample, options)
+    results = stats.evaluate(table, cutoffs=options.cutoffs, confidence=options.confidence)
     return EvaluateAnswer(
         direction=table.direction,
         counts=intake.counts_of(table),
-        warnings=[*table.warnings, *intake.weight_warnings(sample)],
-        results=stats.evaluate(table, cutoffs=options.cutoffs, confidence=options.confidence),
+        warnings=[*table.warnings, *intake.doubts(sample), *intake.inside_bands(sample, results)],
+        results=results,
     )
 
 
@@ -83,6 +89,13 @@ def compare_study(
     if holdout is not None:
         with intake.in_holdout():
             judge = intake.tabulate(holdout, options, table.direction)
+    costs, doubts = given_costs(options), intake.doubts(sample)
+    try:
+        costs = costs or estimated_costs(sample, options)
+    except InputError as error:
+        if options.rank_by == "cost" or "cost" in (options.methods or ()):
+            raise
+        doubts.append(f"The candidates were not priced. {error}.")
     found = stats.compare(
         table,
         holdout=judge,
@@ -92,8 +105,9 @@ def compare_study(
         round_to=options.round_to,
         fisher=options.fisher,
         class_weight=options.class_weight,
-        lost_profit=options.lost_profit,
-        default_loss=options.default_loss,
+        lost_profit=costs.lost_profit if costs else None,
+        default_loss=costs.default_loss if costs else None,
+        rank_by=options.rank_by,
         constraints=options.constraints,
         runs=options.bootstrap_runs,
         seed=options.seed,
@@ -104,8 +118,11 @@ def compare_study(
         cutoff=found.cutoff,
         status=found.status,
         direction=found.direction,
-        warnings=[*found.warnings, *intake.weight_warnings(sample)],
+        warnings=[*found.warnings, *doubts, *intake.inside_bands(sample, found.candidates)],
         candidates=found.candidates,
+        costs=costs,
+        cheapest_cutoff=found.cheapest_cutoff,
+        cheapest_status=found.cheapest_status,
         methods=found.methods,
         score_groups=found.score_groups,
         counts=intake.counts_of(found.training).model_copy(update=set_aside),
@@ -121,10 +138,11 @@ def _search(
     _check_work(len(table), options)
     search = partial(method, constraints=options.constraints)
     found = search(table)
-    warnings = [*found.warnings, *intake.weight_warnings(sample)]
+    warnings = [*found.warnings, *intake.doubts(sample)]
     effect = spread = None
     if found.cutoff is not None:
         [effect] = stats.evaluate(table, cutoffs=[found.cutoff], confidence=options.confidence)
+        warnings += intake.inside_bands(sample, [effect])
     if runs := options.bootstrap_runs:
         spread = stats.bootstrap(
             search, table, runs=runs, seed=options.seed, confidence=options.confidence

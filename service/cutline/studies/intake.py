@@ -10,9 +10,11 @@ import numpy as np
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
 from cutline.policy.book.cohorts import Cohort
+from cutline.policy.book.tally import mostly_bad
 from cutline.policy.scorecard.bands import Bands
 from cutline.stats import ScoreTable, checks, count_table, score_table
-from cutline.stats.types import Direction, Floats, Mask
+from cutline.stats.effects import Effect
+from cutline.stats.types import Direction, Floats, Mask, score_text
 from cutline.studies.answers import Counts
 from cutline.studies.options import SampleOptions
 from cutline.studies.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
@@ -90,7 +92,7 @@ def take(sample: Rows, keep: Mask) -> Rows:
         value = getattr(sample, field.name)
         if isinstance(value, dict):
             columns[field.name] = {name: values[keep] for name, values in value.items()}
-        elif value is not None:
+        elif isinstance(value, np.ndarray):
             columns[field.name] = value[keep]
     columns["holdout"] = None
     return type(sample)(**columns)
@@ -110,9 +112,18 @@ def tabulate(sample: Sample, options: SampleOptions, direction: Direction | None
         "special_codes": options.special_codes,
         "population_bad_rate": options.population_bad_rate,
     }
-    if isinstance(sample, ScoredLoans):
-        return score_table(sample.score, sample.bad, weight=sample.weight, **settings)
-    return count_table(sample.score, goods=sample.goods, bads=sample.bads, **settings)
+
+    def at(score: Floats) -> ScoreTable:
+        if isinstance(sample, ScoredLoans):
+            return score_table(score, sample.bad, weight=sample.weight, **settings)
+        return count_table(score, goods=sample.goods, bads=sample.bads, **settings)
+
+    table = at(sample.score)
+    if sample.band_upper is None or table.direction == "higher_is_safer":
+        return table
+    # A cutoff is the riskiest score accepted, so a band stands at its riskier edge.
+    is_code = np.isin(sample.score, options.special_codes)
+    return at(np.where(is_code, sample.score, sample.band_upper))
 
 
 def counts_of(table: ScoreTable) -> Counts:
@@ -125,7 +136,30 @@ def counts_of(table: ScoreTable) -> Counts:
     )
 
 
-def weight_warnings(sample: Sample | FeatureRows) -> list[str]:
+def doubts(sample: Sample | FeatureRows) -> list[str]:
+    if isinstance(sample, ScoreCounts):
+        bads, loans = sample.bads.sum(), sample.bads.sum() + sample.goods.sum()
+    else:
+        weight = np.ones(len(sample.bad)) if sample.weight is None else sample.weight
+        bads, loans = weight @ sample.bad, weight.sum()
+    return [*sample.warnings, *mostly_bad(bads, loans), *_weight_warnings(sample)]
+
+
+def inside_bands(sample: Sample, effects: Iterable[Effect]) -> list[str]:
+    if sample.band_upper is None:
+        return []
+    split = [
+        effect.cutoff
+        for effect in effects
+        if ((sample.score < effect.cutoff) & (effect.cutoff < sample.band_upper)).any()
+    ]
+    return [
+        f"The cutoff {score_text(cutoff)} lies inside a band, all of which was counted as declined."
+        for cutoff in split[:1]
+    ]
+
+
+def _weight_warnings(sample: Sample | FeatureRows) -> list[str]:
     if isinstance(sample, ScoreCounts) or sample.weight is None:
         return []
     rows, total = np.count_nonzero(sample.weight), float(sample.weight.sum())

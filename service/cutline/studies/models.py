@@ -46,7 +46,7 @@ def model_study(
     )
     model = _score_model(fit, options)
 
-    warnings = intake.weight_warnings(rows)
+    warnings = intake.doubts(rows)
     if fit.missing:
         warnings.append(f"{fit.missing:,.10g} loans were set aside for a missing feature.")
     if min(fit.goods, fit.bads) < _LOANS_PER_FEATURE * len(fit.terms):

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from cutline import limits
 from cutline.policy.fields import Flag, Number, Positive, Record, Share
 from cutline.stats import Constraints
-from cutline.stats.comparison import Method
+from cutline.stats.comparison import Method, RankBy
 from cutline.stats.learners import Algorithm, ClassWeight
 from cutline.stats.types import Direction
 
@@ -82,8 +82,10 @@ class TreeOptions(SearchOptions):
 
 
 class CostOptions(SearchOptions):
-    lost_profit: Positive = Field(description="The cost of declining a good account.")
-    default_loss: Positive = Field(description="The cost of accepting a bad one.")
+    lost_profit: Positive | None = Field(
+        None, description="The cost of declining a good account. Required without a profit column."
+    )
+    default_loss: Positive | None = Field(None, description="The cost of accepting a bad one.")
 
 
 class EvaluateOptions(SampleOptions):
@@ -103,9 +105,10 @@ class CompareOptions(ChiSquareOptions):
         None, description="The share to hold out, where no holdout is given. Null is 0.3."
     )
     class_weight: Balance = "balanced"
-    lost_profit: Positive | None = Field(None, description="With default_loss, adds cost.")
-    default_loss: Positive | None = Field(None, description="With lost_profit, adds cost.")
-    bootstrap_runs: Runs = Field(1000, description="Resamples behind the comparison of phi.")
+    lost_profit: Positive | None = Field(None, description="With default_loss, prices all.")
+    default_loss: Positive | None = Field(None, description="With lost_profit, prices all.")
+    rank_by: RankBy = Field("phi", description="cost puts the cheapest first, and needs costs.")
+    bootstrap_runs: Runs = Field(1000, description="Resamples behind the comparisons.")
 
     @model_validator(mode="after")
     def _options_have_methods(self) -> Self:
@@ -113,8 +116,6 @@ class CompareOptions(ChiSquareOptions):
             return self
         if "chi_square" not in self.methods:
             self._refuse_unused(("trim", "round_to", "fisher"), "chi_square in methods")
-        if "cost" not in self.methods:
-            self._refuse_unused(("lost_profit", "default_loss"), "cost in methods")
         if set(self.methods) <= {"ks", "chi_square", "cost"}:
             self._refuse_unused(("class_weight",), "a tree or rule learner in methods")
         return self

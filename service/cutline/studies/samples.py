@@ -3,6 +3,7 @@
 NaN marks a missing number. The reader has settled types and spelling; the study judges the values.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -18,18 +19,28 @@ class SampleRows:
     row_number: Ints | None = None
     # True for the rows that the sender set aside to judge by.
     holdout: NDArray[np.bool_] | None = None
+    # The reader's doubts.
+    warnings: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScoredLoans(SampleRows):
+class ScoredRows(SampleRows):
+    # Of a band, its lower edge. A cutoff falls on the upper one where higher is riskier.
     score: Floats
+    band_upper: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScoredLoans(ScoredRows):
     bad: Floats
     weight: Floats | None = None
+    month: Ints | None = None
+    # Net cash over a closed loan's life. NaN while it is open.
+    profit: Floats | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class ScoreCounts(SampleRows):
-    score: Floats
+class ScoreCounts(ScoredRows):
     goods: Floats
     bads: Floats
 

@@ -6,7 +6,7 @@ import numpy as np
 from pydantic import Field, SkipValidation, model_validator
 
 from cutline import limits
-from cutline.files.options import ReadOptions
+from cutline.files.options import ReadOptions, RowOptions
 from cutline.operations.outcomes.recording import OutcomeOptions
 from cutline.policy.fields import MonthCount, MonthText, Name, Number, Record, ShortText
 from cutline.stats.types import Floats
@@ -19,11 +19,13 @@ NumbersOrNulls = Annotated[list[Number | None], _COLUMN]
 Outcomes = Annotated[list[Annotated[float, Field(description="1 or 0.")]], _COLUMN]
 
 
-class OutcomesBody(OutcomeOptions):
+class OutcomesBody(OutcomeOptions, RowOptions):
     rows: list[SkipValidation[dict[str, Any]]] = Field(
-        description="Bands: month, horizon_months, band_lower, goods, bads [, mean_score, "
-        "applications]. Loans: month, score, months_to_default, months_observed [, weight], "
-        "or month, score, horizon_months, bad [, weight]."
+        description="Bands: month, horizon_months, band_lower, goods or accounts, bads [, "
+        "mean_score, applications]. Loans: month, score [, weight], with default_date; with "
+        "months_to_default and months_observed; or with horizon_months and bad. An account's "
+        "months: application_id, month, score, report_month, and days_past_due or bad. A loan with "
+        "an application_id may leave its score and month to the decision log."
     )
 
 

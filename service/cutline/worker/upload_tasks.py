@@ -8,8 +8,7 @@ from pydantic import BaseModel, Field, create_model
 
 from cutline import studies
 from cutline.errors import InputError
-from cutline.files.options import Reading, ReadOptions
-from cutline.files.outcomes import outcomes_from_json, read_outcomes
+from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.scores import read_features, read_scores
 from cutline.operations import reports
 from cutline.operations.outcomes import recording
@@ -74,14 +73,16 @@ STUDIES = {
 def record_outcomes(db: Database, upload: Upload, name: str, actor: str) -> Receipt:
     given, read_options = split_options(upload.options, OutcomeOptions, ReadOptions)
     if (data := upload.json()) is None:
-        rows, how_read = read_outcomes(upload.path, read_options)
-        return recording.record(db, name, actor, rows, as_of=given.as_of, how_read=how_read)
-    _refuse_options(sorted(read_options.model_fields_set), "it applies only to files")
+        return recording.record_file(
+            db, name, actor, upload.path, read_options, dry_run=given.dry_run
+        )
+    in_query = read_options.model_dump(exclude_unset=True)
+    _refuse_options(sorted(in_query.keys() - RowOptions.model_fields), "it applies only to files")
     body = validated(OutcomesBody, data)
-    if given.as_of and body.as_of:
-        raise InputError("as_of: it is given twice")
-    rows = outcomes_from_json(list(body.rows))
-    return recording.record(db, name, actor, rows, as_of=given.as_of or body.as_of)
+    in_body = body.model_dump(exclude={"rows", "dry_run"}, exclude_none=True)
+    _refuse_options(sorted(in_query.keys() & in_body.keys()), "it is given twice")
+    chosen, dry_run = RowOptions(**in_query, **in_body), given.dry_run or body.dry_run
+    return recording.record_json(db, name, actor, list(body.rows), chosen, dry_run=dry_run)
 
 
 def run_study(db: Database, upload: Upload, kind: str) -> BaseModel:

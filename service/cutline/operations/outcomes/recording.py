@@ -1,33 +1,78 @@
 """Recording outcomes: an upload is stored whole or not at all."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import numpy as np
 from pydantic import Field
 
 from cutline.errors import ConflictError, InputError
-from cutline.files.options import Reading
+from cutline.files.decided import Decided
+from cutline.files.options import Reading, ReadOptions, RowOptions
+from cutline.files.outcomes import outcomes_from_json, read_outcomes
 from cutline.operations.outcomes.revisions import CohortReceipt, storage_warnings, store_cohorts
 from cutline.operations.transaction import changing, reading
-from cutline.policy.book.rows import OutcomeRows
-from cutline.policy.book.tally import LeftOut, tally
-from cutline.policy.fields import MonthText, Record
-from cutline.policy.months import parse_month
+from cutline.policy.book.rows import LoanRows, OutcomeRows
+from cutline.policy.book.tally import LeftOut, mostly_bad, tally
+from cutline.policy.fields import Record
+from cutline.policy.months import format_month, month_of, parse_month
+from cutline.store import applications
 from cutline.store.database import Database
 
 
 class OutcomeOptions(Record):
-    as_of: MonthText | None = Field(
-        None, description="The last month that the extract covers. It replaces months_observed."
-    )
+    dry_run: bool = Field(False, description="Give the receipt, and store nothing.")
+
+
+class Totals(Record):
+    """The upload at the scorecard's horizon, or else at the nearest that it reaches."""
+
+    horizon_months: int
+    goods: float
+    bads: float
+    bad_rate: float | None
 
 
 class Receipt(Record):
+    dry_run: bool = Field(description="If true, nothing was stored.")
     rows: int
     new: int = Field(description="Cohorts, counting each horizon as one.")
     revised: int
     unchanged: int
+    totals: Totals | None = Field(description="Null if every row was left out.")
     left_out: LeftOut
+    booked_though_declined: int = Field(
+        description="Loans that the decision log shows only as declined. They are counted."
+    )
     warnings: list[str]
     reading: Reading | None = Field(description="How the file was read. Null for JSON.")
     cohorts: list[CohortReceipt]
+
+
+class _DryRunError(Exception):
+    """Rolls the transaction back."""
+
+
+def record_file(
+    db: Database, name: str, actor: str, path: Path, options: ReadOptions, *, dry_run: bool = False
+) -> Receipt:
+    rows, how_read = read_outcomes(path, options, partial(_look_up, db, name))
+    return record(db, name, actor, rows, how_read=how_read, dry_run=dry_run)
+
+
+def record_json(
+    db: Database,
+    name: str,
+    actor: str,
+    rows: list[object],
+    options: RowOptions,
+    *,
+    dry_run: bool = False,
+) -> Receipt:
+    outcomes = outcomes_from_json(rows, options, partial(_look_up, db, name))
+    return record(db, name, actor, outcomes, dry_run=dry_run).model_copy(update={"rows": len(rows)})
 
 
 def record(
@@ -38,28 +83,59 @@ def record(
     *,
     as_of: str | None = None,
     how_read: Reading | None = None,
+    dry_run: bool = False,
 ) -> Receipt:
     # Counting can take seconds, so it is done before the scorecard is locked.
     with reading(db, name) as tx:
         card, this_month = tx.card, tx.month
     extract_month = None if as_of is None else parse_month(as_of)
-    if extract_month is not None and extract_month > this_month:
-        raise InputError(f"as_of: {as_of} is in the future")
+    last_month = extract_month or (rows.as_of if isinstance(rows, LoanRows) else None)
+    if last_month is not None and last_month > this_month:
+        raise InputError(f"as_of: {format_month(last_month)} is in the future")
     counted = tally(card.bands, card.horizon_months, rows, extract_month)
 
-    with changing(db, name, actor) as tx:
+    # A dry run takes every step of a real one, so that its receipt is the same.
+    with suppress(_DryRunError), changing(db, name, actor) as tx:
         if (tx.card.bands, tx.card.horizon_months) != (card.bands, card.horizon_months):
             raise ConflictError("the scorecard changed during the upload: post it again")
         cohorts = store_cohorts(tx, counted.cohorts)
         warnings = counted.warnings + storage_warnings(tx, counted.cohorts, cohorts)
-    statuses = [cohort.status for cohort in cohorts]
+        if dry_run:
+            raise _DryRunError
+    statuses, totals = [cohort.status for cohort in cohorts], _totals(cohorts, card.horizon_months)
     return Receipt(
-        rows=len(rows.month),
+        dry_run=dry_run,
+        rows=how_read.rows_read if how_read else len(rows.month),
         new=statuses.count("new"),
         revised=statuses.count("revised"),
         unchanged=statuses.count("unchanged"),
+        totals=totals,
         left_out=counted.left_out,
-        warnings=warnings,
+        booked_though_declined=rows.booked_though_declined,
+        warnings=warnings + (mostly_bad(totals.bads, totals.goods + totals.bads) if totals else []),
         reading=how_read,
         cohorts=cohorts,
     )
+
+
+def _totals(cohorts: list[CohortReceipt], full: int) -> Totals | None:
+    if not cohorts:
+        return None
+    horizon = min({cohort.horizon_months for cohort in cohorts}, key=lambda h: (abs(h - full), h))
+    goods = sum(cohort.goods for cohort in cohorts if cohort.horizon_months == horizon)
+    bads = sum(cohort.bads for cohort in cohorts if cohort.horizon_months == horizon)
+    rate = bads / (goods + bads) if goods + bads else None
+    return Totals(horizon_months=horizon, goods=goods, bads=bads, bad_rate=rate)
+
+
+def _look_up(db: Database, name: str, ids: Sequence[str]) -> Decided:
+    month, score = np.full((2, len(ids)), np.nan)
+    declined = np.zeros(len(ids), dtype=bool)
+    with reading(db, name) as tx:
+        for at, booking in enumerate(applications.bookings(tx.connection, name, ids)):
+            if booking:
+                month[at] = month_of(booking.decided_at.year, booking.decided_at.month)
+                score[at], declined[at] = booking.score, booking.declined
+        # Asked last, in case decisions were being pruned meanwhile.
+        pruned = applications.pruned_before(tx.connection)
+    return Decided(month, score, declined, month_of(pruned.year, pruned.month) if pruned else None)

@@ -3,9 +3,13 @@
 NaN marks a missing number. The reader has settled types and spelling; `tally` judges the values.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypeAlias
 
+import numpy as np
+
+from cutline.policy.months import Month
 from cutline.stats.types import Floats, Ints
 
 
@@ -14,6 +18,11 @@ class Rows:
     month: Ints
     # Each row's number as its sender counts them, for messages.
     row_number: Ints
+    # Loans that the reader has already set aside, by the fields of `LeftOut`, and its doubts.
+    left_out: Mapping[str, int] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+    # Loans that were found in the decision log, but only as declined.
+    booked_though_declined: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +48,12 @@ class LoanRows(Rows):
     months_to_default: Floats
     months_observed: Floats | None
     weight: Floats | None = None
+    # Net cash over a closed loan's life. NaN while it is open.
+    profit: Floats | None = None
+    # The extract's last month, where the reader worked out `months_observed` from it.
+    as_of: Month | None = None
+    # The only ages at which the loans were looked at. None is every month.
+    horizons: Sequence[int] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +64,12 @@ class FlaggedLoanRows(Rows):
     horizon_months: Floats
     bad: Floats
     weight: Floats | None = None
+    profit: Floats | None = None
 
 
 OutcomeRows: TypeAlias = BandRows | LoanRows | FlaggedLoanRows
+
+
+def outcome_at(horizon: int, months_to_default: Floats, months_observed: Floats) -> Floats:
+    """1 or 0, or NaN for a loan that is younger, even if it has already gone bad."""
+    return np.where(months_observed >= horizon, months_to_default <= horizon, np.nan)

@@ -5,11 +5,19 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field
 
 from cutline import limits
 from cutline.errors import InputError
 from cutline.policy.book.cohorts import Cohort
-from cutline.policy.book.rows import BandRows, FlaggedLoanRows, LoanRows, OutcomeRows, Rows
+from cutline.policy.book.rows import (
+    BandRows,
+    FlaggedLoanRows,
+    LoanRows,
+    OutcomeRows,
+    Rows,
+    outcome_at,
+)
 from cutline.policy.fields import Record
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Bands
@@ -27,6 +35,13 @@ class LeftOut(Record):
     no_score: int = 0
     out_of_range: int = 0
     not_yet_mature: int = 0
+    excluded: int = Field(0, description="By exclude_value.")
+    no_outcome: int = Field(0, description="The status is blank.")
+    opened_before_table: int = Field(
+        0, description="An account table shows only the survivors of these loans' months."
+    )
+    not_found: int = Field(0, description="Application ids that the decision log does not hold.")
+    pruned: int = Field(0, description="Of a month that the decision log holds only in part.")
 
 
 @dataclass(frozen=True)
@@ -38,8 +53,24 @@ class Tally:
 
 def tally(bands: Bands, horizon: int, rows: OutcomeRows, as_of: Month | None = None) -> Tally:
     """Count rows by cohort, horizon and band. `as_of` is the last month that the extract covers."""
-    if len(rows.month) == 0:
+    if len(rows.month) == 0 and not rows.left_out:
         raise InputError("there are no rows")
+    counted = _tally(bands, horizon, rows, as_of) if len(rows.month) else Tally([])
+    left_out = {why: count + rows.left_out.get(why, 0) for why, count in counted.left_out}
+    return Tally(counted.cohorts, LeftOut(**left_out), [*rows.warnings, *counted.warnings])
+
+
+def mostly_bad(bads: float, loans: float) -> list[str]:
+    if 2 * bads <= loans:
+        return []
+    return [
+        f"Most loans are bad: {bads / loans:.1%}. If they are not, check that 1 does not mean good "
+        "(bad_value), that nothing stands for no default (no_default_value), and that goods and "
+        "bads are not swapped."
+    ]
+
+
+def _tally(bands: Bands, horizon: int, rows: OutcomeRows, as_of: Month | None) -> Tally:
     if isinstance(rows, LoanRows):
         return _tally_loans(bands, horizon, rows, as_of)
     if as_of is not None:
@@ -119,17 +150,30 @@ def _chunks(rows: Rows) -> Iterator[slice]:
     return (slice(start, start + _CHUNK) for start in range(0, len(rows.month), _CHUNK))
 
 
-def _tally_loans(bands: Bands, horizon: int, rows: LoanRows, as_of: Month | None) -> Tally:
-    defaults = _amounts(rows, "months_to_default", rows.months_to_default, optional=True)
-    warnings = []
+def months_followed(
+    rows: LoanRows, horizon: int, as_of: Month | None = None
+) -> tuple[Floats, list[str]]:
+    """How long each loan was followed, and warnings. Refuses a clock that would hide bads."""
+    _amounts(rows, "months_to_default", rows.months_to_default, optional=True)
     if as_of is not None:
-        observed = np.maximum(as_of - rows.month, 0).astype(float)
-    elif rows.months_observed is None:
+        return np.maximum(as_of - rows.month, 0).astype(float), []
+    if rows.months_observed is None:
         raise InputError("loan rows need a months_observed column, or the as_of option")
-    else:
-        observed = _amounts(rows, "months_observed", rows.months_observed)
-        warnings = _check_clock(rows, observed, horizon)
+    observed = _amounts(rows, "months_observed", rows.months_observed)
+    return observed, _check_clock(rows, observed, horizon) if rows.as_of is None else []
 
+
+def bad_at(rows: LoanRows | FlaggedLoanRows, horizon: int) -> Floats:
+    """Each loan's outcome: 1, 0, or NaN if it is too young or was judged at another horizon."""
+    if isinstance(rows, FlaggedLoanRows):
+        return np.where(rows.horizon_months == horizon, rows.bad, np.nan)
+    return outcome_at(horizon, rows.months_to_default, months_followed(rows, horizon)[0])
+
+
+def _tally_loans(bands: Bands, full: int, rows: LoanRows, as_of: Month | None) -> Tally:
+    defaults, horizons = rows.months_to_default, rows.horizons or range(1, full + 1)
+    horizon = max(full, *horizons)
+    observed, warnings = months_followed(rows, full, as_of)
     in_range, unscored = _scored(bands, rows.score)
     weights = _weights(rows)
     months, place = _groups(rows.month, len(bands) * horizon)
@@ -150,7 +194,7 @@ def _tally_loans(bands: Bands, horizon: int, rows: LoanRows, as_of: Month | None
         np.add.at(scores_ending, cell * (horizon + 1) + last_seen, weight * score)
         bad = np.flatnonzero(last_good < last_seen)
         defaulted.append((cell[bad], weight[bad], last_good[bad], last_seen[bad]))
-        immature += int(np.count_nonzero(last_seen < horizon))
+        immature += int(np.count_nonzero(last_seen < full))
 
     def lasting(ending: Floats) -> Floats:
         """[month, band, h] sums the loans that last to month h or later."""
@@ -159,7 +203,7 @@ def _tally_loans(bands: Bands, horizon: int, rows: LoanRows, as_of: Month | None
     goods, score_sum = lasting(goods_ending), lasting(scores_ending)
     cell, weight, last_good, last_seen = map(np.concatenate, zip(*defaulted, strict=True))
     cohorts = []
-    for h in range(1, horizon + 1):
+    for h in horizons:
         bads = _sum(cell, weight * ((last_good < h) & (h <= last_seen)), *shape)
         for i, each in enumerate(months):
             cohorts += _loan_cohort(bands, each, h, goods[i, :, h], bads[i], score_sum[i, :, h])

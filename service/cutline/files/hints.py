@@ -1,0 +1,133 @@
+"""What to tell a user whose file lacks a column. A guess is only ever offered, never used."""
+
+import re
+from collections.abc import Collection, Sequence
+
+from cutline.files.shapes import AGES, Shape, describe
+from cutline.files.wording import option_text, quote_all
+
+_DATE = r"(date|dt|d|day|month|mth|period|at|on|time)"
+TOTAL = r"\b(accounts?|accts?|total|count|loans|volume|booked|number|n)\b"
+_NOT_A_COUNT = r"rate|pct|percent|%|cum|share|odds|amount"
+# For each field: what its heading tends to say, likeliest first, and what it never says.
+_SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
+    "month": (
+        (
+            rf"\b(orig|open|book|issue|disburs|fund|start|appl|approv|grant)\w* ?{_DATE}\b",
+            r"\b(vintage|opened|booked|issued|originated|origination|disbursed|funded)\b",
+            r"\b(loan date|date)$",
+        ),
+        r"amount|amnt|balance|score|fico|default|clos|charge|last|birth|report|matur|snapshot",
+    ),
+    "score": (
+        (r"score|fico|vantage", r"\b(pd|probability|prob|bureau|points)\b"),
+        r"last|current|date|band|\b(upper|high|max)\b",
+    ),
+    "band_lower": ((r"\b(band|bucket|bin|range)\b", r"\b(min|lower|low|from)\b"), r"upper|max"),
+    "default_date": (
+        (
+            rf"\b(default|charge ?off|chg ?off|charged off|write ?off|written off)\w* ?{_DATE}\b",
+            rf"\b(clos|end|terminat|zero balance)\w* ?{_DATE}\b|\bclosed$",
+            rf"\blast (payment|pymnt|pmt|paid) ?{_DATE}\b",
+        ),
+        r"amount|amnt",
+    ),
+    "months_to_default": ((r"\b(months?|time) to\b|\bduration\b",), r"matur"),
+    "bad": (
+        (
+            r"\b(bad|default|defaulted|gbi?|target|event|outcome)\b",
+            r"\b(loan|account) status\b|^status$",
+            r"status|\bflag\b|charged? ?off|\bclass\b",
+        ),
+        rf"\b{_DATE}$|{_NOT_A_COUNT}|months? to|marital|employ|verif",
+    ),
+    "days_past_due": ((r"\bdpd\b|past due|arrears|days (late|overdue|delinq)",), r"amount"),
+    "report_month": ((r"\b(report|snapshot|as of|observation|statement)|\bperiod\b",), r"amount"),
+    "horizon_months": ((r"\bmob\b|months? on books?|\bloan age\b",), r"\d"),
+    "bads": ((r"\b(bads|defaults|events)\b", r"\b(bad|default)"), f"{_NOT_A_COUNT}|non"),
+    "goods": ((r"\b(goods?|non ?(default|event)s?)\b",), _NOT_A_COUNT),
+    "accounts": ((TOTAL,), f"{_NOT_A_COUNT}|bad|good|default|\\bid\\b"),
+}
+_FIGURE = re.compile(r"[-+]?[0-9][-0-9.,/: ]*%?")
+_OUTCOME = ("bad", "default_date", "months_to_default", "days_past_due")
+
+
+def words_of(heading: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z0-9])", " ", heading[:200])
+    return " ".join(re.findall(r"[^\W_]+|%", spaced.casefold()))
+
+
+def likeliest(field: str, headings: Sequence[str]) -> str | None:
+    signs, never = _SIGNS.get(field, ((), ""))
+    words = {heading: words_of(heading) for heading in headings}
+    for sign in signs:
+        for heading, text in words.items():
+            if re.search(sign, text) and not re.search(never, text):
+                return heading
+    return None
+
+
+def listing(headings: Sequence[str]) -> str:
+    """In a wide file, the headings that could serve come first."""
+    filled = [heading for heading in headings if heading]
+    likely = {likeliest(field, filled) for field in _SIGNS} if len(filled) > 12 else set()
+    return f"The headings are {quote_all(sorted(filled, key=lambda h: h not in likely))}"
+
+
+def looks_like_data(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell]
+    return 3 * sum(bool(_FIGURE.fullmatch(cell[:100])) for cell in filled) >= len(filled)
+
+
+def lacking(
+    shapes: Sequence[Shape], found: Collection[str], headings: list[str], free: list[str]
+) -> str:
+    """`free` are the headings that serve as nothing yet."""
+    guesses = {f: h for f in _SIGNS if f not in found and (h := likeliest(f, free))}
+    if guesses.get("band_lower") == guesses.get("score"):
+        guesses.pop("band_lower", None)
+
+    def nearness(shape: Shape) -> tuple[int, int, int]:
+        unmet = shape.unmet(found)
+        met = len(shape.needs) - len(unmet)
+        # A date lets loans be judged at one age, which a status alone does not.
+        has_dates = {"month", "default_date"} <= {*found, *guesses} and "bad" not in found
+        preferred = shape.kind == ("dated" if has_dates else "flagged")
+        return -len(shape.unmet({*found, *guesses})), met, preferred
+
+    shape = max(shapes, key=nearness)
+    # The decision log is no answer to a user who meant to send the column.
+    unmet = shape.unmet(set(found) - {"id"})
+    offered = [next((f for f in need if f in guesses), None) for need in unmet]
+    missing = [field or need[0] for field, need in zip(offered, unmet, strict=True)]
+    if shape.kind in ("dated", "duration"):
+        offered += [field for field in ("month", "bad") if field in guesses.keys() - offered]
+    if shape.kind in ("flagged", "arrears") and "report_month" not in offered:
+        offered += ["report_month"] if "id" in found and "report_month" in guesses else []
+
+    said = [f"there is no column for {', '.join(missing).replace(AGES, 'each age')}"]
+    if options := [option_text(f"{field}_column", guesses[field]) for field in offered if field]:
+        said.append(f"Likeliest: {' '.join(options)}")
+    if "bad" in offered and "status" in words_of(guesses["bad"]):
+        said.append("Say which statuses are bad with bad_value")
+    if "default_date" in offered and "last" in words_of(guesses["default_date"]):
+        said.append("A default comes some months after the last payment: add default_lag_months")
+    if unguessed := [f for f in missing if f not in guesses and f != AGES]:
+        said.append(f"Name yours with {', '.join(_ways(f, shape, found) for f in unguessed)}")
+    if sum(field in found or field in guesses for field in _OUTCOME) == 0 and len(shapes) > 1:
+        return f"{'. '.join(said)}. {listing(headings)}; {describe(shapes)}"
+    return f"{'. '.join(said)}. {listing(headings)}"
+
+
+def _ways(field: str, shape: Shape, found: Collection[str]) -> str:
+    if field == "goods":
+        return "accounts_column for a total, or goods_column for the goods alone"
+    if field != "horizon_months":
+        return f"{field}_column"
+    if shape.kind == "counts":
+        return "horizon_months_column, or give the one horizon as horizon_months"
+    monthly = ", report_month_column for a row each month" if "id" in found else ""
+    return (
+        f"default_date_column for when a loan went bad{monthly} or horizon_months_column. If every "
+        "outcome was taken at the same age, give that as horizon_months"
+    )

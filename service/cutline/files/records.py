@@ -1,0 +1,75 @@
+"""Typed columns on their way to becoming loans or counts, and the account that is kept of them."""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from cutline.errors import InputError
+from cutline.files.options import RowOptions
+from cutline.files.shapes import Kind
+from cutline.files.wording import quote
+from cutline.stats.types import Mask
+
+
+@dataclass
+class Records:
+    kind: Kind
+    options: RowOptions
+    # By field, `row_number` among them. NaN is an empty cell. `id` holds places in `ids`.
+    columns: dict[str, NDArray[Any]]
+    # An empty id is a loan of its own.
+    ids: pl.Series = field(default_factory=lambda: pl.Series(dtype=pl.String))
+    headings: dict[str, str] = field(default_factory=dict)
+    # The fields that are written as percentages.
+    percents: set[str] = field(default_factory=set)
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    booked_though_declined: int = 0
+
+    def __len__(self) -> int:
+        return len(self.columns["row_number"])
+
+    def row(self, rows: Mask) -> int:
+        """The number of the first of these rows."""
+        return int(self.columns["row_number"][rows.argmax()])
+
+    def heading(self, name: str) -> str:
+        return quote(self.headings.get(name, name))
+
+    def refuse(self, name: str, wrong: Mask, problem: str) -> None:
+        if count := int(np.count_nonzero(wrong)):
+            more = f" ({count:,} rows are like this)" if count > 1 else ""
+            raise InputError(f"row {self.row(wrong)}, column {self.heading(name)}: {problem}{more}")
+
+    def keep(self, rows: NDArray[Any]) -> None:
+        for name, values in self.columns.items():
+            self.columns[name] = values[rows]
+
+    def leave_out(self, rows: Mask, reason: str) -> None:
+        if rows.any():
+            self.left_out[reason] += self.count_loans(rows)
+            self.keep(~rows)
+
+    def count_loans(self, rows: Mask) -> int:
+        ids = self.columns.get("id")
+        return int(np.count_nonzero(rows if ids is None else np.bincount(ids[rows])))
+
+    def pick(self, *names: str) -> dict[str, Any]:
+        return {name: self.columns[name] for name in names if name in self.columns}
+
+
+def number_ids(ids: pl.Series) -> tuple[pl.Series, NDArray[Any]]:
+    """The distinct ids, and each row's place among them. Null is a loan with no id."""
+    known = ids.drop_nulls()
+    if known.hash().n_unique() == len(known):
+        return ids, np.arange(len(ids))
+    distinct = known.unique(maintain_order=True)
+    codes = ids.cast(pl.Enum(distinct)).to_physical().cast(pl.Int64).fill_null(-1)
+    places, blanks = codes.to_numpy(writable=True), ids.null_count()
+    places[places < 0] = len(distinct) + np.arange(blanks)
+    return distinct.extend_constant(None, blanks), places

@@ -1,0 +1,47 @@
+"""The costs that a study uses: those given, or else what the file's closed loans made."""
+
+import numpy as np
+
+from cutline.errors import InputError
+from cutline.policy.fitting.profits import estimate_costs
+from cutline.policy.months import format_month
+from cutline.studies.answers import CostsUsed
+from cutline.studies.options import CompareOptions, CostOptions
+from cutline.studies.samples import Sample, ScoredLoans
+
+
+def given_costs(options: CompareOptions | CostOptions) -> CostsUsed | None:
+    lost_profit, default_loss = options.lost_profit, options.default_loss
+    if lost_profit is None and default_loss is None:
+        return None
+    if lost_profit is None or default_loss is None:
+        raise InputError("the cost method needs both lost_profit and default_loss")
+    return CostsUsed(lost_profit=lost_profit, default_loss=default_loss, source="given")
+
+
+def estimated_costs(sample: Sample, options: CompareOptions | CostOptions) -> CostsUsed | None:
+    if not isinstance(sample, ScoredLoans) or sample.profit is None:
+        return None
+    found = estimate_costs(
+        score=np.where(np.isin(sample.score, options.special_codes), np.nan, sample.score),
+        bad=sample.bad,
+        profit=sample.profit,
+        month=sample.month,
+        weight=sample.weight,
+    )
+    profit, loss = found.lost_profit, found.default_loss
+    if min(profit.mean, loss.mean) <= 0:
+        raise InputError(
+            f"profit_column: on average good loans made {profit.mean:,.2f} and bad ones "
+            f"{-loss.mean:,.2f}, so there is nothing to trade off. A loss must be negative. "
+            "If it is, give lost_profit and default_loss"
+        )
+    return CostsUsed(
+        lost_profit=profit.mean,
+        default_loss=loss.mean,
+        source="profit_column",
+        lost_profit_interval=profit.interval,
+        default_loss_interval=loss.interval,
+        closed_loans=profit.loans + loss.loans,
+        months=[format_month(month) for month in found.months],
+    )
