@@ -31,6 +31,8 @@ def complete_from_log(records: Records, look_up: LookUp) -> int:
     columns, had_scores = records.columns, "score" in records.columns
     month, score = (columns.get(name, np.full(len(records), np.nan)) for name in ("month", "score"))
     wanting = np.isnan(month) | np.isnan(score)
+    if not wanting.any():
+        return 0
     asked = np.flatnonzero(np.bincount(columns["id"][wanting], minlength=len(records.ids)))
     asked = asked[records.ids.gather(asked).is_not_null().to_numpy()]
     found = look_up(records.ids.gather(asked).to_list())

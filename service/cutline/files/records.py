@@ -29,7 +29,7 @@ class Records:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
-    booked_though_declined: int = 0
+    booked_though_declined: int | None = None
 
     def __len__(self) -> int:
         return len(self.columns["row_number"])

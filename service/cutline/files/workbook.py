@@ -71,7 +71,7 @@ def refuse_uncalculated(grid: Grid) -> None:
         if (index := first(empty)) is not None:
             raise InputError(
                 f"{column.place(index)}: the formula was never calculated, so the workbook does "
-                "not hold its result. Open the workbook in a spreadsheet, save it, and send it again"
+                "not hold its result. Open it in a spreadsheet, save it, and send it again"
             )
 
 

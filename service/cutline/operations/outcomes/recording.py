@@ -98,7 +98,7 @@ def record(
     with suppress(_DryRunError), changing(db, name, actor) as tx:
         if (tx.card.bands, tx.card.horizon_months) != (card.bands, card.horizon_months):
             raise ConflictError("the scorecard changed during the upload: post it again")
-        cohorts = store_cohorts(tx, counted.cohorts)
+        cohorts = store_cohorts(tx, counted.cohorts, whole_extract=_is_whole_extract(rows))
         warnings = counted.warnings + storage_warnings(tx, counted.cohorts, cohorts)
         if dry_run:
             raise _DryRunError
@@ -111,11 +111,16 @@ def record(
         unchanged=statuses.count("unchanged"),
         totals=totals,
         left_out=counted.left_out,
-        booked_though_declined=rows.booked_though_declined,
+        booked_though_declined=rows.booked_though_declined or 0,
         warnings=warnings + (mostly_bad(totals.bads, totals.goods + totals.bads) if totals else []),
         reading=how_read,
         cohorts=cohorts,
     )
+
+
+def _is_whole_extract(rows: OutcomeRows) -> bool:
+    """Whether the upload speaks for every age of its months. The log may have lost some loans."""
+    return isinstance(rows, LoanRows) and not rows.horizons and rows.booked_though_declined is None
 
 
 def _totals(cohorts: list[CohortReceipt], full: int) -> Totals | None:

@@ -21,8 +21,8 @@ class Rows:
     # Loans that the reader has already set aside, by the fields of `LeftOut`, and its doubts.
     left_out: Mapping[str, int] = field(default_factory=dict)
     warnings: Sequence[str] = ()
-    # Loans that were found in the decision log, but only as declined.
-    booked_though_declined: int = 0
+    # Loans that the decision log shows only as declined. None if it supplied nothing.
+    booked_though_declined: int | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
