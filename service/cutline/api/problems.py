@@ -42,6 +42,10 @@ def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) 
     return Response(body.model_dump_json(), status, headers or _HEADERS.get(status), MEDIA_TYPE)
 
 
+def body_cut_short() -> Response:
+    return problem(400, "the connection closed before the body was complete")
+
+
 def answer_errors_as_problems(app: FastAPI) -> None:
     @app.exception_handler(CutlineError)
     async def refused(_: Request, error: CutlineError) -> Response:
@@ -67,4 +71,4 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
     @app.exception_handler(ClientDisconnect)
     async def gone(*_: object) -> Response:
-        return problem(400, "the connection closed before the body was complete")
+        return body_cut_short()

@@ -10,6 +10,7 @@ from time import perf_counter
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from cutline.api.problems import problem
+from cutline.api.shortcut import DecisionShortcut
 from cutline.logs import log_line, request_id
 from cutline.transport.failures import report_failure
 from cutline.worker.metrics import Metrics
@@ -24,7 +25,7 @@ class RequestLog:
     """Logs the route's pattern and never the URL, headers or body, where secrets may be."""
 
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
-        self._app, self._metrics = app, metrics
+        self._app, self._metrics = DecisionShortcut(app), metrics
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
