@@ -67,7 +67,7 @@ def speed(server: Server) -> None:
     print_table(
         ["Work", "Cutline", "Baseline", "Ratio", "Target"],
         [
-            faster("64 connections, against a bare route", "cutline", "bare", "at least 0.5x"),
+            faster("64 connections, against a bare route", "cutline", "bare", "at least 0.8x"),
             faster("64 connections, against the usual version", "cutline", "usual", "at least 4x"),
             [
                 "One connection, median, against the usual version",

@@ -57,8 +57,8 @@ def best_times(repeats: int, **work: Callable[[], object]) -> dict[str, float]:
     return best
 
 
-def three_searches(score: Floats, bad: Mask) -> None:
-    table = stats.score_table(score, bad)
+def three_searches(score: Floats, bad: Mask, weight: Floats | None = None) -> None:
+    table = stats.score_table(score, bad, weight=weight)
     stats.ks(table)
     stats.chi_square(table)
     stats.tree(table, algorithm="cart")
@@ -109,6 +109,19 @@ def searches(rows: int, repeats: int) -> None:
     took = best_times(repeats, ours=partial(three_searches, score, bad), **peers)
     for peer in peers:
         race("KS + chi-square + CART", rows, took["ours"], peer, took[peer], peer == "roc_curve")
+
+    # Apart from the slow peers, which would leave few turns.
+    weight = np.random.default_rng(1).uniform(0.5, 2, rows)
+    took = best_times(
+        repeats, ours=partial(three_searches, score, bad), sort=partial(np.sort, score)
+    )
+    ceiling("KS + chi-square + CART", rows, took["ours"] / took["sort"], "x np.sort", 1.5)
+    took = best_times(
+        repeats,
+        ours=partial(three_searches, score, bad, weight),
+        peer=partial(roc_curve, bad, score, sample_weight=weight),
+    )
+    race("The same, with weights", rows, took["ours"], "roc_curve", took["peer"], 2)
 
 
 def main() -> None:

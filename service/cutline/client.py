@@ -144,7 +144,7 @@ class Client:
         self,
         scorecard: str,
         outcomes: str | PathLike[str] | Sequence[Mapping[str, Any]],
-        **options: str,
+        **options: str | float | bool,
     ) -> dict[str, Any]:
         """Post a file, by its path, or rows. Options are those of the route, such as `as_of`."""
         path = _path(scorecard, "outcomes")

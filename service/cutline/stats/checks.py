@@ -65,6 +65,8 @@ def check_outcomes(values: NDArray[Any], rows: Ints | None = None) -> Mask:
 
 def check_weights(name: str, values: NDArray[Any], rows: Ints | None = None) -> Floats:
     weight = values.astype(np.float64, copy=False)
+    if len(weight) and _SMALLEST_WEIGHT <= weight.min() <= weight.max() <= limits.MAGNITUDE:
+        return weight
     _refuse(name, weight, ~(weight >= 0), "must be zero or more, and not negative or missing", rows)
     check_numbers(name, weight, rows)
     too_small = (weight > 0) & (weight < _SMALLEST_WEIGHT)

@@ -7,7 +7,8 @@ from cutline import limits
 from cutline.errors import InputError
 from cutline.stats import checks
 from cutline.stats.counting import add_up, running_total
-from cutline.stats.types import DIRECTIONS, Direction, Floats, Ints, safer_sign
+from cutline.stats.narrowing import Totals
+from cutline.stats.types import DIRECTIONS, Direction, Ints, safer_sign
 
 
 def equal_population_edges(
@@ -43,16 +44,16 @@ def equal_population_edges(
     return [float(edge) for edge in edges[::sign]]
 
 
-def equal_groups(weight_before: Floats, groups: int) -> Ints:
+def equal_groups(weight_before: Totals, groups: int) -> Ints:
     """The cuts, with both ends, that make groups of about equal weight."""
     scores = len(weight_before) - 1
     if scores <= groups:
         return np.arange(scores + 1)
-    cuts = [0]
+    cuts, total = [0], weight_before[-1]
     for left in range(groups, 1, -1):
         # Each group aims at a share of what is left, so a heavy tie does not cost any groups.
         done = weight_before[cuts[-1]]
-        target = done + (weight_before[-1] - done) / left
+        target = done + (total - done) / left
         cut = min(int(weight_before.searchsorted(target)), scores)
         if target - weight_before[cut - 1] < weight_before[cut] - target:
             cut -= 1

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy.special import kolmogorov
 
 from cutline.stats import search
+from cutline.stats.narrowing import contenders
 from cutline.stats.search import UNCONSTRAINED, Constraints, Finding
 from cutline.stats.table import ScoreTable
 from cutline.stats.tabulate import as_table
@@ -44,16 +45,17 @@ def ks(
     goods, bads = table.total_goods, table.total_bads
     cuts = search.inner_cuts(table)
 
-    def gaps(block: range) -> Floats:
+    def gap(goods_out: Floats, bads_out: Floats, *_: Floats) -> Floats:
         """Cross-multiplied, so that whole counts give exact gaps."""
-        part = slice(block.start, block.stop)
-        return np.abs(table.bads_declined[part] * goods - table.goods_declined[part] * bads)
+        return np.abs(bads_out * goods - goods_out * bads)
 
-    largest, widest = search.peak(gaps, cuts)
+    near = contenders(table, gap, cuts)
+    gaps = table.scan(gap, near)
+    largest, widest = float(gaps.max()), search.optima(gaps) + near.start
     statistic = min(largest / (goods * bads), 1.0)
     best = widest
     if constraints != UNCONSTRAINED:
-        best = search.optima(gaps(cuts), constraints.allow(table, cuts)) + cuts.start
+        best = search.optima(table.scan(gap, cuts), constraints.allow(table, cuts)) + cuts.start
     separates = statistic > search.ROUNDING
     if separates:
         cut = int(best[0])

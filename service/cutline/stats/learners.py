@@ -11,13 +11,14 @@ from cutline.stats import rules, search
 from cutline.stats.checks import check_choice
 from cutline.stats.counting import running_total
 from cutline.stats.edges import equal_groups
+from cutline.stats.narrowing import weight_declined
 from cutline.stats.resampling import generator
 from cutline.stats.rules import Clause
 from cutline.stats.search import UNCONSTRAINED, Constraints, Finding
 from cutline.stats.table import ScoreTable
 from cutline.stats.tabulate import as_table
 from cutline.stats.trees import Grower, TreeName, cuts_by_level
-from cutline.stats.types import Direction, Ints, Mask
+from cutline.stats.types import Direction, Ints, Mask, score_text
 
 Algorithm: TypeAlias = Literal["c45", "random_tree", "cart", "ripper", "ridor"]
 ClassWeight: TypeAlias = Literal["balanced", "none"]
@@ -75,7 +76,7 @@ def tree(
     factors = (1.0, 1.0)
     if class_weight == "balanced":
         factors = table.total / (2 * table.total_goods), table.total / (2 * table.total_bads)
-    grid = equal_groups(table.goods_declined + table.bads_declined, MAX_GROUPS)
+    grid = equal_groups(weight_declined(table), MAX_GROUPS)
 
     warnings = list(table.warnings)
     if algorithm == "ripper" or algorithm == "ridor":
@@ -97,8 +98,8 @@ def tree(
         warnings.append(f"{algorithm} found no rule that makes a cutoff.{hint}")
     elif not allowed[cut]:
         warnings.append(
-            f"{algorithm} chose {table.score[cut]:.15g}, which breaks the constraints, so the "
-            "nearest cutoff that meets them is given."
+            f"{algorithm} chose {score_text(table.score[cut])}, which breaks the constraints, so "
+            "the nearest cutoff that meets them is given."
         )
         options = np.flatnonzero(allowed)
         cut = int(options[np.abs(options - cut).argmin()])
@@ -120,12 +121,11 @@ def tree(
 def _learn_tree(
     table: ScoreTable, algorithm: TreeName, factors: tuple[float, float], grid: Ints, allowed: Mask
 ) -> _Learned:
-    goods, bads = table.goods_declined * factors[0], table.bads_declined * factors[1]
-    cuts = cuts_by_level(Grower(algorithm, goods, bads, goods + bads, allowed, grid).learn())
-    leaves = [
-        Clause(start, stop, bool(bads[stop] - bads[start] > goods[stop] - goods[start]), 0)
-        for start, stop in pairwise([0, *sorted(cuts), len(table)])
-    ]
+    grower = Grower(algorithm, table, *factors, allowed, grid)
+    cuts, leaves = cuts_by_level(grower.learn()), []
+    for start, stop in pairwise([0, *sorted(cuts), len(table)]):
+        goods, bads = grower.classes(start, stop)
+        leaves.append(Clause(start, stop, bool(bads > goods), 0))
     return _Learned(cuts[0] if cuts else None, cuts, leaves)
 
 
@@ -159,7 +159,9 @@ def _describe(table: ScoreTable, clause: Clause) -> Rule:
     high = float(table.score[stop - 1]) if stop < len(table) else None
     if table.direction == "higher_is_riskier":
         low, high = high, low
-    limits = [f"score {op} {x:.15g}" for op, x in ((">=", low), ("<=", high)) if x is not None]
+    limits = [
+        f"score {op} {score_text(x)}" for op, x in ((">=", low), ("<=", high)) if x is not None
+    ]
     outcome: Literal["good", "bad"] = "bad" if clause.is_bad else "good"
     opening = "except if" if clause.depth else "if"
     return Rule(

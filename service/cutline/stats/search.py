@@ -1,14 +1,12 @@
 """What every search shares: the constraints, the rule for ties and the shape of its finding."""
 
-from collections.abc import Callable
 from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from cutline.errors import InputError
-from cutline.stats.counting import BLOCK
 from cutline.stats.table import ScoreTable
-from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, Mask
+from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, Mask, score_text
 
 CURVE_POINTS = 200
 MAX_TIES = 100
@@ -69,7 +67,7 @@ def inner_cuts(table: ScoreTable) -> range:
     """The cuts that leave somebody on each side."""
     if len(table) < 2:
         raise InputError(
-            f"score: there is only one distinct score, {table.score[0]:.15g}, "
+            f"score: there is only one distinct score, {score_text(table.score[0])}, "
             "so there is no cutoff to find"
         )
     return range(1, len(table))
@@ -81,15 +79,6 @@ def optima(merit: Floats, allowed: Mask | None = None) -> Ints:
         merit = np.where(allowed, merit, -np.inf)
     best = merit.max()
     return np.flatnonzero(merit >= best - ROUNDING * abs(best))
-
-
-def peak(merit: Callable[[range], Floats], cuts: range) -> tuple[float, Ints]:
-    """The highest of a merit that is never negative, and its cuts, without holding every value."""
-    blocks = [cuts[start : start + BLOCK] for start in range(0, len(cuts), BLOCK)]
-    heights = [float(merit(block).max()) for block in blocks]
-    floor = max(heights) * (1 - ROUNDING)
-    high = (block for block, height in zip(blocks, heights, strict=True) if height >= floor)
-    return max(heights), np.concatenate([np.flatnonzero(merit(b) >= floor) + b.start for b in high])
 
 
 def other_optima(table: ScoreTable, cuts: Ints) -> tuple[list[float | None], list[str]]:

@@ -48,11 +48,18 @@ class ScoreTable:
 
     @cached_property
     def goods_declined(self) -> Floats:
+        if self._is_one_loan_a_score:
+            declined = np.arange(len(self) + 1, dtype=np.float64)
+            return np.subtract(declined, self.bads_declined, out=declined)
         return running_total(self.good_tally)
 
     @cached_property
     def bads_declined(self) -> Floats:
         return running_total(self.bad_tally)
+
+    @property
+    def _is_one_loan_a_score(self) -> bool:
+        return bool(self.good_tally.dtype == np.bool_)
 
     @property
     def total_goods(self) -> float:
@@ -83,12 +90,18 @@ class ScoreTable:
     @cached_property
     def auc(self) -> float:
         """The chance that a good scores safer than a bad, with ties as half."""
+        if self._is_one_loan_a_score:
+            # Mann and Whitney's count, from the ranks of the bads.
+            ranks = np.flatnonzero(self.bad_tally)
+            bads, goods = len(ranks), len(self) - len(ranks)
+            wrong_pairs = int(ranks.sum()) - bads * (bads - 1) // 2
+            return (goods * bads - wrong_pairs) / (goods * bads)
         before, through = self.bads_declined[:-1], self.bads_declined[1:]
         pairs = 0.0
         for start in range(0, len(self), BLOCK):
             block = slice(start, start + BLOCK)
-            goods = np.ascontiguousarray(self.good_tally[block], dtype=np.float64)
-            pairs += float(goods @ before[block] + goods @ through[block]) / 2
+            tally = np.ascontiguousarray(self.goods[block])
+            pairs += float(tally @ before[block] + tally @ through[block]) / 2
         return min(pairs / (self.total_goods * self.total_bads), 1.0)
 
     def cuts_at(self, cutoffs: Floats) -> Ints:
@@ -105,12 +118,13 @@ class ScoreTable:
         goods, bads = self.goods_declined[cuts], self.bads_declined[cuts]
         return goods, bads, self.total_goods - goods, self.total_bads - bads
 
-    def scan(self, metric: Metric, cuts: range) -> Floats:
+    def scan(self, metric: Metric, cuts: range | Ints) -> Floats:
         """A metric of the four counts, at each cut."""
         values = np.empty(len(cuts))
         for start in range(0, len(cuts), BLOCK):
             block = cuts[start : start + BLOCK]
-            values[start : start + BLOCK] = metric(*self.cells(slice(block.start, block.stop)))
+            index = slice(block.start, block.stop) if isinstance(block, range) else block
+            values[start : start + BLOCK] = metric(*self.cells(index))
         return values
 
     def reweighted(self, population_bad_rate: float | None) -> "ScoreTable":

@@ -143,6 +143,18 @@ def _finish(
     return table
 
 
+def far_scores(ascending: Floats) -> list[str]:
+    """A warning for each end of the distinct scores that looks like a code."""
+    if len(ascending) <= 10:
+        return []
+    return [
+        f"The score {end:g} lies far from the rest. If it is a code and not a score, "
+        "list it in special_codes."
+        for end, next_in, far in (ascending[[0, 1, -2]], ascending[[-1, -2, 1]])
+        if end in _USUAL_CODES and abs(end - next_in) > abs(far - next_in) / 2
+    ]
+
+
 def _doubts(ascending: Floats, goods: float, bads: float) -> list[str]:
     doubts = []
     if len(ascending) == 2 and ascending.tolist() == [0, 1]:
@@ -150,13 +162,7 @@ def _doubts(ascending: Floats, goods: float, bads: float) -> list[str]:
             "score holds only 0 and 1, which look like predictions. They allow one cutoff: "
             "send the score or probability behind them."
         )
-    if len(ascending) > 10:
-        for end, next_in, far in (ascending[[0, 1, -2]], ascending[[-1, -2, 1]]):
-            if end in _USUAL_CODES and abs(end - next_in) > abs(far - next_in) / 2:
-                doubts.append(
-                    f"The score {end:g} lies far from the rest. If it is a code and not a score, "
-                    "list it in special_codes."
-                )
+    doubts += far_scores(ascending)
     for name, count in (("goods", goods), ("bads", bads)):
         if count < _FEW_LOANS:
             doubts.append(f"There are few {name} ({count:g}), so the answer is uncertain.")

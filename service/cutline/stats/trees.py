@@ -2,13 +2,15 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 import numpy as np
 from scipy.special import ndtri
 
-from cutline.stats.counting import BLOCK
+from cutline.stats.narrowing import Totals, contenders, weight_declined
 from cutline.stats.search import ROUNDING, optima
+from cutline.stats.table import ScoreTable
 from cutline.stats.types import Floats, Ints, Mask
 
 TreeName: TypeAlias = Literal["c45", "random_tree", "cart"]
@@ -65,13 +67,17 @@ class Grower:
     """Grows and prunes one tree. Nodes are [start, stop) in the score table."""
 
     algorithm: TreeName
-    # Running totals by cut, after class weights.
-    goods: Floats
-    bads: Floats
-    weight: Floats
+    table: ScoreTable
+    # The class weights.
+    per_good: float
+    per_bad: float
     # The root may split at any cut that is allowed; other nodes only on the grid.
     allowed: Mask
     grid: Ints
+
+    @cached_property
+    def weight(self) -> Totals:
+        return weight_declined(self.table, self.per_good, self.per_bad)
 
     def learn(self) -> Split | None:
         stop = len(self.weight) - 1
@@ -82,7 +88,7 @@ class Grower:
             return self._prune_costly(tree, 0, stop, self._cart_price)[0]
         return tree
 
-    @property
+    @cached_property
     def _cart_price(self) -> float:
         """The errors that a split must save."""
         return _CART_COMPLEXITY * self._errors(0, len(self.weight) - 1)
@@ -90,8 +96,16 @@ class Grower:
     def _size(self, start: int, stop: int) -> float:
         return float(self.weight[stop] - self.weight[start])
 
+    def classes(self, start: int, stop: int) -> tuple[float, float]:
+        """The weight of the goods, and of the bads."""
+        goods, bads = self.table.goods_declined, self.table.bads_declined
+        return (
+            goods[stop] * self.per_good - goods[start] * self.per_good,
+            bads[stop] * self.per_bad - bads[start] * self.per_bad,
+        )
+
     def _errors(self, start: int, stop: int) -> float:
-        return float(min(self.goods[stop] - self.goods[start], self.bads[stop] - self.bads[start]))
+        return float(min(self.classes(start, stop)))
 
     def _grow(self, start: int, stop: int, depth: int) -> Split | None:
         cut = self._best_cut(start, stop, is_root=depth == 0) if depth < _MAX_DEPTH else None
@@ -114,27 +128,31 @@ class Grower:
         least -= ROUNDING * min(size, 1e6)
         first = max(int(self.weight.searchsorted(self.weight[start] + least)), start + 1)
         end = min(int(self.weight.searchsorted(self.weight[stop] - least, "right")), stop)
+        impurity = _gini if self.algorithm == "cart" else _entropy
+        goods, bads = self.classes(start, stop)
+        goods_before, bads_before = self.classes(0, start)
+
+        def purity(goods_declined: Floats, bads_declined: Floats, *_: Floats) -> Floats:
+            goods_out = goods_declined * self.per_good - goods_before
+            bads_out = bads_declined * self.per_bad - bads_before
+            return -(impurity(goods_out, bads_out) + impurity(goods - goods_out, bads - bads_out))
+
         if is_root:
-            cuts = np.flatnonzero(self.allowed[first:end]) + first
+            run = range(first, end)
+            if self.allowed[first:end].all():
+                run = contenders(self.table, purity, run)
+            cuts = np.flatnonzero(self.allowed[run.start : run.stop]) + run.start
         else:
             cuts = self.grid[self.grid.searchsorted(first) : self.grid.searchsorted(end)]
         if not len(cuts):
             return None
 
-        impurity = _gini if self.algorithm == "cart" else _entropy
-        goods, bads = self.goods[stop] - self.goods[start], self.bads[stop] - self.bads[start]
-        left = np.empty(len(cuts))
-        for at in range(0, len(cuts), BLOCK):
-            block = cuts[at : at + BLOCK]
-            goods_out = self.goods[block] - self.goods[start]
-            bads_out = self.bads[block] - self.bads[start]
-            left[at : at + BLOCK] = impurity(goods_out, bads_out)
-            left[at : at + BLOCK] += impurity(goods - goods_out, bads - bads_out)
-        best = optima(-left)[0]
-        before = float(impurity(goods, bads))
+        purities = self.table.scan(purity, cuts)
+        best = optima(purities)[0]
+        before = float(impurity(np.array(goods), np.array(bads)))
         # C4.5 charges a split for the bits that name its threshold.
         charge = math.log2(end - first) if self.algorithm == "c45" else 0
-        return int(cuts[best]) if before - left[best] > charge + ROUNDING * before else None
+        return int(cuts[best]) if before + purities[best] > charge + ROUNDING * before else None
 
     def _prune_costly(
         self, node: Split | None, start: int, stop: int, price: float

@@ -14,6 +14,7 @@ from cutline.errors import InputError
 from cutline.stats import search
 from cutline.stats.checks import check_between
 from cutline.stats.counting import BLOCK
+from cutline.stats.narrowing import contenders
 from cutline.stats.search import ROUNDING, UNCONSTRAINED, Constraints, Finding
 from cutline.stats.significance import (
     MIN_EXPECTED,
@@ -86,30 +87,30 @@ def chi_square(
     within = _leaving(table, trim * table.total * (1 - ROUNDING))
     if not within:
         raise InputError(f"trim: no cutoff leaves {trim:g} of the weight on each side; lower it")
-    statistics = table.scan(pearson, within)
-    peaks = search.optima(statistics) + within.start
-
-    if round_to is None:
-        cutoffs, cuts = (
-            table.score[within.start : within.stop],
-            np.arange(within.start, within.stop),
-        )
-    else:
-        cutoffs, cuts = _rounded(table, within, round_to)
-    if constraints != UNCONSTRAINED:
-        allowed = constraints.allow(table, cuts)
-        cutoffs, cuts = cutoffs[allowed], cuts[allowed]
-
     # Outside these cuts, an expected count is under 5.
     rarer = min(table.total_goods, table.total_bads)
     ample = _leaving(table, MIN_EXPECTED * table.total / rarer * (1 - ROUNDING))
     if not fisher or (within[0] in ample and within[-1] in ample) or not table.is_whole:
         ample = within
-    chosen, log_p = _smallest_p(table, cuts, ample, statistics, within.start)
+    near = contenders(table, pearson, within, TOP)
+    statistics = table.scan(pearson, near)
+    peaks = search.optima(statistics) + near.start
+
+    if round_to is not None:
+        cutoffs, cuts = _rounded(table, within, round_to)
+    else:
+        # Where Pearson's test ranks every cut, the top ten are among the contenders.
+        run = near if ample == within and constraints == UNCONSTRAINED else within
+        cutoffs, cuts = table.score[run.start : run.stop], np.arange(run.start, run.stop)
+    if constraints != UNCONSTRAINED:
+        allowed = constraints.allow(table, cuts)
+        cutoffs, cuts = cutoffs[allowed], cuts[allowed]
+
+    chosen, log_p = _smallest_p(table, cuts, ample)
     top = _ranked(table, cutoffs[chosen], cuts[chosen], log_p, ample, trim)
 
     best = int(table.cuts_at(np.array([top[0].cutoff]))[0])
-    peak = statistics[peaks[:1] - within.start]
+    peak = statistics[peaks[:1] - near.start]
     points = search.thinned(within, [int(peaks[0]), best])
     points = points[np.argsort(table.score[points])]
     return ChiSquareFinding(
@@ -124,7 +125,7 @@ def chi_square(
             ties=search.other_optima(table, peaks)[0],
         ),
         top=top,
-        curve={"cutoff": table.score[points], "statistic": statistics[points - within.start]},
+        curve={"cutoff": table.score[points], "statistic": pearson(*table.cells(points))},
     )
 
 
@@ -163,13 +164,11 @@ def _rounded(table: ScoreTable, within: range, step: float) -> tuple[Floats, Int
     return cutoffs[keep], cuts[keep]
 
 
-def _smallest_p(
-    table: ScoreTable, cuts: Ints, ample: range, statistics: Floats, first_cut: int
-) -> tuple[Ints, Floats]:
+def _smallest_p(table: ScoreTable, cuts: Ints, ample: range) -> tuple[Ints, Floats]:
     """The places in `cuts` of the ten smallest p-values, best first, and their logs."""
     start, stop = np.searchsorted(cuts, [ample.start, ample.stop]) if ample else (0, 0)
     # Pearson's p falls as the statistic rises, so only the largest few need one.
-    tested = statistics[cuts[start:stop] - first_cut]
+    tested = table.scan(pearson, cuts[start:stop])
     leaders = _leaders(tested)
     places, logs = [leaders + start], [pearson_log_p(tested[leaders])]
     sparse = np.concatenate([np.arange(start), np.arange(stop, len(cuts))])
