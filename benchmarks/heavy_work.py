@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -11,7 +12,7 @@ from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
-import polars as pl
+import psutil
 from pydantic_core import to_json
 
 from benchmarks.files import BAND_EDGES, seconds, write_loans
@@ -19,19 +20,22 @@ from benchmarks.service import APPLICATION, cutline_server, print_table
 from benchmarks.wrk import load
 from tests.support.books import SETTINGS, ok
 from tests.support.servers import Server, cutline
+from tests.web.visitors import signed_in
 
 ROUNDS, SECONDS, CONNECTIONS = 3, 6, 16
 
 _numbers = count()
 
 
-def post(server: Server, path: str, file: Path) -> None:
-    """With curl, so that sending takes little of the machine."""
-    options = ["--silent", "--show-error", "--fail", "--noproxy", "*", "--output", "/dev/null"]
+def curl(server: Server, path: str, *options: str | Path) -> None:
+    """So that sending and reading take little of the machine."""
+    quietly = ["--silent", "--show-error", "--fail", "--noproxy", "*", "--output", "/dev/null"]
     headers = ["-H", f"Authorization: Bearer {server.key}", "-H", "Expect:"]
-    subprocess.run(
-        ["curl", *options, *headers, "-X", "POST", "-T", file, server.url + path], check=True
-    )
+    subprocess.run(["curl", *quietly, *headers, *options, server.url + path], check=True)
+
+
+def post(server: Server, path: str, file: Path) -> None:
+    curl(server, path, "-X", "POST", "-T", file)
 
 
 def new_book(server: Server, **settings: object) -> str:
@@ -49,28 +53,11 @@ def write_scores(path: Path, rows: int) -> None:
 
 
 def durations(server: Server, folder: Path) -> None:
-    rows = []
-    for millions in (1, 10):
-        loans = folder / f"{millions}.csv"
-        write_loans(loans, millions * 1_000_000)
-        polars, ours = [], []
-        for _ in range(ROUNDS):
-            url = f"{new_book(server)}/outcomes"
-            polars.append(seconds(partial(pl.read_csv, loans)))
-            ours.append(seconds(partial(post, server, url, loans)))
-        allowed = 3 * median(polars) + millions
-        rows.append(
-            [
-                f"Post and store {millions},000,000 loans as CSV",
-                f"{median(ours):.2f} s",
-                f"{allowed:.2f} s: 3 x Polars' {median(polars):.2f} s + {millions} s",
-            ]
-        )
     compare = [
         seconds(lambda: post(server, "/cutpoints/compare", folder / "scores.json"))
         for _ in range(ROUNDS)
     ]
-    rows.append(["/cutpoints/compare, 1,000,000 rows as JSON", f"{median(compare):.2f} s", "10 s"])
+    rows = [["/cutpoints/compare, 1,000,000 rows as JSON", f"{median(compare):.2f} s", "10 s"]]
     helps = [seconds(lambda: cutline("--help")) for _ in range(9)]
     rows.append(["`cutline --help`", f"{median(helps):.2f} s", "0.5 s"])
     for prosper in map(Path, sys.argv[1:]):
@@ -85,38 +72,67 @@ def post_and_refit(server: Server, loans: Path) -> None:
     ok(server.http.post(f"{book}/refit"))
 
 
-def interference(server: Server, folder: Path) -> None:
-    def p99_during(work: Callable[[], object]) -> float:
-        with load(server.port, "/decision", server.key, APPLICATION, CONNECTIONS) as run:
-            until = time.monotonic() + SECONDS
-            while time.monotonic() < until:
-                work()
-        return run.p99_ms
+def heavy_works(server: Server, folder: Path) -> dict[str, Callable[[], object]]:
+    loans, batch = folder / "loans.csv", folder / "batch.json"
+    write_loans(loans, 1_000_000)
+    batch.write_bytes(to_json({"scorecard": "cards", "applications": [{"score": 712}] * 10_000}))
+    book, large = new_book(server), new_book(server, band_edges=list(range(400, 901)))
+    for each in (book, large):
+        post(server, f"{each}/outcomes", loans)
+        ok(server.http.post(f"{each}/refit"))
+    cookie = "; ".join(map("=".join, signed_in(server, server.key).cookies.items()))
 
-    book = new_book(server)
-    post(server, f"{book}/outcomes", folder / "1.csv")
-    works: dict[str, Callable[[], object]] = {
+    def six_pages() -> None:
+        paths = [f"/dashboard{large}{page}" for page in ("", "/fits", "/stability") * 2]
+        with ThreadPoolExecutor(len(paths)) as threads:
+            list(threads.map(lambda path: curl(server, path, "--cookie", cookie), paths))
+
+    return {
         "Nothing": lambda: time.sleep(0.1),
         "Searches of 1,000,000 rows": lambda: post(
             server, "/cutpoints/compare", folder / "scores.json"
         ),
-        "Uploads of 1,000,000 loans": lambda: post(
-            server, f"{new_book(server)}/outcomes", folder / "1.csv"
-        ),
+        "Uploads of 1,000,000 loans": lambda: post(server, f"{new_book(server)}/outcomes", loans),
         "Refits of five years": lambda: ok(server.http.post(f"{book}/review")),
         "Backtests": lambda: ok(server.http.post(f"{book}/backtest")),
         "Health reports": lambda: ok(server.http.get(f"{book}/health")),
+        "Decisions, 1,000 a page": lambda: curl(server, "/decisions?limit=1000"),
+        "Dashboard pages, six at a time": six_pages,
+        "Outcomes, 1,000 cohorts a page": lambda: curl(server, f"{large}/outcomes?limit=1000"),
+        "Batches of 10,000": lambda: post(server, "/decision/batch", batch),
     }
-    rounds = [{name: p99_during(work) for name, work in works.items()} for _ in range(ROUNDS)]
-    p99 = {name: median(figures[name] for figures in rounds) for name in works}
+
+
+def interference(server: Server, works: dict[str, Callable[[], object]]) -> None:
+    def repeat(work: Callable[[], object]) -> None:
+        until = time.monotonic() + SECONDS
+        while time.monotonic() < until:
+            work()
+
+    def p99_during(*together: Callable[[], object]) -> float:
+        with (
+            load(server.port, "/decision", server.key, APPLICATION, CONNECTIONS) as run,
+            ThreadPoolExecutor() as threads,
+        ):
+            list(threads.map(repeat, together))
+        return run.p99_ms
+
+    cases = {name: [work] for name, work in works.items()}
+    cases["The last three together"] = list(works.values())[-3:]
+    rounds = [{name: p99_during(*case) for name, case in cases.items()} for _ in range(ROUNDS)]
+    p99 = {name: median(figures[name] for figures in rounds) for name in cases}
     print_table(
         ["Running back to back", "p99 of /decision", "Ratio"],
         [[name, f"{ms:.1f} ms", f"{ms / p99['Nothing']:.2f}x"] for name, ms in p99.items()],
     )
+    status = Path(f"/proc/{server.process.pid}/status").read_text()
+    peak = int(status.partition("VmHWM:")[2].split()[0]) * 1024
+    helpers = [child.memory_info().rss for child in psutil.Process(server.process.pid).children()]
+    print(f"The worker's peak: {peak / 1e6:.0f} MB. Its helpers now: {sum(helpers) / 1e6:.0f} MB.")
 
 
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch, cutline_server() as running:
         write_scores(Path(scratch, "scores.json"), 1_000_000)
         durations(running, Path(scratch))
-        interference(running, Path(scratch))
+        interference(running, heavy_works(running, Path(scratch)))

@@ -6,13 +6,16 @@ from typing import Annotated, Any, TypeAlias, cast
 
 from fastapi import APIRouter, Depends, Request, Response
 from fastapi.routing import APIRoute
+from pydantic import BaseModel
 
 from cutline import limits
 from cutline.errors import ForbiddenError, InputError, UnauthenticatedError
 from cutline.json_bodies import parse_json, refuse_repeated_keys
+from cutline.operations.transaction import Transaction
 from cutline.store.database import Database
 from cutline.store.keys import Role
 from cutline.transport.bodies import read_json_text
+from cutline.worker import reads
 from cutline.worker.worker import Worker
 
 Handler: TypeAlias = Callable[[Request], Coroutine[Any, Any, Response]]
@@ -80,6 +83,14 @@ async def _database(request: Request) -> Database:
 TheWorker = Annotated[Worker, Depends(_worker)]
 TheDatabase = Annotated[Database, Depends(_database)]
 Caller = Annotated[str, Depends(_caller)]
+
+
+async def read_apart(
+    worker: Worker, name: str, read: Callable[[Transaction], BaseModel]
+) -> Response:
+    """Answer from a page process. `read` is a module-level function, or a partial of one."""
+    body = await worker.page_processes.run(reads.as_json, name, read)
+    return Response(body, media_type="application/json")
 
 
 async def _admit(worker: Worker, request: Request, role: Role) -> None:
