@@ -5,6 +5,8 @@ services:
       CUTLINE_DATABASE_URL: postgresql://cutline@postgres/cutline
       # Outside the URL, so that a password may hold any character.
       PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
+      CUTLINE_PUBLIC_URL: ${CUTLINE_PUBLIC_URL:-http://127.0.0.1:8000}
+      CUTLINE_NOTIFY_URLS: ${CUTLINE_NOTIFY_URLS:-}
     ports:
       - "127.0.0.1:8000:8000"
     depends_on:

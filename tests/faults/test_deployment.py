@@ -1,18 +1,22 @@
 """What docs/deployment.md tells an operator to do."""
 
+import os
+import re
 import shutil
 import subprocess
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
 
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
+from tests.shared_data import ROOT
 from tests.support.books import cohort, every_item, new_scorecard, ok
 from tests.support.lender import Lender
 from tests.support.load import Load
-from tests.support.postgres import UNPRIVILEGED, answers, unprivileged_folder
+from tests.support.postgres import UNPRIVILEGED, Cluster, answers, query, unprivileged_folder
 from tests.support.servers import Server
 from tests.support.tools import eventually, free_port, program
 
@@ -71,9 +75,32 @@ def test_a_backup_restores_whole_and_the_scheduled_job_catches_up(new_database, 
             assert every_item(http, "/scorecards/cards/cutoffs/history")[: len(before)] == before
 
 
+def test_the_guides_backup_commands_fit_the_compose_files_postgres(tmp_path):
+    compose = (ROOT / "docker-compose.yml").read_text()
+    user, name = (re.search(f"POSTGRES_{v}: (.*)", compose)[1] for v in ("USER", "DB"))
+    guide = (ROOT / "docs/deployment.md").read_text()
+    backup, restore = re.findall("^docker compose exec -T postgres (.*)", guide, re.MULTILINE)
+    with Cluster() as cluster:
+        url = f"postgresql://{user}@127.0.0.1:{cluster.port}/{name}"
+        path = os.pathsep.join([str(Path(program("pg_dump")).parent), os.environ["PATH"]])
+        env = {"PATH": path, "PGHOST": "127.0.0.1", "PGPORT": str(cluster.port)}
+        query(cluster.url, f"CREATE ROLE {user} LOGIN SUPERUSER")
+        query(cluster.url, f"CREATE DATABASE {name}")
+        with closing(Database(url)) as db:
+            migrate(db)
+            Lender(db).create(initial_cutoff=640)
+        subprocess.run(backup, shell=True, check=True, cwd=tmp_path, env=env)
+        query(cluster.url, f"DROP DATABASE {name} WITH (FORCE)")
+        query(cluster.url, f"CREATE DATABASE {name}")
+        subprocess.run(restore, shell=True, check=True, cwd=tmp_path, env=env)
+        with closing(Database(url)) as db:
+            assert Lender(db).live == 640
+
+
 @pytest.mark.slow
 def test_the_job_runs_again_on_its_schedule(postgres_url):
     with Server(postgres_url, refit_cron="* * * * *") as server:
         path = f"/scorecards/{new_scorecard(server.http)}/runs"
         runs = eventually(lambda: every_item(server.http, path)[1:], seconds=150)
         assert runs[0]["started_by"] == "(schedule)"
+        assert any("next_run" in entry for entry in server.log())
