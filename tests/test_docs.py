@@ -13,6 +13,7 @@ from pathlib import Path
 
 import pytest
 
+from cutline.display.glossary import GLOSSARY
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.settings import Settings
 from tests.shared_data import ROOT
@@ -72,6 +73,11 @@ def test_every_link_leads_somewhere(page):
             # GitHub's anchors drop a heading's punctuation.
             words = [re.sub(r"[^\w -]", "", heading.lower()) for heading in headings]
             assert anchor in [heading.replace(" ", "-") for heading in words]
+
+
+def test_the_manuals_glossary_is_the_dashboards():
+    rows = (ROOT / "docs/glossary.md").read_text(encoding="utf-8").splitlines()[6:]
+    assert rows == [f"| {term} | {meaning} |" for term, meaning in GLOSSARY.items()]
 
 
 def test_every_setting_is_documented():

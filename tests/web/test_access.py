@@ -6,7 +6,9 @@ import pytest
 
 from cutline.operations import keys
 from cutline.store.database import Database
+from cutline.store.scorecards import NamedScorecard
 from cutline.web.app import PAGES
+from cutline.web.settings_form import version_of
 from tests.support.books import cohort, every_item, ok
 from tests.support.postgres import Cluster
 from tests.support.servers import Server
@@ -39,6 +41,15 @@ ROUTES = {
     ("GET", CARD + "/backtest"): (READERS, 200),
     ("GET", CARD + "/changes"): (READERS, 200),
     ("GET", CARD + "/publications/{id}"): (READERS, 200),
+    ("GET", CARD + "/outcomes"): (READERS, 200),
+    ("GET", CARD + "/settings"): (READERS, 200),
+    ("GET", CARD + "/report"): (READERS, 200),
+    ("GET", "/audit"): (READERS, 200),
+    ("GET", "/glossary"): (EVERYONE, 200),
+    ("GET", "/report"): (READERS, 200),
+    ("POST", "/report"): (READERS, 200),
+    ("GET", "/new"): (ADMINS, 200),
+    ("POST", "/new"): (ADMINS, 303),
     ("GET", "/decisions"): (READERS, 200),
     ("GET", "/decisions/{decision_id}"): (READERS, 200),
     ("GET", "/study"): (READERS, 200),
@@ -51,6 +62,11 @@ ROUTES = {
     ("POST", CARD + "/override"): (ADMINS, 303),
     ("POST", CARD + "/override/lift"): (ADMINS, 303),
     ("POST", CARD + "/publications/{id}/rollback"): (ADMINS, 303),
+    ("POST", CARD + "/review"): (ADMINS, 303),
+    ("POST", CARD + "/settings"): (ADMINS, 303),
+    # There is nothing suspect to confirm, which only an admin gets far enough to learn.
+    ("POST", CARD + "/outcomes/confirm"): (ADMINS, 409),
+    ("POST", CARD + "/outcomes/withdraw"): (ADMINS, 303),
     ("POST", "/sign-out"): (EVERYONE, 303),
 }
 POSTS = [path for method, path in ROUTES if method == "POST"]
@@ -72,6 +88,15 @@ class Walk:
             record = record["id"]
         elif route.endswith("/override"):
             fields["cutoff"] = 620
+        elif route in ("/report", "/new"):
+            fields = {"cutoff": 600, "lost_profit": 1, "default_loss": 20}
+            fields |= {"name": f"new-{uuid4().hex[:8]}"} if route == "/new" else {}
+            file = as_csv(cohort("2021-01", 660))
+        elif route.endswith("/settings"):
+            stored = NamedScorecard(**ok(self.site.http.get(f"/scorecards/{self.name}")))
+            fields = {"group": "decisions", "version": version_of(stored), "refer_margin": 5}
+        elif "/outcomes/" in route:
+            fields |= {"from": "2020-12", "to": "2020-12"}
         elif route == "/study":
             fields, file = {}, COUNTS
         elif route == "/upload":
@@ -119,7 +144,7 @@ def test_every_route_applies_the_keys_role(site, role):
 def test_no_route_serves_someone_who_is_signed_out_even_with_an_api_key(site):
     walk = Walk(site)
     before = walk.changes()
-    for method, route in ROUTES.keys() - {("GET", "/sign-in")}:
+    for method, route in ROUTES.keys() - {("GET", "/sign-in"), ("GET", "/glossary")}:
         response = walk.request(site.client(site.key), method, route)
         if method == "GET":
             assert response.status_code == 303

@@ -4,6 +4,7 @@ from uuid import uuid4
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from tests.shared_data import ROOT
 from tests.support.books import cohort, new_scorecard, ok
 from tests.support.tools import program
 from tests.web.visitors import (
@@ -92,7 +93,7 @@ def test_the_keyboard_alone_signs_in_returns_to_the_page_and_signs_out(stranger,
     page, keyboard = stranger, stranger.keyboard
 
     def tab_to(text):
-        for _ in range(20):
+        for _ in range(30):
             keyboard.press("Tab")
             if page.evaluate("document.activeElement.textContent") == text:
                 return keyboard.press("Enter")
@@ -130,6 +131,13 @@ def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, 
         f"/dashboard/scorecards/{name}/changes?cutoff=660": 0,
         f"/dashboard/scorecards/{name}/publications/{made['publication_id']}": 1,
         f"/dashboard/decisions/{made['id']}": 1,
+        f"{DEMO}/outcomes": 0,
+        f"{DEMO}/settings": 0,
+        f"{DEMO}/report": 0,
+        "/dashboard/decisions": 0,
+        "/dashboard/audit": 0,
+        "/dashboard/glossary": 0,
+        "/dashboard/new": 0,
         "/dashboard/upload": 0,
         "/dashboard/study": 0,
     }
@@ -143,11 +151,46 @@ def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, 
     assert page.evaluate(FAULTS) == []
 
 
+def test_a_loan_file_becomes_a_report_and_then_a_live_guarded_scorecard(page, site, tmp_path):
+    tape, name = ROOT / "examples/simulated-loans.csv", f"loans-{uuid4().hex[:8]}"
+    page.get_by_role("link", name="Review a file").click()
+    page.get_by_label("File", exact=True).set_input_files(tape)
+    page.get_by_label("Cutoff today").fill("620")
+    press(page, "Write the report")
+    advice = page.get_by_role("heading", name="Move the cutoff from 620 to").inner_text()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download").click()
+    download.value.save_as(tmp_path / "report.html")
+
+    page.get_by_role("link", name="Make it a scorecard").click()
+    page.get_by_label("File", exact=True).set_input_files(tape)
+    page.get_by_label("Name", exact=True).fill(name)
+    page.get_by_label("Strategy").select_option("adaptive")
+    press(page, "Create the scorecard")
+    expect(page.get_by_role("status")).to_contain_text("created, and decides at 620")
+    expect(page.get_by_text("waits for approval, because a step of")).to_be_visible()
+    assert decide(site, name, 630)["decision"] == "accept"
+    page.get_by_role("link", name="Decide", exact=True).click()
+    press(page, "Approve")
+    expect(page.get_by_role("status")).to_contain_text("approved")
+    assert decide(site, name, 630)["decision"] == "decline"
+
+    with page.context.browser.new_context(java_script_enabled=False, offline=True) as reader:
+        paper = reader.new_page()
+        paper.goto((tmp_path / "report.html").as_uri())
+        expect(paper.get_by_role("heading", name=advice)).to_be_visible()
+        expect(paper.get_by_role("img", name="Profit against approvals")).to_be_visible()
+        for size in ("A4", "Letter"):
+            first_page_only = "<style>.report > :not(.first) { display: none }</style>"
+            paper.set_content((tmp_path / "report.html").read_text("utf-8") + first_page_only)
+            assert len(re.findall(rb"/Type /Page\b", paper.pdf(format=size))) == 1
+
+
 def test_an_upload_and_a_refit_lead_to_a_proposal_that_goes_live_when_approved(page, site):
     settings = {"initial_cutoff": 600, "live_strategy": "annual", "guardrails": {"max_step": 20}}
     name = new_scorecard(site.http, **settings)
     page.goto(f"/dashboard/scorecards/{name}")
-    page.get_by_role("link", name="Upload outcomes").click()
+    page.get_by_role("link", name="Upload outcomes").first.click()
     attach(page, as_csv(cohort("2020-12", 640)))
     press(page, "Upload")
     expect(page.get_by_role("heading", level=1)).to_have_text(f"Outcomes stored for {name}")

@@ -11,6 +11,7 @@ from tests.web.visitors import (
     DEMO,
     MARKUP,
     as_csv,
+    at,
     charts,
     decide,
     lines,
@@ -21,18 +22,14 @@ from tests.web.visitors import (
     words,
 )
 
-TABS = ("", "/fits", "/stability", "/backtest", "/changes")
-
-
-def at(name, rest=""):
-    return f"/dashboard/scorecards/{name}{rest}"
+TABS = ("", "/fits", "/stability", "/backtest", "/outcomes", "/settings", "/changes")
 
 
 def test_the_next_review_is_the_live_strategys_and_says_what_it_waits_for(site, admin):
     name = reviewed_scorecard(site, live_strategy="annual")
     said = words(admin.get(at(name)))
-    assert "Live cutoff 640 Follows annual" in said
-    assert "Next review 2023-01 Waiting: cohort 2021-12 at 12 months has not been posted" in said
+    assert "Live cutoff 640. Follows annual" in said
+    assert "Next review 2023-01. Waiting: cohort 2021-12 at 12 months has not been posted" in said
 
 
 def test_the_overview_reaches_every_scorecard_page_by_page(site, admin):
@@ -52,14 +49,15 @@ def test_the_overview_reaches_every_scorecard_page_by_page(site, admin):
 
 def test_the_step_chart_and_the_table_hold_every_publication(site, admin):
     published = every_item(site.http, f"/scorecards/{SCORECARD}/cutoffs/history")
-    drawn = lines(charts(admin.get(DEMO))["Cutoff history"])
+    drawn = lines(charts(admin.get(DEMO, params={"every": True}))["Cutoff history"])
+    assert lines(charts(admin.get(DEMO))["Cutoff history"]).keys() == {"live", "adaptive"}
     assert drawn.keys() == {item["strategy"] for item in published}
     for strategy, points in drawn.items():
         own = [item for item in published if item["strategy"] == strategy]
         steps = [(f"{int(x) // 12}-{int(x) % 12 + 1:02}", y) for x, y in points[::2]]
         assert steps == [(item["effective_month"], item["cutoff"]) for item in own]
     pages = range(1, len(published) // 20 + 2)
-    tables = "".join(admin.get(DEMO, params={"page": page}).text for page in pages)
+    tables = "".join(admin.get(DEMO, params={"page": page, "every": True}).text for page in pages)
     assert all(f'/publications/{item["id"]}" aria-label' in tables for item in published)
 
 
@@ -72,21 +70,23 @@ def test_the_fit_charts_show_the_line_that_made_the_book(site, admin):
         )
     assert lines(found["Slope over time"])["Slope"] == [[2020 * 12 + 11, pytest.approx(slope)]]
     costs = lines(found["Cost curve, 2020-12 at 12 months"])
-    assert costs["Optimum: 640"] == [min(costs["Expected cost"], key=lambda point: point[1])]
+    assert costs["Cheapest for this cohort: 640"] == [
+        min(costs["Expected cost"], key=lambda point: point[1])
+    ]
     assert costs["Live: 600"] == [point for point in costs["Expected cost"] if point[0] == 600]
 
 
-def test_the_backtest_is_the_apis_with_a_fair_start_at_the_papers_ratios(site, admin):
-    options = {"cost_ratios": [300, 250, 200, 150, 100, 50, 20], "use_initial_cutoff": False}
+@pytest.mark.parametrize("options", [{}, {"cost_ratios": [100], "use_initial_cutoff": False}])
+def test_the_backtest_gives_the_apis_verdict_for_the_same_options(site, admin, options):
     answer = ok(site.http.post(f"/scorecards/{SCORECARD}/backtest", json=options))
-    page = admin.get(f"{DEMO}/backtest")
-    said, drawn = words(page), lines(charts(page)["Savings against D/L"])
+    page = admin.get(f"{DEMO}/backtest", params=options)
+    said = words(page)
     for result in answer["results"]:
-        assert [result["cost_ratio"], result["saving"]] in drawn[result["strategy"]]
+        assert result["verdict"] in said
         assert f"{result['total_cost']:,.0f}" in said
 
 
-def test_a_book_too_short_for_a_fair_start_is_backtested_from_its_initial_cutoff(site, admin):
+def test_a_book_of_one_cohort_is_backtested_from_its_initial_cutoff(site, admin):
     name = new_scorecard(site.http, initial_cutoff=600)
     ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": cohort("2022-01", 640)}))
     assert "Static holds 600" in words(admin.get(at(name, "/backtest")))
@@ -190,7 +190,7 @@ def test_a_bad_address_gets_a_page_that_says_so(admin, path, status):
 
 def test_a_new_scorecards_pages_say_what_to_do_next(site, admin):
     name = new_scorecard(site.http)
-    for tab in TABS[:-1]:
+    for tab in TABS[:-2]:
         empty_state = admin.get(at(name, tab)).text.partition('class="empty"')[2]
         assert f"/dashboard/upload?scorecard={name}" in empty_state
 
@@ -220,7 +220,12 @@ def test_every_page_copes_with_an_awkward_book(site, admin, settings, rows):
         assert proposal["waits_because"][0] in words(admin.get(at(name, "/changes")))
         ok(site.http.post(f"/scorecards/{name}/proposals/{proposal['id']}/approve"))
     published = every_item(site.http, f"/scorecards/{name}/cutoffs/history")
-    for rest in (*TABS, "/changes?cutoff=610", *(f"/publications/{p['id']}" for p in published)):
+    for rest in (
+        *TABS,
+        *["/report"] * bool(live(site, name)),
+        "/changes?cutoff=610",
+        *(f"/publications/{p['id']}" for p in published),
+    ):
         page = admin.get(at(name, rest))
         assert not {"None", "nan", "inf"} & set(words(page).replace("None yet", "").split())
         assert "NaN" not in page.text
@@ -276,6 +281,8 @@ def test_what_users_typed_stays_text_on_every_page(site, admin):
         admin.get("/dashboard/decisions", params={"application_id": MARKUP}),
         admin.get(at(name, "/backtest"), params={"from": MARKUP}),
         *(admin.get(at(name, tab), params={MARKUP: 1}) for tab in TABS if tab != "/stability"),
+        admin.get("/dashboard/audit", params={"scorecard": name}),
+        admin.get(at(name, "/settings")),
         admin.get("/dashboard", params={MARKUP: 1}),
         admin.get("/dashboard/sign-in", params={"next": f"/dashboard/{MARKUP.replace(' ', '/')}"}),
         submit(admin, "/dashboard/upload", outcomes, scorecard=name),

@@ -15,6 +15,26 @@ MARKUP = "\"'></script></textarea><img src=x>{{7*7}}"
 COUNTS = b"score,goods,bads\n580,410,90\n620,780,61\n660,1150,49\n700,1420,33\n740,1260,15\n"
 
 
+def at(name, rest=""):
+    return f"/dashboard/scorecards/{name}{rest}"
+
+
+def form_in(response, marked_by):
+    """What a browser would send of the first form that holds this markup."""
+    forms = re.findall("<form.*?</form>", response.text, re.DOTALL)
+    form = next(form for form in forms if marked_by in form)
+    fields = {}
+    for tag in re.findall("<input[^>]*>", form):
+        attributes = dict(re.findall(r'(\w+)="([^"]*)"', tag))
+        fields[attributes["name"]] = html.unescape(attributes.get("value", ""))
+    for name, options in re.findall('<select[^>]* name="([^"]*)"(.*?)</select>', form, re.DOTALL):
+        chosen = re.search('value="([^"]*)" selected', options) or re.search(
+            'value="([^"]*)"', options
+        )
+        fields[name] = chosen[1]
+    return fields
+
+
 def token_in(response):
     return re.search(r'name="csrf_token" value="(\w+)"', response.text)[1]
 

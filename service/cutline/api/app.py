@@ -18,6 +18,7 @@ from cutline.api.routes import (
     decisions,
     outcomes,
     probes,
+    report,
     scorecards,
 )
 from cutline.worker.worker import Worker
@@ -36,6 +37,7 @@ _ROUTERS = (
     scorecards.router,
     outcomes.router,
     cutoffs.router,
+    report.router,
     control.router,
     cutpoints.router,
     probes.probes,

@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from cutline.cli import book, keys, search, service
+from cutline.cli import book, keys, report, search, service
 from cutline.cli.terminal import complain
 from cutline.errors import CutlineError
 
@@ -17,6 +17,7 @@ app = typer.Typer(
     # A traceback's variables could hold a key.
     pretty_exceptions_enable=False,
 )
+app.add_typer(report.app)
 app.add_typer(service.app)
 app.add_typer(book.app)
 app.add_typer(search.app)

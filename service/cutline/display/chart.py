@@ -1,11 +1,11 @@
 """A chart, described once: static/charts.js draws it, and a template makes its table."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, TypeAlias
 
 from cutline.display import formats
-from cutline.policy.months import format_month
+from cutline.policy.months import Month, format_month
 
 Unit: TypeAlias = Literal["month", "score", "amount", "percent", "figure"]
 Style: TypeAlias = Literal["line", "dashed", "dotted_line", "bold", "dots", "marker"]
@@ -18,6 +18,12 @@ _WRITERS: dict[Unit, Callable[[Any], str]] = {
     "percent": lambda share: formats.percent(share, 2),
     "figure": formats.figure,
 }
+
+
+def monthly(values: Mapping[Month, float | None]) -> list[Point]:
+    """A month without a value is a break in the line."""
+    months = range(min(values), max(values) + 1) if values else ()
+    return [(month, values.get(month)) for month in months]
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,11 @@
 
 import json
 import math
+from collections.abc import Sequence
 from datetime import datetime
+from itertools import groupby
 
+from cutline.policy.months import parse_month
 from cutline.stats.types import score_text
 
 DASH = "\N{EN DASH}"
@@ -77,6 +80,17 @@ def time(value: datetime | str | None) -> str:
         return DASH
     moment = datetime.fromisoformat(value) if isinstance(value, str) else value
     return f"{moment:%Y-%m-%d %H:%M} UTC"
+
+
+def months(first: str, last: str) -> str:
+    return " to ".join(dict.fromkeys([first, last]))
+
+
+def month_spans(listed: Sequence[str]) -> str:
+    """Runs of consecutive months, as in "2020-01 to 2020-06, 2020-09"."""
+    runs = groupby(enumerate(listed), lambda pair: parse_month(pair[1]) - pair[0])
+    spans = [[month for _, month in run] for _, run in runs]
+    return ", ".join(months(span[0], span[-1]) for span in spans)
 
 
 def words(name: str) -> str:

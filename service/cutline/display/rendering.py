@@ -2,12 +2,12 @@
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 
-from cutline.display import formats
+from cutline.display import formats, svg
 
 _FILTERS = (
     *(formats.score, formats.cutoff, formats.count, formats.amount, formats.figure, formats.fixed),
     *(formats.percent, formats.saving, formats.p_value, formats.time, formats.words),
-    *(formats.sentence, formats.setting, formats.money),
+    *(formats.sentence, formats.setting, formats.money, formats.months, formats.month_spans),
 )
 
 
@@ -21,5 +21,6 @@ def templates(*packages: str) -> Environment:
         lstrip_blocks=True,
     )
     found.filters.update({function.__name__: function for function in _FILTERS})
-    found.globals["DASH"] = formats.DASH
+    found.filters["choices"] = lambda values: [(value, value) for value in values]
+    found.globals.update(DASH=formats.DASH, lay_out=svg.lay_out)
     return found

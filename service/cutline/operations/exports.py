@@ -22,7 +22,7 @@ Item = TypeVar("Item")
 _FORMULA_STARTS = tuple("=+-@\t\r\uff1d\uff0b\uff0d\uff20")
 
 _PUBLICATION_COLUMNS = [
-    name for name in Publication.model_fields if name not in ("terms", "evidence")
+    name for name in Publication.model_fields if name not in ("terms", "evidence", "requested_by")
 ]
 _EVIDENCE_COLUMNS = ["expected_cost", "acceptance_rate", "bad_rate", "outside_observed_range"]
 _FIT_COLUMNS = ["month", "horizon_months", "goods", "bads", "intercept", "slope"]
@@ -48,7 +48,8 @@ def history_csv(db: Database, name: str, chosen: history.HistoryFilter) -> Itera
 
     fit_columns = [f"fit_{field}" for field in _FIT_COLUMNS]
     columns = [*_PUBLICATION_COLUMNS, *_EVIDENCE_COLUMNS, "lost_profit", "default_loss"]
-    return _csv(columns + fit_columns, fetch, flatten)
+    # New columns go last, for readers that count them.
+    return _csv([*columns, *fit_columns, "requested_by"], fetch, flatten)
 
 
 def _csv(

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from cutline.policy.book.applicants import Decided
 from cutline.policy.months import Month, parse_month
 from cutline.policy.scorecard.bands import Bands
-from cutline.store.decisions import _first_id_at as first_id_at
+from cutline.store.decisions import first_id_at as first_id_at
 from cutline.store.tables import applicant_counts, decisions
 
 # By month: applicants, accepted and tested, each a list by band.

@@ -47,6 +47,7 @@ class Selection:
     # Both inclusive.
     first: datetime | None = None
     last: datetime | None = None
+    decision: Verdict | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def _time_part(time: datetime) -> str:
     return f"{digits[:8]}-{digits[8:]}-7{microseconds * 4096 // 1000:03x}"
 
 
-def _first_id_at(time: datetime) -> str:
+def first_id_at(time: datetime) -> str:
     return f"{_time_part(time)}-0000-000000000000"
 
 
@@ -93,26 +94,32 @@ def answered(connection: sa.Connection, keys: Collection[str]) -> dict[tuple[str
     return found
 
 
-def page(connection: sa.Connection, selection: Selection, paging: Paging) -> Page[Decision]:
+def page(
+    connection: sa.Connection, selection: Selection, paging: Paging, *, newest_first: bool = False
+) -> Page[Decision]:
     query = sa.select(decisions)
     if selection.scorecard is not None:
         query = query.filter_by(scorecard=selection.scorecard)
     if selection.application_id is not None:
         query = query.filter_by(application_id=selection.application_id)
+    if selection.decision is not None:
+        query = query.filter_by(decision=selection.decision)
     if selection.first is not None:
-        query = query.where(decisions.c.id >= _first_id_at(selection.first))
+        query = query.where(decisions.c.id >= first_id_at(selection.first))
     if selection.last is not None:
-        query = query.where(decisions.c.id < _first_id_at(selection.last + _MICROSECOND))
-    return fetch_page(connection, query, [decisions.c.id], paging, _decision)
+        query = query.where(decisions.c.id < first_id_at(selection.last + _MICROSECOND))
+    return fetch_page(
+        connection, query, [decisions.c.id], paging, _decision, newest_first=newest_first
+    )
 
 
 def count_before(connection: sa.Connection, time: datetime) -> int:
-    query = sa.select(sa.func.count()).where(decisions.c.id < _first_id_at(time))
+    query = sa.select(sa.func.count()).where(decisions.c.id < first_id_at(time))
     return connection.execute(query).scalar_one()
 
 
 def delete_before(connection: sa.Connection, time: datetime, *, most: int) -> int:
-    oldest = sa.select(decisions.c.id).where(decisions.c.id < _first_id_at(time))
+    oldest = sa.select(decisions.c.id).where(decisions.c.id < first_id_at(time))
     doomed = decisions.c.id.in_(oldest.order_by(decisions.c.id).limit(most))
     return connection.execute(decisions.delete().where(doomed)).rowcount
 

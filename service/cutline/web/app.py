@@ -8,7 +8,20 @@ from starlette.types import Scope
 
 from cutline.errors import NotFoundError
 from cutline.web.addresses import DASHBOARD, prefix_of
-from cutline.web.pages import backtest, changes, decisions, scorecards, sign_in, study, upload
+from cutline.web.pages import (
+    audit,
+    backtest,
+    changes,
+    decisions,
+    glossary,
+    outcomes,
+    report,
+    scorecards,
+    settings,
+    sign_in,
+    study,
+    upload,
+)
 from cutline.web.routing import Page, PageRouter
 from cutline.web.visit import Visit
 from cutline.worker.worker import Worker
@@ -26,6 +39,11 @@ PAGES = (
     *upload.pages,
     *study.pages,
     *decisions.pages,
+    *outcomes.pages,
+    *settings.pages,
+    *report.pages,
+    *audit.pages,
+    *glossary.pages,
 )
 _STATIC: list[str | tuple[str, str]] = [("cutline.web", "static"), ("cutline.display", "static")]
 _ELSEWHERE = Page("GET", "/{rest:path}", None, _not_found)

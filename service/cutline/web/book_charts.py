@@ -4,13 +4,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import datetime
 
+import numpy as np
+
 from cutline.display import formats
-from cutline.display.chart import Axis, Chart, Mark, Point, Series
+from cutline.display.chart import Axis, Chart, Mark, Point, Series, monthly
 from cutline.operations.reports import CostCurve
 from cutline.operations.tracing import BandCount
 from cutline.policy.backtest.results import StrategyResult
 from cutline.policy.fitting.evidence import FitSummary
-from cutline.policy.fitting.line import Z_95
+from cutline.policy.fitting.line import Z_95, Line
 from cutline.policy.health.findings import Health
 from cutline.policy.months import Month, month_of, parse_month
 from cutline.store.publications import LIVE, Publication
@@ -21,11 +23,11 @@ _COHORT = Axis("Cohort month", "month")
 def cutoff_history(series: Mapping[str, Sequence[Publication]], now: Month) -> Chart:
     advice = [name for name in series if name != LIVE]
     lines = [Series(LIVE, _steps(series[LIVE], now), "bold", 0)]
-    lines += [_strategy(name, _steps(series[name], now), i) for i, name in enumerate(advice)]
+    lines += [_strategy(name, _steps(series[name], now), i + 1) for i, name in enumerate(advice)]
+    said = f"what {advice[0]} advised" if len(advice) == 1 else "each strategy's advice"
     return Chart(
         "Cutoff history",
-        "What each strategy advised, and the live cutoff that decisions used. "
-        "The history table has every step.",
+        f"The live cutoff that decisions used, and {said}. The table below has every step.",
         Axis("Month", "month"),
         Axis("Cutoff score", "score"),
         [line for line in lines if line.points],
@@ -66,7 +68,7 @@ def coefficient(fits: Sequence[FitSummary], name: str, summary: str) -> Chart:
             for month, (value, error) in known.items()
             if error is not None or not errors
         }
-        return _monthly(values)
+        return monthly(values)
 
     return Chart(
         f"{name.capitalize()} over time",
@@ -81,22 +83,19 @@ def coefficient(fits: Sequence[FitSummary], name: str, summary: str) -> Chart:
     )
 
 
-def _monthly(values: Mapping[Month, float | None]) -> list[Point]:
-    """A month without a value is a break in the line."""
-    months = range(min(values), max(values) + 1) if values else ()
-    return [(month, values.get(month)) for month in months]
-
-
 def log_odds(fit: FitSummary, counts: Sequence[BandCount], cutoff: float | None = None) -> Chart:
     series = [Series("Observed in a band", [(b.position, b.log_odds) for b in counts], "dots")]
     summary = "No line could be fitted."
     if fit.intercept is not None and fit.slope is not None:
-        line = [(band.position, fit.intercept + fit.slope * band.position) for band in counts]
+        scores = np.array([band.position for band in counts])
+        fitted = Line(fit.intercept, fit.slope, None, fit.score_scale).log_odds(scores)
+        line: list[Point] = list(zip(scores.tolist(), fitted.tolist(), strict=True))
         series.append(Series("Fitted line", line, "line", 3))
         sign = "+" if fit.slope >= 0 else "\N{MINUS SIGN}"
         summary = (
             f"ln(goods / bads) = {formats.figure(fit.intercept)} {sign} "
-            f"{formats.figure(abs(fit.slope))} \N{MULTIPLICATION SIGN} score."
+            f"{formats.figure(abs(fit.slope))} \N{MULTIPLICATION SIGN} "
+            + ("score." if fit.score_scale == "points" else "the score's own log odds.")
         )
     if any(band.log_odds is None for band in counts):
         summary += " Bands with no goods or no bads have no point."
@@ -112,7 +111,7 @@ def log_odds(fit: FitSummary, counts: Sequence[BandCount], cutoff: float | None 
 
 def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
     """Declining everyone stands at the safest score."""
-    marked = {"Optimum": (curve.optimum, 4), "Live": (curve.live, 3)}
+    marked = {"Cheapest for this cohort": (curve.optimum, 4), "Live": (curve.live, 3)}
     points = [(safest_score if p.cutoff is None else p.cutoff, p.cost) for p in curve.items]
     series, said = [Series("Expected cost", sorted(points))], []
     for name, (point, colour) in marked.items():
@@ -120,12 +119,12 @@ def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
             label = f"{name}: {formats.cutoff(point.cutoff)}"
             at = safest_score if point.cutoff is None else point.cutoff
             series.append(Series(label, [(at, point.cost)], "marker", colour))
-            said.append(f"{label}, costing {formats.amount(point.cost)}.")
+            said.append(f"{label}, costing {formats.money(point.cost)} a year.")
     return Chart(
         f"Cost curve, {curve.month} at {curve.horizon_months} months",
         " ".join(said),
         Axis("Cutoff score", "score"),
-        Axis("Expected cost", "amount", from_zero=True),
+        Axis("Expected cost a year", "amount", from_zero=True),
         series,
     )
 
@@ -133,15 +132,25 @@ def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
 def stability(health: Health) -> list[Chart]:
     def line(label: str, rows: Sequence[object], name: str) -> Series:
         values = {parse_month(vars(row)["month"]): vars(row)[name] for row in rows}
-        return Series(label, _monthly(values), "dotted_line")
+        return Series(label, monthly(values), "dotted_line")
 
     charts = []
+    if len(health.approvals) > 1:
+        charts.append(
+            Chart(
+                "Approval rate",
+                "The share of each month's applicants that was accepted.",
+                Axis("Month", "month"),
+                Axis("Accepted", "percent", from_zero=True),
+                [line("Approval rate", health.approvals, "acceptance_rate")],
+            )
+        )
     if baseline := health.stability_baseline:
         noise = line("Chance alone, 19 times in 20", health.stability, "noise")
         charts.append(
             Chart(
                 "Population stability",
-                f"Each month's scores against those of {' to '.join(dict.fromkeys(baseline))}.",
+                f"Each month's scores against those of {formats.months(*baseline)}.",
                 _COHORT,
                 Axis("Population stability index", "figure", from_zero=True, reaches=0.1),
                 [line("Index", health.stability, "psi"), replace(noise, style="dashed", colour=1)],

@@ -51,6 +51,7 @@ class View:
     path: str
     path_params: dict[str, str]
     session: str
+    refit_cron: str
     key: ApiKey | None = None
     # From the form of a POST, and otherwise from the query string.
     fields: Fields = field(default_factory=list)
@@ -109,6 +110,7 @@ class Visit(View):
             path=request.scope["path"],
             path_params=request.path_params,
             session=request.cookies.get(cookies.SESSION, ""),
+            refit_cron=worker.settings.refit_cron,
         )
         self.request, self.worker, self._threads = request, worker, threads
 
@@ -120,7 +122,7 @@ class Visit(View):
     async def in_page_process(self, answer: Callable[[View], Response]) -> Response:
         """For a page that reads a book. Uploads cannot fill these processes."""
         async with self._threads.time_limit():
-            return await self.worker.tasks.queue(_answer, answer, self._facts())
+            return await self.worker.page_processes.queue(_answer, answer, self._facts())
 
     async def in_task_process(self, answer: Callable[[View], Response]) -> Response:
         """For a page that may take minutes, and must not hold up an override."""

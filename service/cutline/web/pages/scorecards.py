@@ -1,45 +1,46 @@
 """The overview, and what there is to read about one scorecard."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from math import ceil
+from typing import Literal
 
 from fastapi import Response
 from pydantic import Field
 
 from cutline.errors import NotFoundError
 from cutline.operations import history, reports, tracing
-from cutline.operations.live import moves
 from cutline.operations.reports import CostCurve
-from cutline.operations.reviewing import NextReview, next_reviews
 from cutline.operations.transaction import Transaction
-from cutline.policy.fields import Horizon, MonthText, Name, Record, ShortText
+from cutline.policy.fields import Horizon, MonthText, Name, Record
 from cutline.policy.fitting.evidence import FitSummary, summarise_fit
 from cutline.policy.fitting.line import fit_window
-from cutline.policy.health.findings import Health
 from cutline.policy.months import parse_month
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.store import publications, reviews, scorecards
-from cutline.store.pages import Paging
-from cutline.store.proposals import Proposal
-from cutline.store.publications import LIVE, Publication
-from cutline.store.reviews import JobRun
-from cutline.store.scorecards import NamedScorecard
+from cutline.store import publications, scorecards
+from cutline.store.publications import LIVE
 from cutline.web import book_charts
-from cutline.web.routing import Pages, threaded
-from cutline.web.visit import Visit
+from cutline.web.pages.heading import heading
+from cutline.web.routing import Pages
+from cutline.web.standing import Standing, standing_of
+from cutline.web.visit import View
 
 pages = Pages()
 
 _SCORECARDS_A_PAGE = 12
 _PUBLICATIONS_A_PAGE = 20
+# The strategy that follows the same line as the recommendation.
+_RECOMMENDED = "adaptive"
 
 
 class _OverviewQuery(Record):
-    after: ShortText | None = None
+    after: Name | Literal[""] = ""
+    archived: bool = False
 
 
 class _HistoryQuery(Record):
     strategy: Name | None = None
+    every: bool = False
+    created: bool = False
     page: int = Field(1, ge=1)
 
 
@@ -48,63 +49,46 @@ class _FitQuery(Record):
     horizon_months: Horizon | None = None
 
 
-@dataclass(frozen=True)
-class _Standing:
-    card: NamedScorecard
-    live: Publication | None
-    next_reviews: dict[str, NextReview]
-    pending: list[Proposal]
-    health: Health
-    last_run: JobRun | None
-
-
-def _standing(tx: Transaction) -> _Standing:
-    return _Standing(
-        card=tx.card,
-        live=tx.current(LIVE),
-        next_reviews=next_reviews(tx),
-        pending=moves.pending(tx),
-        health=reports.health_of(tx),
-        last_run=last_run(tx),
+@pages.apart("GET", "", "read")
+def overview(view: View) -> Response:
+    asked = view.asks(_OverviewQuery)
+    with view.db.read() as connection:
+        active = set(scorecards.active_names(connection))
+        names = scorecards.names(connection)
+        listed = sorted(n for n in names if (n in active) != asked.archived and n > asked.after)
+        cards = [scorecards.get(connection, name) for name in listed[:_SCORECARDS_A_PAGE]]
+        standings = [_standing(view, Transaction(connection, c, view.db.now())) for c in cards]
+    return view.page(
+        "overview.html",
+        standings=standings,
+        after=cards[-1].name if len(listed) > len(cards) else None,
+        archived=asked.archived,
+        archived_count=len(names) - len(active),
     )
 
 
-def last_run(tx: Transaction) -> JobRun | None:
-    return next(iter(reviews.run_page(tx.connection, tx.name, Paging(1)).items), None)
+def _standing(view: View, tx: Transaction) -> Standing:
+    return standing_of(tx, view.refit_cron)
 
 
-def heading(tx: Transaction) -> dict[str, object]:
-    """What stands above each of a scorecard's tabs."""
-    return {"card": tx.card, "pending": moves.pending(tx)}
-
-
-@pages.get("", "read")
-@threaded
-def overview(visit: Visit) -> Response:
-    paging = Paging(_SCORECARDS_A_PAGE, visit.asks(_OverviewQuery).after)
-    with visit.db.read() as connection:
-        cards = scorecards.page(connection, paging)
-        standings = [
-            _standing(Transaction(connection, card, visit.db.now())) for card in cards.items
-        ]
-    return visit.page("overview.html", standings=standings, after=cards.next)
-
-
-@pages.get("/scorecards/{name}", "read")
-@threaded
-def cutoffs(visit: Visit) -> Response:
-    asked = visit.asks(_HistoryQuery)
-    with visit.reading() as tx:
-        names, shown = (history.check_series(tx, only) for only in (None, asked.strategy))
-        series = {name: publications.series(tx.connection, tx.name, name) for name in names}
+@pages.apart("GET", "/scorecards/{name}", "read")
+def summary(view: View) -> Response:
+    asked = view.asks(_HistoryQuery)
+    with view.reading() as tx:
+        names = history.check_series(tx, None)
+        shown = history.check_series(tx, asked.strategy)
+        if not (asked.strategy or asked.every):
+            shown = [LIVE, _RECOMMENDED]
+        series = {n: publications.series(tx.connection, tx.name, n) for n in [LIVE, *shown]}
         rows = [publication for name in shown for publication in series[name]]
         rows.sort(key=lambda row: (row.effective_month, row.strategy == LIVE, row.id), reverse=True)
         page_count = max(ceil(len(rows) / _PUBLICATIONS_A_PAGE), 1)
         page = min(asked.page, page_count)
-        return visit.page(
-            "cutoffs.html",
+        return view.page(
+            "summary.html",
             **heading(tx),
-            standing=_standing(tx),
+            created=asked.created,
+            standing=_standing(view, tx),
             current=history.current_cutoffs(tx).items,
             chart=book_charts.cutoff_history(series, tx.month),
             names=names,
@@ -114,14 +98,13 @@ def cutoffs(visit: Visit) -> Response:
         )
 
 
-@pages.get("/scorecards/{name}/fits", "read")
-@threaded
-def fits(visit: Visit) -> Response:
-    asked = visit.asks(_FitQuery)
-    with visit.reading() as tx:
+@pages.apart("GET", "/scorecards/{name}/fits", "read")
+def fits(view: View) -> Response:
+    asked = view.asks(_FitQuery)
+    with view.reading() as tx:
         card, book = tx.card, tx.book
         if not book.horizons:
-            return visit.page("fits.html", **heading(tx), fit=None)
+            return view.page("fits.html", **heading(tx), fit=None)
         horizon = asked.horizon_months or _usual_horizon(card, book.horizons)
         fitted = [
             fit for m in book.months(horizon) if (fit := fit_window(book, m, horizon, card.fit))
@@ -132,8 +115,8 @@ def fits(visit: Visit) -> Response:
         summary = _nearest(summaries, asked.month)
         cohorts = list(fitted[summaries.index(summary)].cohorts)
         counts = tracing.band_counts(card.bands, cohorts, card.fit.band_position)
-        curve = reports.cost_curve(tx, summary.month, horizon) if summary.usable else None
-        return visit.page(
+        curve = _yearly_curve(tx, summary.month, horizon) if summary.usable else None
+        return view.page(
             "fits.html",
             **heading(tx),
             horizons=book.horizons,
@@ -144,6 +127,13 @@ def fits(visit: Visit) -> Response:
             charts=_fit_charts(card, summaries, curve)
             | {"log_odds": book_charts.log_odds(summary, counts)},
         )
+
+
+def _yearly_curve(tx: Transaction, month: str, horizon: int) -> CostCurve:
+    """For the lender's own yearly volume, where the API's is for `population`."""
+    if mix := tx.book.mix(tx.month, tx.card.reporting_lag_months):
+        tx = replace(tx, card=tx.card.model_copy(update={"population": mix.per_year}))
+    return reports.cost_curve(tx, month, horizon)
 
 
 def _usual_horizon(card: Scorecard, posted: list[int]) -> int:
@@ -170,10 +160,17 @@ def _fit_charts(
     }
 
 
-@pages.get("/scorecards/{name}/stability", "read")
-@threaded
-def stability(visit: Visit) -> Response:
-    with visit.reading() as tx:
+@pages.apart("GET", "/scorecards/{name}/stability", "read")
+def stability(view: View) -> Response:
+    with view.reading() as tx:
         health = reports.health_of(tx)
         charts = book_charts.stability(health)
-        return visit.page("stability.html", **heading(tx), health=health, charts=charts)
+        parts = health.stability[-1].by_band if health.stability else []
+        named = [(part, tx.card.bands.label(band)) for band, part in enumerate(parts) if part]
+        return view.page(
+            "stability.html",
+            **heading(tx),
+            health=health,
+            charts=charts,
+            band_parts=sorted(named, reverse=True),
+        )

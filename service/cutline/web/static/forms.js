@@ -2,6 +2,8 @@
 
 // A form is sent once, and its button says that work is under way.
 document.addEventListener("submit", (event) => {
+  // The answer opens elsewhere, so this page stays in use.
+  if (event.submitter?.formTarget) return;
   const form = event.target;
   if (form.ariaBusy === "true") return event.preventDefault();
   form.ariaBusy = "true";

@@ -1,0 +1,165 @@
+"""`report` and `create`: from a loan file to a committee paper, and on to a scorecard."""
+
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cutline.cli.flags import DataFile, pairs_from, with_file_flags
+from cutline.cli.target import Url
+from cutline.cli.terminal import AsJson, note, print_json, progress, say, warn
+from cutline.errors import InputError
+
+if TYPE_CHECKING:
+    from cutline.report.results import Report
+
+app = typer.Typer()
+
+_PANEL = "Start from a loan file"
+_PICKED = (
+    "Picked from the file unless given: --direction higher_is_safer|higher_is_riskier; "
+    "--horizon-months N; --as-of YYYY-MM; --band-edges 300,600,...; --special-codes 0,9999; "
+    "--score-scale points|probability|percent|per_mille."
+)
+
+Cutoff = Annotated[str | None, typer.Option(metavar="SCORE", help="The cutoff in use today.")]
+LostProfit = Annotated[
+    str | None,
+    typer.Option(metavar="AMOUNT", help="What a good loan makes. Or give --profit-column NAME."),
+]
+DefaultLoss = Annotated[str | None, typer.Option(metavar="AMOUNT", help="What a bad loan loses.")]
+Limit = Annotated[float | None, typer.Option(help="A guardrail.")]
+
+
+@app.command(rich_help_panel=_PANEL, **with_file_flags(_PICKED))
+def report(
+    context: typer.Context,
+    file: Annotated[
+        Path | None, typer.Argument(exists=True, dir_okay=False, help="Your loans, one a row.")
+    ] = None,
+    cutoff: Cutoff = None,
+    lost_profit: LostProfit = None,
+    default_loss: DefaultLoss = None,
+    yearly_volume: Annotated[
+        str | None, typer.Option(metavar="N", help="Loans a year, if the file is a sample.")
+    ] = None,
+    title: str | None = None,
+    scorecard: Annotated[
+        str | None, typer.Option(metavar="NAME", help="A stored scorecard, in place of a file.")
+    ] = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(dir_okay=False, help="The HTML file: report.html, or none with --json."),
+    ] = None,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Say whether the cutoff is right and what a change is worth, as a page for a committee."""
+    from cutline.display.report import report_html
+
+    costs = {"lost_profit": lost_profit, "default_loss": default_loss}
+    pairs = pairs_from(context, cutoff=cutoff, **costs, yearly_volume=yearly_volume, title=title)
+    target = output or (None if as_json else Path("report.html"))
+    if file and target and target.exists() and target.samefile(file):
+        raise InputError("--output: it is the file that is being read")
+    found = _report(file, scorecard, pairs, url)
+    if target:
+        try:
+            target.write_text(report_html(found), encoding="utf-8", errors="replace")
+        except OSError as error:
+            raise InputError(f"--output: {target} cannot be written: {error.strerror}") from None
+    print_json(found.model_dump(mode="json")) if as_json else _summarise(found)
+    if target:
+        note(f"Wrote {target}")
+
+
+def _report(
+    file: Path | None, scorecard: str | None, pairs: list[tuple[str, str]], url: str | None
+) -> "Report":
+    if file and not scorecard:
+        from cutline.operations.reporting.writing import report_on_file
+
+        with progress("Writing the report") as advance:
+            return report_on_file(file, str(file), pairs, _this_month(), advance)
+    if file or not scorecard:
+        raise InputError("give either a file, with --cutoff, or --scorecard NAME")
+    if pairs:
+        raise InputError(f"{pairs[0][0][:80]}: it applies only to a file; a scorecard has its own")
+    from cutline.cli.report_sources import stored_report
+
+    with progress("Writing the report"):
+        return stored_report(scorecard, url)
+
+
+def _summarise(found: "Report") -> None:
+    from cutline.display.formats import money, percent, sentence
+
+    now, advised = found.current, found.recommended
+    say(f"{found.headline}.\n{found.reason}")
+    if found.verdict == "move" and found.saving_per_year_interval:
+        low, high = map(money, found.saving_per_year_interval)
+        say(f"Worth {money(found.saving_per_year)} a year (95% interval: {low} to {high}).")
+        say(
+            f"Approvals go from {percent(now.acceptance_rate)} to "
+            f"{percent(advised.acceptance_rate)}, and the bad rate from "
+            f"{percent(now.bad_rate, 2)} to {percent(advised.bad_rate, 2)}."
+        )
+    for caution in found.cautions:
+        say(caution)
+    if found.file:
+        for choice in (*found.file.choices, *found.file.reading["notes"]):
+            note(f"note: {sentence(choice)}")
+        warn(found.file.warnings)
+
+
+@app.command(rich_help_panel=_PANEL, **with_file_flags(_PICKED))
+def create(
+    context: typer.Context,
+    scorecard: Annotated[str, typer.Argument(help="A name for the new scorecard.")],
+    file: DataFile,
+    cutoff: Cutoff = None,
+    lost_profit: LostProfit = None,
+    default_loss: DefaultLoss = None,
+    live_strategy: Annotated[str, typer.Option(help="What the live cutoff follows.")] = "static",
+    max_step: Limit = None,
+    floor: Limit = None,
+    ceiling: Limit = None,
+    min_acceptance_rate: Limit = None,
+    require_approval: Annotated[
+        bool, typer.Option("--require-approval", help="Every change needs a second admin key.")
+    ] = False,
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Make a live scorecard from a file, with the bands and costs that its report has."""
+    from cutline.cli.report_sources import create_scorecard
+    from cutline.display.formats import cutoff as cutoff_text
+
+    pairs = pairs_from(context, cutoff=cutoff, lost_profit=lost_profit, default_loss=default_loss)
+    limits = {"max_step": max_step, "floor": floor, "ceiling": ceiling}
+    controls: dict[str, Any] = {
+        "live_strategy": live_strategy,
+        "require_approval": require_approval,
+        "guardrails": limits | {"min_acceptance_rate": min_acceptance_rate},
+    }
+    with progress("Creating the scorecard"):
+        made = create_scorecard(scorecard, file, pairs, controls, url, _this_month())
+    if as_json:
+        return print_json(made.model_dump(mode="json"))
+    live = (
+        f"Its live cutoff is {cutoff_text(made.live.cutoff)}"
+        if made.live
+        else "Nothing is live yet"
+    )
+    say(f"Created {scorecard}. {live}.")
+    for proposal in made.pending_proposals:
+        say(f"Proposal {proposal.id} waits, because {', and '.join(proposal.waits_because)}.")
+    return None
+
+
+def _this_month() -> int:
+    from cutline.policy.months import month_of
+
+    today = datetime.now(UTC)
+    return month_of(today.year, today.month)

@@ -1,0 +1,138 @@
+"""The report as one HTML file, with its charts."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from importlib.resources import files
+
+from markupsafe import Markup
+
+from cutline.display import formats
+from cutline.display.chart import Axis, Chart, Point, Series, monthly
+from cutline.display.glossary import GLOSSARY
+from cutline.display.rendering import templates
+from cutline.policy.months import parse_month
+from cutline.report.results import Position, PredictionCheck, Report
+
+_TERMS = ("Bad", "Cohort", "Cutoff", "D/L", "Gini", "Interval", "Stability index", "Tracked line")
+_APPROVED = Axis("Approval rate", "percent")
+_COHORT = Axis("Cohort month", "month")
+# With fewer, a month's Gini is mostly chance.
+_BADS_FOR_GINI = 20
+
+
+def report_html(report: Report) -> str:
+    style = files("cutline.display").joinpath("static/style.css").read_text(encoding="utf-8")
+    page = templates().get_template("report.html")
+    return page.render(report_context(report), style=Markup(style))
+
+
+def report_context(report: Report) -> dict[str, object]:
+    check = report.drift.prediction
+    return {
+        "report": report,
+        "terms": {term: GLOSSARY[term] for term in _TERMS},
+        "profit_chart": _profit_curve(report),
+        "bad_rate_chart": _bad_rate_curve(report),
+        "vintage_chart": _vintages(report),
+        "prediction_chart": check and _predicted_and_actual(check),
+        "drift_charts": _drift(report),
+    }
+
+
+def _curve(report: Report, height: Callable[[Position], float | None]) -> list[Series]:
+    def points(positions: Sequence[Position]) -> list[Point]:
+        return [(position.acceptance_rate or 0, height(position)) for position in positions]
+
+    now, advised = report.current, report.recommended
+    series = [Series("Each cutoff", points(report.curve))]
+    if advised != now:
+        label = f"Advised: {formats.cutoff(advised.cutoff)}"
+        series.append(Series(label, points([advised]), "marker", 4))
+    return [*series, Series(f"Now: {formats.cutoff(now.cutoff)}", points([now]), "marker", 3)]
+
+
+def _profit_curve(report: Report) -> Chart:
+    return Chart(
+        "Profit against approvals",
+        "What a year's loans should make over their life, as the cutoff loosens.",
+        _APPROVED,
+        Axis("Profit a year", "amount"),
+        _curve(report, lambda position: position.profit_per_year),
+    )
+
+
+def _bad_rate_curve(report: Report) -> Chart:
+    return Chart(
+        "Bad rate against approvals",
+        f"The share of accepted loans that should default within {report.horizon_months} months.",
+        _APPROVED,
+        Axis("Bad rate", "percent", from_zero=True),
+        _curve(report, lambda position: position.bad_rate),
+    )
+
+
+def _vintages(report: Report) -> Chart:
+    series = [
+        Series(
+            formats.months(vintage.first_month, vintage.last_month),
+            [(0, 0), *vintage.bad_rates],
+            "dashed" if place % 2 else "line",
+            place + 2,
+        )
+        for place, vintage in enumerate(reversed(report.vintages))
+    ]
+    return Chart(
+        "Vintage curves",
+        "The share of each period's loans that had defaulted by each age, newest first.",
+        Axis("Months on book", "figure", from_zero=True),
+        Axis("Share defaulted", "percent", from_zero=True),
+        series,
+    )
+
+
+def _predicted_and_actual(check: PredictionCheck) -> Chart:
+    # A handful of loans can have any rate, and would flatten the rest of the chart.
+    least = min(20, max(band.accounts for band in check.bands))
+    bands = [band for band in check.bands if band.accounts >= least]
+    return Chart(
+        "Predicted and actual bad rates",
+        f"Loans of {formats.months(check.first_month, check.last_month)}, in the bands that have "
+        f"at least {least:.0f}.",
+        Axis("Score", "score"),
+        Axis("Bad rate", "percent", from_zero=True),
+        [
+            Series("Predicted", [(b.position, b.predicted_bads / b.accounts) for b in bands]),
+            Series("Actual", [(b.position, b.bads / b.accounts) for b in bands], "dots", 3),
+        ],
+    )
+
+
+def _drift(report: Report) -> list[Chart]:
+    drift, charts = report.drift, []
+    if len(drift.stability) > 1 and drift.stability_baseline:
+        index = Series("Index", monthly({parse_month(s.month): s.psi for s in drift.stability}))
+        noise = monthly({parse_month(s.month): s.noise for s in drift.stability})
+        charts.append(
+            Chart(
+                "Has the mix of scores moved?",
+                f"Each month against {formats.months(*drift.stability_baseline)}.",
+                _COHORT,
+                Axis("Stability index", "figure", from_zero=True, reaches=0.25),
+                [
+                    index,
+                    replace(index, label="Chance alone", points=noise, style="dashed", colour=1),
+                ],
+            )
+        )
+    ginis = {parse_month(c.month): c.gini for c in drift.cohorts if c.bads >= _BADS_FOR_GINI}
+    if len(ginis) > 1:
+        charts.append(
+            Chart(
+                "Does the score still rank risk?",
+                f"Cohorts with at least {_BADS_FOR_GINI} bads.",
+                _COHORT,
+                Axis("Gini", "figure", from_zero=True),
+                [Series("Gini", monthly(ginis))],
+            )
+        )
+    return charts

@@ -1,0 +1,86 @@
+"""Lays a chart out for svg.html, which needs no script: mail readers and printers run none.
+
+Positions are percentages of the plot, so the drawing stretches while its text keeps its size.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from cutline.display.chart import Axis, Chart, Series
+from cutline.policy.months import format_month
+
+_TICKS = 5
+_COLOURS = 7
+
+
+@dataclass(frozen=True)
+class Scale:
+    low: float
+    high: float
+    ticks: list[tuple[float, str]]
+
+    def at(self, value: float) -> float:
+        return round(100 * (value - self.low) / (self.high - self.low), 2)
+
+
+@dataclass(frozen=True)
+class Trace:
+    label: str
+    style: str
+    colour: int
+    # Unbroken runs, with y measured down from the top.
+    runs: list[list[tuple[float, float]]]
+
+
+@dataclass(frozen=True)
+class Layout:
+    x: Scale
+    y: Scale
+    traces: list[Trace]
+
+
+def lay_out(chart: Chart) -> Layout:
+    points = [(x, y) for series in chart.series for x, y in series.points if y is not None]
+    across = _scale(chart.x, [x for x, _ in points] + [mark.x for mark in chart.marks])
+    up = _scale(chart.y, [y for _, y in points])
+
+    def trace(series: Series) -> Trace:
+        runs = [
+            [(across.at(x), round(100 - up.at(y), 2)) for x, y in run if y is not None]
+            for is_gap, run in groupby(series.points, lambda point: point[1] is None)
+            if not is_gap
+        ]
+        colour = series.colour if series.colour < 2 else 2 + (series.colour - 2) % _COLOURS
+        return Trace(series.label, series.style, colour, runs)
+
+    return Layout(across, up, [trace(series) for series in chart.series])
+
+
+def _scale(axis: Axis, values: Sequence[float]) -> Scale:
+    values = [*values, *([0] * axis.from_zero), *filter(None, [axis.reaches])] or [0]
+    low, high = min(values), max(values)
+    if high - low <= 1e-9 * abs(high):
+        margin = abs(high) / 10 if high and axis.unit != "month" else 1
+        low, high = low - margin * (not axis.from_zero), high + margin
+    wanted = (high - low) / _TICKS
+    if axis.unit == "month":
+        step: float = next((n for n in (1, 2, 3, 6) if n >= wanted), 12 * math.ceil(wanted / 12))
+    else:
+        unit = 10.0 ** math.floor(math.log10(wanted))
+        step = next(n * unit for n in (1, 2, 5, 10) if n * unit >= wanted * 0.8)
+        low, high = step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9)
+    marks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+    write = _writer(axis, max(-low, high))
+    return Scale(low, high, [(mark * step, write(mark * step)) for mark in marks])
+
+
+def _writer(axis: Axis, largest: float) -> Callable[[float], str]:
+    if axis.unit == "month":
+        return lambda month: format_month(int(month))
+    if axis.unit == "percent":
+        return lambda share: f"{share * 100:z.6g}%"
+    sizes = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "K")) if axis.unit == "amount" else ()
+    size, suffix = next((pair for pair in sizes if largest >= pair[0]), (1, ""))
+    return lambda value: f"{value / size:z.7g}{suffix if value else ''}"

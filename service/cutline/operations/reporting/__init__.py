@@ -1,0 +1,1 @@
+"""The committee report from a file or a scorecard, and a scorecard from a file."""

@@ -1,0 +1,103 @@
+"""A lender's file, read by the one intake and made ready for a report or a scorecard."""
+
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+import numpy as np
+
+from cutline.errors import InputError
+from cutline.files.options import Reading, ReadOptions
+from cutline.files.outcomes import read_outcomes
+from cutline.files.scores import read_scores
+from cutline.policy.book.rows import FlaggedLoanRows, OutcomeRows
+from cutline.policy.months import Month
+from cutline.report.draft import USUAL_HORIZON, Draft, draft_scorecard
+from cutline.report.options import ReportOptions
+from cutline.studies.samples import Sample, ScoredLoans
+from cutline.validation import split_options
+
+Pairs: TypeAlias = Sequence[tuple[str, str]]
+
+_DATE_HEADING = re.compile(r"date|month|vintage|cohort|period|(^|_)(dt|d)($|_)", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class Tape:
+    options: ReportOptions
+    # As used, which a server needs to read the same rows.
+    read_options: ReadOptions
+    rows: OutcomeRows
+    reading: Reading
+    draft: Draft
+    is_dated: bool
+    # What had to be assumed, which belongs on the report's first page.
+    cautions: list[str]
+
+
+def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
+    options, read_options = split_options(pairs, ReportOptions, ReadOptions)
+    is_dated, cautions = True, []
+    try:
+        rows, reading = read_outcomes(path, read_options)
+    except InputError:
+        assumed = read_options.model_copy(
+            update={"horizon_months": read_options.horizon_months or USUAL_HORIZON}
+        )
+        if assumed != read_options and (found := _flags(path, assumed)):
+            cautions.append(
+                "The file says whether each loan went bad, but not when. Every outcome is taken "
+                f"as final and called a {USUAL_HORIZON}-month one. If young loans count as good, "
+                "risk is understated: name a default date column."
+            )
+        elif found := _undated(path, read_options, this_month):
+            is_dated = False
+            cautions.append(
+                "The file has no dates, so drift cannot be seen and outcomes are taken as final."
+                + ("" if options.yearly_volume else " It is taken to be a year's lending.")
+            )
+        else:
+            raise
+        (rows, reading), read_options = found, assumed
+    draft = draft_scorecard(rows, options, read_options.horizon_months)
+    return Tape(options, read_options, rows, reading, draft, is_dated, cautions)
+
+
+def _flags(path: Path, options: ReadOptions) -> tuple[OutcomeRows, Reading] | None:
+    with suppress(InputError):
+        return read_outcomes(path, options)
+    return None
+
+
+def _undated(path: Path, options: ReadOptions, now: Month) -> tuple[OutcomeRows, Reading] | None:
+    """As one cohort that has just matured. A file that seems to have dates must have them read."""
+    try:
+        sample, reading = read_scores(path, options)
+    except InputError:
+        return None
+    if "month" in reading.columns or any(map(_DATE_HEADING.search, reading.ignored_columns)):
+        return None
+    horizon = options.horizon_months or USUAL_HORIZON
+    return _one_cohort(sample, now - horizon - 1, horizon), reading
+
+
+def _one_cohort(sample: Sample, month: Month, horizon: int) -> FlaggedLoanRows:
+    if isinstance(sample, ScoredLoans):
+        score, bad, weight, profit = sample.score, sample.bad, sample.weight, sample.profit
+    else:
+        score, bad = np.tile(sample.score, 2), np.repeat([0.0, 1.0], len(sample.score))
+        weight, profit = np.concatenate([sample.goods, sample.bads]), None
+    numbers = np.arange(1, len(score) + 1) if sample.row_number is None else sample.row_number
+    return FlaggedLoanRows(
+        month=np.full(len(score), month),
+        row_number=np.resize(numbers, len(score)),
+        score=score,
+        horizon_months=np.full(len(score), float(horizon)),
+        bad=bad.astype(float),
+        weight=weight,
+        profit=profit,
+        warnings=sample.warnings,
+    )

@@ -1,0 +1,77 @@
+"""The report on a file, which needs no database."""
+
+import hashlib
+import re
+import shlex
+from collections.abc import Callable
+from pathlib import Path
+
+from cutline.operations.reporting.tapes import Pairs, read_tape
+from cutline.policy.book.book import Book
+from cutline.policy.checks.rates import Standing
+from cutline.policy.checks.suspects import find_suspects
+from cutline.policy.months import Month
+from cutline.report.adviser import Case
+from cutline.report.findings import findings
+from cutline.report.results import Report, SourceFile
+
+# A scorecard has no use for these.
+REPORT_ONLY = ("title", "yearly_volume")
+
+
+def report_on_file(
+    path: Path,
+    file_name: str,
+    pairs: Pairs,
+    this_month: Month,
+    on_progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Report:
+    on_progress(0, 3)
+    tape = read_tape(path, pairs, this_month)
+    draft, card, volume = tape.draft, tape.draft.card, tape.options.yearly_volume
+    on_progress(1, 3)
+    book = Book(card.bands, draft.counted.cohorts)
+    if not tape.is_dated:
+        volume = volume or sum(float(cohort.accounts.sum()) for cohort in book)
+    current = card.bands.at_score(tape.options.cutoff)
+    suspects = find_suspects(book, Standing(set(), set()))
+    found = findings(
+        Case(card, book, draft.now, current, draft.estimate, volume, draft.unpriced, suspects)
+    )
+    on_progress(2, 3)
+    # The reader has no use for a horizon on dated loans, and says so. The report has.
+    notes = [note for note in tape.reading.notes if not note.startswith("horizon_months was not")]
+    can_go_live = tape.is_dated and not draft.unpriced
+    return Report(
+        **dict(found) | {"cautions": [*tape.cautions, *found.cautions]},
+        title=tape.options.title or Path(file_name).name,
+        file=SourceFile(
+            name=Path(file_name).name,
+            sha256=sha256_of(path),
+            is_dated=tape.is_dated,
+            left_out=tape.reading.left_out | dict(draft.counted.left_out),
+            reading=tape.reading.model_dump(mode="json") | {"notes": notes},
+            choices=draft.choices,
+            warnings=draft.counted.warnings,
+        ),
+        command=_command(file_name, pairs) if can_go_live else None,
+    )
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()
+
+
+def suggested_name(file_name: str) -> str:
+    stem = Path(file_name).name.partition(".")[0]
+    return re.sub(r"[^A-Za-z0-9_]+", "-", stem).strip("-_")[:64] or "loans"
+
+
+def _command(file_name: str, pairs: Pairs) -> str:
+    file = f"./{file_name}" if file_name.startswith("-") else file_name
+    words = ["cutline", "create", suggested_name(file_name), file]
+    for name, value in pairs:
+        if name not in REPORT_ONLY:
+            words += ["--" + name.replace("_", "-"), value]
+    return shlex.join(words)

@@ -1,0 +1,1 @@
+"""The committee report: is the cutoff right, and what is a change worth?"""

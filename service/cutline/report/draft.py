@@ -1,0 +1,200 @@
+"""A scorecard for a file that has none: its direction, bands, horizon and costs, and why."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from cutline.errors import InputError
+from cutline.policy.book.rows import BandRows, LoanRows, OutcomeRows
+from cutline.policy.book.tally import Tally, bad_at, tally
+from cutline.policy.fitting.profits import CostEstimate, estimate_costs
+from cutline.policy.months import LAST_MONTH, Month, format_month
+from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.report import scale
+from cutline.report.options import ReportOptions
+from cutline.stats import count_table
+from cutline.stats.types import Direction, Floats, score_text
+from cutline.validation import validated
+
+USUAL_HORIZON = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    card: Scorecard
+    counted: Tally
+    # The first month in which a review could see all of the file.
+    now: Month
+    estimate: CostEstimate | None
+    # Why the profit column gave no costs. The card's are then only placeholders.
+    unpriced: str | None
+    choices: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class _Outcomes:
+    """Each row at the horizon. A loan that is too young for it is neither good nor bad."""
+
+    score: Floats
+    goods: Floats
+    bads: Floats
+
+
+def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | None) -> Draft:
+    if len(rows.month) == 0:
+        raise InputError("every row of the file was left out")
+    profit = None if isinstance(rows, BandRows) else rows.profit
+    if options.lost_profit is None and profit is None:
+        raise InputError(
+            "a report needs costs: give lost_profit and default_loss, or name a profit_column"
+        )
+    choices: list[str] = []
+    horizon = horizon or _horizon(rows, choices)
+    seen = _outcomes(rows, horizon)
+    codes = list(options.special_codes or ())
+    if options.special_codes is None and not isinstance(rows, BandRows):
+        codes = scale.special_codes(seen.score)
+        if codes:
+            listed = ", ".join(map(score_text, codes))
+            choices.append(f"scores of {listed} lie far from all others, and count as codes")
+    direction = options.direction or _direction(seen, codes, choices)
+    score_scale = options.score_scale or _scale(seen, codes, direction, choices)
+    edges = options.band_edges or _edges(
+        rows, direction, score_scale, options.cutoff, codes, choices
+    )
+    if not edges[0] <= options.cutoff <= edges[-1]:
+        span = f"{score_text(edges[0])} to {score_text(edges[-1])}"
+        raise InputError(f"cutoff: {score_text(options.cutoff)} is outside the scores, {span}")
+    settings: dict[str, object] = {
+        "direction": direction,
+        "band_edges": edges,
+        "score_scale": score_scale,
+        "horizon_months": horizon,
+        "initial_cutoff": options.cutoff,
+        "start_month": format_month(LAST_MONTH),
+        "costs": {
+            "lost_profit": options.lost_profit or 1,
+            "default_loss": options.default_loss or 1,
+        },
+    }
+    bands = validated(Scorecard, settings).bands
+    counted = tally(bands, horizon, rows)
+    seen_by = max((c.month + c.horizon_months for c in counted.cohorts), default=rows.month.max())
+    now = min(int(seen_by) + 1, LAST_MONTH)
+    settings["start_month"] = format_month(now)
+
+    estimate, unpriced = None, None
+    if options.lost_profit is not None:
+        if profit is not None:
+            choices.append("the costs that were given were used, and not the file's profit column")
+    elif profit is not None and not isinstance(rows, BandRows):
+        try:
+            estimate = estimate_costs(
+                score=rows.score,
+                bad=bad_at(rows, horizon),
+                profit=profit,
+                month=rows.month,
+                weight=rows.weight,
+                bands=bands,
+            )
+        except InputError as lack:
+            unpriced = str(lack).removeprefix("profit_column: ")
+        else:
+            settings["costs"] = _costs(estimate)
+    return Draft(validated(Scorecard, settings), counted, now, estimate, unpriced, choices)
+
+
+def _horizon(rows: OutcomeRows, choices: list[str]) -> int:
+    if isinstance(rows, LoanRows):
+        posted = list(rows.horizons or [USUAL_HORIZON])
+    else:
+        posted = np.unique(rows.horizon_months[rows.horizon_months >= 1]).astype(int).tolist()
+    horizon = USUAL_HORIZON if USUAL_HORIZON in posted else max(posted, default=USUAL_HORIZON)
+    choices.append(f"a loan is bad if it defaulted within {horizon} months")
+    return horizon
+
+
+def _outcomes(rows: OutcomeRows, horizon: int) -> _Outcomes:
+    if isinstance(rows, BandRows):
+        counted = (rows.horizon_months == horizon) & np.isfinite(rows.band_lower)
+        score = (
+            rows.band_lower
+            if rows.mean_score is None
+            else np.fmax(rows.band_lower, rows.mean_score)
+        )
+        return _Outcomes(score[counted], rows.goods[counted], rows.bads[counted])
+    bad, weight = bad_at(rows, horizon), 1.0 if rows.weight is None else rows.weight
+    return _Outcomes(rows.score, weight * (bad == 0), weight * (bad == 1))
+
+
+def _direction(seen: _Outcomes, codes: list[float], choices: list[str]) -> Direction:
+    with suppress(InputError):
+        table = count_table(seen.score, goods=seen.goods, bads=seen.bads, special_codes=codes)
+        way = "safer" if table.direction == "higher_is_safer" else "riskier"
+        choices.append(f"the outcomes show that a higher score is {way}")
+        return table.direction
+    choices.append("the outcomes do not show which way the score runs, so higher is taken as safer")
+    return "higher_is_safer"
+
+
+def _scale(
+    seen: _Outcomes, codes: list[float], direction: Direction, choices: list[str]
+) -> ScoreScale:
+    """A probability's mean is near the bad rate, which a score in points has no reason to be."""
+    scored = ~np.isnan(seen.score) & ~np.isin(seen.score, codes)
+    score, accounts, bads = (
+        seen.score[scored],
+        (seen.goods + seen.bads)[scored],
+        seen.bads[scored].sum(),
+    )
+    if direction == "higher_is_safer" or not len(score) or score.min() < 0:
+        return "points"
+    for name, certain in CERTAINTY.items():
+        is_near = bads / 2 < score @ accounts / certain < bads * 2
+        if score.max() <= certain and (name == "probability" or is_near):
+            choices.append(f"the score was taken for a probability of default, out of {certain:g}")
+            return name
+    return "points"
+
+
+def _edges(
+    rows: OutcomeRows,
+    direction: Direction,
+    score_scale: ScoreScale,
+    cutoff: float,
+    codes: list[float],
+    choices: list[str],
+) -> tuple[float, ...]:
+    certain = CERTAINTY.get(score_scale)
+    if isinstance(rows, BandRows):
+        choices.append("the bands are the file's own")
+        return scale.edges_of_counts(rows, certain)
+    edges = scale.band_edges(rows.score, direction, cutoff, codes, certain)
+    used = np.count_nonzero(np.histogram(rows.score[~np.isnan(rows.score)], edges)[0])
+    choices.append(
+        f"scores were counted in {used} bands, with empty ones beyond them that take the range "
+        f"from {score_text(edges[0])} to {score_text(edges[-1])}"
+    )
+    return edges
+
+
+def _costs(estimate: CostEstimate) -> dict[str, object]:
+    profit, loss = estimate.lost_profit, estimate.default_loss
+    if loss.mean <= 0:
+        raise InputError(
+            f"profit_column: the bad loans made {-loss.mean:,.6g} each on average. It must hold "
+            "each loan's net cash, less the principal, so that a loss is negative"
+        )
+    pairs = zip(profit.by_band.tolist(), loss.by_band.tolist(), strict=True)
+    return {
+        # The pairs by band decide everything. The overall one has only to be positive.
+        "lost_profit": _rounded(max(profit.mean, loss.mean / 10_000)),
+        "default_loss": _rounded(loss.mean),
+        "by_band": [{"lost_profit": _rounded(a), "default_loss": _rounded(b)} for a, b in pairs],
+    }
+
+
+def _rounded(amount: float) -> float:
+    return float(f"{amount:.6g}")
