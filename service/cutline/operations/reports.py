@@ -58,6 +58,14 @@ class CostCurve(Record):
     mix: Mix | None = Field(description="The applicants that the rates and costs are for.")
 
 
+def stored_outcomes(
+    tx: Transaction, selection: outcomes.Selection, paging: Paging, *, all_revisions: bool
+) -> Page[outcomes.StoredCohort]:
+    return outcomes.page(
+        tx.connection, tx.name, tx.card.bands, selection, paging, all_revisions=all_revisions
+    )
+
+
 def fits(tx: Transaction, selection: outcomes.Selection, paging: Paging) -> Page[FitSummary]:
     keys = outcomes.key_page(tx.connection, tx.name, selection, paging)
     if not keys.items:

@@ -1,5 +1,6 @@
 """Posting outcomes, and what is worked out from them."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import Query, Request, Response
@@ -8,7 +9,7 @@ from pydantic import Field
 from cutline import limits
 from cutline.api.openapi import json_or_file_body, query_parameters
 from cutline.api.queries import PageQuery, ScorecardName
-from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs
+from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs, read_apart
 from cutline.api.uploads import answer_upload
 from cutline.files.options import ReadOptions
 from cutline.operations import reports
@@ -17,14 +18,12 @@ from cutline.operations.outcomes.recording import OutcomeOptions, Receipt
 from cutline.operations.outcomes.suspects import CohortChoice, Settled
 from cutline.operations.periods import MonthRange
 from cutline.operations.reports import CostCurve
-from cutline.operations.transaction import reading
 from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.fields import Horizon, MonthText, Record
 from cutline.policy.fitting.evidence import FitSummary
 from cutline.policy.health.findings import Health
 from cutline.policy.live.test_share import TestShareCost
 from cutline.policy.scorecard.settings import TestShare
-from cutline.store import outcomes
 from cutline.store.outcomes import Selection, StoredCohort
 from cutline.store.pages import Page
 from cutline.worker import upload_tasks
@@ -110,38 +109,36 @@ async def price_test_share(
     return await worker.tasks.queue(reports.test_share_cost, name, TestShare(**dict(query)))
 
 
-@router.get("/outcomes", openapi_extra=needs("read", 404))
-def list_outcomes(
-    db: TheDatabase, name: ScorecardName, query: Annotated[OutcomeQuery, Query()]
-) -> Page[StoredCohort]:
+@router.get("/outcomes", response_model=Page[StoredCohort], openapi_extra=needs("read", 404))
+async def list_outcomes(
+    worker: TheWorker, name: ScorecardName, query: Annotated[OutcomeQuery, Query()]
+) -> Response:
     """The current revision of each cohort and horizon, or with `all_revisions` every one."""
-    with reading(db, name) as tx:
-        return outcomes.page(
-            tx.connection,
-            name,
-            tx.card.bands,
-            query.selection,
-            query.paging,
-            all_revisions=query.all_revisions,
-        )
+    read = partial(
+        reports.stored_outcomes,
+        selection=query.selection,
+        paging=query.paging,
+        all_revisions=query.all_revisions,
+    )
+    return await read_apart(worker, name, read)
 
 
-@router.get("/fits", openapi_extra=needs("read", 404))
-def list_fits(
-    db: TheDatabase, name: ScorecardName, query: Annotated[CohortQuery, Query()]
-) -> Page[FitSummary]:
+@router.get("/fits", response_model=Page[FitSummary], openapi_extra=needs("read", 404))
+async def list_fits(
+    worker: TheWorker, name: ScorecardName, query: Annotated[CohortQuery, Query()]
+) -> Response:
     """The log-odds line of each cohort and horizon, from the current outcomes and settings."""
-    with reading(db, name) as tx:
-        return reports.fits(tx, query.selection, query.paging)
+    read = partial(reports.fits, selection=query.selection, paging=query.paging)
+    return await read_apart(worker, name, read)
 
 
-@router.get("/cost-curve", openapi_extra=needs("read", 404, 409))
-def get_cost_curve(
-    db: TheDatabase, name: ScorecardName, query: Annotated[CurveQuery, Query()]
-) -> CostCurve:
+@router.get("/cost-curve", response_model=CostCurve, openapi_extra=needs("read", 404, 409))
+async def get_cost_curve(
+    worker: TheWorker, name: ScorecardName, query: Annotated[CurveQuery, Query()]
+) -> Response:
     """By default for the newest cohort with a usable fit at the scorecard's horizon."""
-    with reading(db, name) as tx:
-        return reports.cost_curve(tx, query.month, query.horizon_months)
+    read = partial(reports.cost_curve, month=query.month, horizon=query.horizon_months)
+    return await read_apart(worker, name, read)
 
 
 @router.get("/health", openapi_extra=needs("read", 404, 429))
