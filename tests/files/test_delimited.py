@@ -51,6 +51,18 @@ SAVED_AS = {
     "trailing separator in the header too": CLEAN.replace("\n", ",\n"),
     "empty rows": CLEAN.replace("630.5", "\n,\n , \n630.5") + ",\n" * 50,
     "totals and footnote": CLEAN + "Total,20\n\nSource: the risk mart\n",
+    "tildes": CLEAN.replace(",", "~"),
+    "control character": CLEAN.replace(",", "\x01"),
+    "broken bars": CLEAN.replace(",", "\xa6"),
+    "spaces": CLEAN.replace(",", " "),
+    "lined up": "".join(f"{a:>8} \t{b:<5}\n" for a, b in (x.split(",") for x in CLEAN.split())),
+    "spaces and quotes": "x score bad\n"
+    + "".join(f'"a b" {x.replace(",", " ")}\n' for x in BODY.split()),
+    "stacked": CLEAN.replace("630.5", "\nExtract of May\n\ufeffScore,Bad\n630.5"),
+    "padded sections": "x,score,bad\n"
+    + "".join(f"a,{x}\n" for x in BODY.split()).replace(
+        "a,630.5", 'Total,,10\n"Total lent: 1,000",,\nSecond half,,\na,630.5'
+    ),
     "psql": CLEAN.replace("bad\n", "bad\n-----+----\n").replace(",", "|") + "(60 rows)\n",
 }
 
@@ -114,6 +126,25 @@ def test_a_heading_among_the_rows_is_skipped_and_quoted(scores, line):
     assert sample.score.tolist() == SCORES[:28] + SCORES[29:]
     assert reading.rows_skipped == {"heading": 1}
     assert f"row 30: '{line.rstrip(',')}'" in reading.notes[0]
+
+
+def test_a_stacked_extract_with_its_columns_in_another_order_is_refused(scores):
+    with pytest.raises(InputError, match="row 30 is a header with the columns in another order"):
+        scores(with_line(30, "bad,score"))
+
+
+@pytest.mark.parametrize("separator", ["|", " ", "^"])
+def test_the_header_option_names_the_first_columns_of_a_file_that_has_none(scores, separator):
+    text = BODY.replace("\n", ",N,x\n").replace(",", separator)
+    with pytest.raises(InputError, match="seems to be no header"):
+        scores(text)
+    for said in (None, separator):
+        sample, reading = scores(text, header="score, bad", separator=said)
+        assert (sample.score.tolist(), sample.row_number[0], reading.header_row) == (
+            SCORES,
+            1,
+            None,
+        )
 
 
 def test_a_second_table_below_the_first_is_refused(scores):

@@ -16,7 +16,10 @@ from cutline import limits
 from cutline.errors import CutlineError, InputError, TooLargeError, UnsupportedError
 from cutline.files import grid
 from cutline.policy.months import format_month
+from tests.shared_data import DATA
 
+# The loans of cases/default-date.csv. Only `booked` has a date format.
+SAS = (DATA / "loans.sas7bdat").read_bytes()
 SCORED = [["score", "bad"], *([600 + i, i % 2] for i in range(50))]
 
 
@@ -196,3 +199,133 @@ def test_a_small_file_that_expands_past_the_limit_is_refused(scores, monkeypatch
 def test_an_endless_line_is_refused(scores):
     with pytest.raises(TooLargeError, match="longer than"):
         scores(b"score,bad\n" + b"1" * (2 * limits.MIB))
+
+
+def archive(members, method=zipfile.ZIP_DEFLATED):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", method) as target:
+        for name, content in members.items():
+            target.writestr(name, content)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("name", ["csv", "xlsx", "parquet"])
+def test_a_zip_of_one_file_is_that_file(scores, name):
+    members = {"extract/": b"", "extract/loans": FILES[name], "__MACOSX/._loans": b"x"}
+    _, reading = scores(archive(members))
+    assert (reading.format, reading.zip_member, reading.rows_read) == (name, "extract/loans", 50)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (archive({"a.csv": CSV, "b.csv": CSV}), "it holds 'a.csv', 'b.csv'"),
+        (archive({}), "it holds nothing"),
+        (archive({"a.zip": archive({"a.csv": CSV})}), "compressed twice"),
+        (archive({"a.csv": CSV}, zipfile.ZIP_BZIP2), "not deflated"),
+    ],
+    ids=["two", "none", "nested", "bzip2"],
+)
+def test_other_zips_are_unsupported(scores, content, message):
+    with pytest.raises(UnsupportedError, match=message):
+        scores(content)
+
+
+def test_a_zip_cannot_expand_past_the_limit_even_if_it_misstates_its_size(scores, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 100_000)
+    plain = CSV + b"\n" * 200_000
+    with pytest.raises(TooLargeError, match="expands"):
+        scores(honest := archive({"a.csv": plain}))
+    true, false = (size.to_bytes(4, "little") for size in (len(plain), len(CSV)))
+    with pytest.raises(InputError, match="damaged"):
+        scores(honest.replace(true, false))
+
+
+def test_a_sas_data_set_has_its_dates_with_or_without_a_format(outcomes):
+    options = {"month_column": "booked", "as_of": "2024-01"}
+    rows, reading = outcomes(SAS, **options)
+    assert_array_equal(rows.months_to_default, [3, 8, nan, nan, nan, 10, nan, nan, nan, nan])
+    assert (reading.format, reading.ignored_columns) == ("sas7bdat", ["region"])
+
+
+def test_a_sas_data_set_keeps_the_limits_and_needs_its_extra(outcomes, monkeypatch):
+    with pytest.raises(InputError, match="SAS file is damaged"):
+        outcomes(SAS[:-3000], month_column="booked")
+    monkeypatch.setattr(limits, "ROWS", 9)
+    with pytest.raises(TooLargeError, match="more than 9 rows"):
+        outcomes(SAS, month_column="booked")
+    monkeypatch.setattr("cutline.files.sas.find_spec", lambda _: None)
+    with pytest.raises(UnsupportedError, match=r"cutline\[sas\]"):
+        outcomes(SAS)
+
+
+@pytest.mark.slow
+def test_a_damaged_sas_data_set_never_takes_the_reader_with_it(outcomes):
+    chance, refused = random.Random(0), 0
+    filled = [at for at, byte in enumerate(SAS) if byte and at > 32]
+    for _ in range(60):
+        content = bytearray(SAS)
+        for at in chance.sample(filled, 5):
+            content[at] = chance.randrange(256)
+        try:
+            outcomes(bytes(content), month_column="booked")
+        except CutlineError:
+            refused += 1
+    assert 0 < refused < 60
+
+
+def with_formulas(results, total=False):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, ["score", "goods", "bads", "rate"])
+        for row, result in enumerate(results, 1):
+            sheet.write_row(row, 0, [600 + row, 9, 1, "=C2/B2"])
+            if result is not None:
+                sheet.write_formula(row, 2, "=1-0", None, result)
+        sheet.write_row(len(results) + 1, 0, ["Total", "=SUM(B2:B3)"] * total)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize("results", [[0, 0], ["", ""], [None, 0]])
+def test_formulas_that_were_never_calculated_are_refused(scores, results):
+    with pytest.raises(InputError, match="column 'bads': the formula was never calculated"):
+        scores(with_formulas(results))
+
+
+def test_formulas_with_results_or_that_nothing_needs_are_no_obstacle(scores):
+    assert scores(with_formulas([1, 0]))[0].bads.tolist() == [1, 0]
+    assert scores(with_formulas([None, None], total=True))[0].goods.tolist() == [9, 9]
+
+
+@pytest.mark.parametrize(("system", "day"), [({}, 45352), ({"date_1904": True}, 45352 - 1462)])
+def test_day_numbers_with_no_style_count_from_the_workbooks_own_day(outcomes, system, day):
+    book = workbook({"A": [["month", "score", "months_to_default"], [day, 600, 3]]}, **system)
+    assert format_month(outcomes(book)[0].month[0]) == "2024-03"
+
+
+@pytest.mark.parametrize("inline", [False, True])
+@pytest.mark.parametrize(
+    "heading", [b"score_x000D_\n</t>", b'score</t><rPh sb="0" eb="1"><t>sukoa</t></rPh>']
+)
+def test_escapes_and_phonetic_runs_are_no_part_of_a_heading(scores, inline, heading):
+    book = workbook({"A": SCORED}, constant_memory=inline)
+    part = "xl/worksheets/sheet1.xml" if inline else "xl/sharedStrings.xml"
+    assert scores(edited(book, b"score</t>", heading, part))[1].columns["score"] == "score"
+
+
+def test_the_workbook_is_found_by_its_relationship(scores):
+    with zipfile.ZipFile(io.BytesIO(FILES["xlsx"])) as book:
+        members = {
+            name.replace("workbook", "main").replace("xl/", "parts/"): book.read(name).replace(
+                b"xl/workbook", b"/parts/main"
+            )
+            for name in book.namelist()
+        }
+    assert scores(archive(members))[1].rows_read == 50
+
+
+def test_a_sheet_may_have_no_header_or_headings_among_its_rows(scores):
+    rows = [*SCORED[1:10], ["Second half"], *SCORED[10:]]
+    _, reading = scores(workbook({"A": rows}), header=",score,bad")
+    assert (reading.rows_read, reading.rows_skipped) == (50, {"heading": 1})

@@ -254,3 +254,45 @@ def test_subtotals_are_skipped_wherever_they_stand(outcomes):
     assert rows.row_number.tolist() == [2, 4]
     assert reading.rows_skipped == {"totals": 3}
     assert not any("not the sum" in note for note in reading.notes)
+
+
+@pytest.mark.parametrize(
+    ("separator", "cells"),
+    [
+        (",", ["$1,234.50", "-$5", "($ 7.25)"]),
+        (",", ["USD 1234.5", "$-5", "7.25-"]),
+        (";", ["1.234,50 €", "-5 EUR", "(7,25)"]),
+        (";", ["1 234,5 %", "-5%", "-7,25%"]),
+    ],
+)
+def test_money_and_percentages_keep_their_figures(scores, separator, cells):
+    assert scores(scored(*cells, separator=separator))[0].score.tolist() == [1234.5, -5, -7.25]
+
+
+STATUSES = table("score bad", (1, "Lost"), (2, "Paid"), (3, "Open"), (4, ""))
+
+
+def test_statuses_are_named_as_bad_good_or_left_out(scores):
+    sample, reading = scores(STATUSES, good_value="Paid", exclude_value="Open")
+    assert (sample.bad.tolist(), reading.left_out) == ([1, 0], {"excluded": 1, "no_outcome": 1})
+    with pytest.raises(InputError, match=r"row 4.*'Open' is in none of"):
+        scores(STATUSES, good_value="Paid", bad_value="Lost")
+    with pytest.raises(InputError, match="exclude_value: 'lost' is already named"):
+        scores(STATUSES, exclude_value="lost", bad_value="Lost")
+
+
+@pytest.mark.parametrize(("value", "options"), [("Y", {}), ("Lost", {"bad_value": "Lost"})])
+def test_one_outcome_and_blanks_are_ambiguous(scores, value, options):
+    text = table("score bad", (1, value), (2, ""), (3, "NULL"))
+    with pytest.raises(InputError, match=r"nothing but .* and blanks.*\(blank\) as good_value"):
+        scores(text, **options)
+    assert scores(text, good_value="(blank)", **options)[0].bad.tolist() == [1, 0, 0]
+    assert scores(text, exclude_value="(blank)", **options)[1].left_out == {"excluded": 2}
+
+
+def test_long_statuses_are_not_shortened_to_the_same_text(scores):
+    lost, paid = (
+        f"Outside the lending policy of that year. Status:{end}" for end in ("Lost", "Paid")
+    )
+    _, reading = scores(table("score bad", (1, lost), (2, paid)), bad_value=lost)
+    assert reading.notes == [f"Counted as bad: '{lost}'. Counted as good: '{paid}'."]

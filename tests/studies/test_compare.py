@@ -7,8 +7,8 @@ from sklearn.metrics import matthews_corrcoef
 from cutline import stats
 from cutline.errors import InputError
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.studies import compare_study, ks_study
-from cutline.studies.options import CompareOptions, KsOptions
+from cutline.studies import compare_study, cost_study, ks_study
+from cutline.studies.options import CompareOptions, CostOptions, KsOptions
 from cutline.studies.samples import ScoredLoans
 from tests.stats.samples import bureau_loans
 
@@ -122,3 +122,66 @@ def test_three_bads_in_fifty_rows_are_split_with_a_warning():
 def test_a_faulty_comparison_names_the_cause(sample, options, holdout, message):
     with pytest.raises(InputError, match=message):
         compare_study(sample, CompareOptions(**options), holdout)
+
+
+def cost_by_hand(loans, cutoff):
+    declined = loans.score < cutoff
+    return np.sum(declined * (1 - loans.bad)) + 30 * np.sum(~declined * loans.bad)
+
+
+def test_costs_price_every_candidate_and_change_the_order_only_if_asked():
+    asked = {"methods": ["ks", "chi_square"], "cutoffs": [560, 720, 760]}
+    costs = {"lost_profit": 1, "default_loss": 30}
+    plain, priced, ranked = (
+        compare_study(TRAINING, CompareOptions(**asked, **more), HOLDOUT)
+        for more in ({}, costs, costs | {"rank_by": "cost"})
+    )
+    assert (plain.cheapest_cutoff, plain.costs, plain.candidates[0].cost) == (None, None, None)
+    by_hand = {c.cutoff: cost_by_hand(HOLDOUT, c.cutoff) for c in plain.candidates}
+    assert [(c.cutoff, c.cost) for c in priced.candidates] == list(by_hand.items())
+    assert [c.total_cost for c in priced.candidates] == [cost_by_hand(BOOK, c) for c in by_hand]
+    cheap_first = sorted(by_hand, key=by_hand.get)
+    assert (
+        priced.cutoff == plain.cutoff != priced.cheapest_cutoff == cheap_first[0] == ranked.cutoff
+    )
+    assert [(c.rank, c.cutoff) for c in ranked.candidates] == list(enumerate(cheap_first, 1))
+
+
+def test_the_extra_cost_is_that_of_a_paired_bootstrap_of_the_rows():
+    costs = {"lost_profit": 1, "default_loss": 30, "rank_by": "cost", "bootstrap_runs": 4000}
+    asked = CompareOptions(methods=["cost"], cutoffs=[560], **costs)
+    cheapest, dear = compare_study(TRAINING, asked, HOLDOUT).candidates
+    rng, gaps = np.random.default_rng(0), []
+    classes = [np.flatnonzero(HOLDOUT.bad == outcome) for outcome in (0, 1)]
+    for _ in range(2000):
+        rows = np.concatenate([rng.choice(each, len(each)) for each in classes])
+        drawn = ScoredLoans(score=HOLDOUT.score[rows], bad=HOLDOUT.bad[rows])
+        gaps.append(cost_by_hand(drawn, 560) - cost_by_hand(drawn, cheapest.cutoff))
+    interval = dear.extra_cost.lower, dear.extra_cost.upper
+    assert interval == pytest.approx(np.quantile(gaps, [0.025, 0.975]), rel=0.05)
+    assert [c.indistinguishable_from_cheapest for c in (cheapest, dear)] == [True, False]
+
+
+def test_declining_everyone_can_be_cheapest():
+    loans = ScoredLoans(score=np.repeat([1.0, 2, 3], 100), bad=np.tile([1.0, 0, 0, 0], 75))
+    answer = compare_study(loans, CompareOptions(lost_profit=1, default_loss=50, cutoffs=[2]))
+    assert (answer.cheapest_cutoff, answer.cheapest_status) == (None, "decline_all")
+
+
+def test_profits_give_the_costs_unless_they_are_given_or_too_few_loans_have_closed():
+    closed = replace(BOOK, profit=np.where(BAD, -900.0, 100.0))
+    costs = compare_study(closed, CompareOptions()).costs
+    assert (costs.lost_profit, costs.default_loss) == pytest.approx((100, 900))
+    assert cost_study(closed, CostOptions()).costs == costs
+    assert (
+        compare_study(closed, CompareOptions(lost_profit=1, default_loss=2)).costs.source == "given"
+    )
+    young = replace(BOOK, profit=np.where(BAD, -900.0, np.nan))
+    assert "were not priced" in compare_study(young, CompareOptions()).warnings[-1]
+    for sample in (young, BOOK):
+        with pytest.raises(InputError, match="lost_profit and default_loss"):
+            compare_study(sample, CompareOptions(rank_by="cost"))
+
+
+def test_most_loans_bad_is_warned_of():
+    assert "Most loans are bad" in ks_study(replace(BOOK, bad=1 - BAD), KsOptions()).warnings[-1]

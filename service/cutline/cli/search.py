@@ -7,7 +7,7 @@ import typer
 
 from cutline.cli import tables
 from cutline.cli.flags import DataFile, pairs_from, with_file_flags
-from cutline.cli.terminal import AsJson, note, print_json, progress, say
+from cutline.cli.terminal import AsJson, note, number, print_json, progress, say, warn
 from cutline.errors import InputError
 
 app = typer.Typer()
@@ -15,7 +15,7 @@ app = typer.Typer()
 _PANEL = "Work with a file"
 _SEARCH_FLAGS = (
     "And every option of /cutpoints/compare: --methods ks,cart; --cutoffs 640,660; "
-    "--lost-profit L --default-loss D; --min-acceptance-rate R; --max-bad-rate R; "
+    "--lost-profit L --default-loss D; --rank-by cost; --min-acceptance-rate R; --max-bad-rate R; "
     "--population-bad-rate R; --holdout-share R; --round-to STEP; --seed N."
 )
 
@@ -77,6 +77,7 @@ def bands(
     from cutline.files.options import ReadOptions
     from cutline.files.scores import read_score_column
     from cutline.stats import equal_population_edges
+    from cutline.stats.tabulate import far_scores
     from cutline.studies.options import SampleOptions
     from cutline.validation import options_from_text
 
@@ -91,11 +92,13 @@ def bands(
         np.where(set_aside, np.nan, scores), bands=count, weight=weights, direction=direction
     )
     how_read, left_out = reading.model_dump(mode="json"), int(set_aside.sum())
+    warnings = far_scores(np.unique(scores[~set_aside]))
     if as_json:
         answer = {"band_edges": edges, "direction": direction, "set_aside": left_out}
-        print_json(answer | {"reading": how_read})
+        print_json(answer | {"warnings": warnings, "reading": how_read})
         return
     tables.print_reading(how_read)
     note(f"{len(edges) - 1} bands. Set aside: {left_out:,} rows with no score or a special code.")
     note("A score beyond the outer edges is referred, so widen them to the score's valid range.")
-    say("[" + ", ".join(str(edge).removesuffix(".0") for edge in edges) + "]")
+    warn(warnings)
+    say(f"[{', '.join(map(number, edges))}]")

@@ -148,6 +148,9 @@ def _print_cheapest(answer: Json) -> None:
     costs = answer["costs"]
     cheapest = {"cutoff": answer["cheapest_cutoff"], "status": answer["cheapest_status"]}
     say(f"Cheapest cutoff: {cutoff_text(cheapest)} ({answer['direction']})")
+    by_total = min(answer["candidates"], key=lambda c: c["total_cost"], default=None)
+    if by_total and by_total["cost_rank"] > 1 and by_total["indistinguishable_from_cheapest"]:
+        say(f"{number(by_total['cutoff'])} is within chance of it, and cheaper on all the loans.")
     lost, loss = (_money(costs[name]) for name in ("lost_profit", "default_loss"))
     say(f"Cost is {lost} for each good loan declined, and {loss} for each bad one accepted.")
     if costs["source"] == "profit_column":

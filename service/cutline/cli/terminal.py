@@ -1,7 +1,7 @@
 """Tables, JSON and progress. Results go to standard output, and all else to standard error."""
 
 import json
-import re
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -9,10 +9,9 @@ from typing import Annotated, Any
 
 import typer
 
+from cutline.files.wording import offered_options
+
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
-_OFFERED = re.compile(
-    r"(?<= )([a-z_]+_column|no_default_value|where)=((?:'[^']*'|\"'\")+|\S*[^\s.,])"
-)
 
 
 def _inert(text: object) -> str:
@@ -30,10 +29,9 @@ def note(text: str) -> None:
 
 def complain(text: str) -> None:
     note(f"error: {text}")
-    # The API's options are flags here. Where the message offers a choice, it is left to say so.
-    offered = _OFFERED.findall(text)
-    if offered and len(dict(offered)) == len(offered):
-        note("As flags: " + " ".join(f"--{o.replace('_', '-')} {value}" for o, value in offered))
+    if offered := offered_options(text):
+        flags = (f"--{name.replace('_', '-')} {shlex.quote(v)}" for name, v in offered.items())
+        note(f"As flags: {' '.join(flags)}")
 
 
 def warn(warnings: Iterable[str]) -> None:

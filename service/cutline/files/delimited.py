@@ -75,8 +75,9 @@ def _find_header(start: str, wanted: Wanted) -> tuple[Separator, Row | None]:
     best_rank = (False, 0, 0)
     for separator in [Separator.of(given)] if given else [*map(Separator, USUAL), *unusual(lines)]:
         is_guess = not given and separator.name not in USUAL
-        if is_guess and best_rank[0] and best_rank[2] > 1:
-            break
+        is_absent = separator.name in USUAL and separator.mark not in start
+        if best_rank[0] and best_rank[2] > 1 and (is_guess or is_absent):
+            continue
         rows = list(_head([separator.standardise(line) for line in lines], separator.mark))
         header = wanted.header(rows)
         if header is None:

@@ -134,7 +134,13 @@ class Wanted:
                 return complete, min(known, 2), min(len(row.filled), 2)
             return complete, known, 0 if known else len(row.filled)
 
-        return max((row for row in head if row.filled), key=rank, default=None)
+        best, best_rank = None, (False, -1, -1)
+        for row in head:
+            if row.filled and (own := rank(row)) > best_rank:
+                best, best_rank = row, own
+            if best_rank == (True, 2, 2):
+                break
+        return best
 
     def layout(self, header: Row | None) -> Layout:
         if header is None:

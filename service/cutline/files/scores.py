@@ -35,6 +35,7 @@ def read_scores(path: Path, options: ReadOptions) -> tuple[Sample, Reading]:
         settle_counts(records)
         _one_horizon(records)
         _doubt_lower_edges(records)
+        _note_pooling(records)
         counts = records.pick(*shared, "goods", "bads")
         return ScoreCounts(warnings=records.warnings, **counts), _reading(table)
     if followed := settle_loans(records):
@@ -143,6 +144,15 @@ def _stand_at_edges(records: Records) -> None:
     columns["band_upper"] = np.where(
         np.isnan(lower), np.nan, np.where(np.isinf(upper), lower + width, upper)
     )
+
+
+def _note_pooling(records: Records) -> None:
+    keys = np.column_stack(list(records.pick("month", "score").values()))
+    if "band_upper" in records.columns and len(np.unique(keys, axis=0)) < len(keys):
+        records.notes.append(
+            "Rows of the same band were added up. If they are of several segments, or include a "
+            "total, keep one with where=COLUMN:VALUE."
+        )
 
 
 def _doubt_lower_edges(records: Records) -> None:

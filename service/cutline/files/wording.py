@@ -1,7 +1,9 @@
 """Users' text inside messages: brief, and with nothing in it that a terminal would obey."""
 
+import re
 import shlex
 from collections.abc import Sequence
+from contextlib import suppress
 
 MISSING = frozenset({"", ".", "na", "n/a", "#n/a", "<na>", "nan", "null", "(null)", "\\n", "?"})
 
@@ -9,6 +11,9 @@ _LONGEST = 40
 # Longer than any cell that is kept.
 _WHOLE = 300
 _MOST = 12
+_OFFER = re.compile(
+    r"(?<= )([a-z_]+_column|no_default_value|where)=((?:'[^']*'|\"'\")+|[^\s']*[^\s'.,])"
+)
 
 
 def printable(text: str, longest: int = 200) -> str:
@@ -27,8 +32,17 @@ def quote_all(texts: Sequence[str], most: int = _MOST) -> str:
 
 
 def option_text(name: str, value: str) -> str:
-    """An option to try. The command line shows whatever is written so as a flag too."""
+    """An option to try, written so that `offered_options` finds it again."""
     return f"{name}={shlex.quote(printable(value))}"
+
+
+def offered_options(message: str) -> dict[str, str]:
+    """What a message says to try, for the command line to show as flags and a form to fill in."""
+    offers = {}
+    for name, text in _OFFER.findall(message):
+        with suppress(ValueError):
+            offers[name] = "".join(shlex.split(text))
+    return offers
 
 
 def counted(count: float, thing: str) -> str:

@@ -6,6 +6,7 @@ from typing import Any, TypeVar, get_args
 
 from cutline.errors import CutlineError
 from cutline.files.options import ReadOptions
+from cutline.files.wording import offered_options
 from cutline.store.database import Database
 from cutline.transport.bodies import received
 from cutline.web import cookies
@@ -15,10 +16,7 @@ from cutline.worker.uploads import Upload, unpack
 Result = TypeVar("Result")
 
 _LONGEST_ECHO = 2000
-_OUTCOMES_ONLY = {
-    *("month_column", "band_lower_column", "horizon_months_column", "months_to_default_column"),
-    *("months_observed_column", "mean_score_column", "applications_column", "date_order"),
-}
+_OF_THE_FILE = ("where", "header", "separator", "encoding", "decimal_mark", "date_order", "sheet")
 
 
 async def work_on_file(
@@ -34,16 +32,21 @@ async def work_on_file(
 
 def reading_fields(*, of_outcomes: bool) -> list[dict[str, Any]]:
     """The file reader's options, as a form shows them."""
-    unused = {"holdout_column"} if of_outcomes else _OUTCOMES_ONLY
+    unused = {"holdout_column"} if of_outcomes else {"mean_score_column", "applications_column"}
     return [
         {
             "name": name,
+            "group": _group(name),
             "hint": option.description,
             "choices": [c for c in get_args(get_args(option.annotation)[0]) if isinstance(c, str)],
         }
         for name, option in ReadOptions.model_fields.items()
         if name not in unused
     ]
+
+
+def _group(name: str) -> str:
+    return "columns" if name.endswith("_column") else "file" if name in _OF_THE_FILE else "outcomes"
 
 
 def _attempt(
@@ -60,4 +63,6 @@ def _attempt(
     try:
         return echoed, work(db, replace(upload, options=fields), actor)
     except CutlineError as error:
-        return echoed, error
+        # The likeliest columns are filled in, for the user to check and send.
+        guesses = offered_options(str(error).partition("Likeliest:")[2])
+        return [*(pair for pair in echoed if pair[0] not in guesses), *guesses.items()], error

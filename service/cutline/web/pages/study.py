@@ -85,7 +85,8 @@ def _run(_: Database, upload: Upload, __: str) -> _Study:
     fields = [pair for pair in upload.options if pair[0] not in _CAPTIONS]
     read_options, options = split_options(fields, ReadOptions, CompareOptions)
     sample, reading = read_scores(upload.path, read_options)
-    comparison = studies.compare_study(sample, options)
+    # The page shows both rankings.
+    comparison = studies.compare_study(sample, options.model_copy(update={"rank_by": "phi"}))
     searched, holdout = intake.part(sample, None, None)
 
     # The comparison's resamples are of phi. Here they would repeat each whole search.
