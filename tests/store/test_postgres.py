@@ -91,7 +91,7 @@ def test_an_idle_transaction_that_the_server_ends_is_an_outage(postgres_url):
 def test_a_slow_holder_keeps_its_lock_and_one_that_vanishes_loses_it(
     lender, postgres_url, monkeypatch
 ):
-    monkeypatch.setattr(postgres, "_BOUND_SILENCE", postgres._BOUND_SILENCE.replace("15s", "2s"))
+    monkeypatch.setattr(postgres, "_BOUND_SILENCE", postgres._BOUND_SILENCE.replace("30s", "2s"))
     monkeypatch.setattr(postgres, "_PULSE_SECONDS", 0.1)
     url = sa.make_url(postgres_url)
 

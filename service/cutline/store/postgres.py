@@ -16,7 +16,7 @@ from psycopg import sql
 from cutline.errors import UnavailableError
 
 # A writer that falls silent for this long is dropped by Postgres, and its locks with it.
-_SILENCE_SECONDS = 15
+_SILENCE_SECONDS = 30
 _PULSE_SECONDS = 2
 
 ON_STANDBY = "the database is a standby or is read-only, so nothing can be stored"

@@ -4,10 +4,10 @@ import asyncio
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 from importlib import import_module
 from multiprocessing.connection import Connection
@@ -22,6 +22,9 @@ from cutline.worker.backpressure import Places
 
 Args = TypeVarTuple("Args")
 Result = TypeVar("Result")
+
+# Ctrl-C and service managers signal every process, and the server decides when its tasks end.
+_STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
 class TaskProcesses:
@@ -96,13 +99,26 @@ class TaskProcesses:
             initargs=(self._settings.log_level, self._niceness, self._their_end),
         )
         self._every.add(process)
-        return process, process.submit(call)
+        with _stop_signals_held():
+            return process, process.submit(call)
+
+
+@contextmanager
+def _stop_signals_held() -> Iterator[None]:
+    """A new process inherits this, and so is safe from them in the second that it takes to load."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, _STOP_SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _prepare(log_level: str, niceness: int, lifeline: Connection) -> None:
     configure_logging(log_level)
-    # Ctrl-C and service managers signal every process, and the server decides when its tasks end.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(niceness)

@@ -67,10 +67,23 @@ def test_a_dead_feed_is_told_once_and_again_only_after_it_has_recovered(lender, 
     assert "overdue for 2021-01" in told[0][1]
 
 
+def test_a_broken_extract_is_told_once(lender, news):
+    lender.create(initial_cutoff=660)
+    lender.post_rows([row for month in range(1, 12) for row in cohort(f"2020-{month:02}", 660)])
+    news()
+    no_bads = [row | {"bads": 0} for row in cohort("2020-12", 660)]
+    for _ in range(2):
+        lender.post_rows(no_bads)
+        lender.refit()
+    (told,) = [message for message in news() if "suspect" in message.happened]
+    assert told.title == "1 cohort looks wrong"
+    assert "2020-12" in told.happened
+
+
 def test_a_health_warning_is_not_new_because_its_figures_have_changed(lender, news):
     lender.create(initial_cutoff=560)
-    for accounts_break_even in (660, 680):
-        lender.post("2020-12", accounts_break_even)
+    for break_even in (660, 680):
+        lender.post("2020-12", break_even)
         lender.refit()
     assert sum("less than the live cutoff" in m.happened for m in news("health")) == 1
 

@@ -83,7 +83,10 @@ def commit_batch(db: Database, entry: Entry) -> list[Decision]:
 def first_answer(db: Database, caller: str, claim: Idempotency | None) -> list[Decision] | None:
     if claim is None:
         return None
-    # As a write, whose commit waits until the standby has the first answer too.
+    with db.read() as connection:
+        if (caller, claim.key) not in decisions.answered(connection, [claim.key]):
+            return None
+    # Again as a write, whose commit waits until the standby has the first answer too.
     with db.write() as connection:
         first = decisions.answered(connection, [claim.key]).get((caller, claim.key))
     result = _replay(first, claim) if first else None
