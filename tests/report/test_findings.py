@@ -97,6 +97,13 @@ def test_costs_by_band_decide_in_place_of_the_overall_pair():
     assert found.recommended.cutoff == 700
 
 
+def test_safe_bands_that_lose_money_are_pointed_out():
+    pairs = [{"lost_profit": 1 if e < 760 else 0, "default_loss": 20} for e in EDGES[:-1]]
+    found = report(640, costs={"lost_profit": 1, "default_loss": 20, "by_band": pairs})
+    assert found.cautions[0].startswith("Some safer bands, with 13% of the volume")
+    assert report(640).cautions == []
+
+
 def test_a_vintage_curve_is_the_share_that_has_defaulted_by_each_age():
     vintage = report(640, horizons=(3, 6, 12)).vintages[0]
     shares = [

@@ -12,6 +12,7 @@ import pytest
 from cutline.operations import job
 from cutline.store.database import Database
 from cutline.web.settings_form import GROUPS
+from tests.shared_data import shared
 from tests.support.books import cohort, every_item, new_scorecard, ok
 from tests.support.servers import Server
 from tests.web.visitors import (
@@ -63,6 +64,24 @@ def test_the_first_screen_gives_the_reports_recommendation_in_the_lenders_own_mo
     assert "13.3% of applicants (24,000 a year)" in words(
         admin.get(at(name, "/changes?cutoff=640"))
     )
+
+
+def test_prospers_raw_tape_becomes_a_scorecard_once_its_bad_statuses_are_named(site, admin):
+    tape, name = shared("data/prosper_tape.csv").read_bytes(), f"prosper-{uuid4().hex[:8]}"
+    refusal = submit(admin, "/dashboard/report", tape, cutoff=640)
+    assert "bad_value" in words(refusal, 422)
+    form = form_in(refusal, 'name="cutoff"') | {"bad_value": "Chargedoff|Defaulted"}
+    del form["file"]
+    report = admin.post("/dashboard/report", data=form, files={"file": ("a.csv", tape)})
+    assert "of which 147 went bad" in words(report)
+    form = form_in(report, 'name="sha256"') | {"name": name}
+    del form["file"]
+    other = admin.post("/dashboard/new", data=form, files={"file": ("a.csv", tape + b"\n")})
+    assert "not the file that the report was written from" in words(other, 422)
+    admin.post("/dashboard/new", data=form, files={"file": ("a.csv", tape)})
+    assert settings_of(site, name)["guardrails"]["max_step"] == 40
+    verdicts = [decide(site, name, score)["decision"] for score in (640, 620, 300, 0)]
+    assert verdicts == ["accept", "decline", "decline", "refer"]
 
 
 def test_a_form_that_is_sent_back_untouched_changes_nothing(site, admin):

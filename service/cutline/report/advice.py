@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+import numpy as np
+
 from cutline.policy.book.cohorts import CohortKey, cohort_name
 from cutline.policy.fitting.evidence import evidence_for
 from cutline.policy.fitting.line import Z_95
@@ -15,6 +17,7 @@ from cutline.stats.types import score_text
 
 # Where less than this share of the loans missed the cutoff, they were probably picked by hand.
 _EXCEPTIONS = 0.15
+_WORTH_SAYING = 0.05
 
 
 def advise(adviser: Adviser | str, current: Cutoff) -> Advice:
@@ -105,7 +108,7 @@ def _reason(adviser: Adviser, verdict: Verdict, cheapest: Cutoff) -> str:
         return f"No cutoff looks better than {current}, but the loans are too few to rule one out."
     other = "Declining everyone" if cheapest.score is None else f"A cutoff of {cheapest}"
     if verdict == "keep":
-        return f"{other} looks a little better, but by too little to be worth a change."
+        return f"{other} looks better, but the gain is too small or too unsure to act on."
     return f"{other} looks better, but chance could explain that. Keep {current} for now."
 
 
@@ -121,11 +124,23 @@ def _cautions(adviser: Adviser, recommended: Cutoff) -> Iterator[str]:
             "cutoff may pay too, but there are no such loans to judge it by: a small test share "
             "would find out."
         )
+    pays = (outlook.profit >= 0)[:: bands.sign]
+    losing = (bands.accepted(recommended) * outlook.shares)[:: bands.sign] * ~pays
+    if (share := float(losing[np.cumsum(pays & known[:: bands.sign]) > 0].sum())) >= _WORTH_SAYING:
+        yield (
+            f"Some safer bands, with {share:.0%} of the volume, are expected to lose money while "
+            "riskier ones make it. No cutoff can mend that: look at their price and loan size."
+        )
     unused = bands.accepted(current) * (1 - bands.accepted(choices[0]))
     if is_booked and unused.any():
         yield (
             f"No loan riskier than {choices[0]} was booked in {mix.first_month} to "
-            f"{mix.last_month}, although the cutoff is {current}. Those scores are not valued here."
+            f"{mix.last_month}, although the cutoff is {current}. Those scores are not valued here"
+            + (
+                ", but some would lose money if they came."
+                if unused[outlook.profit < 0].any()
+                else "."
+            )
         )
     beyond = 1 - outlook.expect(current).acceptance_rate
     if is_booked and adviser.way_to(recommended) > 0 and beyond < _EXCEPTIONS:

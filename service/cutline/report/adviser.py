@@ -20,12 +20,15 @@ from cutline.report.history import mature_cohorts
 from cutline.report.results import Position, Verdict
 from cutline.stats.types import Floats
 
-# Costs are about quadratic, so a saving of one standard error puts break-even two from the
-# cutoff. A committee's decision stands for a year, so this is stricter than `adaptive`.
+# A book with this many bads is not short of data. The doubt that is left comes from risk itself
+# moving, which waiting will not cure, so `adaptive`'s rule decides.
+_AMPLE_BADS = 500
+# On a smaller book a saving must exceed this many standard errors. Costs are about quadratic, so
+# break-even then lies two of its own from the cutoff.
 _MARGIN = 1
 # With fewer, the line's own standard errors are not to be trusted.
 _FEWEST_BADS = 30
-# A cutoff is vouched for only if no other is likely to save this share of its cost.
+# A small book vouches for a cutoff only if no other is likely to save this share of cost.
 _SAFE_REGRET = 0.05
 
 
@@ -44,6 +47,10 @@ class Case:
     # Why there are no costs, if there are none.
     unpriced: str | None = None
     suspects: Mapping[CohortKey, str] = field(default_factory=dict)
+
+    @cached_property
+    def bads(self) -> float:
+        return sum(float(c.bads.sum()) for c in mature_cohorts(self.card, self.book, self.now))
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,8 +95,12 @@ class Adviser:
         appraisal = weigh_move(self.case.card, self.outlook, self.current)
         cheapest = appraisal.target if self.differs(appraisal.target) else self.current
         saving, error = self.saving(cheapest)
-        if appraisal.worth_it and saving > _MARGIN * error:
+        is_ample = self.case.bads >= _AMPLE_BADS
+        # The margin is halved, not dropped, since `adaptive` takes the costs as exact.
+        if appraisal.worth_it and saving > _MARGIN * error / (2 if is_ample else 1):
             return "move", cheapest
+        if is_ample:
+            return "keep", cheapest
         hopes = (self.saving(cutoff) for cutoff in self.choices())
         regret = max((hoped + _MARGIN * doubt for hoped, doubt in hopes), default=0)
         is_sure = regret <= _SAFE_REGRET * abs(self.yearly.expect(self.current).cost)
@@ -116,9 +127,8 @@ class Adviser:
 def adviser_for(case: Case) -> Adviser | str:
     """Or else why the book cannot advise."""
     card, book, now = case.card, case.book, case.now
-    cohorts, tracked = mature_cohorts(card, book, now), track(card, book, now)
-    bads = sum(float(cohort.bads.sum()) for cohort in cohorts)
-    if not cohorts or tracked is None:
+    bads, tracked = case.bads, track(card, book, now)
+    if tracked is None:
         return f"No loan has yet been followed for the whole {card.horizon_months} months."
     if bads < _FEWEST_BADS:
         return f"The mature loans hold {bads:,.0f} bads, and advice needs {_FEWEST_BADS}."

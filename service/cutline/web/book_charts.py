@@ -112,7 +112,12 @@ def log_odds(fit: FitSummary, counts: Sequence[BandCount], cutoff: float | None 
 def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
     """Declining everyone stands at the safest score."""
     marked = {"Cheapest for this cohort": (curve.optimum, 4), "Live": (curve.live, 3)}
-    points = [(safest_score if p.cutoff is None else p.cutoff, p.cost) for p in curve.items]
+    # Cutoffs looser than any applicant's score would squeeze the curve into a corner.
+    idle = sum(p.acceptance_rate == curve.items[0].acceptance_rate for p in curve.items)
+    shown = [
+        p for i, p in enumerate(curve.items, 1) if i >= idle or p in (curve.optimum, curve.live)
+    ]
+    points = [(safest_score if p.cutoff is None else p.cutoff, p.cost) for p in shown]
     series, said = [Series("Expected cost", sorted(points))], []
     for name, (point, colour) in marked.items():
         if point:

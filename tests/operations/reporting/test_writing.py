@@ -141,6 +141,21 @@ def test_dates_that_cannot_be_found_are_asked_for_and_not_ignored(loans, saved):
         report(saved(flags), cutoff=620, **COSTS)
 
 
+def test_statuses_without_dates_serve_only_once_the_loans_have_run_their_course(loans, saved):
+    flags = loans.select("month", "score", "profit", bad=pl.col("default_date").is_not_null())
+    with pytest.raises(InputError, match="not had time to default"):
+        report(saved(flags), cutoff=620)
+    closed = flags.filter(pl.col("month") <= "2023-12")
+    found = report(saved(closed), cutoff=620)
+    made = {c: closed.filter(pl.col("score") >= c)["profit"].sum() for c in range(620, 850, 10)}
+    assert made[found.recommended.cutoff] > 0.97 * max(made.values()) > made[620]
+
+
+def test_a_tape_without_its_open_loans_is_doubted(loans, saved):
+    found = report(saved(loans.drop_nulls("profit")), cutoff=620)
+    assert "If open loans were left out" in found.cautions[0]
+
+
 def test_a_tape_on_which_few_loans_have_closed_says_that_it_has_too_little(loans, saved):
     found = report(saved(loans.filter(pl.col("month") >= "2024-03")), cutoff=620)
     assert (found.verdict, found.costs, found.command) == ("too_little_data", None, None)

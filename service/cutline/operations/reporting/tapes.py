@@ -13,7 +13,9 @@ from cutline.errors import InputError
 from cutline.files.options import Reading, ReadOptions
 from cutline.files.outcomes import read_outcomes
 from cutline.files.scores import read_scores
-from cutline.policy.book.rows import FlaggedLoanRows, OutcomeRows
+from cutline.policy.book.rows import FlaggedLoanRows, LoanRows, OutcomeRows
+from cutline.policy.book.tally import bad_at
+from cutline.policy.fitting.profits import CLOSED_SHARE
 from cutline.policy.months import Month
 from cutline.report.draft import USUAL_HORIZON, Draft, draft_scorecard
 from cutline.report.options import ReportOptions
@@ -23,6 +25,7 @@ from cutline.validation import split_options
 Pairs: TypeAlias = Sequence[tuple[str, str]]
 
 _DATE_HEADING = re.compile(r"date|month|vintage|cohort|period|(^|_)(dt|d)($|_)", re.IGNORECASE)
+_YOUNG_MONTHS, _ENOUGH_BADS = 6, 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,7 @@ def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
             update={"horizon_months": read_options.horizon_months or USUAL_HORIZON}
         )
         if assumed != read_options and (found := _flags(path, assumed)):
+            _refuse_unfinished(found[0])
             cautions.append(
                 "The file says whether each loan went bad, but not when. Every outcome is taken "
                 f"as final and called a {USUAL_HORIZON}-month one. If young loans count as good, "
@@ -63,7 +67,35 @@ def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
             raise
         (rows, reading), read_options = found, assumed
     draft = draft_scorecard(rows, options, read_options.horizon_months)
+    if draft.estimate and _young_loans_have_profits(rows, draft.card.horizon_months):
+        cautions.append(
+            "Even the youngest loans have a profit, and so count as closed. If open loans were "
+            "left out of the file, or show their profit so far, this advice is not sound."
+        )
     return Tape(options, read_options, rows, reading, draft, is_dated, cautions)
+
+
+def _refuse_unfinished(rows: OutcomeRows) -> None:
+    """A status is no outcome while loans are open: the young would make risk seem to vanish."""
+    if not isinstance(rows, FlaggedLoanRows):
+        return
+    known = ~np.isnan(rows.bad)
+    young, bad = rows.month[known] > rows.month.max(initial=0) - _YOUNG_MONTHS, rows.bad[known]
+    expected = young.sum() * bad[~young].mean() if (~young).any() else 0
+    if expected >= _ENOUGH_BADS and bad[young].sum() < expected / 2:
+        raise InputError(
+            f"the last {_YOUNG_MONTHS} months' loans have {bad[young].sum():,.0f} bads, where the "
+            f"older ones suggest {expected:,.0f}, so they have probably not had time to default. "
+            "Name the default_date_column or, if every loan was judged at one age, give "
+            "horizon_months"
+        )
+
+
+def _young_loans_have_profits(rows: OutcomeRows, horizon: int) -> bool:
+    if not isinstance(rows, LoanRows) or rows.profit is None:
+        return False
+    young = np.isnan(bad_at(rows, horizon))
+    return bool(young.any() and np.isnan(rows.profit[young]).mean() <= 1 - CLOSED_SHARE)
 
 
 def _flags(path: Path, options: ReadOptions) -> tuple[OutcomeRows, Reading] | None:
