@@ -120,7 +120,8 @@ def test_a_search_finds_the_right_cutoff(send, name, goods, bads, cutoff):
         ("segments.csv", "where", "Column 'product'.*where=product:card"),
         ("no-header.txt", "header", "seems to be no header.*the option header"),
         ("default-date.csv", "month_column", "month_column=booked"),
-        ("flag-no-horizon.csv", "horizon_months", "give that as horizon_months"),
+        ("flag-no-horizon.csv", "horizon_months", "horizon_months=12"),
+        ("gains-pd-bands.csv", "band_lower_column", "Likeliest: band_lower_column=min_pd"),
     ],
 )
 def test_a_refusal_names_the_way_out(send, name, without, message):

@@ -124,3 +124,13 @@ def test_one_snapshot_does_not_show_when_loans_went_bad(counts):
     with pytest.raises(InputError, match="nothing shows when it went bad"):
         counts(text)
     assert counts(text, horizon_months=12) == {("2022-01", 12): (1, 1)}
+
+
+@pytest.mark.parametrize(
+    ("header", "advice"),
+    [("LoanNumber,period", "id_column=LoanNumber"), ("x,report_month", "with id_column")],
+)
+def test_rows_that_look_like_an_accounts_months_are_not_counted_in_silence(scores, header, advice):
+    text = f"{header},score,bad\n7,2022-01,600,0\n7,2022-02,600,1\n8,2022-01,700,0\n"
+    assert advice in scores(text)[0].warnings[0]
+    assert scores(text, id_column="none")[0].warnings == []

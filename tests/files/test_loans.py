@@ -117,3 +117,8 @@ def test_json_rows_take_dates_and_the_same_options():
         outcomes_from_json(zeros)
     found = outcomes_from_json(zeros, RowOptions(no_default_value="0"))
     assert_array_equal(found.months_to_default, [nan, nan, nan, 7])
+
+
+def test_a_closing_date_with_no_status_is_warned_of(counts):
+    found = counts(tape("Paid,2022-06-01", "Open,"), default_date_column="closed")
+    assert "name the status with bad_column" in found.warnings

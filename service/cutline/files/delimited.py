@@ -84,7 +84,7 @@ def _find_header(start: str, wanted: Wanted) -> tuple[Separator, Row | None]:
             continue
         below = [len(row.cells) for row in rows if row.number > header.number and row.filled]
         width = median_high(below) if below else len(header.cells)
-        if is_guess and width != len(header.cells):
+        if is_guess and width - len(header.cells) not in (0, 1):
             continue
         if (
             rank := (*wanted.fit(header), width if wanted.given_header else len(header.cells))

@@ -109,9 +109,12 @@ def _account(labels: dict[str, str], meaning: dict[str, float]) -> str:
         return quote_all([text for w, text in labels.items() if meaning.get(w) == value], _LISTED)
 
     excluded = f" Excluded: {listed(_EXCLUDED)}." if listed(_EXCLUDED) else ""
+    bad = [word for word, value in meaning.items() if value == 1 and len(word) > 3]
+    alike = [text for w, text in labels.items() if meaning.get(w) == 0 and any(b in w for b in bad)]
+    doubt = f" Check {quote_all(alike)}: counted as good, but like a bad_value." if alike else ""
     return (
         f"Counted as bad: {listed(1) or 'nothing'}. Counted as good: {listed(0) or 'nothing'}."
-        f"{excluded}"
+        f"{excluded}{doubt}"
     )
 
 

@@ -1,13 +1,13 @@
 """What to tell a user whose file lacks a column. A guess is only ever offered, never used."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 
 from cutline.files.shapes import AGES, Shape, describe
 from cutline.files.wording import option_text, quote_all
 
 _DATE = r"(date|dt|d|day|month|mth|period|at|on|time)"
-TOTAL = r"\b(accounts?|accts?|total|count|loans|volume|booked|number|n)\b"
+_TOTAL = r"\b(accounts?|accts?|total|count|loans|volume|booked|number|n)\b"
 _NOT_A_COUNT = r"rate|pct|percent|%|cum|share|odds|amount"
 # For each field: what its heading tends to say, likeliest first, and what it never says.
 _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
@@ -23,6 +23,13 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
         (r"score|fico|vantage", r"\b(pd|probability|prob|bureau|points)\b"),
         r"last|current|date|band|\b(upper|high|max)\b",
     ),
+    "id": (
+        (
+            r"^(loan|account|acct|acc|contract|agreement|facility|application|app|listing) ?"
+            r"(id|identifier|no|nr|nbr|num|number|key|ref|reference|seq\w*( number)?)?$",
+        ),
+        r"amount",
+    ),
     "band_lower": ((r"\b(band|bucket|bin|range)\b", r"\b(min|lower|low|from)\b"), r"upper|max"),
     "default_date": (
         (
@@ -37,7 +44,7 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
         (
             r"\b(bad|default|defaulted|gbi?|target|event|outcome)\b",
             r"\b(loan|account) status\b|^status$",
-            r"status|\bflag\b|charged? ?off|\bclass\b",
+            r"status|\bflag\b|charged? ?off|\bclass\b|\bgood$",
         ),
         rf"\b{_DATE}$|{_NOT_A_COUNT}|months? to|marital|employ|verif",
     ),
@@ -46,10 +53,10 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
     "horizon_months": ((r"\bmob\b|months? on books?|\bloan age\b",), r"\d"),
     "bads": ((r"\b(bads|defaults|events)\b", r"\b(bad|default)"), f"{_NOT_A_COUNT}|non"),
     "goods": ((r"\b(goods?|non ?(default|event)s?)\b",), _NOT_A_COUNT),
-    "accounts": ((TOTAL,), f"{_NOT_A_COUNT}|bad|good|default|\\bid\\b"),
+    "accounts": ((_TOTAL,), f"{_NOT_A_COUNT}|bad|good|default|\\bid\\b"),
 }
 _FIGURE = re.compile(r"[-+]?[0-9][-0-9.,/: ]*%?")
-_OUTCOME = ("bad", "default_date", "months_to_default", "days_past_due")
+_OUTCOME = ("bad", "bads", "default_date", "months_to_default", "days_past_due")
 
 
 def words_of(heading: str) -> str:
@@ -76,15 +83,20 @@ def listing(headings: Sequence[str]) -> str:
 
 def looks_like_data(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
+    if sum(bool(likeliest(field, filled)) for field in _SIGNS) > 1:
+        return False
     return 3 * sum(bool(_FIGURE.fullmatch(cell[:100])) for cell in filled) >= len(filled)
 
 
 def lacking(
-    shapes: Sequence[Shape], found: Collection[str], headings: list[str], free: list[str]
+    shapes: Sequence[Shape], found: Mapping[str, str], headings: list[str], free: list[str]
 ) -> str:
-    """`free` are the headings that serve as nothing yet."""
+    """`found` gives each field's heading, and `free` are the headings that serve as nothing yet."""
     guesses = {f: h for f in _SIGNS if f not in found and (h := likeliest(f, free))}
-    if guesses.get("band_lower") == guesses.get("score"):
+    if "band_lower" in guesses and "bads" in {*found, *guesses}:
+        # Read as scores, lower edges would put a cutoff a band out where higher is riskier.
+        guesses.pop("score", None)
+    elif guesses.get("band_lower") == guesses.get("score"):
         guesses.pop("band_lower", None)
 
     def nearness(shape: Shape) -> tuple[int, int, int]:
@@ -103,18 +115,26 @@ def lacking(
     if shape.kind in ("dated", "duration"):
         offered += [field for field in ("month", "bad") if field in guesses.keys() - offered]
     if shape.kind in ("flagged", "arrears") and "report_month" not in offered:
-        offered += ["report_month"] if "id" in found and "report_month" in guesses else []
+        has_ids = "id" in {*found, *guesses}
+        offered += ["report_month"] if has_ids and "report_month" in guesses else []
+    if "id" in guesses and (
+        "id" in shape.fields and {"report_month", "horizon_months"} & {*offered, *found}
+    ):
+        offered.append("id")
 
     said = [f"there is no column for {', '.join(missing).replace(AGES, 'each age')}"]
     if options := [option_text(f"{field}_column", guesses[field]) for field in offered if field]:
         said.append(f"Likeliest: {' '.join(options)}")
+    flag = words_of(guesses.get("bad") or found.get("bad", ""))
+    if "horizon_months" in missing and (age := re.search(r"\b(\d{1,2}) ?(m|mob|months?)\b", flag)):
+        said.append(f"By its heading, the flag needs horizon_months={age[1]}")
     if "bad" in offered and "status" in words_of(guesses["bad"]):
         said.append("Say which statuses are bad with bad_value")
     if "default_date" in offered and "last" in words_of(guesses["default_date"]):
         said.append("A default comes some months after the last payment: add default_lag_months")
     if unguessed := [f for f in missing if f not in guesses and f != AGES]:
         said.append(f"Name yours with {', '.join(_ways(f, shape, found) for f in unguessed)}")
-    if sum(field in found or field in guesses for field in _OUTCOME) == 0 and len(shapes) > 1:
+    if {*found, *guesses}.isdisjoint([*_OUTCOME, AGES]) and len(shapes) > 1:
         return f"{'. '.join(said)}. {listing(headings)}; {describe(shapes)}"
     return f"{'. '.join(said)}. {listing(headings)}"
 

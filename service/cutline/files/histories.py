@@ -188,7 +188,7 @@ def _follow(
 ) -> list[int]:
     bad, by_calendar = records.columns["bad"], "report_month" in records.columns
     first, last, known = loans.least(time), loans.most(time), ~np.isnan(bad)
-    opened = merged.get("month", first if by_calendar else np.zeros(loans.count))
+    opened = merged.get("month", first - 1 if by_calendar else np.zeros(loans.count))
     origin = opened if by_calendar else np.zeros(loans.count)
     age = time - origin[loans.of_row]
     records.refuse("report_month", age < 0, "it is before the loan's month")

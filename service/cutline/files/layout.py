@@ -61,6 +61,8 @@ class Layout:
     # The column that `where` names, and others that might tell segments apart.
     segment: int | None
     spare: list[int]
+    # Where no column is known to hold ids, one whose heading suggests it.
+    likely_id: int | None
 
     @property
     def values(self) -> set[int]:
@@ -73,7 +75,7 @@ class Layout:
     @property
     def labels(self) -> set[int]:
         labels = {at for field, at in self.fields.items() if field in LABEL_FIELDS}
-        return labels | {*self.spare, *([] if self.segment is None else [self.segment])}
+        return labels | {at for at in (*self.spare, self.segment, self.likely_id) if at is not None}
 
 
 def _key(heading: str) -> str:
@@ -166,7 +168,15 @@ class Wanted:
                 )
         others = [at for at, h in enumerate(headings) if h and at not in {*taken, *ages.values()}]
         spare = others[:_MOST_SPARE] if self.spare else []
-        return Layout(shape, header.number, headings, fields, features, ages, segment, spare)
+        likely_id = None
+        if shape.kind not in ("counts", "triangle") and "id" not in fields and not self.no_ids:
+            guess = hints.likeliest(
+                "id", [h for at, h in enumerate(headings) if at not in fields.values()]
+            )
+            likely_id = headings.index(guess) if guess else None
+        return Layout(
+            shape, header.number, headings, fields, features, ages, segment, spare, likely_id
+        )
 
     def _find(self, headings: list[str]) -> dict[str, list[int]]:
         keys = [_key(heading) for heading in headings]
@@ -190,7 +200,11 @@ class Wanted:
 
     def lacking(self, headings: list[str]) -> str:
         found = self._find(headings)
-        if not found and not self.given_header and hints.looks_like_data(headings):
+        if (
+            found.keys() <= self.named.keys()
+            and not self.given_header
+            and hints.looks_like_data(headings)
+        ):
             return (
                 f"there seems to be no header, as the file begins {quote(','.join(headings))}. "
                 "Name its columns in order with the option header, as in score,,bad"
@@ -204,7 +218,8 @@ class Wanted:
                 return f"{_no_column(f'{field}_column', name, headings)}{offer}"
         asked = tuple((field,) for field in sorted(self.asked))
         possible = [replace(s, needs=tuple(dict.fromkeys(s.needs + asked))) for s in self.shapes]
-        return hints.lacking(possible, self._known(found), headings, free)
+        known = {f: headings[found[f][0]] if f in found else "" for f in self._known(found)}
+        return hints.lacking(possible, known, headings, free)
 
     def _segment(self, headings: list[str]) -> int | None:
         if self.options.where is None:

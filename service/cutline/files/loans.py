@@ -1,5 +1,6 @@
 """From a lender's loan records to one row a loan, with its months to default and its age."""
 
+import re
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from cutline import limits
 from cutline.errors import InputError
+from cutline.files.hints import words_of
 from cutline.files.histories import one_row_a_loan
 from cutline.files.records import Records
 from cutline.files.wording import counted, option_text
@@ -17,6 +19,7 @@ from cutline.stats.types import Floats, Mask
 BAD_DAYS_PAST_DUE = 90
 # Fewer loans than this show no pattern.
 _FEW = 3
+_ENDINGS = r"\b(clos|end\b|last\b|terminat)"
 
 
 @dataclass(frozen=True)
@@ -104,6 +107,11 @@ def _tape(records: Records) -> Followed:
     bad = columns["bad"] == 1 if "bad" in columns else ~np.isnan(months)
     if "bad" not in columns and records.options.no_default_value is None:
         _refuse_stand_in(records, name, months)
+    if "bad" not in columns and re.search(_ENDINGS, words_of(records.headings.get(name, ""))):
+        records.warnings.append(
+            f"Every loan with a value in column {records.heading(name)} was counted as bad. If "
+            "loans that were repaid have one too, name the status with bad_column."
+        )
     if dated:
         records.refuse(name, bad & (months < 0), "the loan went bad before its month")
     as_of = _as_of(records, months, bad)

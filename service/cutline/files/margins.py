@@ -12,7 +12,8 @@ _WORD = r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|gesamtergebni
 TOTALS = rf"(?i)^\s*({_WORD}(\s*:|\s.*)?|.*\d\S*\s{_WORD})\s*$"
 # The fields that say what a row is about. No value of theirs looks like a totals label.
 KEYS = ("month", "band_lower", "score")
-_TITLE = re.compile(r"[-=*\s]*[^\W\d_]{3,}(:|[\s:]+[-\w/]+)?[-=*\s]*")
+# "Cards", "Vintage 2022-01", "Q1 2022" and "2023 bookings", but not an id or a mistyped number.
+_TITLE = re.compile(r"[-=*\s]*([^\W\d_]{3,}:?|(?=.*[^\W\d_])\w[-\w/]*[\s:]+\w[-\w/ ]*)[-=*\s]*")
 
 
 def is_totals_label(cell: Cell) -> bool:
@@ -87,7 +88,7 @@ class Margins:
             and self.width > 1
             and self.id not in self.may_stand_alone - {None}
         ):
-            signs.append(rf'^{edge}("[^"\n]*\pL\pL[^"\n]*"|[^{mark}\n]*\pL\pL[^{mark}\n]*){edge}$')
+            signs.append(rf'^{edge}("[^"\n]*\pL[^"\n]*"|[^{mark}\n]*\pL[^{mark}\n]*){edge}$')
         if gaps.intersection(self.keys):
             signs.append(r"(?i:tota|sum|gesamt|overall)")
         lines = pl.Series([block.removesuffix("\n")])

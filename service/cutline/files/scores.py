@@ -89,7 +89,7 @@ def _judge(records: Records, followed: Followed) -> None:
     elif followed.ages is None and "months_observed" not in records.headings:
         records.notes.append("With no months, a good loan that ended sooner could not be judged.")
     elif "report_month" in records.headings:
-        records.notes.append("With no month_column, a loan's age counts from its first row.")
+        records.notes.append("With no month_column, a loan's age counts its first row as month 1.")
     observed = columns["months_observed"]
     columns["bad"] = outcome_at(horizon, columns["months_to_default"], observed)
     if len(records) and np.isnan(columns["bad"]).all():
@@ -188,6 +188,7 @@ def read_score_column(path: Path, options: ReadOptions) -> tuple[Floats, Floats 
             raise InputError(
                 f"row {records.row(~valid)}, column {field}: the value is empty or negative"
             )
+    records.notes += records.warnings
     weights = np.sum([columns[field] for field in amounts], axis=0) if amounts else None
     return columns["score"], weights, _reading(table)
 
@@ -211,4 +212,4 @@ def read_features(
         if name.startswith(FEATURE)
     }
     loans = records.pick("row_number", "holdout", "bad", "weight")
-    return FeatureRows(features=values, **loans), _reading(table)
+    return FeatureRows(features=values, warnings=records.warnings, **loans), _reading(table)

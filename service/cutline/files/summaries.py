@@ -95,7 +95,8 @@ def _unfold(records: Records) -> None:
     bads = np.column_stack(
         [_from_rate(records, name) if rates else columns[name] for name in names]
     )
-    month = np.unique(columns.get("month", np.zeros(len(bads))), return_inverse=True)[1]
+    # Without months, each row has reached the ages that it fills.
+    month = np.unique(columns.get("month", np.arange(len(bads))), return_inverse=True)[1]
     reached = np.zeros((month.max() + 1, len(names)), dtype=bool)
     np.logical_or.at(reached, month, ~np.isnan(bads))
     # A pivot table leaves a band blank until its first bad.

@@ -24,7 +24,7 @@ from cutline.files.records import Records, number_ids
 from cutline.files.segments import keep_segment
 from cutline.files.shapes import AGES
 from cutline.files.totals import drop_subtotals, refuse_other_header, trim_margins
-from cutline.files.wording import MISSING, printable, quote
+from cutline.files.wording import MISSING, option_text, printable, quote
 from cutline.files.workbook import refuse_uncalculated
 
 _COUNTS = ("goods", "bads", "accounts", "applications", AGES)
@@ -93,9 +93,30 @@ class _Typing:
         if "id" in cells:
             self.records.ids, columns["id"] = number_ids(_ids(cells["id"]))
         self._dates()
+        self._doubt_rows_are_loans()
         features = self._numbers()
         self.records.headings = {field: column.heading for field, column in cells.items()}
         return Table(self.records, self.grid.layout.headings, self._reading(features))
+
+    def _doubt_rows_are_loans(self) -> None:
+        if "id" in self.cells or self.wanted.no_ids:
+            return
+        at, months = self.grid.layout.likely_id, self.columns.get("report_month")
+        advice = "name the loans' ids with id_column"
+        if at is not None and (ids := _ids(self.grid.column(at)).drop_nulls()).n_unique() < len(
+            ids
+        ):
+            heading = self.grid.layout.headings[at]
+            sign = f"{quote(heading)} has {ids.n_unique():,} different values in {len(ids):,} rows"
+            advice = f"give {option_text('id_column', heading)}"
+        elif months is not None and months.min() < months.max():
+            sign = f"{quote(self.cells['report_month'].heading)} has several months"
+        else:
+            return
+        advice = advice if "id" in self.shape.fields else "send one row for each"
+        self.records.warnings.append(
+            f"Each row was counted as a loan, but column {sign}. If a loan has several, {advice}."
+        )
 
     def _forget(self, field: str) -> None:
         del self.cells[field], self.places[field]

@@ -12,7 +12,8 @@ _LONGEST = 40
 _WHOLE = 300
 _MOST = 12
 _OFFER = re.compile(
-    r"(?<= )([a-z_]+_column|no_default_value|where)=((?:'[^']*'|\"'\")+|[^\s']*[^\s'.,])"
+    r"(?<= )([a-z_]+_column|no_default_value|horizon_months|where)="
+    r"((?:'[^']*'|\"'\")+|[^\s']*[^\s'.,])"
 )
 
 
