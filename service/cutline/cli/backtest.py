@@ -27,6 +27,13 @@ def backtest(
     behavioural: Annotated[
         bool, typer.Option("--behavioural", help="The same accounts recur every month.")
     ] = False,
+    feedback: Annotated[
+        Literal["all", "booked"],
+        typer.Option(help="With booked, a strategy sees only the outcomes of loans that it took."),
+    ] = "all",
+    guardrails: Annotated[
+        bool, typer.Option("--guardrails", help="Do not make a move that would wait for a person.")
+    ] = False,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
@@ -41,6 +48,8 @@ def backtest(
         accounting=accounting,
         use_initial_cutoff=use_initial_cutoff,
         behavioural=behavioural,
+        feedback=feedback,
+        guardrails=guardrails,
     )
     options = options_from_text(BacktestOptions, pairs)
     with source_at(url) as source, progress("Replaying") as advance:
@@ -49,7 +58,8 @@ def backtest(
 
 
 def print_backtest(answer: Json) -> None:
-    for ratio, results in groupby(answer["results"], key=lambda result: result["cost_ratio"]):
+    for ratio, grouped in groupby(answer["results"], key=lambda result: result["cost_ratio"]):
+        results = list(grouped)
         print_table(
             f"D/L = {ratio:g}, {answer['from']} to {answer['to']}, {answer['accounting']} cost",
             ("Strategy", "Cost>", "Saving>", "95% interval>", "Changes>", "Held>", "Finding"),
@@ -58,7 +68,7 @@ def print_backtest(answer: Json) -> None:
                     result["strategy"],
                     number(result["total_cost"], ",.0f"),
                     number(result["saving"], "+.1%"),
-                    " to ".join(f"{end:+.1%}" for end in result["saving_interval"] or ()) or "-",
+                    _span(result["saving_interval"]),
                     result["changes"],
                     result["held_reviews"],
                     result["finding"].replace("_", " "),
@@ -66,6 +76,26 @@ def print_backtest(answer: Json) -> None:
                 for result in results
             ],
         )
+        mending = number(results[-1]["mending"], "+.1%")
+        print_table(
+            f"Resetting static once saves {mending}",
+            ("Strategy", "Moving adds>", "By start month>", "Accepts>", "At least>", "Bad rate>"),
+            [
+                (
+                    result["strategy"],
+                    number(result["moving"], "+.1%"),
+                    _span(result["moving_range"]),
+                    number(result["acceptance_rate"], ".1%"),
+                    number(result["lowest_acceptance_rate"], ".1%"),
+                    number(result["bad_rate"], ".2%"),
+                )
+                for result in results
+            ],
+        )
         say("")
     for remark in answer["notes"]:
         say(f"Note: {remark}")
+
+
+def _span(ends: list[float] | None) -> str:
+    return " to ".join(f"{end:+.1%}" for end in ends or ()) or "-"

@@ -33,6 +33,8 @@ def run_demo(port: int | None) -> None:
     with TemporaryDirectory(prefix="cutline-demo-") as folder:
         # Whatever is configured, simulated loans never go into a lender's database.
         os.environ["CUTLINE_DATABASE_URL"] = f"sqlite:///{Path(folder) / 'demo.db'}"
+        for name in ("CUTLINE_NOTIFY_URLS", "CUTLINE_PUBLIC_URL"):
+            os.environ.pop(name, None)
         os.environ.setdefault("CUTLINE_LOG_LEVEL", "warning")
         with open_database() as db, progress("Simulating five years of loans"):
             load_portfolio(db)

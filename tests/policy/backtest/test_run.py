@@ -126,7 +126,7 @@ def test_mirrored_scores_give_the_same_backtest(accounting):
     for one, other in zip(ours.results, theirs.results, strict=True):
         assert one.total_cost == pytest.approx(other.total_cost)
         assert one.saving_interval == pytest.approx(other.saving_interval)
-        assert one.verdict == other.verdict
+        assert one.verdict == other.verdict.replace("once, to -", "once, to ")
         assert [-used.cutoff for used in one.cutoffs] == [used.cutoff for used in other.cutoffs]
 
 

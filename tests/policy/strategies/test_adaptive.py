@@ -60,7 +60,9 @@ def test_with_no_cutoff_in_force_it_publishes_the_optimum():
 def test_staying_put_is_a_held_review_with_the_figures():
     (review,) = reviews_of(STABLE)
     assert (review.status, review.cutoff) == ("held", None)
-    assert review.reason == "620 is still the cheapest cutoff: break-even is at 621.7"
+    words, score = review.reason.rsplit(" ", 1)
+    assert words == "620 is still the cheapest cutoff: break-even is at"
+    assert float(score) == pytest.approx(650 + 70 * (np.log(20) - 3.4), abs=0.1)
 
 
 def test_it_moves_only_when_the_saving_covers_the_change_cost():
@@ -71,7 +73,8 @@ def test_it_moves_only_when_the_saving_covers_the_change_cost():
     (held,) = reviews_of(STABLE, 560, change_cost=1.01 * saving)
     assert held.status == "held"
     assert "moving from 560 to 620 is expected to save" in held.reason
-    assert f"a change cost of {1.01 * saving:,.0f}" in held.reason
+    # In words, money is for the book's own 1.2 million accounts a year.
+    assert f"a change cost of {round(1.2 * 1.01 * saving, -3):,.0f}" in held.reason
 
 
 def test_the_same_gap_moves_it_on_strong_evidence_and_not_on_weak():

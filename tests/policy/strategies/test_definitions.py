@@ -5,8 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cutline.policy.backtest.run import replay
+from cutline.policy.backtest.replay import Replayer
 from cutline.policy.fitting.evidence import evidence_for
+from cutline.policy.months import parse_month
 from cutline.policy.strategies.definitions import (
     advance,
     latest_outlook,
@@ -44,6 +45,10 @@ def lenders(draw):
     horizons = draw(st.sampled_from([None, [12], [3, 6, 12]]))
     cohorts = world.draw(draw(st.sampled_from([300, 3000, 50_000])), seed, horizons)
     return card, [cohort for cohort in cohorts if random.random() > 0.15]
+
+
+def replay(card, book, through):
+    return Replayer(card, book, through).every_strategy(parse_month(card.start_month))
 
 
 def in_full(review):

@@ -51,13 +51,11 @@ def _live_move(tx: Transaction, source: Publication) -> str:
     if live.cutoff == source.cutoff:
         return f"{basis} keeps the live cutoff at {new}"
     moved = f"{basis} moves the live cutoff from {live.as_cutoff} to {new}"
-    if tx.outlook is None or fit is None:
+    if tx.outlook is None or tx.mix is None or fit is None:
         return moved
     saving = tx.outlook.expect(live.as_cutoff).cost - tx.outlook.expect(new).cost
-    return (
-        f"{moved}, which is expected to {'save' if saving >= 0 else 'cost'} {money(abs(saving))} "
-        f"for {tx.card.population:,.0f} applicants"
-    )
+    yearly = money(abs(saving) * tx.mix.per_year / tx.card.population)
+    return f"{moved}, which is expected to {'save' if saving >= 0 else 'cost'} {yearly} a year"
 
 
 def adopt(tx: Transaction, source: Publication) -> None:

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,6 +42,14 @@ def cost_at(bands: Bands, curve: Floats, cutoff: Cutoff) -> float:
     return float(np.interp(declined, np.arange(len(curve)), curve))
 
 
+class Rates(NamedTuple):
+    acceptance: float
+    lowest: float
+    lowest_month: Month
+    # Among those accepted whose outcome is known.
+    bad: float | None
+
+
 class Ledger(ABC):
     """The months that can be costed, each with its cost at every level."""
 
@@ -50,13 +59,32 @@ class Ledger(ABC):
         months: range,
         curves: Mapping[Month, Floats],
         accounts: Sequence[Floats],
+        applicants: Sequence[Floats],
     ) -> None:
         self.card, self.months, self.curves = card, months, curves
         # [costed month, band]: the accounts whose outcomes the month's curve rests on.
         self._accounts = np.array(accounts).reshape(len(curves), len(card.bands))
+        self._applicants = np.array(applicants).reshape(self._accounts.shape)
 
-    def costs(self, cutoffs: Mapping[Month, Cutoff]) -> dict[Month, float]:
-        return {m: cost_at(self.card.bands, curve, cutoffs[m]) for m, curve in self.curves.items()}
+    def costs(
+        self, cutoffs: Mapping[Month, Cutoff], months: Sequence[Month] | None = None
+    ) -> dict[Month, float]:
+        chosen = self.curves if months is None else months
+        return {m: cost_at(self.card.bands, self.curves[m], cutoffs[m]) for m in chosen}
+
+    def rates(self, accepted: Floats) -> Rates:
+        taken, applied = (self._applicants * accepted).sum(axis=1), self._applicants.sum(axis=1)
+        monthly, (bads, known) = taken / np.maximum(applied, 1e-300), self._outcomes(accepted)
+        return Rates(
+            acceptance=float(taken.sum() / (applied.sum() or 1)),
+            lowest=float(monthly.min()),
+            lowest_month=list(self.curves)[int(monthly.argmin())],
+            bad=bads / known if known > 0 else None,
+        )
+
+    @abstractmethod
+    def _outcomes(self, accepted: Floats) -> tuple[float, float]:
+        """The bads among those accepted, and how many of those have an outcome."""
 
     def accepted(self, cutoffs: Mapping[Month, Cutoff]) -> Floats:
         """[costed month, band]: the share accepted."""
@@ -97,8 +125,13 @@ class RealisedLedger(Ledger):
             declining = np.append(0, np.cumsum((lost_profit * cohort.goods)[::sign]))
             accepting = np.append(np.cumsum((default_loss * cohort.bads)[::-sign])[::-1], 0)
             curves[cohort.month] = declining + accepting
-        super().__init__(card, months, curves, [cohort.accounts for cohort in cohorts])
+        applied = ((c, book.population(c.month, c.month + c.horizon_months)) for c in cohorts)
+        applicants = [known.counts if known else c.accounts for c, known in applied]
+        super().__init__(card, months, curves, [cohort.accounts for cohort in cohorts], applicants)
         self._bads = np.array([cohort.bads for cohort in cohorts])
+
+    def _outcomes(self, accepted: Floats) -> tuple[float, float]:
+        return float((self._bads * accepted).sum()), float((self._accounts * accepted).sum())
 
     def saving_variance(self, declined: Floats) -> float:
         accounts = (declined**2 * self._accounts).sum(axis=0)
@@ -124,8 +157,15 @@ class PaperLedger(Ledger):
             if outlook := next(filter(None, outlooks), None):
                 shares = book.pooled_shares(card.horizon_months, outlook.fit.cohorts[-1].month)
                 self._years[year] = replace(outlook, shares=shares, mix=None)
-        accounts = [o.fit.goods + o.fit.bads for year, o in self._years.items() for _ in year]
-        super().__init__(card, months, spread_over_years(months, self._annual_curve), accounts)
+        monthly = [outlook for year, outlook in self._years.items() for _ in year]
+        curves = spread_over_years(months, self._annual_curve)
+        accounts = [outlook.fit.goods + outlook.fit.bads for outlook in monthly]
+        super().__init__(card, months, curves, accounts, [outlook.shares for outlook in monthly])
+        self._p_bad = np.array([outlook.p_bad for outlook in monthly])
+
+    def _outcomes(self, accepted: Floats) -> tuple[float, float]:
+        taken = self._applicants * accepted
+        return float((taken * self._p_bad).sum()), float(taken.sum())
 
     def _annual_curve(self, year: range) -> Floats | None:
         outlook = self._years.get(year)

@@ -10,6 +10,7 @@ from cutline.policy.fitting.evidence import CutoffFields
 MOST_COST_RATIOS = 20
 
 Accounting: TypeAlias = Literal["realised", "paper"]
+Feedback: TypeAlias = Literal["all", "booked"]
 Finding: TypeAlias = Literal[
     "baseline", "saves", "loses", "within_noise", "no_difference", "unknown", "yardstick"
 ]
@@ -41,6 +42,10 @@ class BacktestOptions(_Period):
     behavioural: Flag = Field(
         False, description="The same accounts recur every month, which widens realised intervals."
     )
+    feedback: Feedback = Field(
+        "all", description="`booked` shows a strategy only the outcomes of those it would accept."
+    )
+    guardrails: Flag = Field(False, description="A move that would wait for a person is not made.")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -69,8 +74,21 @@ class StrategyResult(Record):
     total_cost: float
     saving: float | None = Field(description="As a share of static's cost. Null if that is zero.")
     saving_interval: tuple[float, float] | None = Field(description="95%.")
+    saving_range: tuple[float, float] | None = Field(
+        description="The least and the most, had it started in this month or the next eleven."
+    )
+    mending: float | None = Field(
+        description="The part of the saving that comes of resetting static once, to the optimum "
+        "of the year before the start."
+    )
+    moving: float | None = Field(description="The rest: what moving adds to that fixed cutoff.")
+    moving_range: tuple[float, float] | None = Field(description="Over the same start months.")
     finding: Finding
     verdict: str = Field(description="The finding in a sentence.")
+    acceptance_rate: float = Field(description="Of applicants where known, and else of accounts.")
+    lowest_acceptance_rate: float
+    lowest_acceptance_month: str
+    bad_rate: float | None = Field(description="Among the accounts that it accepted.")
     cost_by_year: list[YearCost]
     cutoffs: list[CutoffUsed] = Field(description="The first in force, and each change.")
     changes: int
@@ -85,6 +103,7 @@ class Backtest(_Period):
     from_month: str = Field(alias="from")
     to_month: str = Field(alias="to")
     accounting: Accounting
+    feedback: Feedback
     months_costed: int
     results: list[StrategyResult]
     notes: list[str] = Field(description="What the figures can and cannot show.")

@@ -1,56 +1,26 @@
 """Replay every strategy over a book with the job's own code, and compare what each one cost."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable
 
 from cutline import limits
 from cutline.errors import ConflictError, InputError
-from cutline.policy.backtest.accounting import Ledger, PaperLedger, RealisedLedger, blocks
+from cutline.policy.backtest.accounting import Ledger, PaperLedger, RealisedLedger
+from cutline.policy.backtest.comparison import Comparison, Start
+from cutline.policy.backtest.replay import Replay, Replayer
 from cutline.policy.backtest.results import (
     Backtest,
     BacktestOptions,
-    CutoffUsed,
-    Finding,
     StrategyResult,
-    YearCost,
 )
 from cutline.policy.book.book import Book
-from cutline.policy.fitting.line import Z_95
 from cutline.policy.months import Month, format_month, parse_month
-from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.policy.strategies.definitions import advance, strategies_of
-from cutline.policy.strategies.schedule import Review
 
-
-@dataclass(frozen=True)
-class Replay:
-    """One strategy's reviews, and the cutoff in force in each month that had one."""
-
-    reviews: Sequence[Review]
-    cutoffs: Mapping[Month, Cutoff]
-
-
-def replay(card: Scorecard, book: Book, through: Month) -> dict[str, Replay]:
-    """What the job would have done with every strategy, from `start_month` on."""
-    months = range(parse_month(card.start_month), through + 1)
-    static: Mapping[Month, Cutoff] = {}
-    if card.initial_cutoff is not None:
-        static = dict.fromkeys(months, card.bands.at_score(card.initial_cutoff))
-    replays = {}
-    for name, strategy in strategies_of(card).items():
-        reviews = advance(card, book, strategy, through, static_at=static.get)
-        published = {review.month: review.cutoff for review in reviews}
-        cutoffs, own = {}, None
-        for month in months:
-            own = published.get(month) or own
-            if cutoff := own or static.get(month):
-                cutoffs[month] = cutoff
-        replays[name] = Replay(reviews, cutoffs)
-        if strategy.is_static:
-            static = cutoffs
-    return replays
+# A verdict must hold for a start in any month of a year. Under `booked` each start needs a book and
+# a filter of its own, so fewer are tried.
+_LATER_STARTS = {"all": range(1, 12), "booked": range(4, 12, 4)}
 
 
 def run_backtest(
@@ -81,16 +51,24 @@ def run_backtest(
                 f"no cohort from {_span(months)} has {needed} at {card.horizon_months} months"
             )
         costed = range(months.start, max(ledger.curves) + 1)
-        replays = replay(at_ratio, book, costed[-1])
-        replays["hindsight"] = Replay([], ledger.hindsight())
-        comparison = _Comparison(ratio, ledger, costed, replays["static"], recurrence)
-        results += [comparison.result(name, run) for name, run in replays.items()]
+        replayer = Replayer(at_ratio, book, costed[-1], options.feedback, options.guardrails)
+        later = [k for k in _LATER_STARTS[options.feedback] if 2 * k <= len(costed)]
+        runs = [replayer.every_strategy(m) for m in (start, *(costed.start + k for k in later))]
+        firsts = [costed.start, *(costed.start + k for k in later)]
+        starts = [
+            Start(ledger, book, range(first, costed.stop), replays)
+            for first, replays in zip(firsts, runs, strict=True)
+        ]
+        comparison = Comparison(ratio, ledger, starts, recurrence)
+        results += [comparison.result(name, run) for name, run in runs[0].items()]
+        results.append(comparison.result("hindsight", Replay([], ledger.hindsight())))
         if on_progress:
             on_progress(done, len(priced))
     return Backtest(
         from_month=format_month(costed.start),
         to_month=format_month(costed[-1]),
         accounting=options.accounting,
+        feedback=options.feedback,
         months_costed=len(ledger.curves),
         results=results,
         notes=_notes(card, options, asked, costed, ledger),
@@ -140,91 +118,6 @@ def _at_each_ratio(card: Scorecard, options: BacktestOptions) -> dict[float, Sco
     return cards
 
 
-class _Comparison:
-    """Strategies against `static`, at one cost ratio."""
-
-    def __init__(
-        self, ratio: float, ledger: Ledger, months: range, static: Replay, recurrence: int
-    ) -> None:
-        self._ratio, self._ledger, self._months = ratio, ledger, months
-        self._recurrence = recurrence
-        self._static_cost = sum(ledger.costs(static.cutoffs).values())
-        self._static_accepted = ledger.accepted(static.cutoffs)
-
-    def result(self, name: str, run: Replay) -> StrategyResult:
-        costs = self._ledger.costs(run.cutoffs)
-        total = sum(costs.values())
-        declined = self._static_accepted - self._ledger.accepted(run.cutoffs)
-        variance = self._ledger.saving_variance(declined)
-        saving = 1 - total / self._static_cost if self._static_cost > 0 else None
-        interval = None
-        # Hindsight is chosen on the very outcomes that cost it, so it has no honest interval.
-        if saving is not None and variance is not None and name != "hindsight":
-            reach = Z_95 * math.sqrt(variance * self._recurrence) / self._static_cost
-            interval = (saving - reach, saving + reach)
-        finding, verdict = _judge(name, saving, interval)
-        if unseen := self._ledger.unseen_months(declined):
-            verdict += (
-                f" In {unseen} of {len(costs)} months it differs from static on scores with no "
-                "booked accounts, whose risk was not observed."
-            )
-        cutoffs = self._cutoffs_used(run)
-        statuses = [review.status for review in run.reviews if review.month in self._months]
-        return StrategyResult(
-            cost_ratio=self._ratio,
-            strategy=name,
-            total_cost=total,
-            saving=saving,
-            saving_interval=interval,
-            finding=finding,
-            verdict=verdict,
-            cost_by_year=[_year_cost(year, costs) for year in blocks(self._months, 12)],
-            cutoffs=cutoffs,
-            changes=len(cutoffs) - 1,
-            held_reviews=statuses.count("held"),
-            missed_reviews=statuses.count("gap") + statuses.count("waiting"),
-            unseen_months=unseen,
-        )
-
-    def _cutoffs_used(self, run: Replay) -> list[CutoffUsed]:
-        used, last = [], None
-        for month in self._months:
-            cutoff = run.cutoffs.get(month)
-            if cutoff and cutoff != last:
-                last = cutoff
-                used.append(CutoffUsed.of(cutoff, effective_month=format_month(month)))
-        return used
-
-
-def _year_cost(year: range, costs: Mapping[Month, float]) -> YearCost:
-    known = [costs[month] for month in year if month in costs]
-    return YearCost(
-        from_month=format_month(year[0]),
-        to_month=format_month(year[-1]),
-        cost=sum(known) if known else None,
-    )
-
-
-def _judge(
-    name: str, saving: float | None, interval: tuple[float, float] | None
-) -> tuple[Finding, str]:
-    if name == "static":
-        return "baseline", "The baseline: one cutoff throughout."
-    if name == "hindsight":
-        return "yardstick", "A yardstick: each half-year's best cutoff, known only afterwards."
-    if saving is None:
-        return "unknown", "Static cost nothing, so a saving cannot be given as a share of it."
-    change = f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'} than static"
-    if interval is None:
-        return "unknown", f"Cost {change}, on a fit that has no standard errors."
-    low, high = interval
-    if low == high == 0:
-        return "no_difference", "Treated every known account as static did."
-    if low <= 0 <= high:
-        return "within_noise", f"Cost {change}, which is within noise: chance could explain it."
-    return "saves" if low > 0 else "loses", f"Cost {change}, which is more than noise."
-
-
 def _span(months: range) -> str:
     return f"{format_month(months[0])} to {format_month(months[-1])}"
 
@@ -248,6 +141,13 @@ def _notes(
                 "The intervals treat accounts as independent. They are too narrow if the same "
                 "accounts recur every month: set behavioural for that."
             )
+    if options.feedback == "all":
+        notes.append(
+            "Each strategy saw the outcomes of loans that it would have declined, which flatters "
+            "it. Set feedback to booked to show it only its own."
+        )
+    if options.guardrails:
+        notes.append("A move that would have waited for a person was not made, and counts as held.")
     if asked.start < parse_month(card.start_month):
         notes.append(f"Reviews start in {format_month(asked.start)}, ahead of start_month.")
     if costed.start > asked.start:

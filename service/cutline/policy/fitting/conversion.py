@@ -19,9 +19,8 @@ class Conversion:
 
     power: float
     cohorts: int
-    # Both are variances of ln(power): of this estimate, and between cohorts beyond chance.
+    # Of ln(power).
     sampling_variance: float
-    cohort_variance: float
 
 
 def learn_conversion(
@@ -49,13 +48,13 @@ def learn_conversion(
         power=max(float(full_hazard / early_hazard), 1.0),
         cohorts=len(recent),
         sampling_variance=(1 - share) / float(early.sum()) + cohort_variance / len(recent),
-        cohort_variance=cohort_variance,
     )
 
 
 def recent_pairs(book: Book, short: int, full: int, through: Month) -> Floats:
     """[cohort, (early bads, all bads, accounts), band], of those posted at both horizons."""
-    months, counts = book.kept(("pairs", short, full), lambda: _pairs(book, short, full))
+    key = ("pairs", short, full, len(book.months(full)))
+    months, counts = book.kept(key, lambda: _pairs(book, short, full))
     end = bisect_right(months, through)
     return counts[max(end - _COHORTS, 0) : end]
 

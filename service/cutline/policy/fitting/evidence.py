@@ -9,6 +9,7 @@ from pydantic import Field
 
 from cutline.policy.book.applicants import Mix
 from cutline.policy.fields import Record
+from cutline.policy.fitting.explanation import Tracking, explain
 from cutline.policy.fitting.line import Fit
 from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.fitting.outlook import Outlook
@@ -96,6 +97,7 @@ class Evidence(Record):
     warnings: list[str] = []
     mix: Mix | None = Field(None, description="The months and counts that give `shares`.")
     horizon_months: int | None = Field(None, description="The full horizon of its bad rates.")
+    tracking: Tracking | None = Field(None, description="The months that moved a tracked line.")
 
 
 class CutoffFields(Record):
@@ -170,5 +172,6 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
         outside_observed_range=outside,
         warnings=warnings,
         mix=outlook.mix,
+        tracking=explain(outlook, cutoff),
         horizon_months=outlook.horizon_months,
     )

@@ -11,6 +11,7 @@ from cutline import limits
 from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
+from cutline.policy.fitting.hazards import Recent
 from cutline.policy.fitting.line import Fit, Line
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands, Cutoff
@@ -38,8 +39,7 @@ class Outlook:
     shares: Floats
     costs: Costs
     population: float
-    # Cohorts short of the full horizon that a tracked line has also drawn on.
-    immature: tuple[Cohort, ...] = ()
+    recent: Recent | None = None
     # Where the shares come from, and the full horizon.
     mix: Mix | None = None
     horizon_months: int | None = None
@@ -57,6 +57,10 @@ class Outlook:
 
     def p_bad_at(self, scores: Floats) -> Floats:
         return -np.expm1(self.conversion * log_expit(self.line.log_odds(scores)))
+
+    @property
+    def immature(self) -> tuple[Cohort, ...]:
+        return self.recent.immature if self.recent else ()
 
     @cached_property
     def booked(self) -> Floats:
@@ -139,7 +143,7 @@ class Outlook:
 
 
 def outlook_for(
-    card: Scorecard, book: Book, fit: Fit, month: Month, immature: tuple[Cohort, ...] = ()
+    card: Scorecard, book: Book, fit: Fit, month: Month, recent: Recent | None = None
 ) -> Outlook:
     """At a constant default rate, on the applicants that a review in this month may see."""
     newest, full = fit.cohorts[-1], card.horizon_months
@@ -148,5 +152,5 @@ def outlook_for(
     shares = mix.shares if mix else np.zeros(len(book.bands))
     conversion = full / newest.horizon_months
     return Outlook(
-        book.bands, fit, conversion, shares, card.costs, card.population, immature, mix, full
+        book.bands, fit, conversion, shares, card.costs, card.population, recent, mix, full
     )

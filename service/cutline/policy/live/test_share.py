@@ -2,13 +2,15 @@
 
 from hashlib import blake2b
 
+import numpy as np
 from pydantic import Field
 
 from cutline.policy.book.applicants import Mix
 from cutline.policy.fields import Record
 from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.bands import Bands, Cutoff
 from cutline.policy.scorecard.settings import TestShare
+from cutline.stats.types import Floats
 
 
 class TestShareCost(Record):
@@ -32,13 +34,17 @@ def is_drawn(share: TestShare, key: bytes, ticket: str) -> bool:
     return int.from_bytes(digest) < share.rate * 2**64
 
 
+def near_misses(share: TestShare, bands: Bands, cutoff: Cutoff) -> Floats:
+    """The part of each band that the test share draws from."""
+    if cutoff.score is None:
+        return np.zeros(len(bands))
+    reach = Cutoff(cutoff.score - bands.sign * share.points, None)
+    return bands.accepted(reach) - bands.accepted(cutoff)
+
+
 def yearly_cost(share: TestShare, cutoff: Cutoff, outlook: Outlook) -> TestShareCost | None:
     """None while only booked accounts are known, and none of them is a near miss."""
-    bands, mix = outlook.bands, outlook.mix
-    reach = (
-        cutoff if cutoff.score is None else Cutoff(cutoff.score - bands.sign * share.points, None)
-    )
-    near = outlook.shares * (bands.accepted(reach) - bands.accepted(cutoff))
+    mix, near = outlook.mix, outlook.shares * near_misses(share, outlook.bands, cutoff)
     if mix is None or (mix.source == "accounts" and not near.any()):
         return None
     accepts = share.rate * mix.per_year * near

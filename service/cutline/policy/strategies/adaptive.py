@@ -16,8 +16,8 @@ from cutline.policy.strategies.schedule import Review
 # Without a `change_cost`, a change must save this share of the expected cost.
 _CHANGE_COST_SHARE = 0.001
 # The saving must cover the change cost with this many standard errors to spare. Costs are
-# about quadratic, so break-even must then lie a whole standard error from the cutoff.
-_MARGIN = 0.5
+# about quadratic, so break-even must then lie 1.2 standard errors from the cutoff.
+_MARGIN = 0.6
 # Scores count as booked from where this many bads should have been seen. Beyond that, a step may
 # go on until the odds have halved, and then it waits for outcomes.
 _BOOKED_BADS = 5
@@ -72,11 +72,12 @@ def weigh_move(card: Scorecard, outlook: Outlook, in_force: Cutoff) -> Verdict:
     error = math.sqrt(outlook.saving_variance(moved) or 0)
     change_cost = _CHANGE_COST_SHARE * abs(cost) if card.change_cost is None else card.change_cost
     needed = change_cost + _MARGIN * error
+    year = outlook.mix.per_year / outlook.population if outlook.mix else 1
     reason = (
-        f"moving from {in_force} to {target} is expected to save {money(saving)} of "
-        f"{money(cost)}, which is {'more' if saving > needed else 'no more'} than the "
-        f"{money(needed)} that a change needs (a change cost of {money(change_cost)}, "
-        f"and {money(_MARGIN * error)} for the estimate's error)"
+        f"moving from {in_force} to {target} is expected to save {money(saving * year)} a year, "
+        f"which is {'more' if saving > needed else 'no more'} than the {money(needed * year)} that "
+        f"a change needs (a change cost of {money(change_cost * year)}, and "
+        f"{money(_MARGIN * error * year)} for the estimate's error)"
     )
     if target != outlook.optimum:
         reason += f". The line favours {outlook.optimum}, but too few outcomes are known there"
@@ -129,4 +130,5 @@ def _nothing_to_gain(outlook: Outlook, in_force: Cutoff) -> str:
 
 
 def money(amount: float) -> str:
-    return f"{amount:,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"
+    """To three figures, since more would claim too much."""
+    return f"{float(f'{amount:.3g}'):,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"

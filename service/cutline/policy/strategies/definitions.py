@@ -38,7 +38,7 @@ def strategies_of(card: Scorecard) -> dict[str, Strategy]:
         Strategy("semiannual", 6, full, card.fit),
         Strategy("annual_6m", 12, short, card.fit),
         Strategy("semiannual_6m", 6, short, card.fit),
-        Strategy("adaptive", 1, full, card.fit, "learned"),
+        Strategy("adaptive", 1, full, card.fit),
         *(
             Strategy(
                 name, own.every_months, own.horizon_months, own.fit or card.fit, own.conversion
@@ -67,11 +67,12 @@ def advance(
     own: Cutoff | None = None,
     last_made: Month | None = None,
     static_at: Callable[[Month], Cutoff | None] = lambda _: None,
+    reviewer: Reviewer | None = None,
 ) -> list[Review]:
     """Bring a strategy up to a month, from its `own` cutoff and the last review it made."""
     return run_reviews(
         open_months(card, strategy, through, own, last_made),
-        reviewer_of(card, book, strategy),
+        reviewer or reviewer_of(card, book, strategy),
         own=own,
         fallback=static_at,
         once=strategy.is_static,

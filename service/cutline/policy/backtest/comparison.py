@@ -1,0 +1,179 @@
+"""Each strategy against `static`, at one cost ratio, and the verdict on it."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from cutline.policy.backtest.accounting import Ledger, blocks
+from cutline.policy.backtest.replay import Replay
+from cutline.policy.backtest.results import CutoffUsed, Finding, StrategyResult, YearCost
+from cutline.policy.book.book import Book
+from cutline.policy.fitting.line import Z_95
+from cutline.policy.months import Month, format_month
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.policy.strategies.definitions import outlook_of
+
+Range = tuple[float, float]
+
+_POOLED_MONTHS = 12
+
+
+def well_set(card: Scorecard, book: Book, month: Month) -> Cutoff | None:
+    """The optimum of the last year of cohorts that a review in this month may see."""
+    full = card.horizon_months
+    newest = book.newest_month(full, month - full - card.reporting_lag_months)
+    pooled = card.fit.model_copy(update={"window_months": _POOLED_MONTHS})
+    outlook = None if newest is None else outlook_of(card, book, newest, full, pooled, month)
+    return outlook.optimum if outlook else None
+
+
+class Start:
+    """Savings from one start month on, as shares of static's cost."""
+
+    def __init__(
+        self, ledger: Ledger, book: Book, months: range, replays: Mapping[str, Replay]
+    ) -> None:
+        self.months, self.replays, self._ledger = months, replays, ledger
+        self._costed = [m for m in ledger.curves if m in months and m in replays["static"].cutoffs]
+        self.static_cost = self._cost(replays["static"].cutoffs)
+        self.fixed = well_set(ledger.card, book, self._costed[0]) if self._costed else None
+        self.mending = self.saving(dict.fromkeys(months, self.fixed)) if self.fixed else None
+
+    def saving(self, cutoffs: Mapping[Month, Cutoff]) -> float | None:
+        return 1 - self._cost(cutoffs) / self.static_cost if self.static_cost > 0 else None
+
+    def _cost(self, cutoffs: Mapping[Month, Cutoff]) -> float:
+        return sum(self._ledger.costs(cutoffs, self._costed).values())
+
+
+class Comparison:
+    """The first of `starts` is the backtest itself. The others show what it owes to its start."""
+
+    def __init__(
+        self, ratio: float, ledger: Ledger, starts: Sequence[Start], recurrence: int
+    ) -> None:
+        self._ratio, self._ledger, self._starts = ratio, ledger, starts
+        self._recurrence, self._months = recurrence, starts[0].months
+        self._static_accepted = ledger.accepted(starts[0].replays["static"].cutoffs)
+
+    def result(self, name: str, run: Replay) -> StrategyResult:
+        ledger, first = self._ledger, self._starts[0]
+        costs, accepted = ledger.costs(run.cutoffs), ledger.accepted(run.cutoffs)
+        declined, saving = self._static_accepted - accepted, first.saving(run.cutoffs)
+        variance, interval = ledger.saving_variance(declined), None
+        # Hindsight is chosen on the very outcomes that cost it, so it has no honest interval.
+        if saving is not None and variance is not None and name != "hindsight":
+            reach = Z_95 * math.sqrt(variance * self._recurrence) / first.static_cost
+            interval = (saving - reach, saving + reach)
+        saving_range, moving_range = self._ranges(name)
+        mending = None if name == "static" else first.mending
+        moving = None if saving is None or mending is None else saving - mending
+
+        finding, verdict = _judge(name, saving, interval, saving_range)
+        if first.fixed and mending and moving is not None and moving_range:
+            verdict += _split(first.fixed, mending, moving, moving_range)
+        elif moving_range and finding in ("saves", "loses"):
+            verdict += " Static was well set, so that is the effect of moving."
+        if unseen := ledger.unseen_months(declined):
+            verdict += (
+                f" In {unseen} of {len(costs)} months it differs from static on scores with no "
+                "booked accounts, whose risk was not observed."
+            )
+        cutoffs, rates = self._cutoffs_used(run), ledger.rates(accepted)
+        statuses = [review.status for review in run.reviews if review.month in self._months]
+        return StrategyResult(
+            cost_ratio=self._ratio,
+            strategy=name,
+            total_cost=sum(costs.values()),
+            saving=saving,
+            saving_interval=interval,
+            saving_range=saving_range,
+            mending=mending,
+            moving=moving,
+            moving_range=moving_range,
+            finding=finding,
+            verdict=verdict,
+            acceptance_rate=rates.acceptance,
+            lowest_acceptance_rate=rates.lowest,
+            lowest_acceptance_month=format_month(rates.lowest_month),
+            bad_rate=rates.bad,
+            cost_by_year=[_year_cost(year, costs) for year in blocks(self._months, 12)],
+            cutoffs=cutoffs,
+            changes=len(cutoffs) - 1,
+            held_reviews=statuses.count("held"),
+            missed_reviews=statuses.count("gap") + statuses.count("waiting"),
+            unseen_months=unseen,
+        )
+
+    def _ranges(self, name: str) -> tuple[Range | None, Range | None]:
+        """Of the saving and of what moving adds, over the start months."""
+        savings, movings = [], []
+        for start in self._starts if name not in ("static", "hindsight") else ():
+            if (saving := start.saving(start.replays[name].cutoffs)) is not None:
+                savings.append(saving)
+                movings += [] if start.mending is None else [saving - start.mending]
+        return _range(savings), _range(movings)
+
+    def _cutoffs_used(self, run: Replay) -> list[CutoffUsed]:
+        used, last = [], None
+        for month in self._months:
+            cutoff = run.cutoffs.get(month)
+            if cutoff and cutoff != last:
+                last = cutoff
+                used.append(CutoffUsed.of(cutoff, effective_month=format_month(month)))
+        return used
+
+
+def _year_cost(year: range, costs: Mapping[Month, float]) -> YearCost:
+    known = [costs[month] for month in year if month in costs]
+    return YearCost(
+        from_month=format_month(year[0]),
+        to_month=format_month(year[-1]),
+        cost=sum(known) if known else None,
+    )
+
+
+def _range(values: Sequence[float]) -> Range | None:
+    return (min(values), max(values)) if values else None
+
+
+def _judge(
+    name: str, saving: float | None, interval: Range | None, over_starts: Range | None
+) -> tuple[Finding, str]:
+    if name == "static":
+        return "baseline", "The baseline: one cutoff throughout."
+    if name == "hindsight":
+        return "yardstick", "A yardstick: each half-year's best cutoff, known only afterwards."
+    if saving is None:
+        return "unknown", "Static cost nothing, so a saving cannot be given as a share of it."
+    change = f"{abs(saving):.1%} {'less' if saving >= 0 else 'more'} than static"
+    if interval is None:
+        return "unknown", f"Cost {change}, on a fit that has no standard errors."
+    low, high = interval
+    if low == high == 0:
+        return "no_difference", "Treated every known account as static did."
+    if low <= 0 <= high:
+        return "within_noise", f"Cost {change}, which is within noise: chance could explain it."
+    if over_starts and min(saving * end for end in over_starts) < 0:
+        return "within_noise", (
+            f"Cost {change}, but that depends on the month in which it starts: other starts "
+            f"save from {over_starts[0]:+.1%} to {over_starts[1]:+.1%}."
+        )
+    return "saves" if low > 0 else "loses", f"Cost {change}, which is more than noise."
+
+
+def _split(fixed: Cutoff, mending: float, moving: float, over_starts: Range) -> str:
+    low, high = over_starts
+    # Less than this would print as 0.0%.
+    least = 0.0005
+    judged = (
+        "moving pays"
+        if low > least
+        else "moving does not pay"
+        if high < least
+        else "moving may not pay"
+    )
+    return (
+        f" Resetting static once, to {fixed}, saves {mending:+.1%}. Moving adds {moving:+.1%} to "
+        f"that, and {low:+.1%} to {high:+.1%} over the start months, so {judged}."
+    )
