@@ -169,7 +169,7 @@ def test_a_one_under_a_heading_of_good_is_not_assumed_to_be_bad(scores):
 
 
 def test_the_reading_says_what_bad_value_left_as_good(scores):
-    text = table("score status", (1, "charged off"), (2, "Paid"), (3, "Default"), (4, "Late"))
+    text = table("score status", (1, "charged off\0"), (2, "Paid"), (3, "Default"), (4, "Late"))
     sample, reading = scores(text, bad_column="status", bad_value="Charged Off|Default")
     assert sample.bad.tolist() == [1, 0, 1, 0]
     assert "Counted as good: 'Paid', 'Late'." in reading.notes[0]

@@ -30,7 +30,7 @@ _OPTIONS = {"bad_value": 1.0, "good_value": 0.0, "exclude_value": _EXCLUDED}
 
 
 def plain_word(label: str) -> str:
-    word = " ".join(unicodedata.normalize("NFKC", label).casefold().split())
+    word = " ".join(unicodedata.normalize("NFKC", label).casefold().replace("\0", " ").split())
     whole = re.fullmatch(r"(-?[0-9]+)[.,]0+", word)
     return whole[1] if whole else word
 

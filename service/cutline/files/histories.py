@@ -14,6 +14,7 @@ from cutline.stats.types import Floats, Mask
 
 # No loan is 90 days past due sooner, so a table may start this long after a loan and miss nothing.
 _QUIET_MONTHS = 3
+_OLDEST = 1200
 # What a loan has once, whatever the row.
 _FIXED = ("month", "holdout", "profit")
 # What may be restated month by month. The first is the one that the loan was granted on.
@@ -29,11 +30,15 @@ def one_row_a_loan(records: Records) -> list[int] | None:
     ids = records.columns.get("id")
     if ids is None or not len(ids) or np.bincount(ids).max() == 1:
         return None
+    if (age := records.columns.get("horizon_months")) is not None:
+        valid = (age >= 0) & (age <= _OLDEST) & (age == np.floor(age))
+        records.refuse("horizon_months", ~valid, f"it is not a whole number from 0 to {_OLDEST}")
     loans = _Loans(records)
     month_moves = "month" in records.columns and loans.differ(records.columns["month"]).any()
     if month_moves and not _month_is_calendar(records, loans):
         return None
-    rows, time = len(records), _time(records)
+    rows = len(records)
+    time = records.columns.get("report_month", records.columns.get("horizon_months"))
     merged = _what_each_loan_is(records, loans, time)
     ages = None
     if records.kind in ("flagged", "arrears") and time is not None and loans.differ(time).any():
@@ -42,14 +47,10 @@ def one_row_a_loan(records: Records) -> list[int] | None:
         _worst_outcome(records, loans, merged)
     records.columns.clear()
     records.columns.update(merged)
+    is_pooled = ages is None and records.kind != "scores"
     records.notes.append(
         f"Rows that share {records.heading('id')} are one loan: {rows:,} rows gave "
-        f"{counted(loans.count, 'loan')}."
-        + (
-            ""
-            if ages is not None or records.kind == "scores"
-            else " A loan is bad if any row says so."
-        )
+        f"{counted(loans.count, 'loan')}.{' A loan is bad if any row says so.' * is_pooled}"
     )
     return ages
 
@@ -106,7 +107,7 @@ def _month_is_calendar(records: Records, loans: _Loans) -> bool:
     month, age = columns["month"], columns.get("horizon_months")
     followed = records.kind in ("flagged", "arrears", "scores")
     if followed and age is not None and not loans.differ(month - age).any():
-        columns["month"] = month - np.nan_to_num(age).astype(np.int64)
+        columns["month"] = month - age.astype(np.int64)
         records.notes.append(
             f"Column {records.heading('month')} moves on with {records.heading('horizon_months')}, "
             "so loans were taken to open that many months before it."
@@ -128,15 +129,6 @@ def _month_is_calendar(records: Records, loans: _Loans) -> bool:
     heading = option_text("report_month_column", records.headings.get("month", "month"))
     loans.only("month", advice=f"If that is each row's month, give {heading}. " * followed)
     return True
-
-
-def _time(records: Records) -> NDArray[Any] | None:
-    for name in ("report_month", "horizon_months"):
-        if (time := records.columns.get(name)) is not None:
-            wrong = ~((time >= 0) & (time == np.floor(time)))
-            records.refuse(name, wrong, "it is not a whole number of months")
-            return time
-    return None
 
 
 def _what_each_loan_is(

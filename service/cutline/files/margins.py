@@ -1,9 +1,12 @@
 """Rows that stand in a table without being data: section headings, footnotes and totals."""
 
 import re
+from functools import reduce
+from operator import and_
 
 import polars as pl
 
+from cutline.errors import InputError
 from cutline.files.layout import Cell, Layout, Row
 from cutline.files.wording import MISSING
 
@@ -14,6 +17,7 @@ TOTALS = rf"(?i)^\s*({_WORD}(\s*:|\s.*)?|.*\d\S*\s{_WORD})\s*$"
 KEYS = ("month", "band_lower", "score")
 # "Cards", "Vintage 2022-01", "Q1 2022" and "2023 bookings", but not an id or a mistyped number.
 _TITLE = re.compile(r"[-=*\s]*([^\W\d_]{3,}:?|(?=.*[^\W\d_])\w[-\w/]*[\s:]+\w[-\w/ ]*)[-=*\s]*")
+_MOST_LINES = 100_000
 
 
 def is_totals_label(cell: Cell) -> bool:
@@ -38,11 +42,11 @@ class Margins:
 
     def __init__(self, layout: Layout) -> None:
         self.width, fields = len(layout.headings), layout.fields
-        self.keys = [fields[key] for key in KEYS if key in fields]
-        self.id = fields.get("id")
-        # Alone in its row, "Charged Off" is a loan with no score, and an id a loan that is well.
-        self.may_stand_alone = {fields.get("bad")} if len(fields) < 3 else set()
-        self.may_stand_alone |= set() if self.keys else {self.id}
+        # The column of bands or scores, or else of months. A row of totals leaves it empty.
+        self.key = next((fields[key] for key in reversed(KEYS) if key in fields), None)
+        # Alone in its row, "Charged Off" may be a loan with no score, and an id one that is well.
+        alone = ["bad"] * (len(fields) < 3) + ["id"] * (self.key is None)
+        self.may_stand_alone = [fields[field] for field in alone if field in fields]
         # Each line of text, as one cell; and the numbers of the rows that are labelled as totals.
         self.lines: list[Row] = []
         self.totals: list[int] = []
@@ -51,45 +55,41 @@ class Margins:
         filled = row.filled
         if len(filled) != 1 or self.width == 1 or not isinstance(text := filled[0], str):
             return False
-        at = row.cells.index(text)
-        if at in self.may_stand_alone and len(row.cells) > 1:
-            return False
-        title = text.strip().casefold() not in MISSING and _TITLE.fullmatch(text[:200])
-        return is_footnote(row) or bool(
-            title and (len(row.cells) > 1 or at not in self.may_stand_alone)
-        )
+        if row.cells.index(text) in self.may_stand_alone:
+            return len(row.cells) == 1 and is_footnote(row)
+        is_title = text.strip().casefold() not in MISSING and _TITLE.fullmatch(text[:200])
+        return bool(is_title) or is_footnote(row)
 
     def take(self, row: Row) -> bool:
         """Whether the row is a line of text, and so not to be added to the grid."""
         cells = row.cells
-        if len(cells) >= self.width and "" not in cells:
+        if len(cells) >= self.width and "" not in cells and " " not in cells:
             return False
         if self.is_text(row):
-            self.lines.append(Row(row.number, [str(row.filled[0]).strip()]))
+            if len(self.lines) == _MOST_LINES:
+                raise InputError(f"row {row.number}: over {_MOST_LINES:,} rows hold only a text")
+            self.lines.append(Row(row.number, [str(row.filled[0]).strip()[:500]]))
             return True
-        nameless = any(at >= len(cells) or not str(cells[at]).strip() for at in self.keys[-1:])
-        if nameless and any(map(is_totals_label, cells)):
+        key = "-" if self.key is None else cells[self.key] if self.key < len(cells) else ""
+        if not str(key).strip() and any(map(is_totals_label, cells)):
             self.totals.append(row.number)
         return False
 
     def may_be_in(self, block: str, frame: pl.DataFrame, separator: str) -> bool:
         """Whether lines that were parsed in bulk must be looked at one by one."""
-
-        def has_gaps(column: pl.Series) -> bool:
-            return column.has_nulls() or (column.dtype == pl.String and bool((column < "!").any()))
-
-        gaps = {int(column.name) for column in frame if has_gaps(column)}
+        gaps = {int(column.name): _may_be_blank(column) for column in frame}
+        alone = [gaps[at] for at in self.may_stand_alone]
+        sparse = pl.DataFrame(list(gaps.values())).sum_horizontal() >= len(gaps) - 1
         mark = f"\\x{ord(separator):02x}"
-        edge, signs = rf'[ \t"{mark}]*', []
-        if len(gaps) == frame.width:
-            signs.append(rf"^{edge}$")
-        if (
-            len(gaps) >= frame.width - 1
-            and self.width > 1
-            and self.id not in self.may_stand_alone - {None}
-        ):
-            signs.append(rf'^{edge}("[^"\n]*\pL[^"\n]*"|[^{mark}\n]*\pL[^{mark}\n]*){edge}$')
-        if gaps.intersection(self.keys):
-            signs.append(r"(?i:tota|sum|gesamt|overall)")
-        lines = pl.Series([block.removesuffix("\n")])
-        return bool(signs) and bool(lines.str.contains(f"(?m){'|'.join(signs)}")[0])
+        edge, text = rf'[ \t"{mark}]*', rf'("[^"]*\pL[^"]*"|[^{mark}]*\pL[^{mark}]*)'
+        signs = {rf"^{edge}{text}?{edge}$": reduce(and_, alone, sparse)}
+        if self.key is not None:
+            signs[rf'(?i)(^|[ "{mark}]){_WORD}\b'] = gaps[self.key]
+        if not any(rows.any() for rows in signs.values()):
+            return False
+        lines = pl.Series([block.removesuffix("\n")]).str.split("\n")[0]
+        return any(lines.filter(rows).str.contains(sign).any() for sign, rows in signs.items())
+
+
+def _may_be_blank(column: pl.Series) -> pl.Series:
+    return (column < "!").fill_null(True) if column.dtype == pl.String else column.is_null()

@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from cutline.errors import InputError
+from cutline import limits
+from cutline.errors import InputError, TooLargeError
 from cutline.files.hints import words_of
 from cutline.files.records import Records
 from cutline.files.shapes import AGES
@@ -27,8 +28,8 @@ def settle_counts(records: Records) -> None:
     elif "goods" in columns:
         _check_goods(records)
         return
-    elif _are_rates(records, ["bads"]):
-        columns["bads"] = _from_rate(records, "bads")
+    else:
+        columns["bads"] = _bads(records, ["bads"])[:, 0]
     accounts = columns.pop("accounts")
     records.refuse("accounts", ~(accounts >= 0), "the count is empty or negative")
     records.refuse("accounts", columns["bads"] > accounts, "there are more bads than accounts")
@@ -49,52 +50,44 @@ def _check_goods(records: Records) -> None:
         )
 
 
-def _are_rates(records: Records, names: list[str]) -> bool:
+def _rate_unit(records: Records, names: list[str]) -> float | None:
+    """What these columns of bads are out of, if they are rates: 100, or 1 for shares."""
     values = np.concatenate([records.columns[name] for name in names])
-    fractions = not (values > 1).any() and (values % 1 > 0).any()
-    labelled = any(
-        re.search(r"\b(rate|pct|percent)\b|%", words_of(records.headings.get(name, "")))
-        for name in names
-    )
-    if labelled and not fractions:
-        records.percents.update(names)
-    if records.percents.isdisjoint(names) and not (
-        fractions and (records.columns["accounts"] > 1).any()
-    ):
-        return False
-    if (
-        labelled
-        and fractions
-        and records.percents.isdisjoint(names)
-        and values[values > 0].max() > 0.5
-    ):
+    heading = records.heading(names[0])
+    says_rate = re.search(r"\b(rate|pct|percent)\b|%", words_of(heading))
+    within_one = not (values > 1).any() and (values > 0).any()
+    if records.percents.intersection(names) or (says_rate and not within_one):
+        unit = 100.0
+    elif says_rate and (values > 0.5).any():
         raise InputError(
-            f"column {records.heading(names[0])} could hold shares or percentages: write them with "
-            "%, or send the counts of bads"
+            f"column {heading} could hold shares or percentages: write them with %, or send counts"
         )
-    unit = "shares" if records.percents.isdisjoint(names) else "percentages"
+    elif within_one and (values % 1 > 0).any() and (records.columns["accounts"] > 1).any():
+        unit = 1.0
+    else:
+        return None
     records.notes.append(
-        f"Bads were read as {unit} of the accounts, as in {records.heading(names[0])}."
+        f"Bads, as in {heading}, were read as {'shares' if unit == 1 else 'percents'} of accounts."
     )
-    if unit == "percentages":
-        records.percents.update(names)
-    return True
+    return unit
 
 
-def _from_rate(records: Records, name: str) -> Floats:
-    share = records.columns[name] / (100 if name in records.percents else 1)
-    # Rounded, so that 7% of 100 is 7 and not 7.000000000000001.
-    return np.asarray(np.round(share * records.columns["accounts"], 9))
+def _bads(records: Records, names: list[str]) -> Floats:
+    """Counts, with a column for each name."""
+    bads = np.column_stack([records.columns[name] for name in names])
+    if unit := _rate_unit(records, names):
+        # Rounded, so that 7% of 100 is 7 and not 7.000000000000001.
+        return np.asarray(np.round(bads / unit * records.columns["accounts"][:, None], 9))
+    return bads
 
 
 def _unfold(records: Records) -> None:
     """A triangle has a column of cumulative bads for each age, blank where it is yet to come."""
     columns = records.columns
     names = [name for name in columns if name.startswith(AGES)]
-    rates = _are_rates(records, names)
-    bads = np.column_stack(
-        [_from_rate(records, name) if rates else columns[name] for name in names]
-    )
+    if len(records) * len(names) > limits.OUTCOME_CELLS:
+        raise TooLargeError(f"the triangle has more than {limits.OUTCOME_CELLS:,} cells")
+    bads = _bads(records, names)
     # Without months, each row has reached the ages that it fills.
     month = np.unique(columns.get("month", np.arange(len(bads))), return_inverse=True)[1]
     reached = np.zeros((month.max() + 1, len(names)), dtype=bool)
