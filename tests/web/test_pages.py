@@ -1,5 +1,6 @@
 import math
 from datetime import UTC, datetime
+from itertools import pairwise
 from uuid import UUID, uuid4
 
 import pytest
@@ -76,7 +77,7 @@ def test_the_fit_charts_show_the_line_that_made_the_book(site, admin):
     assert costs["Live: 600"] == [point for point in costs["Expected cost"] if point[0] == 600]
 
 
-@pytest.mark.parametrize("options", [{}, {"cost_ratios": [100], "use_initial_cutoff": False}])
+@pytest.mark.parametrize("options", [{}, {"cost_ratios": [100], "feedback": "booked"}])
 def test_the_backtest_gives_the_apis_verdict_for_the_same_options(site, admin, options):
     answer = ok(site.http.post(f"/scorecards/{SCORECARD}/backtest", json=options))
     page = admin.get(f"{DEMO}/backtest", params=options)
@@ -84,12 +85,13 @@ def test_the_backtest_gives_the_apis_verdict_for_the_same_options(site, admin, o
     for result in answer["results"]:
         assert result["verdict"] in said
         assert f"{result['total_cost']:,.0f}" in said
+        assert f"in {result['lowest_acceptance_month']} {result['bad_rate']:.2%}" in said
 
 
 def test_a_book_of_one_cohort_is_backtested_from_its_initial_cutoff(site, admin):
     name = new_scorecard(site.http, initial_cutoff=600)
     ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": cohort("2022-01", 640)}))
-    assert "Static holds 600" in words(admin.get(at(name, "/backtest")))
+    assert "a cutoff held at 600" in words(admin.get(at(name, "/backtest")))
 
 
 def test_a_decision_leads_to_the_counts_as_they_were_before_a_restatement(site, admin):
@@ -112,6 +114,34 @@ def test_the_counts_behind_a_tracked_line_add_up_to_its_fit(site, admin):
     cells = said.partition("Bad rate Log odds ")[2].partition(" The outcomes used")[0].split()
     bads = sum(int(cell.replace(",", "")) for cell in cells[3::6])
     assert bads == adaptive["evidence"]["fit"]["bads"]
+
+
+def test_a_tracked_lines_evidence_shows_the_months_that_moved_it(site, admin):
+    current = ok(site.http.get(f"/scorecards/{SCORECARD}/cutoffs"))["items"]
+    [adaptive] = [item for item in current if item["strategy"] == "adaptive"]
+    page, tracking = (
+        admin.get(f"{DEMO}/publications/{adaptive['id']}"),
+        adaptive["evidence"]["tracking"],
+    )
+    assert tracking["explanation"] in words(page)
+    drawn = lines(charts(page)["The recent months that moved it"])["Actual"]
+    assert [y for _, y in drawn] == [month["defaults"] for month in tracking["months"]]
+
+
+def test_a_probabilitys_line_is_drawn_through_its_own_log_odds(site, admin):
+    edges = [0, 0.01, 0.02, 0.05, 0.1, 0.2, 0.4]
+    name = new_scorecard(site.http, direction="higher_is_riskier", band_edges=edges)
+    chances = [(low + high) / 2 for low, high in pairwise(edges)]
+    cell = {"month": "2020-12", "horizon_months": 12}
+    rows = [
+        cell | {"band_lower": low, "goods": 1000 * (1 - p), "bads": 1000 * p}
+        for low, p in zip(edges, chances, strict=False)
+    ]
+    ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
+    drawn = lines(charts(admin.get(at(name, "/fits")))["Log odds, 2020-12 at 12 months"])
+    assert [y for _, y in drawn["Fitted line"]] == pytest.approx(
+        [math.log(1 / p - 1) for p in chances]
+    )
 
 
 def test_a_settings_proposal_shows_what_differs_and_needs_a_second_key(site, admin):

@@ -13,6 +13,7 @@ from cutline.policy.months import format_month
 
 _TICKS = 5
 _COLOURS = 7
+_LABEL_WIDTH, _LABEL_HEIGHT = 30, 8
 
 
 @dataclass(frozen=True)
@@ -35,10 +36,19 @@ class Trace:
 
 
 @dataclass(frozen=True)
+class Label:
+    text: str
+    x: float
+    y: float
+    is_below: bool
+
+
+@dataclass(frozen=True)
 class Layout:
     x: Scale
     y: Scale
     traces: list[Trace]
+    labels: list[Label]
 
 
 def lay_out(chart: Chart) -> Layout:
@@ -55,7 +65,23 @@ def lay_out(chart: Chart) -> Layout:
         colour = series.colour if series.colour < 2 else 2 + (series.colour - 2) % _COLOURS
         return Trace(series.label, series.style, colour, runs)
 
-    return Layout(across, up, [trace(series) for series in chart.series])
+    traces = [trace(series) for series in chart.series]
+    return Layout(across, up, traces, _labels(traces))
+
+
+def _labels(traces: list[Trace]) -> list[Label]:
+    """A marker's name runs to its left, on the side that the first line and other names leave."""
+    line = [point for run in traces[0].runs for point in run] if traces else []
+    labels: list[Label] = []
+    for trace in traces:
+        if trace.style == "marker" and trace.runs:
+            x, y = trace.runs[0][0]
+            is_below = any(x - _LABEL_WIDTH < at < x and height < y - 3 for at, height in line)
+            for other in labels:
+                if abs(other.x - x) < _LABEL_WIDTH and abs(other.y - y) < _LABEL_HEIGHT:
+                    is_below = not other.is_below
+            labels.append(Label(trace.label, x, y, is_below))
+    return labels
 
 
 def _scale(axis: Axis, values: Sequence[float]) -> Scale:

@@ -9,7 +9,7 @@ import numpy as np
 from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Mark, Point, Series, monthly
 from cutline.operations.reports import CostCurve
-from cutline.operations.tracing import BandCount
+from cutline.operations.tracing import BandCount, Trace
 from cutline.policy.backtest.results import StrategyResult
 from cutline.policy.fitting.evidence import FitSummary
 from cutline.policy.fitting.line import Z_95, Line
@@ -107,6 +107,24 @@ def log_odds(fit: FitSummary, counts: Sequence[BandCount], cutoff: float | None 
         series,
         [] if cutoff is None else [Mark(f"Cutoff {formats.score(cutoff)}", cutoff)],
     )
+
+
+def evidence(trace: Trace) -> dict[str, Chart]:
+    cutoff, held, charts = trace.publication.cutoff, trace.publication.evidence, {}
+    if held.fit:
+        charts["log_odds"] = log_odds(held.fit, trace.counts, cutoff)
+    if held.tracking:
+        months = {parse_month(month.month): month for month in held.tracking.months}
+        actual = monthly({month: seen.defaults for month, seen in months.items()})
+        expected = monthly({month: seen.expected for month, seen in months.items()})
+        charts["recent"] = Chart(
+            "The recent months that moved it",
+            "New defaults among all open loans, and what loans like those counted would have had.",
+            Axis("Month", "month"),
+            Axis("Defaults", "amount", from_zero=True),
+            [Series("Actual", actual, "dotted_line"), Series("Expected", expected, "dashed", 3)],
+        )
+    return charts
 
 
 def cost_curve(curve: CostCurve, safest_score: float) -> Chart:

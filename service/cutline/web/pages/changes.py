@@ -7,12 +7,10 @@ from typing import Literal, TypeAlias
 
 from fastapi import Response
 
-from cutline.display.chart import Chart
 from cutline.errors import ConflictError, CutlineError, ForbiddenError, InputError
 from cutline.operations import job, tracing
 from cutline.operations.live import advice, approvals, overrides
 from cutline.operations.live.requests import Explained, Override, Rollback, Verdict
-from cutline.operations.tracing import Trace
 from cutline.policy.fields import Number, Record
 from cutline.store import proposals
 from cutline.store.pages import Paging
@@ -78,14 +76,9 @@ def _publication_page(view: View, error: CutlineError | None = None) -> Response
             **heading(tx),
             error=error and str(error),
             trace=trace,
-            chart=trace_chart(trace),
+            charts=book_charts.evidence(trace),
             preview=preview,
         )
-
-
-def trace_chart(trace: Trace) -> Chart | None:
-    fit = trace.publication.evidence.fit
-    return book_charts.log_odds(fit, trace.counts, trace.publication.cutoff) if fit else None
 
 
 pages.apart("GET", "/scorecards/{name}/changes", "read")(_changes_page)

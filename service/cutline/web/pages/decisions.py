@@ -12,7 +12,7 @@ from cutline.operations.transaction import reading
 from cutline.policy.fields import ShortText
 from cutline.store import decisions, scorecards
 from cutline.store.pages import Paging
-from cutline.web.pages.changes import trace_chart
+from cutline.web import book_charts
 from cutline.web.routing import Pages
 from cutline.web.visit import View
 
@@ -55,4 +55,6 @@ def decision(view: View) -> Response:
         raise NotFoundError(f"there is no decision {decision_id}")
     with reading(view.db, made["scorecard"]) as tx:
         trace = tracing.trace(tx, made["publication_id"])
-    return view.page("decision.html", decision=made, trace=trace, chart=trace_chart(trace))
+    return view.page(
+        "decision.html", decision=made, trace=trace, charts=book_charts.evidence(trace)
+    )
