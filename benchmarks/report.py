@@ -14,13 +14,16 @@ from scipy.stats import norm
 
 from benchmarks.files import seconds
 from benchmarks.service import print_table
-from cutline.operations.reporting.writing import report_on_file
+from cutline.operations.reporting.tapes import read_tape
+from cutline.policy.book.book import Book
 from cutline.policy.months import month_of
+from cutline.report.advice import advise
+from cutline.report.adviser import Case, adviser_for
 from examples.simulate_loans import CUTOFF, LOSS, MARGIN, MONTHS, TERM, monthly_hazard, simulate
 
 ROUNDS, BOOKS = 3, 60
-# What the log odds have lost by the end. At -0.3 every score booked makes money.
-WORSENINGS = (-0.3, 0, 0.6)
+# What the log odds have lost by the end. At -0.8 every score booked makes money.
+WORSENINGS = (-0.8, 0, 0.6)
 
 
 def speed(folder: Path) -> None:
@@ -55,7 +58,12 @@ def verdicts(folder: Path, count: int, worsening: float) -> list[str]:
     said, gains, covered = Counter[str](), [], []
     for seed in range(1, BOOKS + 1):
         simulate(count, seed, worsening).write_csv(loans := folder / "loans.csv")
-        report = report_on_file(loans, "", [("cutoff", str(CUTOFF))], month_of(2026, 1))
+        draft = read_tape(loans, [("cutoff", str(CUTOFF))], month_of(2026, 1)).draft
+        bands, current = draft.card.bands, draft.card.bands.at_score(CUTOFF)
+        case = Case(
+            draft.card, Book(bands, draft.counted.cohorts), draft.now, current, draft.estimate
+        )
+        report = advise(adviser_for(case), current)
         said[report.verdict] += 1
         gains.append(truth(report.recommended.cutoff) - truth(CUTOFF))
         if report.verdict == "move" and (interval := report.saving_per_year_interval):

@@ -318,7 +318,7 @@ def test_what_users_typed_stays_text_on_every_page(site, admin):
         submit(admin, "/dashboard/upload", outcomes, scorecard=name),
         submit(admin, "/dashboard/upload", outcomes, scorecard=name, month_column=MARKUP),
         submit(admin, "/dashboard/study", COUNTS, title=MARKUP, file_name=MARKUP),
-        submit(admin, "/dashboard/study", COUNTS, score_column=MARKUP),
+        submit(admin, "/dashboard/study", COUNTS, score_column=MARKUP, title=MARKUP),
     ]
     for page in shown:
         assert "&lt;/textarea&gt;&lt;img" in page.text, page.url

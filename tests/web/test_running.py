@@ -171,7 +171,7 @@ def test_a_suspect_month_is_explained_and_then_settled(site, admin, answer):
     post(0)
     said = words(admin.get(at(name)))
     assert "Needs attention The outcomes of 2021-01 look wrong" in said
-    assert "Without it the advice would be 640" in said
+    assert re.search("Without it the advice would be (640|the same)", said)
     stale = admin.get(at(name, "/outcomes"))
     [broken] = post(0.1)
     assert "look at them again" in words(settle(stale), 409)

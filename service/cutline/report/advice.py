@@ -35,7 +35,7 @@ def advise(adviser: Adviser | str, current: Cutoff) -> Advice:
     cautions = []
     if suspects := adviser.case.suspects:
         trusted = _without_suspects(adviser.case)
-        cautions.append(_suspects_caution(suspects, trusted))
+        cautions.append(_suspects_caution(suspects, trusted, recommended))
         if verdict == "move" and adviser.way_to(trusted) != adviser.way_to(recommended):
             headline = "Check the outcomes first"
             reason = f"They favour {recommended}, but only because of months that look wrong."
@@ -70,12 +70,13 @@ def _without_suspects(case: Case) -> Cutoff:
     return cheapest if verdict == "move" else case.current
 
 
-def _suspects_caution(suspects: Mapping[CohortKey, str], trusted: Cutoff) -> str:
+def _suspects_caution(suspects: Mapping[CohortKey, str], trusted: Cutoff, advised: Cutoff) -> str:
     months, newest = len({month for month, _ in suspects}), max(suspects)
     count = "One month looks" if months == 1 else f"{months} months look"
     return (
         f"{count} wrong. In {cohort_name(newest)}, {suspects[newest]}. "
-        f"Without {'it' if months == 1 else 'them'} the advice would be {trusted}."
+        f"Without {'it' if months == 1 else 'them'} the advice would be "
+        f"{'the same' if trusted == advised else trusted}."
     )
 
 
