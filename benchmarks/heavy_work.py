@@ -1,7 +1,7 @@
 """How long heavy work takes over HTTP, and what it does to the latency of /decision."""
 
+import argparse
 import subprocess
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -22,7 +22,11 @@ from tests.support.books import SETTINGS, ok
 from tests.support.servers import Server, cutline
 from tests.web.visitors import signed_in
 
-ROUNDS, SECONDS, CONNECTIONS = 3, 6, 16
+ROUNDS, SECONDS, CONNECTIONS = 3, 4, 16
+
+Work = Callable[[], object]
+# What runs at the same time, by name.
+Cases = dict[str, list[Work]]
 
 _numbers = count()
 
@@ -52,7 +56,7 @@ def write_scores(path: Path, rows: int) -> None:
     path.write_bytes(to_json({"score": score.tolist(), "bad": bad.astype(int).tolist()}))
 
 
-def durations(server: Server, folder: Path) -> None:
+def durations(server: Server, folder: Path, prosper: Path | None) -> None:
     compare = [
         seconds(lambda: post(server, "/cutpoints/compare", folder / "scores.json"))
         for _ in range(ROUNDS)
@@ -60,7 +64,7 @@ def durations(server: Server, folder: Path) -> None:
     rows = [["/cutpoints/compare, 1,000,000 rows as JSON", f"{median(compare):.2f} s", "10 s"]]
     helps = [seconds(lambda: cutline("--help")) for _ in range(9)]
     rows.append(["`cutline --help`", f"{median(helps):.2f} s", "0.5 s"])
-    for prosper in map(Path, sys.argv[1:]):
+    if prosper:
         cycles = [seconds(partial(post_and_refit, server, prosper)) for _ in range(ROUNDS)]
         rows.append(["Post Prosper's loans and refit", f"{median(cycles):.2f} s", "10 s"])
     print_table(["Work", "Median", "Target"], rows)
@@ -72,53 +76,59 @@ def post_and_refit(server: Server, loans: Path) -> None:
     ok(server.http.post(f"{book}/refit"))
 
 
-def heavy_works(server: Server, folder: Path) -> dict[str, Callable[[], object]]:
-    loans, batch = folder / "loans.csv", folder / "batch.json"
-    write_loans(loans, 1_000_000)
-    batch.write_bytes(to_json({"scorecard": "cards", "applications": [{"score": 712}] * 10_000}))
-    book, large = new_book(server), new_book(server, band_edges=list(range(400, 901)))
-    for each in (book, large):
-        post(server, f"{each}/outcomes", loans)
-        ok(server.http.post(f"{each}/refit"))
-    cookie = "; ".join(map("=".join, signed_in(server, server.key).cookies.items()))
+def stocked_book(server: Server, folder: Path, **settings: object) -> str:
+    book = new_book(server, **settings)
+    post(server, f"{book}/outcomes", folder / "loans.csv")
+    ok(server.http.post(f"{book}/refit"))
+    return book
 
-    def six_pages() -> None:
-        paths = [f"/dashboard{large}{page}" for page in ("", "/fits", "/stability") * 2]
-        with ThreadPoolExecutor(len(paths)) as threads:
-            list(threads.map(lambda path: curl(server, path, "--cookie", cookie), paths))
 
+def tasks(server: Server, folder: Path) -> Cases:
+    book, loans, scores = stocked_book(server, folder), folder / "loans.csv", folder / "scores.json"
     return {
-        "Nothing": lambda: time.sleep(0.1),
-        "Searches of 1,000,000 rows": lambda: post(
-            server, "/cutpoints/compare", folder / "scores.json"
-        ),
-        "Uploads of 1,000,000 loans": lambda: post(server, f"{new_book(server)}/outcomes", loans),
-        "Refits of five years": lambda: ok(server.http.post(f"{book}/review")),
-        "Backtests": lambda: ok(server.http.post(f"{book}/backtest")),
-        "Health reports": lambda: ok(server.http.get(f"{book}/health")),
-        "Decisions, 1,000 a page": lambda: curl(server, "/decisions?limit=1000"),
-        "Dashboard pages, six at a time": six_pages,
-        "Outcomes, 1,000 cohorts a page": lambda: curl(server, f"{large}/outcomes?limit=1000"),
-        "Batches of 10,000": lambda: post(server, "/decision/batch", batch),
+        "Searches of 1,000,000 rows": [lambda: post(server, "/cutpoints/compare", scores)],
+        "Uploads of 1,000,000 loans": [lambda: post(server, f"{new_book(server)}/outcomes", loans)],
+        "Refits of five years": [lambda: ok(server.http.post(f"{book}/review"))],
+        "Backtests": [lambda: ok(server.http.post(f"{book}/backtest"))],
+        "Health reports": [lambda: ok(server.http.get(f"{book}/health"))],
     }
 
 
-def interference(server: Server, works: dict[str, Callable[[], object]]) -> None:
-    def repeat(work: Callable[[], object]) -> None:
+def reads(server: Server, folder: Path) -> Cases:
+    book = stocked_book(server, folder, band_edges=list(range(400, 901)))
+    batch = folder / "batch.json"
+    batch.write_bytes(to_json({"scorecard": "cards", "applications": [{"score": 712}] * 10_000}))
+    cookie = "; ".join(map("=".join, signed_in(server, server.key).cookies.items()))
+    pages: list[Work] = [
+        partial(curl, server, f"/dashboard{book}{page}", "--cookie", cookie)
+        for page in ("", "/fits", "/stability") * 2
+    ]
+    outcomes = partial(curl, server, f"{book}/outcomes?limit=1000")
+    batches = partial(post, server, "/decision/batch", batch)
+    return {
+        "Decisions, 1,000 a page": [partial(curl, server, "/decisions?limit=1000")],
+        "Dashboard pages, six at a time": pages,
+        "Outcomes, 1,000 cohorts a page": [outcomes],
+        "Batches of 10,000": [batches],
+        "The last three together": [*pages, outcomes, batches],
+    }
+
+
+def interference(server: Server, busy: Cases) -> None:
+    def repeat(work: Work) -> None:
         until = time.monotonic() + SECONDS
         while time.monotonic() < until:
             work()
 
-    def p99_during(*together: Callable[[], object]) -> float:
+    def p99_during(*together: Work) -> float:
         with (
             load(server.port, "/decision", server.key, APPLICATION, CONNECTIONS) as run,
-            ThreadPoolExecutor() as threads,
+            ThreadPoolExecutor(len(together)) as threads,
         ):
             list(threads.map(repeat, together))
         return run.p99_ms
 
-    cases = {name: [work] for name, work in works.items()}
-    cases["The last three together"] = list(works.values())[-3:]
+    cases: Cases = {"Nothing": [partial(time.sleep, 0.1)], **busy}
     rounds = [{name: p99_during(*case) for name, case in cases.items()} for _ in range(ROUNDS)]
     p99 = {name: median(figures[name] for figures in rounds) for name in cases}
     print_table(
@@ -131,8 +141,21 @@ def interference(server: Server, works: dict[str, Callable[[], object]]) -> None
     print(f"The worker's peak: {peak / 1e6:.0f} MB. Its helpers now: {sum(helpers) / 1e6:.0f} MB.")
 
 
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("prosper", nargs="?", type=Path)
+    parser.add_argument("--only", choices=["tasks", "reads"])
+    args = parser.parse_args()
+    with TemporaryDirectory() as scratch, cutline_server() as server:
+        folder = Path(scratch)
+        write_loans(folder / "loans.csv", 1_000_000)
+        if args.only != "reads":
+            write_scores(folder / "scores.json", 1_000_000)
+            durations(server, folder, args.prosper)
+            interference(server, tasks(server, folder))
+        if args.only != "tasks":
+            interference(server, reads(server, folder))
+
+
 if __name__ == "__main__":
-    with TemporaryDirectory() as scratch, cutline_server() as running:
-        write_scores(Path(scratch, "scores.json"), 1_000_000)
-        durations(running, Path(scratch))
-        interference(running, heavy_works(running, Path(scratch)))
+    main()

@@ -47,7 +47,7 @@ class Worker:
         pages = Places(_QUEUED_PAGES, "pages")
         self.page_processes = TaskProcesses(settings, _PAGE_PROCESSES, pages, niceness=10)
         batches = self.batch_places
-        self.batch_processes = TaskProcesses(settings, _BATCH_PROCESSES, batches, niceness=5)
+        self.batch_processes = TaskProcesses(settings, _BATCH_PROCESSES, batches, niceness=10)
         loops = (self.cache.poll(), self._run_jobs(), self.metrics.keep_files())
         chores = [asyncio.create_task(loop) for loop in loops]
         try:
