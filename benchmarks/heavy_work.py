@@ -17,7 +17,7 @@ from pydantic_core import to_json
 
 from benchmarks.files import BAND_EDGES, seconds, write_loans
 from benchmarks.service import APPLICATION, cutline_server, print_table
-from benchmarks.wrk import load
+from benchmarks.wrk import measure
 from tests.support.books import SETTINGS, ok
 from tests.support.servers import Server, cutline
 from tests.web.visitors import signed_in
@@ -121,14 +121,16 @@ def interference(server: Server, busy: Cases) -> None:
             work()
 
     def p99_during(*together: Work) -> float:
-        with (
-            load(server.port, "/decision", server.key, APPLICATION, CONNECTIONS) as run,
-            ThreadPoolExecutor(len(together)) as threads,
-        ):
-            list(threads.map(repeat, together))
+        with ThreadPoolExecutor(len(together)) as threads:
+            running = threads.map(repeat, together)
+            run = measure(server.port, "/decision", server.key, APPLICATION, CONNECTIONS, SECONDS)
+            list(running)
         return run.p99_ms
 
     cases: Cases = {"Nothing": [partial(time.sleep, 0.1)], **busy}
+    # Once first, so that no round waits for a process to start.
+    for case in cases.values():
+        case[0]()
     rounds = [{name: p99_during(*case) for name, case in cases.items()} for _ in range(ROUNDS)]
     p99 = {name: median(figures[name] for figures in rounds) for name in cases}
     print_table(
