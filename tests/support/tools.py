@@ -5,6 +5,7 @@ import shutil
 import socket
 import time
 from glob import glob
+from pathlib import Path
 
 import pytest
 
@@ -18,6 +19,8 @@ def lacking(what):
 def find_program(name):
     # Debian keeps the Postgres server's programs, and PgBouncer, off an ordinary user's PATH.
     folders = [*sorted(glob("/usr/lib/postgresql/*/bin"), reverse=True), "/usr/sbin"]  # noqa: PTH207
+    if chosen := shutil.which("initdb"):
+        folders.insert(0, str(Path(chosen).parent))
     return shutil.which(name, path=os.pathsep.join([*folders, os.environ.get("PATH", "")]))
 
 
