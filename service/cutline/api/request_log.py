@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-import os
+import random
 import re
 import sys
 from time import perf_counter
@@ -80,4 +80,5 @@ def _id_for(scope: Scope) -> str:
     for name, value in scope["headers"]:
         if name == b"x-request-id" and _CALLERS_ID.fullmatch(value):
             return str(value, "ascii")
-    return os.urandom(12).hex()
+    # No secret, so it need not cost a system call.
+    return random.randbytes(12).hex()

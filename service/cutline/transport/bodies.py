@@ -30,14 +30,7 @@ async def body_chunks(request: Request, limit: int) -> AsyncIterator[bytes]:
 
     received, more = 0, True
     while more:
-        try:
-            async with asyncio.timeout(limits.BODY_PAUSE_SECONDS):
-                message = await request.receive()
-        except TimeoutError:
-            raise TooSlowError(f"the body paused for {limits.BODY_PAUSE_SECONDS} seconds") from None
-        if message["type"] == "http.disconnect":
-            raise ClientDisconnect
-        chunk, more = message.get("body", b""), message.get("more_body", False)
+        chunk, more = await _next_chunk(request)
         received += len(chunk)
         if received > limit:
             raise too_large(limit)
@@ -50,8 +43,29 @@ async def body_chunks(request: Request, limit: int) -> AsyncIterator[bytes]:
             await asyncio.sleep(0)
 
 
+async def _next_chunk(request: Request) -> tuple[bytes, bool]:
+    """And whether more follow."""
+    try:
+        async with asyncio.timeout(limits.BODY_PAUSE_SECONDS):
+            message = await request.receive()
+    except TimeoutError:
+        raise TooSlowError(f"the body paused for {limits.BODY_PAUSE_SECONDS} seconds") from None
+    if message["type"] == "http.disconnect":
+        raise ClientDisconnect
+    return message.get("body", b""), message.get("more_body", False)
+
+
 async def read_body(request: Request, limit: int) -> bytes:
-    return b"".join([chunk async for chunk in body_chunks(request, limit)])
+    headers = dict(request.scope["headers"])
+    is_encoded = b"content-encoding" in headers or b"transfer-encoding" in headers
+    if is_encoded or not 0 < int(headers.get(b"content-length", 0)) <= limit:
+        return b"".join([chunk async for chunk in body_chunks(request, limit)])
+    # The server holds a plain body to its stated length. This spares each decision a generator.
+    chunks, more = [], True
+    while more:
+        chunk, more = await _next_chunk(request)
+        chunks.append(chunk)
+    return b"".join(chunks)
 
 
 async def read_json_text(request: Request, limit: JsonLimit) -> bytes:

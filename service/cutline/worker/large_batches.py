@@ -1,6 +1,5 @@
 """A large batch is parsed, decided and stored in another process, so single decisions flow on."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
@@ -28,7 +27,7 @@ class BatchAnswer(NamedTuple):
     # None if an override has expired. The worker ends it, so that no process waits for its lock.
     body: bytes | None
     # Empty for a replay.
-    new_verdicts: Counter[str]
+    new_verdicts: dict[str, int]
 
 
 def parse_batch(body: bytes) -> BatchRequest:
@@ -45,13 +44,13 @@ def answer_batch(db: Database, body: bytes, caller: str, key: str | None) -> Bat
     try:
         live, now = current.live_cutoff(scorecard), db.now()
         if live.has_expired(now):
-            return BatchAnswer(scorecard, None, Counter())
+            return BatchAnswer(scorecard, None, {})
         entry = Entry(decide(live, batch["applications"], now, batch=True), caller, claim)
     except (InputError, NotFoundError, ConflictError):
         # A retry is owed its first answer, even if the model has changed since.
         if not (decisions := commit.first_answer(db, caller, claim)):
             raise
-        verdicts = Counter[str]()
+        verdicts: dict[str, int] = {}
     else:
         decisions = commit.commit_batch(db, entry)
         verdicts = entry.new_verdicts(decisions)

@@ -1,7 +1,6 @@
 """Committing decisions, once each, and pruning old ones."""
 
 import json
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
@@ -41,10 +40,13 @@ class Entry:
             for position, decision in enumerate(self.decisions)
         ]
 
-    def new_verdicts(self, answer: list[Decision]) -> Counter[str]:
-        """None at all, if the answer was a replay."""
-        is_new = answer[0]["id"] == self.decisions[0]["id"]
-        return Counter([decision["decision"] for decision in answer] if is_new else ())
+    def new_verdicts(self, answer: list[Decision]) -> dict[str, int]:
+        """How many of each. None at all, if the answer was a replay."""
+        counts: dict[str, int] = {}
+        if answer[0]["id"] == self.decisions[0]["id"]:
+            for decision in answer:
+                counts[decision["decision"]] = counts.get(decision["decision"], 0) + 1
+        return counts
 
 
 # What to answer: an entry's own decisions, or those first given for its idempotency key.
