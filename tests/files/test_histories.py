@@ -134,3 +134,9 @@ def test_rows_that_look_like_an_accounts_months_are_not_counted_in_silence(score
     text = f"{header},score,bad\n7,2022-01,600,0\n7,2022-02,600,1\n8,2022-01,700,0\n"
     assert advice in scores(text)[0].warnings[0]
     assert scores(text, id_column="none")[0].warnings == []
+
+
+def test_blank_days_are_up_to_date_only_in_a_column_that_has_others_and_no_zeros(counts):
+    assert counts(HEADER + account("A", ["", ""]) + account("B", ["", 90]))["2022-01", 2] == (1, 1)
+    with pytest.raises(InputError, match="column 'days_past_due' is empty"):
+        counts(HEADER + account("A", ["", ""]))

@@ -42,6 +42,7 @@ _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[ T]00:00:00)?")
 # Outside these years, a number is more likely counted from another program's first day.
 _SERIAL_YEARS = range(1990, 2100)
 _SERIAL = re.compile(r"[1-9][0-9]{4}(?:[.,][0-9]+)?")
+_YEAR = re.compile(r"\d{4}")
 _NO_DATE = MISSING | {"none", "nat", "-", "\u2013", "\u2014"}
 # If most of this many first rows differ, they have times of day, which are best cut in bulk.
 _HEAD = 10_000
@@ -118,7 +119,7 @@ class _Spellings:
 
     def remark(self, order: DateOrder) -> str | None:
         for label, meaning in zip(self.labels, self.meanings, strict=True):
-            if meaning and (_SERIAL.fullmatch(label) or not re.search(r"\d{4}", label)):
+            if meaning and (_SERIAL.fullmatch(label) or not _YEAR.search(label)):
                 month = format_month(meaning.get(None) or meaning[order])
                 reading = f"{quote(label)} was read as {month}."
                 if _SERIAL.fullmatch(label):

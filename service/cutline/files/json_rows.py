@@ -24,7 +24,7 @@ from cutline.policy.months import parse_month
 from cutline.stats.types import Floats
 
 _ID = "application_id"
-_SHAPES = [shape for shape in shapes.outcome_shapes(ids_suffice=True) if shape.kind != "triangle"]
+_SHAPES = [shape for shape in shapes.outcome_shapes(to_store=True) if shape.kind != "triangle"]
 _NULLABLE = {
     *("score", "months_to_default", "default_date", "bad", "days_past_due", "profit"),
     *("mean_score", "applications"),

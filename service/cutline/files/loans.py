@@ -66,6 +66,8 @@ def _flag_arrears(records: Records) -> None:
     columns, threshold = records.columns, records.options.bad_days_past_due or BAD_DAYS_PAST_DUE
     days = columns.pop("days_past_due")
     blank = np.isnan(days)
+    if blank.all():
+        raise InputError(f"column {records.heading('days_past_due')} is empty")
     bad = (days >= threshold).astype(float)
     records.notes.append(f"A loan is bad once it is {threshold} days past due, even if it cures.")
     if blank.any() and (days <= 0).any():

@@ -5,6 +5,7 @@ from functools import reduce
 from operator import and_
 
 import polars as pl
+import polars.selectors as cs
 
 from cutline.errors import InputError
 from cutline.files.layout import Cell, Layout, Row
@@ -77,9 +78,12 @@ class Margins:
 
     def may_be_in(self, block: str, frame: pl.DataFrame, separator: str) -> bool:
         """Whether lines that were parsed in bulk must be looked at one by one."""
-        gaps = {int(column.name): _may_be_blank(column) for column in frame}
+        blanks = frame.select(
+            (cs.string() < "!").fill_null(True), cs.exclude(cs.string()).is_null()
+        )
+        gaps = {int(column.name): column for column in blanks}
         alone = [gaps[at] for at in self.may_stand_alone]
-        sparse = pl.DataFrame(list(gaps.values())).sum_horizontal() >= len(gaps) - 1
+        sparse = blanks.sum_horizontal() >= len(gaps) - 1
         mark = f"\\x{ord(separator):02x}"
         edge, text = rf'[ \t"{mark}]*', rf'("[^"]*\pL[^"]*"|[^{mark}]*\pL[^{mark}]*)'
         signs = {rf"^{edge}{text}?{edge}$": reduce(and_, alone, sparse)}
@@ -89,7 +93,3 @@ class Margins:
             return False
         lines = pl.Series([block.removesuffix("\n")]).str.split("\n")[0]
         return any(lines.filter(rows).str.contains(sign).any() for sign, rows in signs.items())
-
-
-def _may_be_blank(column: pl.Series) -> pl.Series:
-    return (column < "!").fill_null(True) if column.dtype == pl.String else column.is_null()

@@ -46,7 +46,7 @@ class RowOptions(Record):
         description="Added to the default date or duration: 4, say, for the last payment's date.",
     )
     bad_days_past_due: int | None = Field(
-        None, ge=1, le=9999, description="A loan is bad from this many days past due. Null is 90."
+        None, ge=1, le=9999, description="A loan is bad from so many days past due: by default, 90."
     )
 
 

@@ -38,7 +38,7 @@ def read_outcomes(
     path: Path, options: ReadOptions, look_up: LookUp | None = None
 ) -> tuple[OutcomeRows, Reading]:
     """`look_up` asks a decision log for the scores and months of loans that have only an id."""
-    shapes = outcome_shapes(ids_suffice=look_up is not None)
+    shapes = outcome_shapes(to_store=look_up is not None)
     table = read_table(path, Wanted(shapes, options))
     records = table.records
     if records.kind in ("counts", "triangle"):
@@ -54,7 +54,7 @@ def read_outcomes(
         if meant or not complete:
             known = complete_from_log(records, look_up)
             if not known and not complete:
-                lacking = Wanted(outcome_shapes(ids_suffice=False), options).lacking(table.headings)
+                lacking = Wanted(outcome_shapes(to_store=False), options).lacking(table.headings)
                 if not meant:
                     raise InputError(f"{lacking}. The decision log holds none of the file's ids")
                 records.warnings.append(f"If the file was to give the score and month: {lacking}.")

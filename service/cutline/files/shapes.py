@@ -13,7 +13,6 @@ Need: TypeAlias = tuple[str, ...]
 
 # A triangle's columns, one for each age, stand as this field.
 AGES = "ages"
-# Found by their heading alone, these are ignored if they cannot be read.
 _PROFIT = ("profit",)
 _LOAN = ("id", "report_month", "weight", "profit")
 _COUNTS: tuple[Need, ...] = (("goods", "accounts"), ("bads",))
@@ -56,22 +55,22 @@ class Shape:
         return [field for field in self.fields if field in used]
 
 
-def outcome_shapes(*, ids_suffice: bool) -> list[Shape]:
-    """`ids_suffice` where a decision log can supply a loan's score and month."""
-    by_id = ("id",) if ids_suffice else ()
+def outcome_shapes(*, to_store: bool) -> list[Shape]:
+    """A scorecard has a decision log to supply scores and months, and no use for profits."""
+    by_id, unneeded = (("id",), _PROFIT) if to_store else ((), ())
     loan: tuple[Need, ...] = (("month", *by_id), ("score", *by_id))
     band: tuple[Need, ...] = (("month",), ("band_lower", "score"))
-    each = ("month", "score", *_LOAN)
+    each = ("month", "score", *(field for field in _LOAN if field not in unneeded))
     tape = (*each, "bad", "months_observed")
     age, history = ("horizon_months", "report_month"), (*each, "horizon_months")
-    extras = ("mean_score", "applications")
+    extras, late = ("mean_score", "applications"), ("days_past_due",)
     return [
         Shape("counts", "band rows", (*band, ("horizon_months",), *_COUNTS), extras),
         Shape("triangle", "vintage triangles", (*band, ("accounts",), (AGES,)), extras),
-        Shape("duration", "loan rows", (*loan, ("months_to_default",)), tape),
-        Shape("dated", "dated loan rows", (*loan, ("default_date",)), tape),
-        Shape("flagged", "flagged loan rows", (*loan, ("bad",), age), history),
-        Shape("arrears", "account tables", (*loan, ("days_past_due",), age), history, ("bad",)),
+        Shape("duration", "loan rows", (*loan, ("months_to_default",)), tape, unneeded),
+        Shape("dated", "dated loan rows", (*loan, ("default_date",)), tape, unneeded),
+        Shape("flagged", "flagged loan rows", (*loan, ("bad",), age), history, unneeded),
+        Shape("arrears", "account tables", (*loan, late, age), history, ("bad", *unneeded)),
     ]
 
 

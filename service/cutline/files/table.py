@@ -230,9 +230,7 @@ class _Typing:
 
 
 def _ids(column: Column) -> pl.Series:
-    text = column.as_text()
-    if text.str.contains(r"^\s|\s$").any():
-        text = text.str.strip_chars()
+    text = column.as_text().str.strip_chars()
     blank = text.is_in(_EMPTY)
     return text.set(blank, None) if blank.any() else text
 

@@ -16,6 +16,7 @@ from cutline.worker.uploads import Upload, unpack
 Result = TypeVar("Result")
 
 _LONGEST_ECHO = 2000
+_STATUSES = ("bad_value", "good_value", "exclude_value")
 _OF_THE_FILE = ("where", "header", "separator", "encoding", "decimal_mark", "date_order", "sheet")
 
 
@@ -33,6 +34,8 @@ async def work_on_file(
 def reading_fields(*, of_outcomes: bool) -> list[dict[str, Any]]:
     """The file reader's options, as a form shows them."""
     unused = {"holdout_column"} if of_outcomes else {"mean_score_column", "applications_column"}
+    # Statuses are what most files need said.
+    options = sorted(ReadOptions.model_fields.items(), key=lambda item: item[0] not in _STATUSES)
     return [
         {
             "name": name,
@@ -40,7 +43,7 @@ def reading_fields(*, of_outcomes: bool) -> list[dict[str, Any]]:
             "hint": option.description,
             "choices": [c for c in get_args(get_args(option.annotation)[0]) if isinstance(c, str)],
         }
-        for name, option in ReadOptions.model_fields.items()
+        for name, option in options
         if name not in unused
     ]
 
