@@ -230,7 +230,10 @@ class _Typing:
 
 
 def _ids(column: Column) -> pl.Series:
-    text = column.as_text().str.strip_chars()
+    text = column.as_text()
+    # Stripping would copy them all.
+    if (text.str.starts_with(" ") | text.str.ends_with(" ")).any():
+        text = text.str.strip_chars()
     blank = text.is_in(_EMPTY)
     return text.set(blank, None) if blank.any() else text
 
