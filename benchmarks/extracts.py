@@ -28,7 +28,8 @@ TAPE = (
 _FILL = """
     INSERT INTO decisions (id, scorecard, application_id, decision, score, cutoff, strategy,
                            publication_id, reason_codes, decided_at, requested_by)
-    SELECT gen_random_uuid(), %(card)s, %(card)s || '-' || n, 'accept', 500 + n %% 300, 500,
+    SELECT lpad(to_hex(%(rows)s + n), 32, '0')::uuid, %(card)s, %(card)s || '-' || n, 'accept',
+           500 + n %% 300, 500,
            'static', 2, '[]', timestamptz '2019-01-15' + n %% 60 * interval '1 month', 'filler'
     FROM generate_series(0, %(rows)s - 1) AS n
 """
@@ -104,7 +105,7 @@ def accounts(folder: Path) -> None:
 def ids(folder: Path) -> None:
     file, rows = folder / "ids.csv", []
     with cutline_server() as server:
-        deciding = partial(load, server.port, "/decision", server.key, APPLICATION, 16)
+        deciding = partial(load, server.port, "/decision", server.key, APPLICATION, 1)
         for size in (LOANS // 10, LOANS):
             card = (book := new_book(server)).rpartition("/")[2]
             with psycopg.connect(server.database_url, autocommit=True) as connection:
@@ -121,7 +122,7 @@ def ids(folder: Path) -> None:
             if sum(cohort["goods"] + cohort["bads"] for cohort in stored) != size:
                 raise RuntimeError("not every id was found")
             with deciding() as quiet:
-                time.sleep(5)
+                time.sleep(3)
             with deciding() as busy:
                 loaded = seconds(join)
             p99s = [f"{run.p99_ms:.0f} ms" for run in (quiet, busy)]

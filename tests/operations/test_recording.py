@@ -1,8 +1,10 @@
 """Outcomes by application id, and dry runs."""
 
 from datetime import UTC, datetime
+from math import nan
 
 import pytest
+from numpy.testing import assert_array_equal
 
 from cutline.errors import InputError
 from cutline.files.options import ReadOptions, RowOptions
@@ -76,6 +78,14 @@ def test_a_loan_is_its_last_accepted_decision_or_else_its_last(booked, post, for
     assert stored(booked) == BOOKED
     assert (receipt.rows, receipt.left_out.not_found, receipt.booked_though_declined) == (7, 2, 1)
     assert "'elsewhere'" in receipt.warnings[0]
+
+
+def test_an_id_may_hold_any_text(booked):
+    ids = ['a"b', "c\\d", "{e,f}", "NULL", "%s'\u00e9"]
+    apply(booked, **dict.fromkeys(ids, 0.1 + 700))
+    with booked.db.read() as connection:
+        _, scores, _ = applications.bookings(connection, "cards", ["x\ny", *ids, "a\0"])
+    assert_array_equal(scores, [nan, *[0.1 + 700] * 5, nan])
 
 
 def test_the_log_supplies_only_what_a_row_leaves_out(booked, post):

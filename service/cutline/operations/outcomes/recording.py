@@ -5,7 +5,6 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from pydantic import Field
 
 from cutline.errors import ConflictError, InputError
@@ -134,13 +133,8 @@ def _totals(cohorts: list[CohortReceipt], full: int) -> Totals | None:
 
 
 def _look_up(db: Database, name: str, ids: Sequence[str]) -> Decided:
-    month, score = np.full((2, len(ids)), np.nan)
-    declined = np.zeros(len(ids), dtype=bool)
     with reading(db, name) as tx:
-        for at, booking in enumerate(applications.bookings(tx.connection, name, ids)):
-            if booking:
-                month[at] = month_of(booking.decided_at.year, booking.decided_at.month)
-                score[at], declined[at] = booking.score, booking.declined
+        month, score, declined = applications.bookings(tx.connection, name, ids)
         # Asked last, in case decisions were being pruned meanwhile.
         pruned = applications.pruned_before(tx.connection)
     return Decided(month, score, declined, month_of(pruned.year, pruned.month) if pruned else None)
