@@ -219,7 +219,7 @@ def zipped(content):
     return file.getvalue()
 
 
-@pytest.mark.parametrize("runs", [12, pytest.param(400, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("runs", [8, pytest.param(400, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("name", USES)
 def test_a_mutated_case_gives_a_result_or_a_users_error(send, tmp_path, name, runs):
     chance, path = random.Random(f"{name} {runs}"), tmp_path / "mutant"

@@ -53,7 +53,7 @@ def test_months_that_opened_before_the_table_are_not_counted_from_their_survivor
     assert len(scores(text)[0].bad) == 2
 
 
-def test_a_quarterly_table_gives_only_the_ages_that_it_shows(counts):
+def test_a_quarterly_table_gives_only_the_ages_that_it_shows(counts, scores):
     text = HEADER + account("A", [0] * 4, first=3, step=3) + account("B", [0, 120], first=3, step=3)
     assert {age: n for (_, age), n in counts(text).items()} == {
         3: (2, 0),
@@ -61,6 +61,8 @@ def test_a_quarterly_table_gives_only_the_ages_that_it_shows(counts):
         9: (1, 1),
         12: (1, 1),
     }
+    with pytest.raises(InputError, match="has outcomes at 3, 6, 9, 12, not at 5"):
+        scores(text, horizon_months=5)
 
 
 def test_rows_that_end_in_blanks_are_of_a_loan_that_is_no_longer_known(counts):

@@ -84,6 +84,8 @@ def _judge(records: Records, followed: Followed) -> None:
             "horizon_months: nothing shows how long each loan was followed. Give month_column and "
             "as_of, or months_observed_column"
         )
+    if followed.ages and horizon < followed.ages[-1] and horizon not in followed.ages:
+        raise _other_horizons(followed.ages, horizon)
     if "month" in columns:
         records.warnings += months_followed(loan_rows(records, followed), horizon)[1]
     elif followed.ages is None and "months_observed" not in records.headings:
@@ -100,14 +102,18 @@ def _judge(records: Records, followed: Followed) -> None:
     records.leave_out(np.isnan(columns["bad"]), "not_yet_mature")
 
 
+def _other_horizons(present: Sequence[float], given: int) -> InputError:
+    shown = ", ".join(f"{age:g}" for age in present[:20])
+    return InputError(f"horizon_months: the file has outcomes at {shown}, not at {given}")
+
+
 def _one_horizon(records: Records) -> None:
     """Rows at several horizons are the same loans several times."""
     columns, given = records.columns, records.options.horizon_months
     if (ages := columns.get("horizon_months")) is not None and len(records):
         present = np.unique(ages[~np.isnan(ages)]).tolist()
         if given and given not in present:
-            shown = ", ".join(f"{age:g}" for age in present[:20])
-            raise InputError(f"horizon_months: the file has outcomes at {shown}, not at {given}")
+            raise _other_horizons(present, given)
         if len(present) > 1:
             chosen = given or (USUAL_HORIZON if USUAL_HORIZON in present else present[-1])
             records.notes.append(
