@@ -28,7 +28,7 @@ Body: TypeAlias = Literal["form", "sign_in", "upload"]
 
 # A form holds the longest reason in any script, percent-encoded.
 _BODY_BYTES = {"form": 32 * 1024, "sign_in": 4 * 1024}
-# A page reads a whole book, and a change may wait its turn behind an upload.
+# Signing in or out may wait its turn behind an upload.
 _PAGE_TIMEOUTS = 10
 
 _HEADERS = {

@@ -1,5 +1,6 @@
 """One request for a page: who asks, what they sent, and the ways to answer."""
 
+import asyncio
 import dataclasses
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
@@ -12,7 +13,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
 from cutline.display.rendering import templates
-from cutline.errors import InputError, NotFoundError
+from cutline.errors import InputError, NotFoundError, UnavailableError
 from cutline.operations.transaction import Transaction, reading
 from cutline.policy.fields import Name, Record
 from cutline.store.database import Database
@@ -29,6 +30,8 @@ Model = TypeVar("Model", bound=BaseModel)
 Fields: TypeAlias = list[tuple[str, str]]
 
 _TEMPLATES = templates("cutline.web")
+# It covers starting a process, and waiting behind other pages.
+_PAGE_SECONDS = 60
 
 
 class _Path(Record):
@@ -121,8 +124,13 @@ class Visit(View):
 
     async def in_page_process(self, answer: Callable[[View], Response]) -> Response:
         """For a page that reads a book. Uploads cannot fill these processes."""
-        async with self._threads.time_limit():
-            return await self.worker.page_processes.queue(_answer, answer, self._facts())
+        try:
+            async with asyncio.timeout(_PAGE_SECONDS):
+                return await self.worker.page_processes.queue(_answer, answer, self._facts())
+        except TimeoutError:
+            raise UnavailableError(
+                f"the page was not ready within {_PAGE_SECONDS} seconds"
+            ) from None
 
     async def in_task_process(self, answer: Callable[[View], Response]) -> Response:
         """For a page that may take minutes, and must not hold up an override."""
