@@ -4,10 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
-from cutline.policy.backtest.run import replay
-from cutline.policy.book.book import Book
-from cutline.simulation import demo_portfolio
-from tests.policy.books import FIRST, LATER, world_of
+from cutline.simulation import Market
+from tests.policy.books import FIRST, world_of
 
 
 def test_drawn_bad_rates_follow_the_line_and_the_timing():
@@ -25,10 +23,10 @@ def test_stress_falls_on_the_accounts_that_are_open_in_its_month():
     assert 1 - stressed.p_bad(FIRST + 1) == pytest.approx((1 - calm.p_bad(FIRST + 1)) ** 2)
 
 
-def test_the_demo_is_seeded_holds_nothing_immature_and_moves_every_cutoff():
-    card, cohorts = demo_portfolio(LATER)
-    assert all(map(lambda a, b: a.same_counts(b), cohorts, demo_portfolio(LATER)[1]))
-    assert max(cohort.month + cohort.horizon_months for cohort in cohorts) == LATER - 1
-    runs = replay(card, Book(card.bands, cohorts), LATER)
-    assert runs.pop("static").cutoffs[LATER].score == 660
-    assert all(run.cutoffs[LATER].score <= 630 for run in runs.values())
+def test_a_markets_applicants_default_as_their_scores_say():
+    applicants = Market(FIRST, [2.0], 40_000).month(FIRST)
+    p_good = expit(2 + (np.array([a.score for a in applicants]) - 650) / 70)
+    for months, expected in ((12, p_good), (3, p_good**0.125)):
+        rows = [applicant.outcome(FIRST + months) for applicant in applicants]
+        good = np.mean([row["months_to_default"] is None for row in rows])
+        assert good == pytest.approx(expected.mean(), abs=0.004)

@@ -1,8 +1,9 @@
 """Seeded, simulated books: for the demo, and for judging strategies where the truth is known."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import log_expit, ndtr
@@ -10,17 +11,7 @@ from scipy.special import log_expit, ndtr
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Bands
-from cutline.policy.scorecard.settings import Costs, Scorecard
 from cutline.stats.types import Floats
-
-# The case study's (intercept, slope) at six-month steps. The third slope is printed as 0.0238,
-# which contradicts the paper's own costs for that period.
-_CASE_STUDY = np.array(
-    [(-1.4715, 0.02609), (1.0973, 0.0168), (2.1602, 0.0138), (2.8014, 0.011), (3.1424, 0.0103)]
-)
-_DEMO_MONTHS = 62
-# Moves the case study's scores to a range that looks like bureau points.
-_DEMO_SCORE_OFFSET = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,24 +77,39 @@ def default_timing(horizon: int, power: float = 1) -> Floats:
     return np.diff((np.arange(horizon + 1) / horizon) ** power)
 
 
-def demo_portfolio(through: Month) -> tuple[Scorecard, list[Cohort]]:
-    """Five years of a card book that drifts like the case study, as known in month `through`."""
-    card = Scorecard(
-        direction="higher_is_safer",
-        band_edges=tuple(float(edge) for edge in range(450, 851, 10)),
-        start_month=format_month(through - 48),
-        costs=Costs(lost_profit=5, default_loss=1000),
-        initial_cutoff=660,
-    )
-    steps = np.linspace(0, len(_CASE_STUDY) - 1, _DEMO_MONTHS)
-    intercept, slope = (np.interp(steps, range(len(_CASE_STUDY)), c) for c in _CASE_STUDY.T)
-    intercept += np.random.default_rng(1).normal(0, 0.04, _DEMO_MONTHS)
-    world = World(
-        bands=card.bands,
-        first_month=through - _DEMO_MONTHS,
-        shares=normal_shares(card.bands, 655, 70),
-        log_odds=intercept[:, None] + slope[:, None] * (card.bands.midpoints - _DEMO_SCORE_OFFSET),
-        timing=default_timing(card.horizon_months),
-    )
-    newest = through - card.reporting_lag_months
-    return card, [c for c in world.draw(100_000, seed=2) if c.month + c.horizon_months <= newest]
+@dataclass(frozen=True, eq=False)
+class Market:
+    """Applicants one by one, with scores normal around 650 and a deviation of 70."""
+
+    first_month: Month
+    # Each month's log odds at 650. They rise by 1 for each deviation.
+    levels: Sequence[float]
+    applicants: int
+    seed: int = 0
+
+    def month(self, month: Month) -> list["Applicant"]:
+        random = np.random.default_rng([self.seed, month])
+        scores = random.normal(650, 70, self.applicants).clip(450, 850).round()
+        hazard = -log_expit(self.levels[month - self.first_month] + (scores - 650) / 70)
+        # Inverts a cumulative hazard that grows as the age to the power 1.5.
+        ages = np.ceil(12 * (random.exponential(size=len(scores)) / hazard) ** (1 / 1.5))
+        return [
+            Applicant(f"{format_month(month)}-{number:05d}", score, month, int(age))
+            for number, (score, age) in enumerate(zip(scores.tolist(), ages.tolist(), strict=True))
+        ]
+
+
+class Applicant(NamedTuple):
+    application_id: str
+    score: float
+    month: Month
+    # Known to no lender until it happens.
+    months_to_default: int
+
+    def outcome(self, as_of: Month) -> dict[str, object]:
+        """The loan's row in an extract, by its id alone."""
+        has_defaulted = self.month + self.months_to_default <= as_of
+        return {
+            "application_id": self.application_id,
+            "months_to_default": self.months_to_default if has_defaulted else None,
+        }

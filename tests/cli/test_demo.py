@@ -24,10 +24,18 @@ def test_the_demo_prints_cutoffs_a_curl_line_and_a_link_that_work_as_pasted(tmp_
             decision = json.loads(subprocess.check_output(line, shell=True, env=env))
             link = re.search(r"http\S+link=\S+", printed)[0]
             page = httpx.get(link, follow_redirects=True, trust_env=False, timeout=60)
+            url, key = re.search(r"(http\S+)/decision .*Bearer (\S+)'", line).groups()
+            history = httpx.get(
+                f"{url}/scorecards/simulated-cards/cutoffs/history?strategy=live",
+                headers={"Authorization": f"Bearer {key}"},
+                trust_env=False,
+            ).json()["items"]
         finally:
             demo.send_signal(signal.SIGINT)
     assert "simulated" in printed
     assert re.search(rf"^live +{decision['cutoff']:g} ", printed, re.MULTILINE)
+    first, *_, last = cutoffs = [publication["cutoff"] for publication in history]
+    assert first > min(cutoffs) < last
     assert page.status_code == 200
     assert any(response.cookies for response in (*page.history, page))
     assert list(tmp_path.iterdir()) == []

@@ -2,8 +2,8 @@ from contextlib import closing
 
 import pytest
 
-from cutline.cli.demo import load_portfolio
 from cutline.store.database import Database
+from tests.support.case_study import load_portfolio
 from tests.support.servers import Server
 from tests.web.visitors import signed_in
 

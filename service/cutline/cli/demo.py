@@ -11,18 +11,13 @@ from threading import Thread
 import httpx
 
 from cutline.cli.database import open_database
+from cutline.cli.demo_lender import live_three_years
 from cutline.cli.server import run_server
 from cutline.cli.tables import print_cutoffs
 from cutline.cli.terminal import progress, say
 from cutline.errors import ConflictError
-from cutline.operations import history, job, keys, sign_ins
-from cutline.operations.live import settings
-from cutline.operations.outcomes.revisions import store_cohorts
-from cutline.operations.transaction import changing, reading
-from cutline.policy.months import month_of
-from cutline.simulation import demo_portfolio
-from cutline.store.audit import COMMAND_LINE
-from cutline.store.database import Database
+from cutline.operations import history, keys, sign_ins
+from cutline.operations.transaction import reading
 
 SCORECARD = "simulated-cards"
 _HOST = "127.0.0.1"
@@ -36,8 +31,8 @@ def run_demo(port: int | None) -> None:
         for name in ("CUTLINE_NOTIFY_URLS", "CUTLINE_PUBLIC_URL"):
             os.environ.pop(name, None)
         os.environ.setdefault("CUTLINE_LOG_LEVEL", "warning")
-        with open_database() as db, progress("Simulating five years of loans"):
-            load_portfolio(db)
+        with open_database() as db, progress("Simulating three years of lending") as advance:
+            live_three_years(db, SCORECARD, advance)
             key = keys.create(db, "demo", "admin")
             link = sign_ins.start(db, "demo", "link")
             with reading(db, SCORECARD) as tx:
@@ -46,14 +41,6 @@ def run_demo(port: int | None) -> None:
         print_cutoffs(SCORECARD, cutoffs["items"])
         Thread(target=_invite, args=(f"http://{_HOST}:{port}", key, link), daemon=True).start()
         run_server(_HOST, port, workers=1)
-
-
-def load_portfolio(db: Database) -> None:
-    card, cohorts = demo_portfolio(month_of(db.now().year, db.now().month))
-    settings.put(db, SCORECARD, card.model_dump(mode="json"), COMMAND_LINE)
-    with changing(db, SCORECARD, COMMAND_LINE) as tx:
-        store_cohorts(tx, cohorts)
-    job.refit(db, SCORECARD, COMMAND_LINE)
 
 
 def _free_port(choices: list[int]) -> int:
