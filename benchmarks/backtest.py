@@ -59,8 +59,8 @@ def print_speed() -> None:
         print(f"| {months} | {taken:.2f} | {taken / months / (seconds[120] / 120):.2f} |")
 
 
-def print_real(path: Path) -> None:
-    edges, start, last, ratios = REAL_BOOKS[path.stem]
+def real_book(path: Path) -> tuple[Scorecard, Book]:
+    edges, start, _, _ = REAL_BOOKS[path.stem]
     card = Scorecard(
         direction="higher_is_safer",
         band_edges=tuple(map(float, edges)),
@@ -68,7 +68,11 @@ def print_real(path: Path) -> None:
         costs=Costs(lost_profit=1, default_loss=20),
     )
     rows, _ = read_outcomes(path, ReadOptions())
-    book = Book(card.bands, tally(card.bands, 12, rows).cohorts)
+    return card, Book(card.bands, tally(card.bands, 12, rows).cohorts)
+
+
+def print_real(path: Path) -> None:
+    (card, book), (_, start, last, ratios) = real_book(path), REAL_BOOKS[path.stem]
     print(f"\n| {path.stem} | Sees |", " | ".join(f"D/L {r}" for r in ratios), "| Mean |")
     print("| --- | --- |" + " ---: |" * (len(ratios) + 1))
     results: dict[tuple[str, str], list[StrategyResult]] = {}

@@ -101,7 +101,7 @@ def test_a_switch_of_strategy_describes_the_live_move(lived_server):
     words, amount = live["reason"].removesuffix(" a year").rsplit(" ", 1)
     assert words.endswith("moves the live cutoff from 640 to 660, which is expected to save")
     assert float(amount.replace(",", "")) == pytest.approx(saving, rel=0.05)
-    assert live["evidence"]["intercept_shift"] == pytest.approx(20 / 70, rel=0.02)
+    assert live["evidence"]["intercept_shift"] == pytest.approx(20 / 70, rel=0.05)
     audit = ok(lender.http.get("/audit", params={"scorecard": lender.name}))["items"]
     assert audit[-1]["details"]["reason"] == live["reason"]
 

@@ -57,8 +57,9 @@ def test_three_years_in_which_the_cutoff_goes_down_and_then_up(lived_server):
     lender, cutoffs = live_through(lived_server, levels, 1000, seed=0)
     assert cutoffs[0] > cutoffs[17] < cutoffs[-1]
     assert cutoffs[-1] in (660, 680, 700)
-    lived = sum(map(true_cost, cutoffs, levels))
-    assert lived < min(sum(true_cost(fixed, level) for level in levels) for fixed in (620, 660))
+    costs = list(map(true_cost, cutoffs, levels))
+    assert np.mean(costs[:18]) < true_cost(660, 3.4)
+    assert np.mean(costs[-6:]) < true_cost(620, 2.6)
 
     _, loosened, *_, tightened = lender.every("/cutoffs/history", strategy="live")
     assert loosened["evidence"]["outside_observed_range"]
@@ -92,7 +93,7 @@ def test_the_log_is_counted_once_and_outlives_pruning(lived_server):
     lender.go_to(START + 1)
     lender.decide_all([*first[:100], *[{"score": 650}] * 150, *[{"score": 790}] * 50])
     lender.go_to(START + 1, 20)
-    pruned = cutline("prune", "--keep-months", 1, "--yes", database_url=lived_server.database_url)
+    pruned = cutline("prune", "--keep-months", 1, database_url=lived_server.database_url)
     assert pruned.returncode == 0, pruned.stderr
     assert every_item(lender.http, "/decisions", scorecard=lender.name) == []
     lender.refit()

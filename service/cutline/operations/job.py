@@ -18,7 +18,7 @@ from cutline.policy.fields import Record
 from cutline.policy.health.report import drift_gauges
 from cutline.policy.months import parse_month
 from cutline.policy.strategies.definitions import Strategy, strategies_of
-from cutline.store import reviews, scorecards
+from cutline.store import outcomes, reviews, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
 from cutline.store.publications import Publication
@@ -79,7 +79,8 @@ def _refit(db: Database, name: str, actor: str, started_at: datetime) -> Refit:
 def _catch_up(tx: Transaction) -> Counter[str]:
     if tx.card.archived:
         raise ConflictError(f"{tx.name} is archived: set archived to false to review it again")
-    check_book(tx)
+    if outcomes.any_stored(tx.connection, tx.name, unchecked=True):
+        check_book(tx)
     strategies, made = strategies_of(tx.card), Counter[str]()
     # Before the due reviews, which would otherwise start from advice that a mistake had moved.
     for name, why in rereviewing.outdated(tx).items():

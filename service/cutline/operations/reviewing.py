@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from cutline.operations.steering import as_advice, steered_cutoff
@@ -48,16 +49,17 @@ def due_reviews(
 ) -> list[Review]:
     """What the strategy's open reviews would come to if they were made now."""
     own, live = tx.current(strategy.name), steered_cutoff(tx, strategy)
-    made = advance(
-        tx.card,
-        tx.book,
-        strategy,
-        tx.month,
-        own=live or (own.as_cutoff if own else None),
-        last_made=last_made.get(strategy.name),
-        static_at=static_series(tx),
+    due = partial(
+        advance, tx.card, tx.book, strategy, tx.month, last_made=last_made.get(strategy.name)
     )
-    return as_advice(tx, made, live) if live else made
+    if live is None:
+        return due(own=own.as_cutoff if own else None, static_at=static_series(tx))
+    if strategy.name not in last_made:
+        # The first run shows what it would have done since start_month, as a backtest does.
+        return as_advice(tx, due(own=live), live, chained=True)
+    # The live cutoff did not move during any months that the job missed.
+    reviewer = reviewer_of(tx.card, tx.book, strategy)
+    return as_advice(tx, due(reviewer=lambda month, _: reviewer(month, live)), live)
 
 
 def make_due_reviews(tx: Transaction) -> Counter[str]:

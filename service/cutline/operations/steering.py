@@ -26,18 +26,23 @@ def steered_cutoff(tx: Transaction, strategy: Strategy) -> Cutoff | None:
 
 
 def as_advice(
-    tx: Transaction, reviews: list[Review], live: Cutoff, *, asked: bool = False
+    tx: Transaction,
+    reviews: list[Review],
+    live: Cutoff,
+    *,
+    asked: bool = False,
+    chained: bool = False,
 ) -> list[Review]:
     """Reviews made from `live`, squared with the advice that stands and with what became of it.
 
-    Advice that is `asked` for is published again even if it has not changed.
+    Advice that is `asked` for is published again even if it has not changed. In `chained`
+    reviews, each starts from where the last would have moved to.
     """
     own = tx.current(_ADAPTIVE) or tx.current("static")
     standing, squared = own.as_cutoff if own else live, []
-    # The cutoff that the run of reviews has reached, had each been adopted.
     reached = live
     for review in reviews:
-        reached = review.cutoff or reached
+        reached = review.cutoff or (reached if chained else live)
         if review.outlook is None or (reached == standing == live):
             squared.append(review)
             continue

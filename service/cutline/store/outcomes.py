@@ -60,8 +60,12 @@ class Selection:
 EVERYTHING = Selection()
 
 
-def any_stored(connection: sa.Connection, scorecard: str) -> bool:
-    return bool(connection.scalar(sa.select(sa.exists().where(outcomes.c.scorecard == scorecard))))
+def any_stored(connection: sa.Connection, scorecard: str, *, unchecked: bool = False) -> bool:
+    """`unchecked` asks only of those stored by a release that did not check uploads."""
+    query = sa.exists().where(outcomes.c.scorecard == scorecard)
+    if unchecked:
+        query = query.where(outcomes.c.from_loans.is_(None))
+    return bool(connection.scalar(sa.select(query)))
 
 
 def current(

@@ -1,5 +1,6 @@
 """Random sequences of admin actions, against what must hold after each of them."""
 
+import math
 import random
 from contextlib import closing, suppress
 from datetime import timedelta
@@ -7,11 +8,14 @@ from datetime import timedelta
 import pytest
 
 from cutline.errors import ConflictError, ForbiddenError
+from cutline.operations import history
 from cutline.operations.decisions import snapshot
 from cutline.operations.live import overrides
-from cutline.policy.months import format_month, month_of
+from cutline.operations.transaction import reading
+from cutline.policy.months import format_month, month_of, parse_month
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
+from tests.support.books import cohort
 from tests.support.lender import Lender
 
 CUTOFFS = range(540, 761, 20)
@@ -98,3 +102,106 @@ def test_no_sequence_of_actions_gets_round_approval_or_a_guardrail(tmp_path, clo
                 if limits.max_step and not expired:
                     assert abs(after.cutoff - before.cutoff) <= limits.max_step, trail
         assert len({cutoff for _, cutoff in lender.series("live")}) > 1
+
+
+STRATEGIES = ["annual", "monthly", "adaptive"]
+MONTHLY = {"monthly": {"every_months": 1, "horizon_months": 12}}
+
+
+def true_rows(month):
+    """A book that drifts between break-evens of 640 and 680."""
+    return cohort(format_month(month), 660 + 20 * math.sin(month / 3), accounts=2000 + month % 17)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:4] + SEEDS[8:60])
+def test_no_broken_extract_moves_live_unchallenged_or_outlasts_its_correction(
+    tmp_path, clock, seed
+):
+    def newest():
+        return month_of(clock.time.year, clock.time.month) - 13
+
+    def break_one():
+        month, factor = newest() - dice.choice([0, 0, 0, 1, 5]), dice.choice([0, 0.1, 0.25, 4])
+        rows = true_rows(month)
+        for row in rows:
+            bads = min(row["bads"] * factor, row["bads"] + row["goods"])
+            row |= {"goods": row["goods"] + row["bads"] - bads, "bads": bads}
+        assert lender.post_rows(rows).cohorts[0].suspect or confirmed, trail
+        broken.add(month)
+
+    def correct():
+        while broken:
+            lender.post_rows(true_rows(broken.pop()))
+
+    def next_month():
+        clock.time = (clock.time + timedelta(days=31)).replace(day=15)
+        lender.post_rows(true_rows(newest()))
+
+    def confirm():
+        confirmed.append(lender.confirm())
+
+    with closing(Database(f"sqlite:///{tmp_path}/walk.db", clock)) as db:
+        migrate(db)
+        lender, dice, trail, broken, confirmed = Lender(db), random.Random(seed), [], set(), []
+        first, strategy = newest() - 15, dice.choice(STRATEGIES)
+        lender.create(initial_cutoff=660, custom_strategies=MONTHLY, live_strategy=strategy)
+        lender.post_rows([row for month in range(first, newest() + 1) for row in true_rows(month)])
+        admin = actions(lender, clock, dice)
+        choices = {name: admin[name] for name in ("override", "lift", "refit", "approve")} | {
+            "break": break_one,
+            "correct": correct,
+            "withdraw": lender.withdraw,
+            "confirm": confirm,
+            "next month": next_month,
+            "switch": lambda: lender.put(live_strategy=dice.choice(STRATEGIES)),
+        }
+        for _ in range(40):
+            clock.time += timedelta(seconds=1)
+            before = lender.decide(700)
+            trail.append(action := dice.choice([*choices, "break", "refit", "refit"]))
+            with suppress(ConflictError, ForbiddenError):
+                choices[action]()
+            after = lender.publications("live")[-1]
+            if (
+                after.cutoff != before["cutoff"]
+                and action != "approve"
+                and after.follows != "override"
+            ):
+                used = {
+                    (parse_month(u.month), 12, u.revision) for u in after.evidence.outcome_revisions
+                }
+                with reading(db, lender.name) as tx:
+                    in_use = {c.revision_key for c in tx.book if c.key not in tx.suspects}
+                restored = "expired" in after.reason
+                stale = {key for key in used - in_use if key[:2] in lender.suspects}
+                assert restored or not stale, trail
+
+        if lender.decide(700)["strategy"] == "override":
+            lender.put(live_strategy="static")
+            lender.lift()
+        lender.put(live_strategy=strategy)
+        # So that there is always a mistake to outlast.
+        break_one()
+        lender.refit()
+        correct()
+        live = lender.live
+        lender.refit()
+
+        # One never saw a mistake. The other starts from this one's live cutoff, as it reviews.
+        clean, steered = Lender(db, "clean"), Lender(db, "steered")
+        clean.create(initial_cutoff=660, custom_strategies=MONTHLY)
+        steered.create(initial_cutoff=live, start_month=f"{clock.time:%Y-%m}")
+        for twin in (clean, steered):
+            twin.post_rows([r for month in range(first, newest() + 1) for r in true_rows(month)])
+            twin.refit()
+        expected = advice_of(clean)
+        if strategy == "adaptive":
+            expected["adaptive"] = advice_of(steered)["adaptive"]
+        assert advice_of(lender) == expected, trail
+
+
+def advice_of(lender):
+    with reading(lender.db, lender.name) as tx:
+        return {
+            c.strategy: c.cutoff for c in history.current_cutoffs(tx).items if c.strategy != "live"
+        }

@@ -254,3 +254,65 @@ def test_a_static_that_cost_nothing_gives_no_saving():
 def test_a_backtest_that_cannot_run_says_why(cohorts, options, error, message):
     with pytest.raises(error, match=message):
         backtest(card_with(costs={"lost_profit": 2, "default_loss": 40}), cohorts, **options)
+
+
+def test_a_saving_is_split_into_mending_the_cutoff_once_and_moving_it():
+    cohorts = exact_cohorts([3.4] * 30 + [2.6] * 30, horizons=[12])
+    costs = {
+        c: rows(backtest(card_with(initial_cutoff=c), cohorts))["static"].total_cost
+        for c in (560, 620)
+    }
+    row = rows(backtest(card_with(initial_cutoff=560), cohorts))["semiannual"]
+    assert row.mending == pytest.approx(1 - costs[620] / costs[560])
+    assert row.moving == pytest.approx((costs[620] - row.total_cost) / costs[560])
+    assert row.verdict.endswith("so moving pays.")
+    steady = rows(backtest(card_with(initial_cutoff=560), STABLE))["annual"]
+    assert (steady.finding, steady.moving) == ("saves", 0)
+    assert "moving does not pay" in steady.verdict
+
+
+def test_a_saving_that_is_owed_to_its_start_month_is_no_finding():
+    levels = np.full(48, 3.4)
+    levels[START - 13 - FIRST] = 2.2
+    cohorts = exact_cohorts(levels + np.r_[np.zeros(23), 0.6, np.zeros(24)], horizons=[12])
+    starts = [
+        rows(backtest(card_with(start_month=format_month(START + k)), cohorts))["semiannual"]
+        for k in range(12)
+    ]
+    savings = [row.saving for row in starts]
+    assert starts[0].saving_interval[0] > 0
+    assert starts[0].saving_range == pytest.approx((min(savings), max(savings)))
+    assert starts[0].finding == "within_noise"
+    assert "depends on the month" in starts[0].verdict
+
+
+def test_with_booked_feedback_no_strategy_sees_the_loans_that_it_declined():
+    cohorts = world_of([2.6] * 60).draw(20_000, 0)
+    card, declined = card_with(initial_cutoff=680), card_with().bands.lower < 660
+    flawless = [
+        replace(c, goods=c.goods + c.bads * declined, bads=c.bads * ~declined)
+        if c.month >= START
+        else c
+        for c in cohorts
+    ]
+
+    def paths(book, feedback):
+        found = rows(backtest(card, book, feedback=feedback))
+        return [found[name].cutoffs for name in ("annual", "semiannual", "adaptive")]
+
+    assert paths(flawless, "booked") == paths(cohorts, "booked") != paths(flawless, "all")
+
+
+def test_guardrails_can_be_applied_and_each_strategys_approvals_are_shown():
+    cohorts = exact_cohorts([3.4] * 23 + [1.4] + [3.4] * 36, horizons=[12])
+    card = card_with(initial_cutoff=620, guardrails={"min_acceptance_rate": 0.3})
+    free, guarded = (rows(backtest(card, cohorts, guardrails=on))["annual"] for on in (False, True))
+    world = world_of([3.4])
+    usual, least = (world.shares * (world.bands.lower >= edge) for edge in (620, 760))
+    assert (free.lowest_acceptance_rate, free.lowest_acceptance_month) == (
+        pytest.approx(least.sum()),
+        "2018-01",
+    )
+    assert free.acceptance_rate == pytest.approx((2 * usual.sum() + least.sum()) / 3)
+    assert (guarded.changes, guarded.held_reviews) == (0, 1)
+    assert guarded.bad_rate == pytest.approx(usual @ world.p_bad(FIRST) / usual.sum())

@@ -94,3 +94,22 @@ def test_evidence_gives_the_break_even_score_and_the_equivalent_intercept_shift(
     assert evidence.intercept_shift == pytest.approx(-1)
     assert (evidence.outside_observed_range, evidence.warnings) == (False, [])
     assert Evidence.model_validate_json(evidence.model_dump_json()) == evidence
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_with_costs_by_band_the_optimum_is_the_cheapest_level(seed):
+    random, world = np.random.default_rng(seed), world_of([2.5])
+    lost, loss = random.uniform(-0.3, 2, 15), random.uniform(4, 20, 15)
+    by_band = [
+        {"lost_profit": a, "default_loss": b}
+        for a, b in zip(lost.tolist(), loss.tolist(), strict=True)
+    ]
+    card = card_with(costs={"lost_profit": 1, "default_loss": 20, "by_band": by_band})
+    outlook = outlook_of(card, book_of(exact_cohorts([2.5])), FIRST, 12, card.fit)
+    p_bad = world.p_bad(FIRST)
+    costs = [
+        (world.shares * lost * (1 - p_bad))[:k].sum() + (world.shares * loss * p_bad)[k:].sum()
+        for k in range(16)
+    ]
+    assert outlook.optimum.level == np.argmin(costs) + 1
+    assert outlook.expect(outlook.optimum).cost == pytest.approx(1e6 * min(costs))

@@ -5,13 +5,14 @@ full horizon's log odds are the cohort's own level + the calendar's + slope x sc
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
 from scipy.special import expit, log_expit
 
-from cutline.policy.fitting.hazards import Spells
+from cutline.policy.fitting.hazards import Spells, rough_hazards
 from cutline.policy.fitting.kalman import Belief, Observation
 from cutline.policy.months import Month
 from cutline.stats.types import Floats, Mask
@@ -43,7 +44,9 @@ _CALENDAR_SLOPE_SHARE = 0.1
 
 # Wide enough for any bad rate, any scorecard and any timing of defaults.
 _VAGUE, _VAGUE_AGES, _SILENT_STEP = 5.0, 1.5, 1.0
-# In a longer spell, the calendar cannot be told from the cohort.
+# The error of a first idea of an age's log share, beyond chance.
+_ROUGH = 0.2
+# With only longer spells than this, the calendar cannot be told from the cohorts.
 _LONGEST_DATED = 3
 # A cohort gets a level of its own once this share of its hazard has passed, or this many defaults
 # are expected in a spell. Sooner, a step in quality would be forgotten before it could be seen.
@@ -79,7 +82,11 @@ class Spread:
 class HazardModel:
     """Steps through calendar months, from the one in which the first cohort was scored."""
 
-    def __init__(self, horizon: int, month: Month, spread: Spread) -> None:
+    def __init__(self, horizon: int, month: Month, spread: Spread, early: Sequence[Spells]) -> None:
+        """`early` runs up to the first mature cohort, and gives a first idea of each age's share.
+
+        Without one, the level would swing while later ages are unseen, and the expansions with it.
+        """
         # The newest cohort that has a level of its own.
         self._admitted = month - month % math.ceil(horizon / _MOST_COHORTS) - 1
         self._month, self._block = month, math.ceil(horizon / _MOST_COHORTS)
@@ -87,6 +94,7 @@ class HazardModel:
         self._ages = slice(_FIXED + 2 * self._slots, None)
         self._size = _FIXED + 2 * self._slots + horizon
         self._log_age = np.log((np.arange(horizon) + 0.5) / horizon) + 1
+        self._has_calendar, self._first_mature = False, month + horizon
         self._heard = np.zeros(horizon, dtype=bool)
         self._prior, (quality, calendar, trend, fade, cohort, monthly, freak, timing) = _ways()
         self._quality, self._calendar, self._trend = quality**2, calendar**2, trend**2
@@ -103,10 +111,17 @@ class HazardModel:
         pivot = self._pivot(spread)
         pivot[_FIXED:] = 0
         covariance += (_VAGUE * _SLOPE_SHARE) ** 2 * np.outer(pivot, pivot)
-        shape = np.eye(horizon) + np.outer(self._log_age, self._log_age)
-        covariance[self._ages, self._ages] = _VAGUE_AGES**2 * shape
+        hazards, counted = rough_hazards(early, horizon)
+        unknown = self._log_age * (counted == 0)
+        own = np.minimum(_ROUGH**2 + 1 / (counted + 1e-9), _VAGUE_AGES**2)
+        covariance[self._ages, self._ages] = np.diag(own) + _VAGUE_AGES**2 * np.outer(
+            unknown, unknown
+        )
         mean, filters = np.zeros(self._size), len(self._prior)
-        mean[_LEVEL] = 2
+        mean[_LEVEL], mean[self._ages] = (
+            -math.log(math.expm1(min(hazards.sum(), 5))),
+            np.log(hazards),
+        )
         self.belief = Belief(
             self._prior, np.tile(mean, (filters, 1)), np.tile(covariance, (filters, 1, 1))
         )
@@ -118,6 +133,7 @@ class HazardModel:
         while self._month < spells.month:
             self._next_month(turn)
         self._reopen_silent_ages(spells)
+        self._has_calendar |= bool((spells.end - spells.start <= _LONGEST_DATED).any())
         mean = self.belief.weights @ self.belief.means
         passed = np.cumsum(self._shares(mean, mean[[_TILT]])[0])[spells.end - 1]
         expected = 1 / self._linearised(spells, scores, mean).noise[0, 0].diagonal()[:-1]
@@ -126,14 +142,14 @@ class HazardModel:
             self._next_cohort(turn)
         self._observe(spells, scores)
 
-    def forecast(self, spells: Spells) -> tuple[Floats, Floats, Floats]:
-        """For loans scored after these spells: the line, its covariance, and each age's share."""
+    def forecast(self) -> tuple[Floats, Floats, Floats]:
+        """For loans scored next month: the line, its covariance, and each age's share."""
         belief = self.belief
         mean = belief.weights @ belief.means
         (shares,) = self._shares(mean, mean[[_TILT]])
         view = np.zeros((len(self._prior), 2, self._size))
         view[:, 0, _LEVEL] = view[:, 1, _SLOPE] = 1
-        dated = (spells.end - spells.start <= _LONGEST_DATED).any()
+        dated = self._has_calendar
         view[:, 0, _CALENDAR_STATE] = dated * self._ahead @ shares
         means = (view @ belief.means[..., None])[..., 0]
         # Costs follow the mean bad rate, which a bad swing raises more than a good one lowers.
@@ -147,8 +163,10 @@ class HazardModel:
         means[:, part] = (self._onward @ means[:, part, None])[..., 0]
         covariances[:, part] = self._onward @ covariances[:, part]
         covariances[:, :, part] = covariances[:, :, part] @ self._onward.mT
-        covariances[:, _NOW, _NOW] += self._calendar
-        covariances[:, _TREND, _TREND] += self._trend
+        # Until every age has been seen once, a surprise is the age's and not the calendar's.
+        if self._month >= self._first_mature:
+            covariances[:, _NOW, _NOW] += self._calendar
+            covariances[:, _TREND, _TREND] += self._trend
         covariances += (_CALENDAR_SLOPE_SHARE**2 * self._calendar)[:, None, None] * turn
         self._month += 1
 
@@ -233,7 +251,7 @@ class HazardModel:
         during = shares * self._during(spells)
         share = during.sum(axis=1, keepdims=True)
 
-        levels = state[slots] + dated * state[_NOW]
+        levels = state[slots] + self._has_calendar * state[_NOW]
         log_odds = np.clip(levels[:, None] + state[_SLOPE] * scores, -30, 30)
         full = -log_expit(log_odds)
         hazard, lean = share * full, -expit(-log_odds) / full
@@ -251,7 +269,7 @@ class HazardModel:
         worth = (weights / lean).sum(axis=1) / information[:-1]
         by_age = worth[:, None] * (during / share - shares)
         design[rows, slots], design[rows, tilts] = 1, by_age @ self._log_age
-        design[:-1, _NOW], design[:-1, self._ages] = dated, by_age
+        design[:-1, _NOW], design[:-1, self._ages] = self._has_calendar, by_age
         design[:, _SLOPE] = np.append(centres, 1)
 
         dated = np.append(dated, 0)

@@ -1,5 +1,6 @@
 """Cumulative counts, differenced into each calendar month's new defaults and accounts at risk."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -65,3 +66,14 @@ def spells_ending(book: Book, month: Month, horizon: int, position_rule: str) ->
         exposed,
         defaults,
     )
+
+
+def rough_hazards(months: Iterable[Spells], horizon: int) -> tuple[Floats, Floats]:
+    """Each age's hazard, whatever the scores, and the defaults known to have had that very age."""
+    defaults, at_risk, exact = np.zeros((3, horizon))
+    for spells in months:
+        for row, (start, end) in enumerate(zip(spells.start, spells.end, strict=True)):
+            defaults[start:end] += spells.defaults[row].sum() / (end - start)
+            at_risk[start:end] += spells.at_risk[row].sum()
+            exact[start] += spells.defaults[row].sum() * (end == start + 1)
+    return (np.maximum(defaults, 0) + 0.2) / (at_risk + 1), np.maximum(exact, 0)

@@ -87,7 +87,7 @@ class _Tracker:
         if not mature:
             return None
         while self._month < last:
-            self._filter_next_month()
+            self._filter_next_month(mature[0].month + full)
         # Months with no outcomes say nothing, not even that a downturn has faded.
         last = max(month for month in self._spells if month <= last)
         seen = (
@@ -105,9 +105,9 @@ class _Tracker:
         )
         return Tracked(self._fit(self._stages[last], mature), recent)
 
-    def _filter_next_month(self) -> None:
+    def _filter_next_month(self, first_mature: Month) -> None:
         self._month += 1
-        spells = spells_ending(self._book, self._month, self._horizon, self._settings.band_position)
+        spells = self._spells_ending(self._month)
         if spells is None:
             return
         scores = (to_axis(self._book.bands.scale, spells.positions) - self._centre) / self._scale
@@ -116,10 +116,17 @@ class _Tracker:
         mean, square = self._moments[1:] / self._moments[0]
         spread = Spread(mean, max(square - mean**2, 0) + self._inside)
         if self._model is None:
-            self._model = HazardModel(self._horizon, self._month - self._horizon, spread)
+            # No review comes before the first mature cohort, so this is no look ahead.
+            early = map(self._spells_ending, range(self._month, first_mature + 1))
+            self._model = HazardModel(
+                self._horizon, spells.cohorts[-1].month, spread, list(filter(None, early))
+            )
         self._model.update(spells, scores, spread)
         self._spells[self._month] = spells
-        self._stages[self._month] = _Stage(*self._model.forecast(spells))
+        self._stages[self._month] = _Stage(*self._model.forecast())
+
+    def _spells_ending(self, month: Month) -> Spells | None:
+        return spells_ending(self._book, month, self._horizon, self._settings.band_position)
 
     def _fit(self, stage: _Stage, mature: list[Cohort]) -> Fit:
         bands, least, shown = self._book.bands, self._settings.min_bads, mature[-_COHORTS_SHOWN:]

@@ -1,0 +1,67 @@
+"""What the checks on outcomes catch, and how often they cry wolf.
+
+Run as `python -m benchmarks.checks [prosper_loans.csv] [mortgages.csv]`.
+"""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.backtest import real_book
+from benchmarks.strategies import START, Scenario, Trial, print_header
+from cutline.policy.book.book import Book
+from cutline.policy.checks.rates import Standing
+from cutline.policy.checks.suspects import find_suspects
+
+FACTORS = (0, 0.1, 0.25, 0.5, 1, 2, 3, 6)
+SEEDS = range(1000, 1100)
+
+
+def is_caught(trial: Trial, factor: float, seed: int) -> bool:
+    """Only full-horizon cohorts are posted, so that no shorter one gives the mistake away."""
+    *earlier, newest = (c for c in trial.cohorts if c.month < START + 12)
+    random, bads = np.random.default_rng(seed), newest.bads.astype(int)
+    wrong = (
+        random.binomial(bads, factor) if factor <= 1 else np.minimum(bads * factor, newest.accounts)
+    )
+    broken = replace(newest, goods=newest.accounts - wrong, bads=1.0 * wrong)
+    return newest.key in find_suspects(Book(trial.card.bands, [*earlier, broken]), Standing())
+
+
+def print_caught() -> None:
+    print_header(["Book", "Accounts"], [f"{factor:g}x" for factor in FACTORS])
+    for path, accounts in (
+        ("stable", 500),
+        ("stable", 2000),
+        ("stable", 20_000),
+        ("noisy", 20_000),
+    ):
+        trials = {seed: Trial(Scenario(path, accounts, "rising", (12,)), seed) for seed in SEEDS}
+        caught = [np.mean([is_caught(t, f, seed) for seed, t in trials.items()]) for f in FACTORS]
+        print(f"| {path} | {accounts:,} |", " | ".join(f"{share:.0%}" for share in caught), "|")
+
+
+def print_real(path: Path) -> None:
+    card, book = real_book(path)
+    cohorts = [replace(cohort, from_loans=True) for cohort in book]
+    at_once, confirmed = find_suspects(Book(card.bands, cohorts), Standing()), set()
+    for month in sorted({sum(cohort.key) for cohort in cohorts}):
+        so_far = Book(card.bands, (cohort for cohort in cohorts if sum(cohort.key) <= month))
+        confirmed |= find_suspects(so_far, Standing(confirmed)).keys()
+    print(f"| {path.stem} | {len(cohorts)} | {len(at_once)} | {len(confirmed)} |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("books", nargs="*", type=Path)
+    paths = parser.parse_args().books
+    print_caught()
+    print_header(["Book"], ["Cohorts", "Suspect in one import", "Suspect month by month"])
+    for path in paths:
+        print_real(path)
+
+
+if __name__ == "__main__":
+    main()
