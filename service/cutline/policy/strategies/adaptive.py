@@ -16,8 +16,8 @@ from cutline.policy.strategies.schedule import Review
 # Without a `change_cost`, a change must save this share of the expected cost.
 _CHANGE_COST_SHARE = 0.001
 # The saving must cover the change cost with this many standard errors to spare. Costs are
-# about quadratic, so break-even must then lie 1.2 standard errors from the cutoff.
-_MARGIN = 0.6
+# about quadratic, so break-even must then lie 1.4 standard errors from the cutoff.
+_MARGIN = 0.7
 # Scores count as booked from where this many bads should have been seen. Beyond that, a step may
 # go on until the odds have halved, and then it waits for outcomes.
 _BOOKED_BADS = 5
@@ -119,6 +119,8 @@ def _nothing_to_gain(outlook: Outlook, in_force: Cutoff) -> str:
     break_even = f"break-even is at {outlook.break_even_score:.5g}"
     if in_force == outlook.optimum:
         return f"{in_force} is still the cheapest cutoff: {break_even}"
+    if not _is_looser(outlook, outlook.optimum, in_force):
+        return f"{break_even}, but nobody has applied between {in_force} and {outlook.optimum}"
     between = outlook.bands.accepted(in_force) - outlook.bands.accepted(outlook.optimum)
     if (between * outlook.shares).any():
         return f"{break_even}, but too few outcomes are known beyond {in_force} to loosen yet"
