@@ -101,7 +101,13 @@ def test_prospers_loans_with_most_defaults_blanked_and_then_right_again(lived_se
     fields = [line.split(",") for line in right]
     blanked = [",".join([m, s, "" if i % 3 else d, o]) for i, (m, s, d, o) in enumerate(fields)]
     edges = list(range(360, 901, 20))
-    lender = Lender(lived_server, parse_month("2014-03"), band_edges=edges, live_strategy="annual")
+    lender = Lender(
+        lived_server,
+        parse_month("2014-03"),
+        start_month="2013-10",
+        band_edges=edges,
+        live_strategy="annual",
+    )
 
     def post(lines):
         receipt = ok(lender.http.post(f"{lender.path}/outcomes", content="\n".join(lines)))

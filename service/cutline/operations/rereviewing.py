@@ -9,7 +9,7 @@ from cutline.operations.reviewing import enact, static_series
 from cutline.operations.steering import as_advice, steered_cutoff
 from cutline.operations.transaction import Transaction
 from cutline.policy.book.cohorts import CohortKey, cohort_name
-from cutline.policy.fitting.evidence import Evidence, revisions_used
+from cutline.policy.fitting.evidence import Evidence, behind_conversion, revisions_used
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.strategies.definitions import Strategy, advance, reviewer_of, strategies_of
 from cutline.policy.strategies.schedule import Review
@@ -36,6 +36,7 @@ def outdated_by(tx: Transaction, strategy: Strategy) -> str | None:
         behind = [k for k in changed if sum(k) <= seen and k[1] <= tx.card.horizon_months]
     else:
         behind = _read_by(tx, strategy, own, made, changed)
+        behind += changed & behind_conversion(own.evidence) if own else ()
     if not behind:
         return None
     more = f" and {len(behind) - 1:,} more" if len(behind) > 1 else ""
@@ -114,8 +115,9 @@ def _adds_nothing(tx: Transaction, strategy: Strategy, review: Review, own: Publ
     if strategy.name == "adaptive":
         # Nearly every monthly tape restates something, so only a move is worth fresh evidence.
         return steered_cutoff(tx, strategy) is None and tx.card.live_strategy != "adaptive"
-    same_scale = own.evidence.fit.score_scale == tx.card.bands.scale
-    return same_scale and revisions_used(review.outlook) == own.evidence.outcome_revisions
+    terms = (own.evidence.fit.score_scale, own.evidence.conversion)
+    same = terms == (tx.card.bands.scale, review.outlook.conversion)
+    return same and revisions_used(review.outlook) == own.evidence.outcome_revisions
 
 
 def _fall_back(tx: Transaction, strategy: Strategy, review: Review) -> dict[str, Any]:

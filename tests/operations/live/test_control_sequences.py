@@ -6,6 +6,7 @@ import pytest
 
 from cutline.errors import ConflictError, ForbiddenError
 from cutline.operations.live import overrides
+from tests.support.books import cohort
 
 MARCH = datetime(2022, 3, 1, tzinfo=UTC)
 
@@ -131,3 +132,47 @@ def test_a_rollback_does_not_cross_a_change_of_scores(lender, clock, change):
         first = lender.publications(series)[0]
         with pytest.raises(ConflictError, match="another direction, score range or model"):
             overrides.roll_back(lender.db, lender.name, "ann", first.id, "undo", None)
+
+
+def steady_book(lender, months, horizons=(12,)):
+    for horizon in horizons:
+        lender.post_rows([row for month in months for row in cohort(month, 660, horizon=horizon)])
+
+
+def test_a_doubt_that_arises_while_a_move_waits_is_shown_before_it_can_be_approved(lender):
+    lender.create(initial_cutoff=600, live_strategy="annual", guardrails={"max_step": 20})
+    lender.post("2020-12", 560)
+    lender.refit()
+    steady_book(lender, ["2020-08", "2020-09", "2020-10", "2020-11"])
+    with pytest.raises(ConflictError, match="rests on suspect outcomes"):
+        lender.approve(lender.pending[0])
+    lender.refit()
+    assert len(lender.pending[0].waits_because) == 2
+    lender.confirm()
+    assert lender.pending[0].waits_because == ["a step of 40 is larger than max_step, 20"]
+
+
+def test_a_learned_conversion_rests_on_the_cohorts_that_it_was_learned_from(lender):
+    mine = {"mine": {"every_months": 6, "horizon_months": 6, "conversion": "learned"}}
+    lender.create(initial_cutoff=600, custom_strategies=mine, live_strategy="mine")
+    steady_book(lender, ["2020-09", "2020-10", "2020-11", "2020-12"], (6, 12))
+    lender.post("2021-06", 660, horizon=6)
+    lender.post("2020-12", 820)
+    lender.refit()
+    assert (lender.live, lender.pending[0].move.cutoff > 660) == (600, True)
+    lender.post("2020-12", 660)
+    lender.refit()
+    assert (lender.live, lender.pending) == (660, [])
+
+
+def test_an_override_that_waits_is_shown_again_after_a_restatement(annual):
+    annual.put(guardrails={"max_step": 20})
+    asked = annual.override(720)
+    annual.post("2020-12", 665)
+    with pytest.raises(ConflictError, match="old figures"):
+        annual.approve(asked)
+    annual.refit()
+    (again,) = annual.pending
+    assert again.swap_set.bad_rate > asked.swap_set.bad_rate
+    annual.approve(again)
+    assert annual.live == 720

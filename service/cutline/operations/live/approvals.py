@@ -5,7 +5,7 @@ from cutline.operations.live import advice, moves, settings
 from cutline.operations.transaction import Transaction, changing
 from cutline.store import proposals
 from cutline.store.database import Database
-from cutline.store.proposals import Move, Proposal, ProposalStatus
+from cutline.store.proposals import Proposal, ProposalStatus
 
 
 def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str | None) -> Proposal:
@@ -25,8 +25,10 @@ def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str |
                 f"proposal {proposal.id} rests on old figures, as {why or 'outcomes changed'}: "
                 "refit, which weighs it again"
             )
-        if move and follows_advice:
-            _check_doubts_were_shown(tx, proposal, move)
+        shown = any(reason.startswith(moves.RESTS_ON_SUSPECT) for reason in proposal.waits_because)
+        if move and not shown and (doubt := moves.suspect_objection(tx, move)):
+            again = "refit" if follows_advice else "PUT the settings again"
+            raise ConflictError(f"since proposal {proposal.id} was made, {doubt}: {again}")
         approved = _resolve(tx, proposal, "approved", reason)
         if move and proposal.kind != "settings":
             moves.publish(tx, move)
@@ -34,14 +36,6 @@ def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str |
         else:
             settings.apply_approved(tx, proposal)
         return approved
-
-
-def _check_doubts_were_shown(tx: Transaction, proposal: Proposal, move: Move) -> None:
-    shown = any(reason.startswith(moves.RESTS_ON_SUSPECT) for reason in proposal.waits_because)
-    if not shown and (doubt := moves.suspect_objection(tx, move)):
-        raise ConflictError(
-            f"proposal {proposal.id} does not say that {doubt}. Refit to see it anew"
-        )
 
 
 def reject(db: Database, name: str, proposal_id: int, actor: str, reason: str | None) -> Proposal:

@@ -10,7 +10,7 @@ from cutline.policy.months import Month
 from cutline.stats.types import Floats
 
 # Two years see every season twice, and still follow a change in how defaults are recorded.
-_COHORTS = 24
+COHORTS = 24
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def recent_pairs(book: Book, short: int, full: int, through: Month) -> Floats:
     key = ("pairs", short, full, len(book.months(full)))
     months, counts = book.kept(key, lambda: _pairs(book, short, full))
     end = bisect_right(months, through)
-    return counts[max(end - _COHORTS, 0) : end]
+    return counts[max(end - COHORTS, 0) : end]
 
 
 def _pairs(book: Book, short: int, full: int) -> tuple[list[Month], Floats]:

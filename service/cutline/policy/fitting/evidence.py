@@ -8,12 +8,14 @@ from typing import Any, Self
 from pydantic import Field
 
 from cutline.policy.book.applicants import Mix
+from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.fields import Record
+from cutline.policy.fitting import conversion
 from cutline.policy.fitting.explanation import Tracking, explain
 from cutline.policy.fitting.line import Fit
 from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.months import format_month
+from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.scale import ScoreScale, one_to_axis
 from cutline.policy.scorecard.settings import Costs
@@ -137,6 +139,16 @@ def revisions_used(outlook: Outlook) -> list[RevisionUsed]:
         )
         for c in (*outlook.fit.cohorts, *outlook.immature)
     ]
+
+
+def behind_conversion(evidence: Evidence) -> set[CohortKey]:
+    """The cohorts from which its conversion may have been learned, if it was."""
+    fit, full = evidence.fit, evidence.horizon_months
+    if fit is None or full is None or evidence.conversion == full / fit.horizon_months:
+        return set()
+    newest = parse_month(fit.month) + fit.horizon_months - full
+    months = range(newest - conversion.COHORTS + 1, newest + 1)
+    return {(month, horizon) for month in months for horizon in (fit.horizon_months, full)}
 
 
 def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = None) -> Evidence:

@@ -10,7 +10,7 @@ from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.fields import Record
-from cutline.policy.fitting.evidence import Evidence, FitSummary, summarise_fit
+from cutline.policy.fitting.evidence import Evidence, FitSummary, behind_conversion, summarise_fit
 from cutline.policy.fitting.line import Z_95
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.fitting.tracking import tracked_outlook
@@ -129,6 +129,7 @@ def suspects_behind(
 ) -> list[CohortKey]:
     """The suspect cohorts that advice rests on, oldest first."""
     used = {(parse_month(u.month), u.horizon_months) for u in evidence.outcome_revisions}
+    used |= behind_conversion(evidence)
     if not (suspects and evidence.fit and evidence.fit.is_tracked):
         return sorted(used.intersection(suspects))
     # A tracked line reads every horizon of the months that it lists, and earlier months too.
