@@ -46,8 +46,8 @@ def test_everything_works_through_pgbouncer_in_transaction_mode(bouncer_url):
         http = server.http
         card = new_scorecard(http, initial_cutoff=600, live_strategy="annual")
         with Load(server, card) as load:
-            ok(http.post(f"/scorecards/{card}/outcomes", json={"rows": cohort("2020-12", 720)}))
-            assert ok(http.post(f"/scorecards/{card}/refit"))["live"]["cutoff"] == 720
+            ok(http.post(f"/scorecards/{card}/outcomes", json={"rows": cohort("2020-12", 680)}))
+            assert ok(http.post(f"/scorecards/{card}/refit"))["live"]["cutoff"] == 680
             load.wait_for(200)
         assert load.refusals == []
         assert len(every_item(http, "/decisions", scorecard=card)) == len(load.answered)
