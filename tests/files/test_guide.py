@@ -7,9 +7,9 @@ import numpy as np
 import psycopg
 import pytest
 
-from cutline.files.decided import Decided
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
+from cutline.files.records.by_application import Decided
 from cutline.policy.book.tally import tally
 from cutline.policy.months import month_of
 from cutline.policy.scorecard.bands import Bands

@@ -17,6 +17,7 @@ import sqlalchemy as sa
 from pydantic_core import to_jsonable_python
 
 from cutline.operations import keys, sign_ins
+from cutline.operations.alerts import delivery
 from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.commit import Entry, commit_batch, idempotency_of
 from cutline.operations.decisions.deciding import decide
@@ -47,6 +48,7 @@ def populate(db, clock):
         initial_cutoff=600,
         live_strategy="annual",
         guardrails={"max_step": 40},
+        test_share={"rate": 1e-9, "points": 5},
         labels={"decline": "sub'prime"},
         model={"intercept": -3, "coefficients": {"debt": 0.1}, "points": points},
         custom_strategies={"quarterly": {"every_months": 3, "horizon_months": 3}},
@@ -62,6 +64,15 @@ def populate(db, clock):
     lender.refit()
     live = snapshot.refresh(db, None).live_cutoff("cards")
     commit_batch(db, Entry(decide(live, APPLICATIONS, db.now()), "ann", CLAIM))
+    lender.refit()
+    for month in ("2020-08", "2020-09", "2020-10"):
+        lender.post(month, 660)
+    for month in ("2020-06", "2020-07", "2020-11"):
+        lender.post(month, 480)
+    lender.withdraw(**{"to": "2020-06"})
+    lender.confirm(**{"to": "2020-07"})
+    delivery.add_targets(db, ["a-target"])
+    delivery.deliver_next(db, "a-target", lambda alert: True)
 
 
 def contents(db):

@@ -8,16 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from cutline.errors import InputError
-from cutline.files import hints
-from cutline.files.decided import LookUp, complete_from_log
-from cutline.files.json_rows import records_from_json
-from cutline.files.layout import Wanted
-from cutline.files.loans import loan_rows, settle_loans
+from cutline.files.cells.segments import segment_advice
+from cutline.files.headings import hints
+from cutline.files.headings.layout import Wanted
+from cutline.files.headings.shapes import outcome_shapes
 from cutline.files.options import Reading, ReadOptions, RowOptions
-from cutline.files.records import Records
-from cutline.files.segments import segment_advice
-from cutline.files.shapes import outcome_shapes
-from cutline.files.summaries import settle_counts
+from cutline.files.records.by_application import LookUp, complete_from_log
+from cutline.files.records.columns import Records
+from cutline.files.records.json_rows import records_from_json
+from cutline.files.records.loans import loan_rows, settle_loans
+from cutline.files.records.summaries import settle_counts
 from cutline.files.table import read_cells, read_table
 from cutline.policy.book.rows import BandRows, FlaggedLoanRows, OutcomeRows
 from cutline.policy.months import format_month, parse_month

@@ -7,14 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from cutline.errors import InputError
-from cutline.files import shapes
-from cutline.files.hints import words_of
-from cutline.files.histories import one_row_a_loan
-from cutline.files.layout import Wanted
-from cutline.files.loans import Followed, loan_rows, settle_loans
+from cutline.files.headings import shapes
+from cutline.files.headings.hints import words_of
+from cutline.files.headings.layout import Wanted
 from cutline.files.options import Reading, ReadOptions
-from cutline.files.records import Records
-from cutline.files.summaries import settle_counts
+from cutline.files.records.columns import Records
+from cutline.files.records.histories import one_row_a_loan
+from cutline.files.records.loans import Followed, loan_rows, settle_loans
+from cutline.files.records.summaries import settle_counts
 from cutline.files.table import FEATURE, Table, read_table
 from cutline.files.wording import option_text
 from cutline.policy.book.rows import outcome_at

@@ -12,20 +12,20 @@ import polars as pl
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
-from cutline.files.band_labels import NO_SCORE, BandLabels, are_labels
-from cutline.files.dates import Dates, read_dates
-from cutline.files.flags import read_bad, read_holdout
-from cutline.files.formats import read_grid
-from cutline.files.grid import Column, Grid
-from cutline.files.layout import DATE_FIELDS, LABEL_FIELDS, Wanted
-from cutline.files.numbers import Figures, choose_decimal_mark
+from cutline.files.cells.band_labels import NO_SCORE, BandLabels, are_labels
+from cutline.files.cells.dates import Dates, read_dates
+from cutline.files.cells.flags import read_bad, read_holdout
+from cutline.files.cells.numbers import Figures, choose_decimal_mark
+from cutline.files.cells.segments import keep_segment
+from cutline.files.cells.totals import drop_non_data, drop_subtotals, refuse_other_header
+from cutline.files.formats.detection import read_grid
+from cutline.files.formats.grid import Column, Grid
+from cutline.files.formats.workbook import refuse_uncalculated
+from cutline.files.headings.layout import DATE_FIELDS, LABEL_FIELDS, Wanted
+from cutline.files.headings.shapes import AGES
 from cutline.files.options import Reading
-from cutline.files.records import Records, number_ids
-from cutline.files.segments import keep_segment
-from cutline.files.shapes import AGES
-from cutline.files.totals import drop_subtotals, refuse_other_header, trim_margins
+from cutline.files.records.columns import Records, number_ids
 from cutline.files.wording import MISSING, option_text, printable, quote
-from cutline.files.workbook import refuse_uncalculated
 
 _COUNTS = ("goods", "bads", "accounts", "applications", AGES)
 # Features' columns are kept under this prefix, so that they follow the rows.
@@ -52,7 +52,7 @@ class Table:
 
 def read_cells(path: Path, wanted: Wanted) -> Grid:
     grid = read_grid(path, wanted)
-    trim_margins(grid)
+    drop_non_data(grid)
     keep_segment(grid)
     return grid
 

@@ -7,12 +7,13 @@ from datetime import datetime
 from typing import Any
 
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
-from cutline.operations import applicants, reports, rereviewing
+from cutline.operations import applicants, reports
 from cutline.operations.alerts import raising
 from cutline.operations.live import advice, moves, overrides
 from cutline.operations.live.calibration import recalibrate
 from cutline.operations.outcomes.checking import check_book
-from cutline.operations.reviewing import make_due_reviews, review_on_request
+from cutline.operations.reviews import restated
+from cutline.operations.reviews.making import make_due_reviews, review_on_request
 from cutline.operations.transaction import Transaction, changing, lock_name
 from cutline.policy.fields import Record
 from cutline.policy.health.report import drift_gauges
@@ -83,8 +84,8 @@ def _catch_up(tx: Transaction) -> Counter[str]:
         check_book(tx)
     strategies, made = strategies_of(tx.card), Counter[str]()
     # Before the due reviews, which would otherwise start from advice that a mistake had moved.
-    for name, why in rereviewing.outdated(tx).items():
-        made += rereviewing.review_again(tx, strategies[name], why)
+    for name, why in restated.outdated(tx).items():
+        made += restated.review_again(tx, strategies[name], why)
     if scorecards.restated(tx.connection, tx.name):
         moves.show_again(tx)
         scorecards.save_restated(tx.connection, tx.name, set())

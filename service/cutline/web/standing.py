@@ -8,7 +8,7 @@ from cutline.display import formats
 from cutline.operations import reports
 from cutline.operations.live import moves
 from cutline.operations.reporting.stored import case_of
-from cutline.operations.reviewing import NextReview, next_reviews
+from cutline.operations.reviews.making import NextReview, next_reviews
 from cutline.operations.transaction import Transaction
 from cutline.policy.health.findings import Approvals, Health
 from cutline.policy.months import format_month

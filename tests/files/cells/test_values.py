@@ -72,7 +72,7 @@ def test_counts_that_gain_a_mark_past_a_thousand_are_thousands(scores, separator
 
 @pytest.mark.parametrize("cells", [["0,5", "0.5"], ["1"] * 20 + ["0.5"] + ["1"] * 40 + ["0,5"]])
 def test_both_decimal_marks_in_one_file_are_refused(scores, monkeypatch, cells):
-    monkeypatch.setattr("cutline.files.delimited._BLOCK", 120)
+    monkeypatch.setattr("cutline.files.formats.delimited._BLOCK", 120)
     with pytest.raises(InputError, match=r"decimal comma, but row \d+.*decimal point"):
         scores(scored(*cells))
 

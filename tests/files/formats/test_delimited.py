@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from cutline.errors import InputError
-from cutline.files import delimited
+from cutline.files.formats import delimited
 from tests.shared_data import DATA, shared
 
 # Long enough that Polars reads the middle, and the csv module the two ends.

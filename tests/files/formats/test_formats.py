@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 
 from cutline import limits
 from cutline.errors import CutlineError, InputError, TooLargeError, UnsupportedError
-from cutline.files import grid
+from cutline.files.formats import grid
 from cutline.policy.months import format_month
 from tests.shared_data import DATA
 
@@ -254,7 +254,7 @@ def test_a_sas_data_set_keeps_the_limits_and_needs_its_extra(outcomes, monkeypat
     monkeypatch.setattr(limits, "ROWS", 9)
     with pytest.raises(TooLargeError, match="more than 9 rows"):
         outcomes(SAS, month_column="booked")
-    monkeypatch.setattr("cutline.files.sas.find_spec", lambda _: None)
+    monkeypatch.setattr("cutline.files.formats.sas.find_spec", lambda _: None)
     with pytest.raises(UnsupportedError, match=r"cutline\[sas\]"):
         outcomes(SAS)
 

@@ -10,7 +10,7 @@ from cutline.api.queries import PageQuery
 from cutline.api.routing import TheDatabase, keyed_router, needs
 from cutline.errors import NotFoundError
 from cutline.operations import exports
-from cutline.operations.decision_log import DecisionFilter, selection_of
+from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.store import decisions
 from cutline.store.decisions import Decision
 from cutline.store.pages import Page

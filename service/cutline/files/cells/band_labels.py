@@ -7,8 +7,8 @@ import numpy as np
 import polars as pl
 
 from cutline import limits
-from cutline.files.grid import Column
-from cutline.files.numbers import Figures
+from cutline.files.cells.numbers import Figures
+from cutline.files.formats.grid import Column
 from cutline.files.options import DecimalMark
 from cutline.files.wording import MISSING
 from cutline.stats.types import Floats

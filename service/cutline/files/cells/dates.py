@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
-from cutline.files.grid import Column, Grid
+from cutline.files.formats.grid import Column, Grid
 from cutline.files.options import DateOrder
 from cutline.files.wording import MISSING, option_text, quote
 from cutline.policy.months import FIRST_MONTH, LAST_MONTH, Month, format_month, month_of

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
-from cutline.files.grid import Column, Grid
+from cutline.files.formats.grid import Column, Grid
 from cutline.files.options import BLANK
 from cutline.files.wording import MISSING, quote, quote_all
 from cutline.stats.types import Floats, Mask

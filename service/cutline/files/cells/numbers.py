@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from cutline import limits
-from cutline.files.grid import Column, Grid, first
+from cutline.files.formats.grid import Column, Grid, first
 from cutline.files.options import DecimalMark
 from cutline.files.wording import MISSING, quote
 from cutline.stats.types import Floats

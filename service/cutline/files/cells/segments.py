@@ -7,8 +7,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
-from cutline.files.flags import plain_word
-from cutline.files.grid import Grid
+from cutline.files.cells.flags import plain_word
+from cutline.files.formats.grid import Grid
 from cutline.files.wording import option_text, quote, quote_all
 
 

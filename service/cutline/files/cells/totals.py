@@ -5,28 +5,28 @@ import polars as pl
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.files.grid import Grid
-from cutline.files.layout import Row
-from cutline.files.margins import KEYS, TOTALS, is_footnote, is_totals_label
-from cutline.files.numbers import possible_numbers
+from cutline.files.cells.numbers import possible_numbers
+from cutline.files.formats.grid import Grid
+from cutline.files.headings.layout import Row
+from cutline.files.headings.non_data import KEYS, TOTALS, is_footnote, is_totals_label
 from cutline.files.options import SkipReason
 from cutline.files.wording import counted, quote, quote_all
 
 _COUNTS = ("goods", "bads", "accounts")
 
 
-def trim_margins(grid: Grid) -> None:
+def drop_non_data(grid: Grid) -> None:
     """Take out of the grid all that is not data, and say so."""
     if not grid.frame.is_empty():
         _drop_repeated_headers(grid)
         _trim_totals(grid)
-        if grid.margins.totals:
-            _drop_totals(grid, grid.frame["row"].is_in(grid.margins.totals))
+        if grid.non_data.totals:
+            _drop_totals(grid, grid.frame["row"].is_in(grid.non_data.totals))
     if grid.frame.is_empty():
         raise InputError("the file has a header but no rows")
     lines: dict[SkipReason, list[Row]] = {}
     last = grid.frame["row"][-1]
-    for line in grid.margins.lines:
+    for line in grid.non_data.lines:
         below: SkipReason = "footnote" if line.number > last else "heading"
         lines.setdefault("totals" if is_totals_label(line.cells[0]) else below, []).append(line)
     for reason, rows in lines.items():

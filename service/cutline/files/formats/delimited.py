@@ -18,11 +18,11 @@ import polars as pl
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError, UnsupportedError
-from cutline.files.encoding import choose_encoding
-from cutline.files.grid import TAIL_ROWS, Grid
-from cutline.files.layout import HEAD_ROWS, Row, Wanted
-from cutline.files.margins import is_footnote, is_totals_label
-from cutline.files.separators import USUAL, Separator, unusual
+from cutline.files.formats.encoding import choose_encoding
+from cutline.files.formats.grid import TAIL_ROWS, Grid
+from cutline.files.formats.separators import USUAL, Separator, unusual
+from cutline.files.headings.layout import HEAD_ROWS, Row, Wanted
+from cutline.files.headings.non_data import is_footnote, is_totals_label
 
 _BLOCK = 4 * limits.MIB
 _LONGEST_LINE = limits.MIB
@@ -178,7 +178,7 @@ class _Body:
             return False
         if any(frame[str(at)].null_count() < count for at in beyond):
             return False
-        if self.grid.margins.may_be_in(block, frame.drop(map(str, beyond)), self.separator):
+        if self.grid.non_data.may_be_in(block, frame.drop(map(str, beyond)), self.separator):
             return False
         cells = {at: frame[str(at)] for at in layout.used}
         self.grid.add(
@@ -246,7 +246,7 @@ class _Body:
             if not joined.strip(" \t\xa0\x1a") or self._is_rule(row):
                 self.grid.skipped["empty"] += 1
                 continue
-            if self.grid.margins.is_text(row):
+            if self.grid.non_data.is_text(row):
                 yield row
                 continue
             count = len(row.cells)

@@ -14,15 +14,15 @@ import polars as pl
 
 from cutline import limits
 from cutline.errors import CutlineError, InputError, TooLargeError, UnsupportedError
-from cutline.files.archives import expand, only_member, open_zip
-from cutline.files.delimited import read_delimited
-from cutline.files.grid import Grid
-from cutline.files.layout import Wanted
+from cutline.files.formats.archives import expand, only_member, open_zip
+from cutline.files.formats.delimited import read_delimited
+from cutline.files.formats.grid import Grid
+from cutline.files.formats.parquet import read_parquet
+from cutline.files.formats.sas import read_sas
+from cutline.files.formats.workbook import read_workbook, workbook_part
+from cutline.files.headings.layout import Wanted
 from cutline.files.options import ReadOptions
-from cutline.files.parquet import read_parquet
-from cutline.files.sas import read_sas
 from cutline.files.wording import printable
-from cutline.files.workbook import read_workbook, workbook_part
 
 _GZIP = b"\x1f\x8b"
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
-from cutline.files.layout import Cell, Layout, Row
-from cutline.files.margins import Margins
+from cutline.files.headings.layout import Cell, Layout, Row
+from cutline.files.headings.non_data import NonDataRows
 from cutline.files.options import ReadOptions, SkipReason
 from cutline.files.wording import quote
 
@@ -94,7 +94,7 @@ class Grid:
     uncalculated: dict[int, list[int]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.margins = Margins(self.layout)
+        self.non_data = NonDataRows(self.layout)
 
     def check_size(self, rows: int) -> None:
         if rows > limits.ROWS:
@@ -119,7 +119,7 @@ class Grid:
 
         def narrowed() -> Iterator[tuple[int, list[Cell]]]:
             for row in rows:
-                if self.margins.take(row):
+                if self.non_data.take(row):
                     continue
                 self.tail.append(row)
                 cells, width = row.cells, len(row.cells)

@@ -10,7 +10,7 @@ from zipfile import ZipFile
 
 from cutline import limits
 from cutline.errors import TooLargeError
-from cutline.files.grid import LONGEST_CELL
+from cutline.files.formats.grid import LONGEST_CELL
 
 _CHUNK = 1 << 14
 _MOST_ELEMENTS = 1_000_000

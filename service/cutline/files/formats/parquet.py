@@ -8,8 +8,8 @@ import polars as pl
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
-from cutline.files.grid import TAIL_ROWS, Grid
-from cutline.files.layout import Row, Wanted
+from cutline.files.formats.grid import TAIL_ROWS, Grid
+from cutline.files.headings.layout import Row, Wanted
 from cutline.files.wording import quote
 
 _LONGEST_FOOTER = 16 * limits.MIB

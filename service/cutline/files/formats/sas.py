@@ -15,9 +15,9 @@ from typing import Any
 
 from cutline import limits
 from cutline.errors import TooLargeError, UnsupportedError
-from cutline.files.grid import Grid
-from cutline.files.layout import Row, Wanted
-from cutline.files.parquet import read_parquet
+from cutline.files.formats.grid import Grid
+from cutline.files.formats.parquet import read_parquet
+from cutline.files.headings.layout import Row, Wanted
 
 _CHILD = Path(__file__).with_name("sas_child.py")
 _SECONDS, _BYTES_A_SECOND = 30, limits.MIB

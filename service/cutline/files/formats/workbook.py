@@ -15,9 +15,9 @@ from zipfile import ZipFile
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
-from cutline.files.grid import EXCEL_EPOCH, LONGEST_CELL, Grid, first
-from cutline.files.layout import COLUMNS, HEAD_ROWS, Cell, Row, Wanted
-from cutline.files.package import Attributes, Package, unescape
+from cutline.files.formats.grid import EXCEL_EPOCH, LONGEST_CELL, Grid, first
+from cutline.files.formats.office_package import Attributes, Package, unescape
+from cutline.files.headings.layout import COLUMNS, HEAD_ROWS, Cell, Row, Wanted
 from cutline.files.wording import quote, quote_all
 
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
@@ -51,7 +51,7 @@ def read_workbook(archive: ZipFile, part: str, wanted: Wanted) -> Grid:
     grid.add_rows(row for row in book.rows(sheet) if row.number > header_row)
     grid.skipped["above_header"] = max(header_row - 1, 0)
     if grid.tail:
-        lines = sum(line.number < grid.tail[-1].number for line in grid.margins.lines)
+        lines = sum(line.number < grid.tail[-1].number for line in grid.non_data.lines)
         grid.skipped["empty"] = max(grid.tail[-1].number - header_row - len(grid.frame) - lines, 0)
     if others := [name for name in book.sheets if name != sheet]:
         grid.notes.append(f"Other sheets were not read: {quote_all(others)}.")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from cutline.files.shapes import AGES, Shape, describe
+from cutline.files.headings.shapes import AGES, Shape, describe
 from cutline.files.wording import option_text, quote_all
 
 _DATE = r"(date|dt|d|day|month|mth|period|at|on|time)"

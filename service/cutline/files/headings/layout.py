@@ -9,9 +9,9 @@ from typing import NamedTuple, TypeAlias
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
-from cutline.files import hints, shapes
+from cutline.files.headings import hints, shapes
+from cutline.files.headings.shapes import AGES, Shape
 from cutline.files.options import NO_ID, ReadOptions
-from cutline.files.shapes import AGES, Shape
 from cutline.files.wording import option_text, printable, quote
 
 # The header is looked for in this many rows.

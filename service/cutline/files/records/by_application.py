@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from cutline.files.records import Records
+from cutline.files.records.columns import Records
 from cutline.files.wording import counted, quote
 from cutline.policy.months import Month
 from cutline.stats.types import Floats, Mask

@@ -9,8 +9,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
+from cutline.files.headings.shapes import Kind
 from cutline.files.options import RowOptions
-from cutline.files.shapes import Kind
 from cutline.files.wording import quote
 from cutline.stats.types import Mask
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cutline.errors import InputError
 from cutline.files.options import NO_ID
-from cutline.files.records import Records
+from cutline.files.records.columns import Records
 from cutline.files.wording import counted, option_text, quote
 from cutline.policy.months import format_month
 from cutline.stats.types import Floats, Mask

@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
-from cutline.files import shapes
-from cutline.files.band_labels import BandLabels
-from cutline.files.grid import Column
-from cutline.files.layout import DATE_FIELDS
+from cutline.files.cells.band_labels import BandLabels
+from cutline.files.formats.grid import Column
+from cutline.files.headings import shapes
+from cutline.files.headings.layout import DATE_FIELDS
+from cutline.files.headings.shapes import Shape
 from cutline.files.options import RowOptions
-from cutline.files.records import Records, number_ids
-from cutline.files.shapes import Shape
+from cutline.files.records.columns import Records, number_ids
 from cutline.files.wording import printable, quote
 from cutline.policy.months import parse_month
 from cutline.stats.types import Floats

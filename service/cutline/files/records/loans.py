@@ -8,9 +8,9 @@ import numpy as np
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.files.hints import words_of
-from cutline.files.histories import one_row_a_loan
-from cutline.files.records import Records
+from cutline.files.headings.hints import words_of
+from cutline.files.records.columns import Records
+from cutline.files.records.histories import one_row_a_loan
 from cutline.files.wording import counted, option_text
 from cutline.policy.book.rows import LoanRows
 from cutline.policy.months import Month, format_month, month_of, parse_month

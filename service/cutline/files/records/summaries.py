@@ -6,9 +6,9 @@ import numpy as np
 
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
-from cutline.files.hints import words_of
-from cutline.files.records import Records
-from cutline.files.shapes import AGES
+from cutline.files.headings.hints import words_of
+from cutline.files.headings.shapes import AGES
+from cutline.files.records.columns import Records
 from cutline.files.wording import option_text
 from cutline.stats.types import Floats
 

@@ -1,8 +1,8 @@
 """How the live cutoff follows its strategy's advice."""
 
-from cutline.operations import rereviewing
 from cutline.operations.live import moves
-from cutline.operations.reviewing import due_reviews
+from cutline.operations.reviews import restated
+from cutline.operations.reviews.making import due_reviews
 from cutline.operations.transaction import Transaction
 from cutline.policy.live.decision import Terms
 from cutline.policy.strategies.adaptive import money
@@ -120,7 +120,7 @@ def outdated_by(tx: Transaction) -> str | None:
     """What has changed under the advice that the live cutoff follows, if the job has yet to see."""
     name = tx.card.live_strategy
     followed = [name] if tx.current(name) else [name, "static"]
-    whys = (rereviewing.outdated_by(tx, strategies_of(tx.card)[each]) for each in followed)
+    whys = (restated.outdated_by(tx, strategies_of(tx.card)[each]) for each in followed)
     return next(filter(None, whys), None)
 
 

@@ -8,9 +8,9 @@ from pathlib import Path
 from pydantic import Field
 
 from cutline.errors import ConflictError, InputError
-from cutline.files.decided import Decided
 from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.outcomes import outcomes_from_json, read_outcomes
+from cutline.files.records.by_application import Decided
 from cutline.operations.outcomes.revisions import CohortReceipt, storage_warnings, store_cohorts
 from cutline.operations.transaction import changing, reading
 from cutline.policy.book.rows import LoanRows, OutcomeRows

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from cutline.operations.steering import as_advice, steered_cutoff
+from cutline.operations.reviews.from_live import as_advice, steered_cutoff
 from cutline.operations.transaction import Transaction
 from cutline.policy.fitting.evidence import evidence_for
 from cutline.policy.months import LAST_MONTH, Month, format_month, parse_month

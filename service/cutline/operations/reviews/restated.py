@@ -5,8 +5,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from cutline.operations.reviewing import enact, static_series
-from cutline.operations.steering import as_advice, steered_cutoff
+from cutline.operations.reviews.from_live import as_advice, steered_cutoff
+from cutline.operations.reviews.making import enact, static_series
 from cutline.operations.transaction import Transaction
 from cutline.policy.book.cohorts import CohortKey, cohort_name
 from cutline.policy.fitting.evidence import Evidence, behind_conversion, revisions_used

@@ -8,11 +8,7 @@ from cutline.errors import ConflictError, InputError
 from cutline.policy.backtest.accounting import Ledger, PaperLedger, RealisedLedger
 from cutline.policy.backtest.comparison import Comparison, Start
 from cutline.policy.backtest.replay import Replay, Replayer
-from cutline.policy.backtest.results import (
-    Backtest,
-    BacktestOptions,
-    StrategyResult,
-)
+from cutline.policy.backtest.results import Backtest, BacktestOptions, StrategyResult
 from cutline.policy.book.book import Book
 from cutline.policy.months import Month, format_month, parse_month
 from cutline.policy.scorecard.settings import Scorecard

@@ -6,13 +6,7 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from cutline.policy.book.applicants import (
-    MOST_MONTHS,
-    Decided,
-    Mix,
-    Population,
-    recent_mix,
-)
+from cutline.policy.book.applicants import MOST_MONTHS, Decided, Mix, Population, recent_mix
 from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands

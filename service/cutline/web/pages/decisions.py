@@ -7,7 +7,7 @@ from fastapi import Response
 
 from cutline.errors import NotFoundError
 from cutline.operations import tracing
-from cutline.operations.decision_log import DecisionFilter, selection_of
+from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.operations.transaction import reading
 from cutline.policy.fields import ShortText
 from cutline.store import decisions, scorecards

@@ -8,7 +8,7 @@ import polars as pl
 import polars.selectors as cs
 
 from cutline.errors import InputError
-from cutline.files.layout import Cell, Layout, Row
+from cutline.files.headings.layout import Cell, Layout, Row
 from cutline.files.wording import MISSING
 
 _WORD = r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|gesamt|gesamtergebnis|overall)"
@@ -38,7 +38,7 @@ def is_footnote(row: Row) -> bool:
     )
 
 
-class Margins:
+class NonDataRows:
     """Watches the rows go by, whole, since a label may stand in a column that is not in use."""
 
     def __init__(self, layout: Layout) -> None:

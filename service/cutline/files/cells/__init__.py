@@ -1,0 +1,1 @@
+"""Dates, numbers, flags and band labels as people write them."""

@@ -1,0 +1,1 @@
+"""Which row is the header, what shape the file has, and which column serves as what."""

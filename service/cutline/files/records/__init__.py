@@ -1,0 +1,1 @@
+"""From typed columns to loans or counts: tapes, account tables and summaries."""

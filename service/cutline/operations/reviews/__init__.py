@@ -1,0 +1,1 @@
+"""Making each strategy's reviews, and publishing its advice."""
