@@ -262,3 +262,10 @@ def test_a_file_that_lacks_columns_is_offered_the_options_that_would_read_it(
 )
 def test_a_search_of_flags_is_not_upset_by_columns_that_it_can_do_without(scores, text, options):
     assert scores(text, **options)[0].bad.tolist() == [1, 0]
+
+
+def test_one_heading_is_never_offered_as_both_the_score_and_the_outcome(tmp_path):
+    path = tmp_path / "loans.csv"
+    path.write_text("LoanDate,ProbabilityOfDefault,Status,DefaultDate\n2020-01-15,0.1,Late,\n")
+    with pytest.raises(InputError, match=r"month_column=LoanDate score_column=Probab\w+\. The"):
+        read_outcomes(path, ReadOptions())

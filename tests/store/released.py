@@ -62,7 +62,7 @@ def populate(db, clock):
     lender.put(require_approval=True)
     lender.put(refer_margin=10)
     lender.refit()
-    live = snapshot.refresh(db, None).live_cutoff("cards")
+    live = snapshot.load(db, None).live_cutoff("cards")
     commit_batch(db, Entry(decide(live, APPLICATIONS, db.now()), "ann", CLAIM))
     lender.refit()
     for month in ("2020-08", "2020-09", "2020-10"):

@@ -46,7 +46,7 @@ def lender(postgres_url, clock):
 
 
 def entry(lender, score, **application):
-    live = snapshot.refresh(lender.db, None).live_cutoff(lender.name)
+    live = snapshot.load(lender.db, None).live_cutoff(lender.name)
     made = decide(live, [{"score": score, **application}], lender.db.now())
     return Entry(made, "los", idempotency_of("key", {}))
 

@@ -185,3 +185,16 @@ def test_profits_give_the_costs_unless_they_are_given_or_too_few_loans_have_clos
 
 def test_most_loans_bad_is_warned_of():
     assert "Most loans are bad" in ks_study(replace(BOOK, bad=1 - BAD), KsOptions()).warnings[-1]
+
+
+def test_a_search_says_when_the_closed_loans_made_more_at_another_cutoff():
+    random = np.random.default_rng(0)
+    score = random.integers(50, 80, 20_000) * 10.0
+    bad = 1.0 * (random.random(len(score)) < 1 / (1 + np.exp((score - 480) / 70)))
+    # Risky loans are priced to pay, which one pair of costs cannot see.
+    profit = np.where(bad == 1, -1000, 4 * (800 - score))
+    loans = ScoredLoans(score=score, bad=bad, profit=profit - 300)
+    answer = compare_study(loans, CompareOptions(methods=["ks", "cost"], cutoffs=[500]))
+    made = loans.profit.sum()
+    assert answer.cheapest_cutoff > 500
+    assert f"made {made:,.0f} at a cutoff of 500" in answer.warnings[-1]

@@ -61,9 +61,15 @@ class Lender:
     def reject(self, proposal, by="bob"):
         return approvals.reject(self.db, self.name, proposal.id, by, "not now")
 
+    @property
+    def in_force(self):
+        """As a worker has it, which ends an expired override first."""
+        for name in snapshot.load(self.db, None).expired(self.db.now()):
+            overrides.expire(self.db, name)
+        return snapshot.load(self.db, None).live_cutoff(self.name)
+
     def decide(self, score):
-        live = snapshot.refresh(self.db, None).live_cutoff(self.name)
-        return decide(live, [{"score": score}], self.db.now())[0]
+        return decide(self.in_force, [{"score": score}], self.db.now())[0]
 
     @property
     def card(self):

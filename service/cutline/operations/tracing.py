@@ -58,7 +58,11 @@ def trace(tx: Transaction, publication_id: int) -> Trace:
     fit = publication.evidence.fit
     stored = [_revision(tx, used) for used in publication.evidence.outcome_revisions]
     # A tracked line also draws on shorter horizons, whose counts cannot be pooled with these.
-    fitted = [c.as_cohort for c in stored if fit and c.horizon_months == fit.horizon_months]
+    fitted = [
+        c.as_cohort
+        for c in stored
+        if fit and c.horizon_months == fit.horizon_months and c.month <= fit.month
+    ]
     strategy = strategies_of(tx.card).get(publication.follows or publication.strategy)
     rule = (strategy.fit if strategy else tx.card.fit).band_position
     counts = band_counts(tx.card.bands, fitted, rule) if fitted else []

@@ -61,6 +61,9 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
             choices.append(f"scores of {listed} lie far from all others, and count as codes")
     direction = options.direction or _direction(seen, codes, choices)
     score_scale = options.score_scale or _scale(seen, codes, direction, choices)
+    if options.special_codes is None and score_scale != "points" and _zero_is_a_code(rows, seen):
+        codes.append(0)
+        choices.append("loans with a probability of 0 default like the rest, so 0 counts as a code")
     edges = options.band_edges or _edges(
         rows, direction, score_scale, options.cutoff, codes, choices
     )
@@ -157,6 +160,14 @@ def _scale(
             choices.append(f"the score was taken for a probability of default, out of {certain:g}")
             return name
     return "points"
+
+
+def _zero_is_a_code(rows: OutcomeRows, seen: _Outcomes) -> bool:
+    """Some systems write 0 for "not scored", and a line through log odds would hang on those."""
+    zero, accounts = seen.score == 0, seen.goods + seen.bads
+    bads = seen.bads[zero].sum()
+    like_the_rest = 2 * bads * accounts.sum() > seen.bads.sum() * accounts[zero].sum()
+    return not isinstance(rows, BandRows) and bool(bads >= 2 and like_the_rest)
 
 
 def _edges(

@@ -9,7 +9,7 @@ from cutline.policy.months import Month, format_month, parse_month
 from cutline.store.tables import outcome_checks
 
 # `book` is worked out afresh whenever the book changes. The others are found once.
-Kind: TypeAlias = Literal["restated", "left_behind", "book", "confirmed"]
+Kind: TypeAlias = Literal["upload", "left_behind", "book", "confirmed"]
 # The month, the horizon and the revision.
 Revision: TypeAlias = tuple[Month, int, int]
 

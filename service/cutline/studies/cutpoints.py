@@ -27,7 +27,7 @@ from cutline.studies.options import (
     SearchOptions,
     TreeOptions,
 )
-from cutline.studies.pricing import estimated_costs, given_costs
+from cutline.studies.pricing import against_realised, estimated_costs, given_costs
 from cutline.studies.samples import Sample
 
 # Bootstrap runs x distinct scores. Each keeps the slowest request of its kind to about a minute.
@@ -113,6 +113,7 @@ def compare_study(
         seed=options.seed,
         confidence=options.confidence,
     )
+    doubts += against_realised(sample, options, costs, found)
     set_aside = {"missing": table.missing, "special": table.special}
     return CompareAnswer(
         cutoff=found.cutoff,

@@ -4,10 +4,14 @@ import numpy as np
 
 from cutline.errors import InputError
 from cutline.policy.fitting.profits import estimate_costs
-from cutline.policy.months import format_month
+from cutline.policy.months import format_month, parse_month
+from cutline.stats.comparison import Comparison
+from cutline.stats.types import safer_sign, score_text
 from cutline.studies.answers import CostsUsed
 from cutline.studies.options import CompareOptions, CostOptions
 from cutline.studies.samples import Sample, ScoredLoans
+
+_WORTH_SAYING = 0.05
 
 
 def given_costs(options: CompareOptions | CostOptions) -> CostsUsed | None:
@@ -45,3 +49,31 @@ def estimated_costs(sample: Sample, options: CompareOptions | CostOptions) -> Co
         closed_loans=profit.loans + loss.loans,
         months=[format_month(month) for month in found.months],
     )
+
+
+def against_realised(
+    sample: Sample, options: CompareOptions, costs: CostsUsed | None, found: Comparison
+) -> list[str]:
+    """One pair of costs can crown the wrong cutoff, where profit varies with the score."""
+    cheapest = found.cheapest_cutoff
+    if not (costs and costs.source == "profit_column" and isinstance(sample, ScoredLoans)):
+        return []
+    if sample.profit is None or cheapest is None:
+        return []
+    used = ~np.isnan(sample.profit + sample.score) & ~np.isin(sample.score, options.special_codes)
+    if costs.months and sample.month is not None:
+        used &= np.isin(sample.month, [parse_month(month) for month in costs.months])
+    sign, profit = (
+        safer_sign(found.direction),
+        sample.profit * (1 if sample.weight is None else sample.weight),
+    )
+    cutoffs = [candidate.cutoff for candidate in found.candidates if candidate.cutoff is not None]
+    made = {c: float(profit[used & (sign * sample.score >= sign * c)].sum()) for c in cutoffs}
+    best = max(made, key=made.__getitem__)
+    if made[best] - made[cheapest] <= _WORTH_SAYING * abs(made[best]):
+        return []
+    return [
+        f"The closed loans themselves made {made[best]:,.0f} at a cutoff of {score_text(best)}, "
+        f"and only {made[cheapest]:,.0f} at {score_text(cheapest)}. A search uses one pair of "
+        "costs for all scores: `cutline report` prices each band."
+    ]

@@ -17,7 +17,7 @@ from tests.support.lender import ALL
 @pytest.fixture
 def entry(lender):
     lender.create(initial_cutoff=600)
-    live = snapshot.refresh(lender.db, None).live_cutoff(lender.name)
+    live = snapshot.load(lender.db, None).live_cutoff(lender.name)
 
     def make(count=1, key=None, **application):
         application = {"score": 700} | application

@@ -176,3 +176,60 @@ def test_an_override_that_waits_is_shown_again_after_a_restatement(annual):
     assert again.swap_set.bad_rate > asked.swap_set.bad_rate
     annual.approve(again)
     assert annual.live == 720
+
+
+YEAR = [f"2020-{month:02d}" for month in range(1, 13)]
+
+
+def test_advice_from_a_broken_file_does_not_go_live_when_the_right_advice_was_rejected(lender):
+    lender.create(initial_cutoff=600, live_strategy="adaptive", guardrails={"max_step": 40})
+    for break_even in (660, 560, 660):
+        lender.post_rows([row for month in YEAR for row in cohort(month, break_even)])
+        lender.refit()
+        if not lender.suspects and lender.pending:
+            lender.reject(lender.pending[0])
+    assert (lender.live, lender.pending) == (600, [])
+
+
+@pytest.mark.parametrize("strategy", ["annual", "adaptive"])
+def test_a_restatement_that_leaves_no_usable_fit_does_not_send_live_back_unasked(lender, strategy):
+    lender.create(initial_cutoff=600, live_strategy=strategy)
+    rows = cohort("2020-12", 660)
+    lender.post_rows(rows)
+    lender.refit()
+    lender.post_rows([row | {"goods": 10_000, "bads": 0} for row in rows])
+    lender.refit()
+    assert lender.live == 660
+    lender.withdraw()
+    lender.refit()
+    assert (lender.live, lender.pending) == (600, [])
+
+
+def test_a_repost_with_three_times_the_bads_waits_and_the_right_one_then_passes(annual):
+    assert "and now has" in annual.post("2020-12", 780).cohorts[0].suspect
+    annual.refit()
+    assert annual.live == 660
+    assert annual.post("2020-12", 660).cohorts[0].suspect is None
+    annual.refit()
+    assert (annual.live, annual.pending) == (660, [])
+
+
+def test_declined_applicants_counted_as_good_loans_do_not_loosen_the_cutoff(lender):
+    lender.create(initial_cutoff=600, live_strategy="adaptive")
+    rows = [row for month in YEAR for row in cohort(month, 600, accounts=80, doubling=60)]
+    joined = [row | {"goods": 30, "bads": 0} if row["band_lower"] < 600 else row for row in rows]
+    assert "riskier than 600 have 0 bads" in lender.post_rows(joined).cohorts[-1].suspect
+    lender.refit()
+    assert lender.live == 600
+
+
+def test_advice_that_waits_is_reviewed_again_when_its_costs_are_corrected(lender):
+    settings = {"initial_cutoff": 660, "live_strategy": "annual", "guardrails": {"max_step": 20}}
+    lender.create(**settings, costs={"lost_profit": 1, "default_loss": 200})
+    lender.post("2020-12", 660)
+    lender.refit()
+    lender.put(costs={"default_loss": 20})
+    with pytest.raises(ConflictError, match="the costs changed"):
+        lender.approve(lender.pending[0])
+    lender.refit()
+    assert (lender.live, lender.pending) == (660, [])

@@ -9,10 +9,10 @@ import pytest
 
 from cutline.errors import ConflictError, ForbiddenError
 from cutline.operations import history
-from cutline.operations.decisions import snapshot
 from cutline.operations.live import overrides
 from cutline.operations.transaction import reading
 from cutline.policy.months import format_month, month_of, parse_month
+from cutline.store import outcome_checks
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
 from tests.support.books import cohort
@@ -72,7 +72,7 @@ def actions(lender, clock, dice):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_sequence_of_actions_gets_round_approval_or_a_guardrail(tmp_path, clock, seed):
     def in_force():
-        return snapshot.refresh(db, None).live_cutoff(lender.name).publication
+        return lender.in_force.publication
 
     with closing(Database(f"sqlite:///{tmp_path}/walk.db", clock)) as db:
         migrate(db)
@@ -153,6 +153,8 @@ def test_no_broken_extract_moves_live_unchallenged_or_outlasts_its_correction(
             "withdraw": lender.withdraw,
             "confirm": confirm,
             "next month": next_month,
+            "reject": admin["reject"],
+            "max_step": lambda: lender.put(guardrails={"max_step": dice.choice([None, 0])}),
             "switch": lambda: lender.put(live_strategy=dice.choice(STRATEGIES)),
         }
         for _ in range(40):
@@ -171,11 +173,13 @@ def test_no_broken_extract_moves_live_unchallenged_or_outlasts_its_correction(
                     (parse_month(u.month), 12, u.revision) for u in after.evidence.outcome_revisions
                 }
                 with reading(db, lender.name) as tx:
-                    in_use = {c.revision_key for c in tx.book if c.key not in tx.suspects}
-                restored = "expired" in after.reason
-                stale = {key for key in used - in_use if key[:2] in lender.suspects}
-                assert restored or not stale, trail
+                    doubted = outcome_checks.doubts(tx.connection, lender.name)
+                assert "expired" in after.reason or not used & doubted.keys(), trail
 
+        # Long enough for any rejection to lapse.
+        lender.put(guardrails={"max_step": None})
+        for _ in range(6 * ("reject" in trail)):
+            next_month()
         if lender.decide(700)["strategy"] == "override":
             lender.put(live_strategy="static")
             lender.lift()

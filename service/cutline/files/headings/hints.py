@@ -93,6 +93,11 @@ def lacking(
 ) -> str:
     """`found` gives each field's heading, and `free` are the headings that serve as nothing yet."""
     guesses = {f: h for f in _SIGNS if f not in found and (h := likeliest(f, free))}
+    # A heading such as "probability of default" is a score, and cannot be an outcome too.
+    rest = [heading for heading in free if heading != guesses.get("score")]
+    for field in guesses.keys() & {"bad", "bads"}:
+        del guesses[field]
+        guesses |= {field: heading} if (heading := likeliest(field, rest)) else {}
     if "band_lower" in guesses and "bads" in {*found, *guesses}:
         # Read as scores, lower edges would put a cutoff a band out where higher is riskier.
         guesses.pop("score", None)
@@ -113,7 +118,9 @@ def lacking(
     offered = [next((f for f in need if f in guesses), None) for need in unmet]
     missing = [field or need[0] for field, need in zip(offered, unmet, strict=True)]
     if shape.kind in ("dated", "duration"):
-        offered += [field for field in ("month", "bad") if field in guesses.keys() - offered]
+        # A column that is plainly of default dates needs no status beside it.
+        extras = ("month",) if "default_date" in found else ("month", "bad")
+        offered += [field for field in extras if field in guesses.keys() - offered]
     if shape.kind in ("flagged", "arrears") and "report_month" not in offered:
         has_ids = "id" in {*found, *guesses}
         offered += ["report_month"] if has_ids and "report_month" in guesses else []

@@ -5,7 +5,6 @@ from datetime import datetime
 
 from cutline.errors import ConflictError, UnavailableError
 from cutline.operations.decisions.live_cutoffs import LiveCutoff, live_cutoffs
-from cutline.operations.live import overrides
 from cutline.store import cache_version, keys, postgres, scorecards
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey
@@ -37,15 +36,6 @@ class Snapshot:
     def expired(self, now: datetime) -> list[str]:
         cutoffs = self.live.items()
         return [n for n, live in cutoffs if isinstance(live, LiveCutoff) and live.has_expired(now)]
-
-
-def refresh(db: Database, old: Snapshot | None) -> Snapshot:
-    """`load`, having ended expired overrides. That waits for their scorecards' locks."""
-    snapshot = load(db, old)
-    expired = snapshot.expired(db.now())
-    for name in expired:
-        overrides.expire(db, name)
-    return load(db, snapshot) if expired else snapshot
 
 
 def load(db: Database, old: Snapshot | None) -> Snapshot:

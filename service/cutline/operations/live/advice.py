@@ -45,7 +45,7 @@ def move_to(tx: Transaction, source: Publication) -> Move:
 def _live_move(tx: Transaction, source: Publication) -> str:
     """The source's own reason may describe a move from a cutoff that was never live."""
     live, fit, new = tx.current(LIVE), source.evidence.fit, source.as_cutoff
-    basis = f"advice from {fit.basis}" if fit else source.reason
+    basis = f"advice from {fit.basis}" if fit else f"{source.reason}, which"
     if live is None:
         return f"{basis} sets the first live cutoff, {new}"
     if live.cutoff == source.cutoff:

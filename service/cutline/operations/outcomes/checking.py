@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from cutline.operations.transaction import Transaction
 from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.checks.rates import Standing
-from cutline.policy.checks.restatements import doubtful_restatements, left_behind
+from cutline.policy.checks.restatements import doubtful_restatements, flawless_tail, left_behind
 from cutline.policy.checks.suspects import find_suspects, suspect_warnings
 from cutline.store import outcome_checks
 
@@ -31,8 +31,9 @@ def check_upload(
             if old and after and old.revision_key not in doubts
         ]
         replaced += [(old, cohort) for old in sound[-1:]]
-    restated = {in_use[key]: why for key, why in doubtful_restatements(replaced)}
-    outcome_checks.add(connection, tx.name, "restated", restated)
+    found = [*doubtful_restatements(replaced), *flawless_tail(tx.card.bands, changed)]
+    restated = {in_use[key]: why for key, why in found}
+    outcome_checks.add(connection, tx.name, "upload", restated)
 
     covered = {in_use[key] for key in posted} & doubts.keys()
     outcome_checks.drop(connection, tx.name, "left_behind", covered)

@@ -20,6 +20,9 @@ from cutline.policy.months import format_month, month_of, parse_month
 from cutline.store import applications
 from cutline.store.database import Database
 
+# The share of its loans that a lender may well book against the decision.
+_USUAL_EXCEPTIONS = 0.05
+
 
 class OutcomeOptions(Record):
     dry_run: bool = Field(False, description="Give the receipt, and store nothing.")
@@ -99,6 +102,7 @@ def record(
             raise ConflictError("the scorecard changed during the upload: post it again")
         cohorts = store_cohorts(tx, counted.cohorts, whole_extract=_is_whole_extract(rows))
         warnings = counted.warnings + storage_warnings(tx, counted.cohorts, cohorts)
+        warnings += _many_declined(rows)
         if dry_run:
             raise _DryRunError
     statuses, totals = [cohort.status for cohort in cohorts], _totals(cohorts, card.horizon_months)
@@ -115,6 +119,16 @@ def record(
         reading=how_read,
         cohorts=cohorts,
     )
+
+
+def _many_declined(rows: OutcomeRows) -> list[str]:
+    declined = rows.booked_though_declined or 0
+    if declined <= _USUAL_EXCEPTIONS * len(rows.month):
+        return []
+    return [
+        f"{declined:,} of these {len(rows.month):,} loans were declined. If they were never "
+        "booked, leave them out: they count as good loans"
+    ]
 
 
 def _is_whole_extract(rows: OutcomeRows) -> bool:

@@ -47,7 +47,13 @@ def as_advice(
             squared.append(review)
             continue
         why = _why_not_again(tx, review.month, live, reached, standing, asked=asked)
-        if why and review.cutoff:
+        if why and standing not in (live, reached):
+            # The advice that stands is no longer the advice, so it must not be left in force.
+            reason = f"{review.reason}. {why}"
+            review = replace(
+                review, status="published", cutoff=live, previous=standing, reason=reason
+            )
+        elif why and review.cutoff:
             review = replace(review, status="held", cutoff=None, reason=f"{review.reason}. {why}")
         elif not why and reached != standing:
             review = replace(

@@ -8,7 +8,7 @@ from typing import Any
 
 from cutline.operations.reviews.from_live import as_advice, steered_cutoff
 from cutline.operations.transaction import Transaction
-from cutline.policy.fitting.evidence import evidence_for
+from cutline.policy.fitting.evidence import RevisionUsed, evidence_for
 from cutline.policy.months import LAST_MONTH, Month, format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.strategies.definitions import (
@@ -113,15 +113,19 @@ def enact(
     review: Review,
     *,
     on_request: bool = False,
-    again: bool = False,
+    again: list[RevisionUsed] | None = None,
 ) -> dict[str, Any]:
-    """Publish the review's cutoff, if it has one. Returns its row for the record of reviews."""
+    """Publish the review's cutoff, if it has one. Returns its row for the record of reviews.
+
+    A review that is made `again` brings the suspect cohorts that caused it.
+    """
     month, publication = format_month(review.month), None
     if review.cutoff is not None and review.outlook is not None:
         # A series stays in order, even where a late review follows one that was made again.
         own = tx.current(strategy.name)
         effective = max(
-            format_month(tx.month) if again else month, own.effective_month if own else ""
+            format_month(tx.month) if again is not None else month,
+            own.effective_month if own else "",
         )
         publication = publications.add(
             tx.connection,
@@ -129,9 +133,11 @@ def enact(
             scorecard=tx.name,
             strategy=strategy.name,
             effective_month=effective,
-            review_month=None if on_request or again else month,
+            review_month=None if on_request or again is not None else month,
             reason=review.reason,
-            evidence=evidence_for(review.cutoff, review.outlook, review.previous),
+            evidence=evidence_for(review.cutoff, review.outlook, review.previous).also_on(
+                again or []
+            ),
             backfilled=parse_month(effective) < tx.month,
             published_at=tx.now,
             published_by=tx.actor,

@@ -9,11 +9,17 @@ from cutline.operations.reviews.from_live import as_advice, steered_cutoff
 from cutline.operations.reviews.making import enact, static_series
 from cutline.operations.transaction import Transaction
 from cutline.policy.book.cohorts import CohortKey, cohort_name
-from cutline.policy.fitting.evidence import Evidence, behind_conversion, revisions_used
+from cutline.policy.fitting.evidence import (
+    Evidence,
+    RevisionUsed,
+    behind_conversion,
+    revisions_used,
+)
+from cutline.policy.fitting.tracking import track
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.strategies.definitions import Strategy, advance, reviewer_of, strategies_of
 from cutline.policy.strategies.schedule import Review
-from cutline.store import publications, reviews, scorecards
+from cutline.store import proposals, publications, reviews, scorecards
 from cutline.store.publications import Publication
 from cutline.store.reviews import StoredReview
 
@@ -26,21 +32,28 @@ def outdated_by(tx: Transaction, strategy: Strategy) -> str | None:
     fit = own.evidence.fit if own else None
     if fit and fit.score_scale != tx.card.bands.scale and strategy.name != "adaptive":
         return f"score_scale is now {tx.card.bands.scale}"
+    # New costs wait for the next review, but nobody should approve advice priced on the old.
+    if own and fit and own.evidence.costs != tx.card.costs:
+        waiting = proposals.having(tx.connection, scorecard=tx.name, status="pending")
+        if any(
+            p.move and p.move.source_id == own.id and p.kind in ("review", "lift") for p in waiting
+        ):
+            return "the costs changed"
+    behind = _changed_behind(tx, strategy, own)
+    more = f" and {len(behind) - 1:,} more" if len(behind) > 1 else ""
+    return f"{cohort_name(max(behind))}{more} changed" if behind else None
+
+
+def _changed_behind(tx: Transaction, strategy: Strategy, own: Publication | None) -> set[CohortKey]:
     changed = scorecards.restated(tx.connection, tx.name)
     made = _made(tx, strategy) if changed else []
     if not made:
-        return None
-    lag = tx.card.reporting_lag_months
+        return set()
     if strategy.name == "adaptive":
-        seen = parse_month(made[0].month) - lag
-        behind = [k for k in changed if sum(k) <= seen and k[1] <= tx.card.horizon_months]
-    else:
-        behind = _read_by(tx, strategy, own, made, changed)
-        behind += changed & behind_conversion(own.evidence) if own else ()
-    if not behind:
-        return None
-    more = f" and {len(behind) - 1:,} more" if len(behind) > 1 else ""
-    return f"{cohort_name(max(behind))}{more} changed"
+        seen = parse_month(made[0].month) - tx.card.reporting_lag_months
+        return {key for key in changed if sum(key) <= seen and key[1] <= tx.card.horizon_months}
+    learned = behind_conversion(own.evidence) if own else set()
+    return {*_read_by(tx, strategy, own, made, changed), *(changed & learned)}
 
 
 def outdated(tx: Transaction) -> dict[str, str]:
@@ -57,9 +70,12 @@ def review_again(tx: Transaction, strategy: Strategy, why: str) -> Counter[str]:
     if review.outlook and review.cutoff and own and _adds_nothing(tx, strategy, review, own):
         review = replace(review, status="held", cutoff=None)
     review = replace(review, reason=f"made again, as {why}: {review.reason}")
-    row = enact(tx, strategy, review, on_request=on_request, again=True)
-    if review.outlook is None and own and own.evidence.fit and not strategy.is_static:
-        row |= _fall_back(tx, strategy, review)
+    # Advice that falls back because a suspect cohort is now unusable rests on that cohort too.
+    doubted = _changed_behind(tx, strategy, own) & tx.suspects.keys()
+    passed_over = [RevisionUsed.of(cohort) for cohort in tx.book if cohort.key in doubted]
+    row = enact(tx, strategy, review, on_request=on_request, again=passed_over)
+    if review.outlook is None and own and own.evidence.outcome_revisions and not strategy.is_static:
+        row |= _fall_back(tx, strategy, review, passed_over)
     reviews.add(tx.connection, [row])
     return Counter([row["status"]])
 
@@ -115,14 +131,19 @@ def _adds_nothing(tx: Transaction, strategy: Strategy, review: Review, own: Publ
     if strategy.name == "adaptive":
         # Nearly every monthly tape restates something, so only a move is worth fresh evidence.
         return steered_cutoff(tx, strategy) is None and tx.card.live_strategy != "adaptive"
-    terms = (own.evidence.fit.score_scale, own.evidence.conversion)
-    same = terms == (tx.card.bands.scale, review.outlook.conversion)
+    terms = (own.evidence.fit.score_scale, own.evidence.conversion, own.evidence.costs)
+    same = terms == (tx.card.bands.scale, review.outlook.conversion, tx.card.costs)
     return same and revisions_used(review.outlook) == own.evidence.outcome_revisions
 
 
-def _fall_back(tx: Transaction, strategy: Strategy, review: Review) -> dict[str, Any]:
+def _fall_back(
+    tx: Transaction, strategy: Strategy, review: Review, passed_over: list[RevisionUsed]
+) -> dict[str, Any]:
     """With nothing left to rest on, the advice is the cutoff that it would have stayed at."""
     static, live = tx.current("static"), steered_cutoff(tx, strategy)
+    # With outcomes left it stays where it is, and with none it has no reason to be there.
+    if static and track(tx.card, tx.book, tx.month) is None:
+        live = None
     cutoff = live or (static.as_cutoff if static else None)
     if cutoff is None:
         return {}
@@ -133,7 +154,7 @@ def _fall_back(tx: Transaction, strategy: Strategy, review: Review) -> dict[str,
         strategy=strategy.name,
         effective_month=format_month(tx.month),
         reason=f"{review.reason}, so the advice returns to {cutoff}",
-        evidence=static.evidence if static and not live else Evidence(),
+        evidence=(static.evidence if static and not live else Evidence()).also_on(passed_over),
         backfilled=False,
         published_at=tx.now,
         published_by=tx.actor,

@@ -80,6 +80,11 @@ class Comparison:
                 "booked accounts, whose risk was not observed."
             )
         cutoffs, rates = self._cutoffs_used(run), ledger.rates(accepted)
+        if rates.lowest < (usual := ledger.rates(self._static_accepted)).lowest / 2:
+            verdict += (
+                f" It accepted {rates.acceptance:.1%} against static's {usual.acceptance:.1%}, "
+                f"and only {rates.lowest:.1%} in {format_month(rates.lowest_month)}."
+            )
         statuses = [review.status for review in run.reviews if review.month in self._months]
         return StrategyResult(
             cost_ratio=self._ratio,

@@ -16,7 +16,7 @@ from cutline.stats.types import Floats
 
 _NEIGHBOURS = 6
 # Smaller changes are ordinary drift. A broken extract more often loses bads than invents them.
-_FEWER, _MORE = 1 / 1.75, 2.5
+FEWER, MORE = 1 / 1.75, 2.5
 # Standard deviations allowed for the book's scatter, and as many again for chance.
 _SPREADS = 3
 # Of the log bad rate from month to month: the least, and what is assumed of a short book.
@@ -170,7 +170,7 @@ def _scatter(counts: Sequence[_Count]) -> float:
 
 def _is_far(count: _Count, other: _Count, scatter: float) -> bool:
     expected = other.rate * count.exposure
-    if _FEWER * expected <= count.bads <= _MORE * expected:
+    if FEWER * expected <= count.bads <= MORE * expected:
         return False
     reach = math.exp(_SPREADS * math.sqrt(scatter**2 + 1 / (other.bads + 0.5)))
     nearest = min(max(count.bads, expected / reach), expected * reach)

@@ -1,16 +1,20 @@
-"""An upload against what it replaces."""
+"""An upload as a whole, and against what it replaces."""
 
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
 
 from cutline.policy.book.cohorts import Cohort, CohortKey
+from cutline.policy.checks.rates import MORE
 from cutline.policy.months import format_month
+from cutline.policy.scorecard.bands import Bands
 
 # A restatement seldom loses this share of a cohort's accounts or bads; a broken extract does.
 _LOSS = 0.1
 # So few bads may well have been cured or written back.
 _FEWEST_LOST = 3
+# Even hand-picked exceptions have this share of the safer scores' bad rate, give or take chance.
+_TAIL_SHARE, _TAIL_ERRORS = 0.25, 5
 
 
 def doubtful_restatements(
@@ -21,10 +25,12 @@ def doubtful_restatements(
     months = {old.month: (old, new) for old, new in sorted(replaced, key=lambda p: p[0].key)}
     before, after = (sum(pair[i].bads.sum() for pair in months.values()) for i in (0, 1))
     all_lost = before - after > max(2 * _LOSS * before, 3 * _FEWEST_LOST)
+    all_gained = after > MORE * before + 5 * _FEWEST_LOST
     for old, new in replaced:
         had, has = float(old.accounts.sum()), float(new.accounts.sum())
         had_bads, has_bads = float(old.bads.sum()), float(new.bads.sum())
         least = 0.5 if all_lost else max(_LOSS * had_bads, _FEWEST_LOST - 0.5)
+        most = had_bads + 0.5 if all_gained else MORE * had_bads + 5 * _FEWEST_LOST
         was = f"revision {old.revision} had"
         if had - has > _LOSS * had:
             whole = "a repost replaces the whole cohort"
@@ -35,7 +41,7 @@ def doubtful_restatements(
                 f"its {has:,.0f} accounts seem to be other loans than the {had:,.0f} that {was}: "
                 "a repost replaces the cohort, so send all of a month together",
             )
-        elif had_bads - has_bads > least:
+        elif had_bads - has_bads > least or (has <= MORE * had and has_bads > most):
             yield new.key, f"{was} {had_bads:,.0f} bads and now has {has_bads:,.0f}"
 
 
@@ -46,6 +52,31 @@ def _are_other_loans(old: Cohort, new: Cohort) -> bool:
     if min(change[change > 0].sum(), -change[change < 0].sum()) < _FEWEST_LOST:
         return False
     return bool((change[used] ** 2 / both[used]).sum() > 0.15 * np.count_nonzero(used))
+
+
+def flawless_tail(bands: Bands, posted: Sequence[Cohort]) -> Iterator[tuple[CohortKey, str]]:
+    """The riskiest scores have hardly any bads, as when a join counts the declined as good."""
+    longest = {cohort.month: cohort for cohort in sorted(posted, key=lambda cohort: cohort.key)}
+    accounts, bads = np.zeros((2, len(bands)))
+    for cohort in longest.values():
+        accounts, bads = (
+            accounts + cohort.accounts[:: bands.sign],
+            bads + cohort.bads[:: bands.sign],
+        )
+    in_tail, tail_bads = np.cumsum(accounts)[:-1], np.cumsum(bads)[:-1]
+    # Were they only as risky as the safer scores.
+    expected = in_tail * (bads.sum() - tail_bads) / np.maximum(accounts.sum() - in_tail, 1)
+    shortfall = np.where(
+        tail_bads < _TAIL_SHARE * expected, np.sqrt(expected) - np.sqrt(tail_bads), 0
+    )
+    worst = int(shortfall.argmax())
+    if 2 * shortfall[worst] > _TAIL_ERRORS:
+        reason = (
+            f"the upload's {in_tail[worst]:,.0f} accounts riskier than {bands.at_level(worst + 2)} "
+            f"have {tail_bads[worst]:,.0f} bads, far fewer than safer scores do: applicants who "
+            "were declined may have been counted as good loans"
+        )
+        yield from ((c.key, reason) for c in posted if c.accounts[:: bands.sign][: worst + 1].any())
 
 
 def left_behind(

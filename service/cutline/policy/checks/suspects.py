@@ -22,6 +22,8 @@ _SMOOTHING_BADS = 10
 _ACCOUNTS_SLACK = 0.1
 _MOST_ATTRITION = 0.3
 _FEWEST_TWINS = 30
+# With fewer bads, or goods, their scores are far from normally spread.
+_FEWEST_TO_RANK = 10
 _SHOWN = 3
 
 
@@ -82,7 +84,7 @@ def _unranked(book: Book, risk: Floats) -> Iterator[tuple[CohortKey, str]]:
     for cohort in book:
         accounts, bads = cohort.accounts, float(cohort.bads.sum())
         total = float(accounts.sum())
-        if min(bads, total - bads) < 1:
+        if min(bads, total - bads) < _FEWEST_TO_RANK:
             continue
         centred = riskiness - accounts @ riskiness / total
         error = math.sqrt(accounts @ centred**2 * bads * (total - bads)) / total

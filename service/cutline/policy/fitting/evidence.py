@@ -8,7 +8,7 @@ from typing import Any, Self
 from pydantic import Field
 
 from cutline.policy.book.applicants import Mix
-from cutline.policy.book.cohorts import CohortKey
+from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.fields import Record
 from cutline.policy.fitting import conversion
 from cutline.policy.fitting.explanation import Tracking, explain
@@ -65,6 +65,11 @@ class RevisionUsed(Record):
     horizon_months: int
     revision: int
 
+    @classmethod
+    def of(cls, cohort: Cohort) -> Self:
+        month = format_month(cohort.month)
+        return cls(month=month, horizon_months=cohort.horizon_months, revision=cohort.revision)
+
 
 class BreakEven(Record):
     """The score at which good:bad odds equal D/L, with Fieller's 95% interval.
@@ -101,6 +106,13 @@ class Evidence(Record):
     horizon_months: int | None = Field(None, description="The full horizon of its bad rates.")
     tracking: Tracking | None = Field(None, description="The months that moved a tracked line.")
 
+    def also_on(self, revisions: list[RevisionUsed]) -> Self:
+        """A tracked line already rests on every cohort."""
+        if self.fit and self.fit.is_tracked:
+            return self
+        more = [used for used in revisions if used not in self.outcome_revisions]
+        return self.model_copy(update={"outcome_revisions": self.outcome_revisions + more})
+
 
 class CutoffFields(Record):
     cutoff: float | None
@@ -133,12 +145,7 @@ def summarise_fit(fit: Fit) -> FitSummary:
 
 
 def revisions_used(outlook: Outlook) -> list[RevisionUsed]:
-    return [
-        RevisionUsed(
-            month=format_month(c.month), horizon_months=c.horizon_months, revision=c.revision
-        )
-        for c in (*outlook.fit.cohorts, *outlook.immature)
-    ]
+    return [RevisionUsed.of(cohort) for cohort in (*outlook.fit.cohorts, *outlook.immature)]
 
 
 def behind_conversion(evidence: Evidence) -> set[CohortKey]:

@@ -46,10 +46,11 @@ def misfit_warning(outlook: Outlook) -> str | None:
     cost, least = (local.expect(each.optimum).cost for each in (outlook, local))
     if cost - least <= _COSTLY * abs(cost):
         return None
+    better = "declining everyone" if local.optimum.score is None else f"about {local.optimum}"
     warning = (
         f"the line does not fit near its cutoff: the bad rate there was {seen / total:.2%}, where "
         f"a straight line gives {expected / total:.2%}. That would move the cheapest cutoff from "
-        f"{outlook.optimum} to about {local.optimum}"
+        f"{outlook.optimum} to {better}"
     )
     could_be_probability = bands.edges[0] >= 0 and bands.edges[-1] <= max(CERTAINTY.values())
     if bands.scale == "points" and bands.sign < 0 and could_be_probability:
