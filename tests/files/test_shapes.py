@@ -239,8 +239,12 @@ def test_every_shape_of_one_book_gives_the_same_cohorts(outcomes, scores, drawn,
             "report_month_column=Snapshot",
         ),
         ("month,horizon,band,Total,bads", "accounts_column=Total"),
+        (
+            "LoanDate,ProbabilityOfDefault,Status,DefaultDate",
+            "month_column=LoanDate score_column=ProbabilityOfDefault",
+        ),
     ],
-    ids=["status and closing date", "wide", "account table", "gains"],
+    ids=["status and closing date", "wide", "account table", "gains", "probability"],
 )
 def test_a_file_that_lacks_columns_is_offered_the_options_that_would_read_it(
     outcomes, header, offered
@@ -262,10 +266,3 @@ def test_a_file_that_lacks_columns_is_offered_the_options_that_would_read_it(
 )
 def test_a_search_of_flags_is_not_upset_by_columns_that_it_can_do_without(scores, text, options):
     assert scores(text, **options)[0].bad.tolist() == [1, 0]
-
-
-def test_one_heading_is_never_offered_as_both_the_score_and_the_outcome(tmp_path):
-    path = tmp_path / "loans.csv"
-    path.write_text("LoanDate,ProbabilityOfDefault,Status,DefaultDate\n2020-01-15,0.1,Late,\n")
-    with pytest.raises(InputError, match=r"month_column=LoanDate score_column=Probab\w+\. The"):
-        read_outcomes(path, ReadOptions())
