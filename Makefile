@@ -8,10 +8,10 @@ demo: install
 	@$(BIN)/cutline demo
 
 test: $(VENV)/dev-installed
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile -m "not slow"
 
 test-slow: $(VENV)/dev-installed
-	$(BIN)/pytest -m slow
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -m slow
 
 lint: $(VENV)/dev-installed
 	$(BIN)/ruff check .

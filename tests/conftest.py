@@ -1,4 +1,6 @@
-from contextlib import closing, contextmanager
+import shutil
+from contextlib import ExitStack, closing, contextmanager
+from functools import cache
 
 import pytest
 
@@ -25,19 +27,41 @@ def postgres():
 @pytest.fixture(scope="session")
 def new_database(request, tmp_path_factory):
     @contextmanager
-    def create(kind):
+    def create(kind, copy_of=None):
         if kind == "sqlite":
-            yield f"sqlite:///{tmp_path_factory.mktemp('sqlite') / 'cutline.db'}"
+            path = tmp_path_factory.mktemp("sqlite") / "cutline.db"
+            if copy_of:
+                shutil.copy(copy_of.removeprefix("sqlite:///"), path)
+            yield f"sqlite:///{path}"
         else:
-            with throwaway_database(request.getfixturevalue("postgres")) as url:
+            with throwaway_database(request.getfixturevalue("postgres"), copy_of) as url:
                 yield url
 
     return create
 
 
+@pytest.fixture(scope="session")
+def migrated(request, new_database):
+    """A database of each kind to copy, which is quicker than migrating for every test."""
+
+    @cache
+    def of_kind(kind):
+        stack = ExitStack()
+        url = stack.enter_context(new_database(kind))
+        # Registered now, so that it is dropped before a Postgres started for the tests is stopped.
+        request.session.addfinalizer(stack.close)
+        with closing(Database(url)) as database:
+            migrate(database)
+        return url
+
+    return of_kind
+
+
 @pytest.fixture(params=["sqlite", "postgres"])
-def database_url(request, new_database):
-    with new_database(request.param) as url:
+def database_url(request, new_database, migrated):
+    """Empty, unless the test also asks for `db`."""
+    copy_of = migrated(request.param) if "db" in request.fixturenames else None
+    with new_database(request.param, copy_of) as url:
         yield url
 
 
@@ -55,7 +79,6 @@ def clock():
 @pytest.fixture
 def db(database_url, clock):
     with closing(Database(database_url, clock)) as database:
-        migrate(database)
         yield database
 
 

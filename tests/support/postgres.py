@@ -48,10 +48,11 @@ def running_server():
 
 
 @contextmanager
-def throwaway_database(server_url):
+def throwaway_database(server_url, copy_of=None):
     name = f"cutline_test_{uuid4().hex}"
+    template = sa.make_url(copy_of).database if copy_of else "template1"
     with psycopg.connect(server_url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     try:
         yield sa.make_url(server_url).set(database=name).render_as_string(hide_password=False)
     finally:

@@ -1,5 +1,6 @@
 """The `cutline` command. Each command imports what it needs, so that --help is quick."""
 
+import os
 import sys
 
 import typer
@@ -27,6 +28,8 @@ _EXIT_CODES = {413: 2, 415: 2, 422: 2, 429: 3, 502: 3, 503: 3, 504: 3}
 
 
 def main() -> None:
+    # Matrices here are tiny, and a thread pool in every process would only take cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
         app()
     except CutlineError as error:

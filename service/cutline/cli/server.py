@@ -21,8 +21,6 @@ _KEEP_ALIVE_SECONDS = 75
 
 
 def run_server(host: str, port: int, workers: int) -> None:
-    # Matrices here are tiny, and a thread pool in every process would only take cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     from cutline.cli.database import open_database
 
     if not os.environ.get("CUTLINE_PUBLIC_URL"):

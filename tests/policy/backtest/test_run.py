@@ -265,7 +265,7 @@ def test_a_saving_is_split_into_mending_the_cutoff_once_and_moving_it():
     row = rows(backtest(card_with(initial_cutoff=560), cohorts))["semiannual"]
     assert row.mending == pytest.approx(1 - costs[620] / costs[560])
     assert row.moving == pytest.approx((costs[620] - row.total_cost) / costs[560])
-    assert row.verdict.endswith("so moving pays.")
+    assert "so moving pays." in row.verdict
     steady = rows(backtest(card_with(initial_cutoff=560), STABLE))["annual"]
     assert (steady.finding, steady.moving) == ("saves", 0)
     assert "moving does not pay" in steady.verdict
@@ -314,5 +314,6 @@ def test_guardrails_can_be_applied_and_each_strategys_approvals_are_shown():
         "2018-01",
     )
     assert free.acceptance_rate == pytest.approx((2 * usual.sum() + least.sum()) / 3)
+    assert f"only {least.sum():.1%} in 2018-01" in free.verdict
     assert (guarded.changes, guarded.held_reviews) == (0, 1)
     assert guarded.bad_rate == pytest.approx(usual @ world.p_bad(FIRST) / usual.sum())
