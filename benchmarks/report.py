@@ -18,7 +18,7 @@ from cutline.operations.reporting.tapes import read_tape
 from cutline.policy.book.book import Book
 from cutline.policy.months import month_of
 from cutline.report.advice import advise
-from cutline.report.adviser import Case, adviser_for
+from cutline.report.valuation import Case, adviser_for
 from examples.simulate_loans import CUTOFF, LOSS, MARGIN, MONTHS, TERM, monthly_hazard, simulate
 
 ROUNDS, BOOKS = 3, 60

@@ -1,7 +1,7 @@
 import pytest
 
 from cutline.errors import ConflictError, InputError
-from cutline.operations import reports
+from cutline.operations import analysis
 from cutline.operations.transaction import reading
 from cutline.policy.book.tally import LeftOut
 from cutline.store import outcomes
@@ -85,9 +85,9 @@ def test_a_mistyped_year_hides_no_overdue_cohort_and_enters_no_figure(lender, cl
     lender.post("2020-12", 660)
     lender.post("2042-12", 560)
     with reading(lender.db, lender.name) as tx:
-        assert reports.health_of(tx).overdue[0].first_month == "2021-01"
-        assert reports.cost_curve(tx, None, None).month == "2020-12"
-        sample = reports.stored_sample(tx, outcomes.EVERYTHING)
+        assert analysis.health_of(tx).overdue[0].first_month == "2021-01"
+        assert analysis.cost_curve(tx, None, None).month == "2020-12"
+        sample = analysis.stored_sample(tx, outcomes.EVERYTHING)
     assert (sample.goods + sample.bads).sum() == pytest.approx(150_000)
 
 

@@ -11,9 +11,9 @@ from cutline.policy.book.book import Book
 from cutline.policy.book.tally import tally
 from cutline.policy.months import format_month, month_of
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.report.adviser import Case
 from cutline.report.findings import findings
 from cutline.report.history import jeffreys
+from cutline.report.valuation import Case
 from tests.support.books import EDGES, SETTINGS, cohort
 
 FIRST, MONTHS = month_of(2018, 1), 30

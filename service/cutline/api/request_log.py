@@ -9,8 +9,8 @@ from time import perf_counter
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from cutline.api.decision_shortcut import DecisionShortcut
 from cutline.api.problems import problem
-from cutline.api.shortcut import DecisionShortcut
 from cutline.logs import log_line, request_id
 from cutline.transport.failures import report_failure
 from cutline.worker.metrics import Metrics

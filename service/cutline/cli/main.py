@@ -5,7 +5,7 @@ import sys
 
 import typer
 
-from cutline.cli import book, keys, report, search, service
+from cutline.cli import book, keys, report, search, upkeep
 from cutline.cli.terminal import complain
 from cutline.errors import CutlineError
 
@@ -19,7 +19,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(report.app)
-app.add_typer(service.app)
+app.add_typer(upkeep.app)
 app.add_typer(book.app)
 app.add_typer(search.app)
 app.add_typer(keys.app, name="keys")

@@ -13,7 +13,7 @@ from cutline.cli.database import open_database
 from cutline.client import ApiError, Client
 from cutline.errors import CutlineError, InputError
 from cutline.files.options import ReadOptions
-from cutline.operations import history, reports
+from cutline.operations import analysis, history
 from cutline.operations.history import HistoryFilter
 from cutline.operations.outcomes import recording
 from cutline.operations.outcomes.recording import OutcomeOptions
@@ -55,7 +55,7 @@ class Local:
                 paging = Paging(limits.PAGE_ITEMS, page.next)
 
     def backtest(self, scorecard: str, options: BacktestOptions, on_progress: OnProgress) -> Json:
-        return reports.backtest(self._db, scorecard, options, on_progress).model_dump(mode="json")
+        return analysis.backtest(self._db, scorecard, options, on_progress).model_dump(mode="json")
 
 
 class Remote:

@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import Any
 
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
-from cutline.operations import applicants, reports
+from cutline.operations import analysis, applicants
 from cutline.operations.alerts import raising
 from cutline.operations.live import advice, moves, overrides
 from cutline.operations.live.calibration import recalibrate
@@ -151,7 +151,7 @@ def _chosen_strategies(tx: Transaction, only: str | None) -> list[Strategy]:
 def _save_findings(tx: Transaction) -> None:
     recalibrate(tx)
     try:
-        health = reports.health_of(tx)
+        health = analysis.health_of(tx)
         # Suspect outcomes raise their own alert as they are found.
         found = zip(health.warning_kinds, health.warnings, strict=True)
         drift, warnings = drift_gauges(health), [pair for pair in found if pair[0] != "suspect"]

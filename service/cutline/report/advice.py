@@ -11,8 +11,8 @@ from cutline.policy.fitting.line import Z_95
 from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.live.guardrails import swap_set
 from cutline.policy.scorecard.bands import Cutoff
-from cutline.report.adviser import Adviser, Case, adviser_for
 from cutline.report.results import Advice, Position, Verdict
+from cutline.report.valuation import Adviser, Case, adviser_for
 from cutline.stats.types import score_text
 
 # Where less than this share of the loans missed the cutoff, they were probably picked by hand.

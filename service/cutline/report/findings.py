@@ -17,8 +17,8 @@ from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.report import history
 from cutline.report.advice import advise
-from cutline.report.adviser import Adviser, Case, adviser_for
 from cutline.report.results import BandCosts, CostsUsed, Drift, Findings, Interval, WhatIf
+from cutline.report.valuation import Adviser, Case, adviser_for
 
 _LOSS_MULTIPLES = (0.25, 0.5, 0.75, 1, 1.5, 2, 4)
 _LARGE_CHANGE = 1.2

@@ -8,7 +8,7 @@ import numpy as np
 
 from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Mark, Point, Series, monthly
-from cutline.operations.reports import CostCurve
+from cutline.operations.analysis import CostCurve
 from cutline.operations.tracing import BandCount, Trace
 from cutline.policy.backtest.results import StrategyResult
 from cutline.policy.fitting.evidence import FitSummary

@@ -10,7 +10,7 @@ from cutline import studies
 from cutline.errors import InputError
 from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.scores import read_features, read_scores
-from cutline.operations import reports
+from cutline.operations import analysis
 from cutline.operations.outcomes import recording
 from cutline.operations.outcomes.recording import OutcomeOptions, Receipt
 from cutline.operations.transaction import reading
@@ -115,7 +115,7 @@ def _run_on_json(db: Database, study: Study, data: Mapping[str, Any]) -> Record:
             continue
         with reading(db, part.scorecard) as tx:
             selection = Selection(part.first, part.last, part.horizon_months)
-            samples.append(reports.stored_sample(tx, selection))
+            samples.append(analysis.stored_sample(tx, selection))
         if chosen.get("direction") not in (None, tx.card.direction):
             raise InputError(f"direction: the scorecard {tx.name} is {tx.card.direction}")
         chosen["direction"] = tx.card.direction

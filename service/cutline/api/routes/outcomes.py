@@ -12,12 +12,12 @@ from cutline.api.queries import PageQuery, ScorecardName
 from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs, read_apart
 from cutline.api.uploads import answer_upload
 from cutline.files.options import ReadOptions
-from cutline.operations import reports
+from cutline.operations import analysis
+from cutline.operations.analysis import CostCurve
 from cutline.operations.outcomes import suspects
 from cutline.operations.outcomes.recording import OutcomeOptions, Receipt
 from cutline.operations.outcomes.suspects import CohortChoice, Settled
 from cutline.operations.periods import MonthRange
-from cutline.operations.reports import CostCurve
 from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.fields import Horizon, MonthText, Record
 from cutline.policy.fitting.evidence import FitSummary
@@ -106,7 +106,7 @@ async def price_test_share(
     worker: TheWorker, name: ScorecardName, query: Annotated[TestShareQuery, Query()]
 ) -> TestShareCost:
     """What this test share would cost in a year at the live cutoff. Nothing changes."""
-    return await worker.tasks.queue(reports.test_share_cost, name, TestShare(**dict(query)))
+    return await worker.tasks.queue(analysis.test_share_cost, name, TestShare(**dict(query)))
 
 
 @router.get("/outcomes", response_model=Page[StoredCohort], openapi_extra=needs("read", 404))
@@ -115,7 +115,7 @@ async def list_outcomes(
 ) -> Response:
     """The current revision of each cohort and horizon, or with `all_revisions` every one."""
     read = partial(
-        reports.stored_outcomes,
+        analysis.stored_outcomes,
         selection=query.selection,
         paging=query.paging,
         all_revisions=query.all_revisions,
@@ -128,7 +128,7 @@ async def list_fits(
     worker: TheWorker, name: ScorecardName, query: Annotated[CohortQuery, Query()]
 ) -> Response:
     """The log-odds line of each cohort and horizon, from the current outcomes and settings."""
-    read = partial(reports.fits, selection=query.selection, paging=query.paging)
+    read = partial(analysis.fits, selection=query.selection, paging=query.paging)
     return await read_apart(worker, name, read)
 
 
@@ -137,14 +137,14 @@ async def get_cost_curve(
     worker: TheWorker, name: ScorecardName, query: Annotated[CurveQuery, Query()]
 ) -> Response:
     """By default for the newest cohort with a usable fit at the scorecard's horizon."""
-    read = partial(reports.cost_curve, month=query.month, horizon=query.horizon_months)
+    read = partial(analysis.cost_curve, month=query.month, horizon=query.horizon_months)
     return await read_apart(worker, name, read)
 
 
 @router.get("/health", openapi_extra=needs("read", 404, 429))
 async def get_health(worker: TheWorker, name: ScorecardName) -> Health:
     """Drift and freshness."""
-    return await worker.tasks.queue(reports.health, name)
+    return await worker.tasks.queue(analysis.health, name)
 
 
 @router.post("/backtest", openapi_extra=needs("read", 404, 409, 429))
@@ -152,4 +152,4 @@ async def backtest(
     worker: TheWorker, name: ScorecardName, options: BacktestOptions | None = None
 ) -> Backtest:
     """Replay every strategy on the stored outcomes, with no look-ahead. Nothing is stored."""
-    return await worker.tasks.queue(reports.backtest, name, options or BacktestOptions())
+    return await worker.tasks.queue(analysis.backtest, name, options or BacktestOptions())

@@ -4,9 +4,9 @@ import hashlib
 
 from cutline.errors import ConflictError
 from cutline.operations.transaction import Transaction, reading
-from cutline.report.adviser import Case
 from cutline.report.findings import findings
 from cutline.report.results import Report
+from cutline.report.valuation import Case
 from cutline.store.database import Database
 from cutline.store.publications import LIVE
 

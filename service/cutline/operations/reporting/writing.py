@@ -11,9 +11,9 @@ from cutline.policy.book.book import Book
 from cutline.policy.checks.rates import Standing
 from cutline.policy.checks.suspects import find_suspects
 from cutline.policy.months import Month
-from cutline.report.adviser import Case
 from cutline.report.findings import findings
 from cutline.report.results import Report, SourceFile
+from cutline.report.valuation import Case
 
 # A scorecard has no use for these.
 REPORT_ONLY = ("title", "yearly_volume")

@@ -4,7 +4,7 @@ from fastapi import Response
 
 from cutline.display import formats
 from cutline.errors import ConflictError, InputError
-from cutline.operations import reports
+from cutline.operations import analysis
 from cutline.policy.backtest.results import BacktestOptions, StrategyResult
 from cutline.web import book_charts
 from cutline.web.pages.heading import heading
@@ -24,7 +24,7 @@ def backtest(view: View) -> Response:
     own_ratio = costs.default_loss / costs.lost_profit
     try:
         options = view.asks(BacktestOptions)
-        answer = reports.backtest(view.db, view.scorecard, options)
+        answer = analysis.backtest(view.db, view.scorecard, options)
     except InputError as error:
         return view.page("backtest.html", error.status, **context, error=str(error), answer=None)
     except ConflictError as lack:

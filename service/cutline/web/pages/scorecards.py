@@ -8,8 +8,8 @@ from fastapi import Response
 from pydantic import Field
 
 from cutline.errors import NotFoundError
-from cutline.operations import history, reports, tracing
-from cutline.operations.reports import CostCurve
+from cutline.operations import analysis, history, tracing
+from cutline.operations.analysis import CostCurve
 from cutline.operations.transaction import Transaction
 from cutline.policy.fields import Horizon, MonthText, Name, Record
 from cutline.policy.fitting.evidence import FitSummary, summarise_fit
@@ -133,7 +133,7 @@ def _yearly_curve(tx: Transaction, month: str, horizon: int) -> CostCurve:
     """For the lender's own yearly volume, where the API's is for `population`."""
     if mix := tx.book.mix(tx.month, tx.card.reporting_lag_months):
         tx = replace(tx, card=tx.card.model_copy(update={"population": mix.per_year}))
-    return reports.cost_curve(tx, month, horizon)
+    return analysis.cost_curve(tx, month, horizon)
 
 
 def _usual_horizon(card: Scorecard, posted: list[int]) -> int:
@@ -163,7 +163,7 @@ def _fit_charts(
 @pages.apart("GET", "/scorecards/{name}/stability", "read")
 def stability(view: View) -> Response:
     with view.reading() as tx:
-        health = reports.health_of(tx)
+        health = analysis.health_of(tx)
         charts = book_charts.stability(health)
         parts = health.stability[-1].by_band if health.stability else []
         named = [(part, tx.card.bands.label(band)) for band, part in enumerate(parts) if part]

@@ -5,7 +5,7 @@ from typing import Literal
 from fastapi import Response
 
 from cutline.errors import ConflictError, CutlineError, InputError
-from cutline.operations import reports
+from cutline.operations import analysis
 from cutline.operations.live import moves
 from cutline.operations.live.settings import put
 from cutline.policy.fields import Record
@@ -66,7 +66,7 @@ def change(view: View) -> Response:
 def _price(view: View, share: TestShare) -> TestShareCost | str:
     """Or else why it cannot be priced, which need not stop an admin."""
     try:
-        return reports.test_share_cost(view.db, view.scorecard, share)
+        return analysis.test_share_cost(view.db, view.scorecard, share)
     except ConflictError as lack:
         return str(lack)
 
