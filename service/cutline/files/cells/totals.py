@@ -68,7 +68,7 @@ def refuse_other_header(grid: Grid) -> None:
 def _trim_totals(grid: Grid) -> None:
     while grid.tail and len(grid.frame) > 1 and grid.tail[-1].number == grid.frame["row"][-1]:
         row = grid.tail.pop()
-        reason = _margin(grid, row)
+        reason = _skip_reason(grid, row)
         if reason is None:
             break
         if reason == "totals" and not grid.skipped["totals"]:
@@ -101,7 +101,7 @@ def _drop_totals(grid: Grid, labelled: pl.Series) -> bool:
     return True
 
 
-def _margin(grid: Grid, row: Row) -> SkipReason | None:
+def _skip_reason(grid: Grid, row: Row) -> SkipReason | None:
     fields = grid.layout.fields
     cells = {at: row.cells[at] if at < len(row.cells) else "" for at in grid.layout.used}
     filled = {at: cell for at, cell in cells.items() if str(cell).strip()}
