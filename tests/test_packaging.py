@@ -89,8 +89,9 @@ def test_the_compose_file_meets_the_compose_specification():
 
 
 def test_every_dependency_is_pinned_by_name_and_version_alone():
-    pins = (ROOT / "constraints.txt").read_text().splitlines()
-    assert all(re.fullmatch(r"[\w.-]+==[\w.]+", pin) for pin in pins)
+    pins = re.findall("^[^#].*", (ROOT / "constraints.txt").read_text(), re.MULTILINE)
+    exact = r'[\w.-]+==[\w.]+(; python_version (<|>=) "3\.12")?'
+    assert all(re.fullmatch(exact, pin) for pin in pins)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     wanted = [*project["dependencies"], *project["optional-dependencies"]["dev"]]
 
