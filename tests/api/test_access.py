@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from cutline.store.database import Database
 from tests.support.books import new_scorecard, ok, refused
 from tests.support.servers import cutline
-from tests.support.tools import eventually
+from tests.support.tools import eventually, sqlite_when_slow
 
 PUBLIC = {"GET /healthz", "GET /readyz"}
 # Stated here, apart from the routes, so that a route with the wrong role fails the walk.
@@ -31,6 +31,7 @@ def may(role, operation):
     return operation in PUBLIC or bool(allowed.get(role))
 
 
+@sqlite_when_slow("server")
 @pytest.mark.parametrize("role", [None, "unknown", "decide", "report", "read", "admin"])
 def test_every_route_with_every_role(server, role):
     key = role if role in (None, "unknown") else server.new_key(role)

@@ -51,18 +51,12 @@ def test_every_example_works(fresh):
     assert tried >= 13
 
 
-@pytest.mark.parametrize(
-    ("phases", "examples"),
-    [
-        ("examples,fuzzing", 12),
-        pytest.param("examples,coverage,fuzzing,stateful", 100, marks=pytest.mark.slow),
-    ],
-)
-def test_schemathesis_finds_no_error_and_no_mismatch(fresh, tmp_path, phases, examples):
+@pytest.mark.slow
+def test_schemathesis_finds_no_error_and_no_mismatch(fresh, tmp_path):
     # The examples' scorecard, with a history, so that requests reach past "not found".
     put = ok(fresh.anonymous.get("/openapi.json"))["paths"]["/scorecards/{name}"]["put"]
     card = put["requestBody"]["content"]["application/json"]["examples"]["create"]["value"]
-    name = f"fuzzed-{examples}"
+    name = "fuzzed"
     ok(fresh.http.put(f"/scorecards/{name}", json=card | SETTINGS))
     rows = [row for month in range(1, 13) for row in cohort(f"2021-{month:02}", 640 + month)]
     ok(fresh.http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
@@ -73,7 +67,8 @@ def test_schemathesis_finds_no_error_and_no_mismatch(fresh, tmp_path, phases, ex
         [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{fresh.url}/openapi.json"),
             *("--header", f"Authorization: Bearer {fresh.key}", "--checks", ",".join(NO_MISMATCH)),
-            *("--phases", phases, "--max-examples", str(examples), "--seed", "1"),
+            *("--phases", "examples,coverage,fuzzing,stateful"),
+            *("--max-examples", "100", "--seed", "1"),
             *("--suppress-health-check", "all", "--request-timeout", "120"),
         ],
         cwd=tmp_path,

@@ -10,7 +10,7 @@ from tests.shared_data import DATA
 from tests.support.books import cohort, new_scorecard, ok
 from tests.support.lender import Lender
 from tests.support.servers import cutline
-from tests.support.tools import free_port
+from tests.support.tools import free_port, sqlite_when_slow
 
 SAMPLE = DATA / "foreclosure_sample.csv"
 
@@ -105,6 +105,7 @@ def test_with_nothing_set_a_sqlite_file_is_used_and_a_name_is_taken_once(tmp_pat
     assert key not in listed
 
 
+@sqlite_when_slow("database_url")
 def test_prune_deletes_only_what_is_older_than_it_keeps(db, database_url):
     lender = Lender(db)
     lender.create(initial_cutoff=600)

@@ -4,11 +4,13 @@ import signal
 import subprocess
 
 import httpx
+import pytest
 
 from tests.support.servers import CUTLINE, environment
 from tests.support.tools import free_port, program
 
 
+@pytest.mark.slow
 def test_the_demo_prints_cutoffs_a_curl_line_and_a_link_that_work_as_pasted(tmp_path):
     program("curl")
     configured = tmp_path / "real.db"

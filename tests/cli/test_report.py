@@ -2,6 +2,8 @@ import json
 import shlex
 from uuid import uuid4
 
+import pytest
+
 from tests.shared_data import ROOT
 from tests.support.books import new_scorecard, ok, refused
 from tests.support.servers import cutline
@@ -9,6 +11,7 @@ from tests.support.servers import cutline
 TAPE = ROOT / "examples/simulated-loans.csv"
 
 
+@pytest.mark.slow
 def test_the_command_that_ends_a_report_makes_a_scorecard_with_the_same_report(
     sqlite_server, tmp_path
 ):

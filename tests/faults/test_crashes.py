@@ -15,7 +15,7 @@ from tests.support.lender import Lender
 from tests.support.load import Load
 from tests.support.postgres import Cluster, is_alive, lock_waiters
 from tests.support.servers import CUTLINE, Server, cutline, environment
-from tests.support.tools import eventually
+from tests.support.tools import eventually, sqlite_when_slow
 
 
 @pytest.fixture(scope="module")
@@ -51,6 +51,7 @@ def assert_unavailable(server, card):
     ok(server.anonymous.get("/healthz"))
 
 
+@sqlite_when_slow("database_url")
 def test_a_server_killed_under_load_loses_no_answer_and_leaves_no_process(database_url):
     with Server(database_url) as server:
         card = new_scorecard(server.http, initial_cutoff=600)

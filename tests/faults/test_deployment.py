@@ -53,6 +53,7 @@ def test_everything_works_through_pgbouncer_in_transaction_mode(bouncer_url):
         assert len(every_item(http, "/decisions", scorecard=card)) == len(load.answered)
 
 
+@pytest.mark.slow
 def test_a_backup_restores_whole_and_the_scheduled_job_catches_up(new_database, clock, tmp_path):
     dump = tmp_path / "cutline.dump"
     with new_database("postgres") as original, closing(Database(original, clock)) as db:

@@ -28,6 +28,12 @@ def program(name):
     return find_program(name) or lacking(f"{name} is not installed")
 
 
+def sqlite_when_slow(fixture):
+    """For a costly test, which `make test` then runs on Postgres alone."""
+    kinds = [pytest.param("sqlite", marks=pytest.mark.slow), "postgres"]
+    return pytest.mark.parametrize(fixture, kinds, indirect=True)
+
+
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as probe:
         return probe.getsockname()[1]

@@ -113,7 +113,7 @@ def test_the_keyboard_alone_signs_in_returns_to_the_page_and_signs_out(stranger,
     expect(page.get_by_role("heading", level=1)).to_have_text("Sign in")
 
 
-@pytest.mark.parametrize("width", [1280, 360])
+@pytest.mark.parametrize("width", [pytest.param(1280, marks=pytest.mark.slow), 360])
 def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, site, width):
     page.set_viewport_size({"width": width, "height": 800})
     name = reviewed_scorecard(site, live_strategy="annual", guardrails={"ceiling": 700})

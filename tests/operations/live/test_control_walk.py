@@ -19,7 +19,7 @@ from tests.support.books import cohort
 from tests.support.lender import Lender
 
 CUTOFFS = range(540, 761, 20)
-SEEDS = [*range(8), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(8, 120))]
+SEEDS = [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 120))]
 
 
 def actions(lender, clock, dice):
@@ -113,7 +113,7 @@ def true_rows(month):
     return cohort(format_month(month), 660 + 20 * math.sin(month / 3), accounts=2000 + month % 17)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:4] + SEEDS[8:60])
+@pytest.mark.parametrize("seed", SEEDS[:60])
 def test_no_broken_extract_moves_live_unchallenged_or_outlasts_its_correction(
     tmp_path, clock, seed
 ):

@@ -130,6 +130,7 @@ def test_mirrored_scores_give_the_same_backtest(accounting):
         assert [-used.cutoff for used in one.cutoffs] == [used.cutoff for used in other.cutoffs]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("accounting", ["realised", "paper"])
 def test_a_savings_interval_is_as_wide_as_its_scatter(accounting):
     # An exact cohort fixes the review, so only the costed outcomes vary.

@@ -42,6 +42,7 @@ def test_months_too_thin_to_fit_alone_add_up_to_the_true_line():
     assert np.mean([70 * line.slope for line in lines]) == pytest.approx(1, abs=0.08)
 
 
+@pytest.mark.slow
 def test_the_stated_interval_covers_a_wandering_truth():
     card, covered = card_with(), []
     for seed in range(60):

@@ -172,6 +172,7 @@ def test_mirrored_scores_give_the_same_health():
     assert all(report.slope_trend.ageing for report in reports)
 
 
+@pytest.mark.slow
 @seeded(100)
 @given(st.lists(EXTREME_COUNTS, max_size=20))
 def test_any_counts_give_a_report_with_finite_figures(counts):

@@ -139,6 +139,7 @@ def test_its_evidence_does_not_grow_with_the_book():
     ]
 
 
+@pytest.mark.slow
 @seeded(150)
 @given(
     st.lists(EXTREME_COUNTS, min_size=2, max_size=12),

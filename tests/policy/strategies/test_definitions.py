@@ -83,6 +83,7 @@ def test_outcomes_that_a_review_may_not_yet_see_never_change_it(lender, month):
         assert in_full(asked[0](month, None)) == in_full(asked[1](month, None))
 
 
+@pytest.mark.slow
 @seeded(15)
 @given(lenders(), st.sampled_from([(-1, 0), (-0.001, 1), (1000, 1e7)]))
 def test_mirrored_or_rescaled_scores_mirror_or_rescale_the_results(lender, scale):
