@@ -20,7 +20,7 @@ def printed(run):
     return run.stdout
 
 
-@pytest.fixture(params=["database", "url"])
+@pytest.fixture(params=[pytest.param("database", marks=pytest.mark.slow), "url"])
 def run(request, sqlite_server):
     """Runs a command against the server's database, or against the server."""
     if request.param == "database":
