@@ -74,13 +74,18 @@ def test_no_sequence_of_actions_gets_round_approval_or_a_guardrail(tmp_path, clo
     def in_force():
         return lender.in_force.publication
 
+    def moved():
+        return len({cutoff for _, cutoff in lender.series("live")}) > 1
+
     with closing(Database(f"sqlite:///{tmp_path}/walk.db", clock)) as db:
         migrate(db)
         lender, dice, trail = Lender(db), random.Random(seed), []
         monthly = {"monthly": {"every_months": 1, "horizon_months": 12}}
         lender.create(initial_cutoff=640, custom_strategies=monthly)
         choices = actions(lender, clock, dice)
-        for _ in range(80):
+        # A walk that has not moved the cutoff has tried no guardrail, so it goes on.
+        while len(trail) < 80 or not moved():
+            assert len(trail) < 160, trail
             clock.time += timedelta(seconds=1)
             card, before, waiting = lender.card, in_force(), lender.pending
             trail.append(action := dice.choice([*choices, "put", "post", "approve"]))
@@ -101,7 +106,6 @@ def test_no_sequence_of_actions_gets_round_approval_or_a_guardrail(tmp_path, clo
                 assert (limits.floor or 0) <= (after.cutoff or -1) <= (limits.ceiling or 999), trail
                 if limits.max_step and not expired:
                     assert abs(after.cutoff - before.cutoff) <= limits.max_step, trail
-        assert len({cutoff for _, cutoff in lender.series("live")}) > 1
 
 
 STRATEGIES = ["annual", "monthly", "adaptive"]
