@@ -57,6 +57,17 @@ def test_a_batch_is_answered_in_order_and_never_accepts_a_non_score(http, card):
     assert every_item(http, "/decisions", scorecard=card, limit=4) == items
 
 
+@pytest.mark.parametrize("limit", [100, 101])
+def test_small_and_large_pages_of_the_log_give_the_same_answers_and_errors(http, card, limit):
+    body = {"scorecard": card, "applications": [{"score": 600 + n / 2} for n in range(250)]}
+    items = ok(http.post("/decision/batch", json=body))["items"]
+    chosen = {"scorecard": card, "limit": limit, "from": items[0]["decided_at"]}
+    assert every_item(http, "/decisions", **chosen) == items
+    assert every_item(http, "/decisions", **chosen, decision="accept") == items[120:]
+    assert "typo" in refused(http.get("/decisions", params=chosen | {"scorecard": "typo"}), 404)
+    assert "not a cursor" in refused(http.get("/decisions", params=chosen | {"after": "x"}), 422)
+
+
 def test_one_bad_application_refuses_its_whole_batch(http, card):
     body = {"scorecard": card, "applications": [{"score": 700}, {"application_id": "x"}]}
     assert refused(http.post("/decision/batch", json=body), 422).startswith("applications[1].score")

@@ -3,31 +3,38 @@
 from typing import Annotated
 from uuid import UUID
 
-from fastapi import Query
+from fastapi import Query, Response
+from fastapi.concurrency import run_in_threadpool
 
 from cutline.api.downloads import CsvResponse
 from cutline.api.queries import PageQuery
-from cutline.api.routing import TheDatabase, keyed_router, needs
+from cutline.api.routing import TheDatabase, TheWorker, keyed_router, needs
 from cutline.errors import NotFoundError
 from cutline.operations import exports
 from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.store import decisions
 from cutline.store.decisions import Decision
 from cutline.store.pages import Page
+from cutline.worker import reads
 
 router = keyed_router("Decisions")
+
+# A larger page would hold up decisions. A look-up stays here, so it waits for no dashboard page.
+_SMALL_PAGE = 100
 
 
 class DecisionQuery(DecisionFilter, PageQuery):
     pass
 
 
-@router.get("/decisions", openapi_extra=needs("read", 404))
-def list_decisions(db: TheDatabase, query: Annotated[DecisionQuery, Query()]) -> Page[Decision]:
+@router.get("/decisions", response_model=Page[Decision], openapi_extra=needs("read", 404))
+async def list_decisions(worker: TheWorker, query: Annotated[DecisionQuery, Query()]) -> Response:
     """Oldest first."""
-    selection = selection_of(db, query)
-    with db.read() as connection:
-        return decisions.page(connection, selection, query.paging)
+    if query.limit > _SMALL_PAGE:
+        body = await worker.page_processes.run(reads.decisions_as_json, query, query.paging)
+    else:
+        body = await run_in_threadpool(reads.decisions_as_json, worker.db, query, query.paging)
+    return Response(body, media_type="application/json")
 
 
 @router.get("/decisions.csv", response_class=CsvResponse, openapi_extra=needs("read", 404))
