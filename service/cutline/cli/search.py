@@ -77,7 +77,7 @@ def bands(
     from cutline.files.options import ReadOptions
     from cutline.files.scores import read_score_column
     from cutline.stats import equal_population_edges
-    from cutline.stats.tabulate import far_scores
+    from cutline.stats.tables.tabulate import far_scores
     from cutline.studies.options import SampleOptions
     from cutline.validation import options_from_text
 

@@ -10,16 +10,22 @@ from numpy.typing import ArrayLike
 
 from cutline.errors import InputError
 from cutline.stats import checks
-from cutline.stats.costs import check_costs, cost_of, least_cost
-from cutline.stats.judging import Candidate, Choice, MethodCutoff, cheapest_of, judge_proposals
-from cutline.stats.kolmogorov import ks
-from cutline.stats.learners import MAX_GROUPS, Algorithm, ClassWeight, tree
-from cutline.stats.resampling import deal, generator
-from cutline.stats.search import UNCONSTRAINED, Constraints, Finding, inner_cuts
-from cutline.stats.table import ScoreTable
-from cutline.stats.tabulate import as_table
+from cutline.stats.holdouts.judging import (
+    Candidate,
+    Choice,
+    MethodCutoff,
+    cheapest_of,
+    judge_proposals,
+)
+from cutline.stats.holdouts.resampling import deal, generator
+from cutline.stats.learners.learning import MAX_GROUPS, Algorithm, ClassWeight, tree
+from cutline.stats.searches.costs import check_costs, cost_of, least_cost
+from cutline.stats.searches.finding import UNCONSTRAINED, Constraints, Finding, inner_cuts
+from cutline.stats.searches.kolmogorov import ks
+from cutline.stats.searches.williams import check_options, chi_square
+from cutline.stats.tables.table import ScoreTable
+from cutline.stats.tables.tabulate import as_table
 from cutline.stats.types import CutoffStatus, Direction, score_text
-from cutline.stats.williams import check_options, chi_square
 
 Method: TypeAlias = Literal[
     "ks", "chi_square", "c45", "random_tree", "cart", "ripper", "ridor", "cost"

@@ -6,13 +6,13 @@ from pydantic import Field
 
 from cutline.policy.fields import Record
 from cutline.policy.scorecard.score_model import ScoreModel
-from cutline.stats.effects import Effect
-from cutline.stats.judging import Candidate, MethodCutoff
-from cutline.stats.learners import Algorithm, Rule
-from cutline.stats.regression import Term
-from cutline.stats.resampling import Bootstrap
+from cutline.stats.holdouts.judging import Candidate, MethodCutoff
+from cutline.stats.holdouts.resampling import Bootstrap
+from cutline.stats.inference.effects import Effect
+from cutline.stats.inference.regression import Term
+from cutline.stats.learners.learning import Algorithm, Rule
+from cutline.stats.searches.williams import ChiSquareMaximum, ChiSquareRow
 from cutline.stats.types import CutoffStatus, Direction
-from cutline.stats.williams import ChiSquareMaximum, ChiSquareRow
 
 _GROUPS = "How many groups the learners saw the scores as. Null when they saw every score."
 _TIES = "Up to 100 other cutoffs that are just as good. Null stands for declining everyone."

@@ -7,8 +7,8 @@ from typing import Any
 from cutline import stats
 from cutline.errors import InputError
 from cutline.stats.comparison import HOLDOUT_SHARE
-from cutline.stats.learners import MAX_GROUPS
-from cutline.stats.search import Finding
+from cutline.stats.learners.learning import MAX_GROUPS
+from cutline.stats.searches.finding import Finding
 from cutline.studies import intake
 from cutline.studies.answers import (
     ChiSquareAnswer,

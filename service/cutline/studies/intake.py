@@ -13,7 +13,7 @@ from cutline.policy.book.cohorts import Cohort
 from cutline.policy.book.tally import mostly_bad
 from cutline.policy.scorecard.bands import Bands
 from cutline.stats import ScoreTable, checks, count_table, score_table
-from cutline.stats.effects import Effect
+from cutline.stats.inference.effects import Effect
 from cutline.stats.types import Direction, Floats, Mask, score_text
 from cutline.studies.answers import Counts
 from cutline.studies.options import SampleOptions

@@ -7,8 +7,8 @@ from cutline import limits, stats
 from cutline.errors import InputError, TooLargeError
 from cutline.policy.fields import ShortText
 from cutline.policy.scorecard.score_model import Points, ScoreModel
-from cutline.stats.regression import Regression
-from cutline.stats.resampling import deal, generator
+from cutline.stats.holdouts.resampling import deal, generator
+from cutline.stats.inference.regression import Regression
 from cutline.stats.types import Mask
 from cutline.studies import intake
 from cutline.studies.answers import Counts, ModelAnswer

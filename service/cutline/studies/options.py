@@ -8,7 +8,7 @@ from cutline import limits
 from cutline.policy.fields import Flag, Number, Positive, Record, Share
 from cutline.stats import Constraints
 from cutline.stats.comparison import Method, RankBy
-from cutline.stats.learners import Algorithm, ClassWeight
+from cutline.stats.learners.learning import Algorithm, ClassWeight
 from cutline.stats.types import Direction
 
 Proportion = Annotated[float, Field(strict=True, ge=1e-9, le=1 - 1e-9)]

@@ -5,7 +5,7 @@ import pytest
 from sklearn.tree import DecisionTreeClassifier
 
 from cutline import stats
-from cutline.stats.trees import _pessimistic_errors
+from cutline.stats.learners.trees import _pessimistic_errors
 from tests.shared_data import shared
 from tests.stats.samples import bureau_loans, read
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
 from cutline.stats import checks
-from cutline.stats.counting import running_total
-from cutline.stats.table import ScoreTable
-from cutline.stats.tabulate import as_table
+from cutline.stats.tables.counting import running_total
+from cutline.stats.tables.table import ScoreTable
+from cutline.stats.tables.tabulate import as_table
 from cutline.stats.types import Direction, Floats
 
 _LARGEST_LOG = 700

@@ -7,7 +7,7 @@ from scipy import stats as peer
 from sklearn.metrics import roc_auc_score
 
 from cutline import stats
-from cutline.stats.significance import fisher_log_p, miller_siegmund
+from cutline.stats.inference.significance import fisher_log_p, miller_siegmund
 from tests.stats.samples import bureau_loans, seeded, small_books, two_by_two
 
 SAFER = "higher_is_safer"

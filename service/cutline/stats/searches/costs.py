@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from numpy.typing import ArrayLike
 
 from cutline import limits
-from cutline.stats import search
 from cutline.stats.checks import check_between
-from cutline.stats.search import UNCONSTRAINED, Constraints, Finding
-from cutline.stats.table import Metric, ScoreTable
-from cutline.stats.tabulate import as_table
+from cutline.stats.searches import finding
+from cutline.stats.searches.finding import UNCONSTRAINED, Constraints, Finding
+from cutline.stats.tables.table import Metric, ScoreTable
+from cutline.stats.tables.tabulate import as_table
 from cutline.stats.types import Direction
 
 
@@ -44,11 +44,11 @@ def least_cost(
     """Minimise lost_profit x goods declined + default_loss x bads accepted."""
     check_costs(lost_profit, default_loss)
     table = as_table(score, bad, weight, direction)
-    cuts = range(search.inner_cuts(table).stop + 1)
+    cuts = range(finding.inner_cuts(table).stop + 1)
     costs = table.scan(cost_of(lost_profit, default_loss), cuts)
-    best = search.optima(-costs, constraints.allow(table, cuts))
+    best = finding.optima(-costs, constraints.allow(table, cuts))
     cutoff = table.cutoff_at(best[0])
-    ties, warnings = search.other_optima(table, best)
+    ties, warnings = finding.other_optima(table, best)
     return CostFinding(
         cutoff=cutoff,
         status="decline_all" if cutoff is None else "cutoff",

@@ -7,7 +7,7 @@ from sklearn.metrics import matthews_corrcoef, roc_curve
 
 from cutline import stats
 from cutline.errors import InputError
-from cutline.stats.resampling import Urn, deal
+from cutline.stats.holdouts.resampling import Urn, deal
 from tests.stats.samples import bureau_loans
 
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 from cutline import limits
 from cutline.errors import InputError
 from cutline.stats import checks
-from cutline.stats.counting import Counts, add_up, count_loans, count_whole_scores
-from cutline.stats.table import ScoreTable
+from cutline.stats.tables.counting import Counts, add_up, count_loans, count_whole_scores
+from cutline.stats.tables.table import ScoreTable
 from cutline.stats.types import DIRECTIONS, Direction, Floats, Mask, safer_sign
 
 _USUAL_CODES = (-99999, -9999, -999, -99, -9, -8, -7, -1, 0, 999, 9998, 9999, 99999)

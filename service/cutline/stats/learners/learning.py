@@ -7,17 +7,18 @@ from typing import Literal, NamedTuple, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cutline.stats import rules, search
 from cutline.stats.checks import check_choice
-from cutline.stats.counting import running_total
-from cutline.stats.edges import equal_groups
-from cutline.stats.narrowing import weight_declined
-from cutline.stats.resampling import generator
-from cutline.stats.rules import Clause
-from cutline.stats.search import UNCONSTRAINED, Constraints, Finding
-from cutline.stats.table import ScoreTable
-from cutline.stats.tabulate import as_table
-from cutline.stats.trees import Grower, TreeName, cuts_by_level
+from cutline.stats.holdouts.resampling import generator
+from cutline.stats.learners import rules
+from cutline.stats.learners.rules import Clause
+from cutline.stats.learners.trees import Grower, TreeName, cuts_by_level
+from cutline.stats.searches import finding
+from cutline.stats.searches.finding import UNCONSTRAINED, Constraints, Finding
+from cutline.stats.tables.counting import running_total
+from cutline.stats.tables.edges import equal_groups
+from cutline.stats.tables.narrowing import weight_declined
+from cutline.stats.tables.table import ScoreTable
+from cutline.stats.tables.tabulate import as_table
 from cutline.stats.types import Direction, Ints, Mask, score_text
 
 Algorithm: TypeAlias = Literal["c45", "random_tree", "cart", "ripper", "ridor"]
@@ -72,7 +73,7 @@ def tree(
     check_choice("algorithm", algorithm, get_args(Algorithm))
     check_choice("class_weight", class_weight, get_args(ClassWeight))
     table, rng = as_table(score, bad, weight, direction), generator(seed)
-    allowed = np.pad(constraints.allow(table, search.inner_cuts(table)), 1)
+    allowed = np.pad(constraints.allow(table, finding.inner_cuts(table)), 1)
     factors = (1.0, 1.0)
     if class_weight == "balanced":
         factors = table.total / (2 * table.total_goods), table.total / (2 * table.total_bads)
@@ -104,7 +105,7 @@ def tree(
         options = np.flatnonzero(allowed)
         cut = int(options[np.abs(options - cut).argmin()])
     if cut is not None:
-        warnings += search.backwards(table, cut)
+        warnings += finding.backwards(table, cut)
         candidates = [cut, *candidates]
     return TreeFinding(
         cutoff=None if cut is None else table.cutoff_at(cut),

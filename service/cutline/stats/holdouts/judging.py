@@ -5,10 +5,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from cutline.stats.effects import Effect, Interval, effect_sizes, evaluate
-from cutline.stats.resampling import Urn
-from cutline.stats.search import ROUNDING
-from cutline.stats.table import Cells, Metric, ScoreTable
+from cutline.stats.holdouts.resampling import Urn
+from cutline.stats.inference.effects import Effect, Interval, effect_sizes, evaluate
+from cutline.stats.searches.finding import ROUNDING
+from cutline.stats.tables.table import Cells, Metric, ScoreTable
 from cutline.stats.types import CutoffStatus, Floats, safer_sign
 
 Choice: TypeAlias = tuple[float | None, CutoffStatus]

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from cutline.stats.checks import check_between, check_classes
-from cutline.stats.counting import BLOCK, Tally, running_total
+from cutline.stats.tables.counting import BLOCK, Tally, running_total
 from cutline.stats.types import Direction, Floats, Ints, safer_sign
 
 # Goods declined, bads declined, goods accepted, bads accepted.

@@ -4,7 +4,7 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from cutline.stats.table import Metric, ScoreTable
+from cutline.stats.tables.table import Metric, ScoreTable
 from cutline.stats.types import Floats, Ints
 
 # A shorter table is quicker to work through than to narrow.

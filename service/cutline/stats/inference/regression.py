@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 
 from cutline.errors import InputError
 from cutline.stats import checks
-from cutline.stats.effects import Interval, normal_quantile, ratio_interval
+from cutline.stats.inference.effects import Interval, normal_quantile, ratio_interval
+from cutline.stats.inference.significance import pearson_log_p
 from cutline.stats.logistic import Estimate, solve_logistic
-from cutline.stats.significance import pearson_log_p
-from cutline.stats.tabulate import score_table
+from cutline.stats.tables.tabulate import score_table
 from cutline.stats.types import Floats, Mask
 
 # A column is collinear when the earlier ones leave less than this share of its variance.

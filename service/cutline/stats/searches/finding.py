@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 import numpy as np
 
 from cutline.errors import InputError
-from cutline.stats.table import ScoreTable
+from cutline.stats.tables.table import ScoreTable
 from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, Mask, score_text
 
 CURVE_POINTS = 200

@@ -8,9 +8,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 from scipy.special import ndtri
 
-from cutline.stats.narrowing import Totals, contenders, weight_declined
-from cutline.stats.search import ROUNDING, optima
-from cutline.stats.table import ScoreTable
+from cutline.stats.searches.finding import ROUNDING, optima
+from cutline.stats.tables.narrowing import Totals, contenders, weight_declined
+from cutline.stats.tables.table import ScoreTable
 from cutline.stats.types import Floats, Ints, Mask
 
 TreeName: TypeAlias = Literal["c45", "random_tree", "cart"]

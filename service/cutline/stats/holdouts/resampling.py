@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 
 from cutline.errors import InputError
 from cutline.stats import checks
-from cutline.stats.effects import effect_sizes, finite
-from cutline.stats.search import Finding
-from cutline.stats.table import ScoreTable
-from cutline.stats.tabulate import as_table
+from cutline.stats.inference.effects import effect_sizes, finite
+from cutline.stats.searches.finding import Finding
+from cutline.stats.tables.table import ScoreTable
+from cutline.stats.tables.tabulate import as_table
 from cutline.stats.types import Direction, Floats, safer_sign
 
 # NumPy's limits: for a 64-bit count, and for drawing without replacement.

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from cutline import limits
 from cutline.errors import InputError
 from cutline.stats import checks
-from cutline.stats.counting import add_up, running_total
-from cutline.stats.narrowing import Totals
+from cutline.stats.tables.counting import add_up, running_total
+from cutline.stats.tables.narrowing import Totals
 from cutline.stats.types import DIRECTIONS, Direction, Ints, safer_sign
 
 

@@ -11,20 +11,20 @@ from numpy.typing import ArrayLike
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.stats import search
 from cutline.stats.checks import check_between
-from cutline.stats.counting import BLOCK
-from cutline.stats.narrowing import contenders
-from cutline.stats.search import ROUNDING, UNCONSTRAINED, Constraints, Finding
-from cutline.stats.significance import (
+from cutline.stats.inference.significance import (
     MIN_EXPECTED,
     fisher_log_p,
     miller_siegmund,
     pearson,
     pearson_log_p,
 )
-from cutline.stats.table import ScoreTable
-from cutline.stats.tabulate import as_table
+from cutline.stats.searches import finding
+from cutline.stats.searches.finding import ROUNDING, UNCONSTRAINED, Constraints, Finding
+from cutline.stats.tables.counting import BLOCK
+from cutline.stats.tables.narrowing import contenders
+from cutline.stats.tables.table import ScoreTable
+from cutline.stats.tables.tabulate import as_table
 from cutline.stats.types import Direction, Floats, Ints, safer_sign
 
 TOP = 10
@@ -94,7 +94,7 @@ def chi_square(
         ample = within
     near = contenders(table, pearson, within, TOP)
     statistics = table.scan(pearson, near)
-    peaks = search.optima(statistics) + near.start
+    peaks = finding.optima(statistics) + near.start
 
     if round_to is not None:
         cutoffs, cuts = _rounded(table, within, round_to)
@@ -111,18 +111,18 @@ def chi_square(
 
     best = int(table.cuts_at(np.array([top[0].cutoff]))[0])
     peak = statistics[peaks[:1] - near.start]
-    points = search.thinned(within, [int(peaks[0]), best])
+    points = finding.thinned(within, [int(peaks[0]), best])
     points = points[np.argsort(table.score[points])]
     return ChiSquareFinding(
         cutoff=top[0].cutoff,
         status="cutoff",
         direction=table.direction,
-        warnings=[*table.warnings, *search.backwards(table, best)],
+        warnings=[*table.warnings, *finding.backwards(table, best)],
         maximum=ChiSquareMaximum(
             cutoff=float(table.score[peaks[0]]),
             statistic=float(peak[0]),
             log10_p=float(pearson_log_p(peak)[0]) / _LN10,
-            ties=search.other_optima(table, peaks)[0],
+            ties=finding.other_optima(table, peaks)[0],
         ),
         top=top,
         curve={"cutoff": table.score[points], "statistic": pearson(*table.cells(points))},
@@ -138,7 +138,7 @@ def check_options(trim: float, round_to: float | None) -> None:
 
 def _leaving(table: ScoreTable, least: float) -> range:
     """The cuts that leave at least this weight on each side."""
-    cuts = search.inner_cuts(table)
+    cuts = finding.inner_cuts(table)
 
     def declined(cut: int) -> float:
         return float(table.goods_declined[cut] + table.bads_declined[cut])

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_equal
 from sklearn.metrics import roc_auc_score
 
 from cutline import stats
-from cutline.stats import narrowing
+from cutline.stats.tables import narrowing
 
 ROWS = 40_000
 

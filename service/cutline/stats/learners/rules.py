@@ -6,8 +6,8 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from cutline.stats.counting import running_total
-from cutline.stats.resampling import deal
+from cutline.stats.holdouts.resampling import deal
+from cutline.stats.tables.counting import running_total
 from cutline.stats.types import Floats, Mask
 
 # Real data stop far short of these. They bound the work where huge weights make noise look real.

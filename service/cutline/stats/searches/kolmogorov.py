@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import kolmogorov
 
-from cutline.stats import search
-from cutline.stats.narrowing import contenders
-from cutline.stats.search import UNCONSTRAINED, Constraints, Finding
-from cutline.stats.table import ScoreTable
-from cutline.stats.tabulate import as_table
+from cutline.stats.searches import finding
+from cutline.stats.searches.finding import UNCONSTRAINED, Constraints, Finding
+from cutline.stats.tables.narrowing import contenders
+from cutline.stats.tables.table import ScoreTable
+from cutline.stats.tables.tabulate import as_table
 from cutline.stats.types import Direction, Floats
 
 
@@ -43,7 +43,7 @@ def ks(
     """Find the largest gap. Constraints move the cutoff, but never the test's statistic."""
     table = as_table(score, bad, weight, direction)
     goods, bads = table.total_goods, table.total_bads
-    cuts = search.inner_cuts(table)
+    cuts = finding.inner_cuts(table)
 
     def gap(goods_out: Floats, bads_out: Floats, *_: Floats) -> Floats:
         """Cross-multiplied, so that whole counts give exact gaps."""
@@ -51,16 +51,16 @@ def ks(
 
     near = contenders(table, gap, cuts)
     gaps = table.scan(gap, near)
-    largest, widest = float(gaps.max()), search.optima(gaps) + near.start
+    largest, widest = float(gaps.max()), finding.optima(gaps) + near.start
     statistic = min(largest / (goods * bads), 1.0)
     best = widest
     if constraints != UNCONSTRAINED:
-        best = search.optima(table.scan(gap, cuts), constraints.allow(table, cuts)) + cuts.start
-    separates = statistic > search.ROUNDING
+        best = finding.optima(table.scan(gap, cuts), constraints.allow(table, cuts)) + cuts.start
+    separates = statistic > finding.ROUNDING
     if separates:
         cut = int(best[0])
-        ties, warnings = search.other_optima(table, best)
-        warnings += search.backwards(table, cut)
+        ties, warnings = finding.other_optima(table, best)
+        warnings += finding.backwards(table, cut)
     else:
         cut, ties, warnings = 0, [], ["Goods and bads have the same distribution of scores."]
 
@@ -72,7 +72,7 @@ def ks(
     # Where p underflows, the first term of the series is all of it.
     log10_p = math.log10(p_value) if p_value > 1e-300 else math.log10(2) - 2 * ksa**2 / math.log(10)
 
-    points = search.thinned(range(len(table)), [cut, int(widest[0])])
+    points = finding.thinned(range(len(table)), [cut, int(widest[0])])
     points = points[np.argsort(table.score[points])]
     _, _, goods_accepted, bads_accepted = table.cells(points)
     return KsFinding(

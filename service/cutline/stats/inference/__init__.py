@@ -1,0 +1,1 @@
+"""Effect sizes, significance tests and regression tables."""

@@ -1,0 +1,1 @@
+"""Decision trees and rule sets, learned on the score alone."""

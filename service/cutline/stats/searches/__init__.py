@@ -1,0 +1,1 @@
+"""Exact searches of a score table for the best cutoffs."""
