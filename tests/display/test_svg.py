@@ -26,3 +26,16 @@ def test_a_missing_value_breaks_the_line():
 def test_a_flat_or_tiny_series_stays_inside_the_plot(points):
     [run] = laid_out(points, "figure").traces[0].runs
     assert all(0 <= place <= 100 for point in run for place in point)
+
+
+@pytest.mark.parametrize(
+    ("steps_at", "runs"),
+    [
+        ("end", [[(0, 100), (50, 100), (50, 0), (100, 0)]]),
+        ("start", [[(0, 100), (0, 0), (100, 0)]]),
+    ],
+)
+def test_a_step_line_holds_its_value_up_to_the_step(steps_at, runs):
+    series = Series("", [(0, 0), (0.5, 10), (1, None)], steps_at=steps_at)
+    at = lay_out(Chart("", "", Axis("", "percent"), Axis("", "amount"), [series]))
+    assert at.traces[0].runs == runs

@@ -26,11 +26,17 @@ FAULTS = """() => [
   ...(document.documentElement.scrollWidth > innerWidth ? ["the page scrolls sideways"] : []),
   ...[...document.querySelectorAll("input:not([type=hidden]), select, textarea")]
     .filter((field) => !field.labels.length).map((field) => `${field.name} has no label`),
-  ...[...document.querySelectorAll("canvas")].filter((canvas) => {
-    const { x, y } = Chart.getChart(canvas).options.scales;
-    const pixels = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data;
-    return !(x.title.text && y.title.text && canvas.ariaLabel && pixels.some(Boolean));
-  }).map((canvas) => `${canvas.ariaLabel} is blank or unlabelled`),
+  ...[...document.querySelectorAll(".drawing")].flatMap((chart) => {
+    const name = chart.querySelector("[role=img]").ariaLabel;
+    const boxes = (selector) => [...chart.querySelectorAll(selector)]
+      .map((part) => part.getBoundingClientRect()).filter((box) => box.width);
+    const ticks = boxes("text.across");
+    return [
+      !(boxes(".frame path").length && ticks.length && boxes("text.up").length) && "is blank",
+      ticks.some((tick, i) => i && tick.left < ticks[i - 1].right) && "has overlapping ticks",
+      boxes("text").some((box) => box.left < 0 || box.right > innerWidth) && "is cut off",
+    ].filter(Boolean).map((fault) => `${name} ${fault}`);
+  }),
 ]"""
 
 expect.set_options(timeout=30_000)
@@ -133,7 +139,7 @@ def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, 
         f"/dashboard/decisions/{made['id']}": 1,
         f"{DEMO}/outcomes": 0,
         f"{DEMO}/settings": 0,
-        f"{DEMO}/report": 0,
+        f"{DEMO}/report": 6,
         "/dashboard/decisions": 0,
         "/dashboard/audit": 0,
         "/dashboard/glossary": 0,
@@ -143,10 +149,10 @@ def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, 
     }
     for path, count in chart_counts.items():
         page.goto(path)
-        assert (page.locator("canvas").count(), page.evaluate(FAULTS)) == (count, []), path
+        assert (page.locator(".drawing").count(), page.evaluate(FAULTS)) == (count, []), path
     attach(page, COUNTS)
     press(page, "Run the study")
-    expect(page.locator("canvas")).to_have_count(2)
+    expect(page.locator(".drawing")).to_have_count(2)
     page.wait_for_load_state()
     assert page.evaluate(FAULTS) == []
 

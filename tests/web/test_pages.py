@@ -15,7 +15,7 @@ from tests.web.visitors import (
     at,
     charts,
     decide,
-    lines,
+    heights,
     live,
     reviewed_scorecard,
     signed_in,
@@ -50,13 +50,12 @@ def test_the_overview_reaches_every_scorecard_page_by_page(site, admin):
 
 def test_the_step_chart_and_the_table_hold_every_publication(site, admin):
     published = every_item(site.http, f"/scorecards/{SCORECARD}/cutoffs/history")
-    drawn = lines(charts(admin.get(DEMO, params={"every": True}))["Cutoff history"])
-    assert lines(charts(admin.get(DEMO))["Cutoff history"]).keys() == {"live", "adaptive"}
+    drawn = charts(admin.get(DEMO, params={"every": True}))["Cutoff history"]
+    assert charts(admin.get(DEMO))["Cutoff history"].keys() == {"live", "adaptive"}
     assert drawn.keys() == {item["strategy"] for item in published}
     for strategy, points in drawn.items():
         own = [item for item in published if item["strategy"] == strategy]
-        steps = [(f"{int(x) // 12}-{int(x) % 12 + 1:02}", y) for x, y in points[::2]]
-        assert steps == [(item["effective_month"], item["cutoff"]) for item in own]
+        assert points[:-1] == [(item["effective_month"], f"{item['cutoff']:g}") for item in own]
     pages = range(1, len(published) // 20 + 2)
     tables = "".join(admin.get(DEMO, params={"page": page, "every": True}).text for page in pages)
     assert all(f'/publications/{item["id"]}" aria-label' in tables for item in published)
@@ -65,16 +64,13 @@ def test_the_step_chart_and_the_table_hold_every_publication(site, admin):
 def test_the_fit_charts_show_the_line_that_made_the_book(site, admin):
     found = charts(admin.get(at(reviewed_scorecard(site), "/fits")))
     slope = math.log(2) / 40
-    for points in lines(found["Log odds, 2020-12 at 12 months"]).values():
-        assert [y for _, y in points] == pytest.approx(
-            [math.log(20) + slope * (score - 640) for score in range(510, 800, 20)]
-        )
-    assert lines(found["Slope over time"])["Slope"] == [[2020 * 12 + 11, pytest.approx(slope)]]
-    costs = lines(found["Cost curve, 2020-12 at 12 months"])
-    assert costs["Cheapest for this cohort: 640"] == [
-        min(costs["Expected cost"], key=lambda point: point[1])
-    ]
-    assert costs["Live: 600"] == [point for point in costs["Expected cost"] if point[0] == 600]
+    odds = [math.log(20) + slope * (score - 640) for score in range(510, 800, 20)]
+    drawn = found["Log odds, 2020-12 at 12 months"]
+    assert list(map(heights, drawn.values())) == [[float(f"{y:.4g}") for y in odds]] * 2
+    assert found["Slope over time"]["Slope"] == [("2020-12", f"{slope:.4g}")]
+    costs = found["Cost curve, 2020-12 at 12 months"]
+    assert heights(costs["Cheapest: 640"]) == [min(heights(costs["Expected cost"]))]
+    assert costs["Live: 600"] == [point for point in costs["Expected cost"] if point[0] == "600"]
 
 
 @pytest.mark.parametrize("options", [{}, {"cost_ratios": [100], "feedback": "booked"}])
@@ -124,8 +120,8 @@ def test_a_tracked_lines_evidence_shows_the_months_that_moved_it(site, admin):
         adaptive["evidence"]["tracking"],
     )
     assert tracking["explanation"] in words(page)
-    drawn = lines(charts(page)["The recent months that moved it"])["Actual"]
-    assert [y for _, y in drawn] == [month["defaults"] for month in tracking["months"]]
+    drawn = charts(page)["The recent months that moved it"]["Actual"]
+    assert heights(drawn) == [month["defaults"] for month in tracking["months"]]
 
 
 def test_a_probabilitys_line_is_drawn_through_its_own_log_odds(site, admin):
@@ -138,10 +134,8 @@ def test_a_probabilitys_line_is_drawn_through_its_own_log_odds(site, admin):
         for low, p in zip(edges, chances, strict=False)
     ]
     ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
-    drawn = lines(charts(admin.get(at(name, "/fits")))["Log odds, 2020-12 at 12 months"])
-    assert [y for _, y in drawn["Fitted line"]] == pytest.approx(
-        [math.log(1 / p - 1) for p in chances]
-    )
+    drawn = charts(admin.get(at(name, "/fits")))["Log odds, 2020-12 at 12 months"]
+    assert heights(drawn["Fitted line"]) == [float(f"{math.log(1 / p - 1):.4g}") for p in chances]
 
 
 def test_a_settings_proposal_shows_what_differs_and_needs_a_second_key(site, admin):
@@ -264,10 +258,11 @@ def test_every_page_copes_with_an_awkward_book(site, admin, settings, rows):
 def test_the_study_shows_the_gap_and_the_statistic_worked_out_by_hand(admin):
     page = submit(admin, "/dashboard/study", COUNTS)
     found = charts(page)
-    [gap] = found["Distribution functions"]["marks"]
-    assert (gap["x"], gap["between"]) == (660, pytest.approx([3830 / 5020, 97 / 248]))
+    shares = [dict(points)["660"] for points in found["Distribution functions"].values()]
+    assert shares == [f"{3830 / 5020:.2%}", f"{97 / 248:.2%}"]
+    assert f">D = {3830 / 5020 - 97 / 248:.3f}</text>" in page.text
     by_hand = 5268 * (410 * 158 - 90 * 4610) ** 2 / (500 * 4768 * 5020 * 248)
-    assert lines(found["Chi-square by cutoff"])["Chi-square"][0] == [620, pytest.approx(by_hand)]
+    assert found["Chi-square by cutoff"]["Chi-square"][0] == ("620", f"{by_hand:.4g}")
     assert f"620 Pearson {by_hand:.2f}" in words(page)
 
 

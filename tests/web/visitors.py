@@ -1,7 +1,6 @@
 """Using the dashboard without a browser."""
 
 import html
-import json
 import re
 from contextlib import closing
 
@@ -68,12 +67,19 @@ def words(response, status=200):
 
 
 def charts(response):
-    found = re.findall(r'data-chart="([^"]*)"', response.text)
-    return {chart["title"]: chart for chart in (json.loads(html.unescape(c)) for c in found)}
+    """By title and then by series, the (x, y) texts that each chart shows under the pointer."""
+    found = {}
+    for figure in re.findall("<figure.*?</figure>", response.text, re.DOTALL):
+        chart = found[re.search(r"<h\d>(.*?)</h", figure)[1]] = {}
+        for reading in re.findall("<title>(.*?)</title>", figure, re.DOTALL):
+            (_, x), *values = (line.rsplit(": ", 1) for line in html.unescape(reading).split("\n"))
+            for series, y in values:
+                chart.setdefault(series, []).append((x, y))
+    return found
 
 
-def lines(chart):
-    return {series["label"]: series["points"] for series in chart["series"]}
+def heights(points):
+    return [float(y.replace(",", "")) for _, y in points]
 
 
 def as_csv(rows):

@@ -1,14 +1,14 @@
-"""A chart, described once: static/charts.js draws it, and a template makes its table."""
+"""A chart, described once: svg.py lays it out, and a template makes its table."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
 from cutline.display import formats
 from cutline.policy.months import Month, format_month
 
 Unit: TypeAlias = Literal["month", "score", "amount", "percent", "figure"]
-Style: TypeAlias = Literal["line", "dashed", "dotted_line", "bold", "dots", "marker"]
+Style: TypeAlias = Literal["line", "dashed", "bold", "dots", "marker"]
 Point: TypeAlias = tuple[float, float | None]
 
 _WRITERS: dict[Unit, Callable[[Any], str]] = {
@@ -66,14 +66,11 @@ class Chart:
     series: Sequence[Series]
     marks: Sequence[Mark] = ()
 
-    def drawing(self) -> dict[str, Any]:
-        return asdict(self)
-
-    def rows(self) -> list[list[str]]:
-        """A row for each x, and a column for each series."""
+    def rows(self) -> dict[float, list[str]]:
+        """For each x in order, its own text and then each series' value there."""
         columns = [dict(series.points) for series in self.series]
         write_x, write_y = _WRITERS[self.x.unit], _WRITERS[self.y.unit]
-        return [
-            [write_x(x), *(formats.DASH if c.get(x) is None else write_y(c[x]) for c in columns)]
+        return {
+            x: [write_x(x), *(formats.DASH if c.get(x) is None else write_y(c[x]) for c in columns)]
             for x in sorted({x for column in columns for x in column})
-        ]
+        }

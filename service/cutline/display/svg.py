@@ -6,9 +6,10 @@ Positions are percentages of the plot, so the drawing stretches while its text k
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
-from cutline.display.chart import Axis, Chart, Series
+from cutline.display.chart import Axis, Chart, Point, Series
+from cutline.display.formats import DASH
 from cutline.policy.months import format_month
 
 _TICKS = 5
@@ -24,6 +25,10 @@ class Scale:
 
     def at(self, value: float) -> float:
         return round(100 * (value - self.low) / (self.high - self.low), 2)
+
+    def down(self, value: float) -> float:
+        """Measured from the top, as SVG does."""
+        return round(100 - self.at(value), 2)
 
 
 @dataclass(frozen=True)
@@ -49,24 +54,49 @@ class Layout:
     y: Scale
     traces: list[Trace]
     labels: list[Label]
+    # Upright strips that show the figures under the pointer: left edge, width and text.
+    readings: list[tuple[float, float, str]]
 
 
 def lay_out(chart: Chart) -> Layout:
-    points = [(x, y) for series in chart.series for x, y in series.points if y is not None]
+    points = [(x, y) for series in chart.series for x, y in _corners(series) if y is not None]
     across = _scale(chart.x, [x for x, _ in points] + [mark.x for mark in chart.marks])
     up = _scale(chart.y, [y for _, y in points])
 
     def trace(series: Series) -> Trace:
         runs = [
-            [(across.at(x), round(100 - up.at(y), 2)) for x, y in run if y is not None]
-            for is_gap, run in groupby(series.points, lambda point: point[1] is None)
+            [(across.at(x), up.down(y)) for x, y in run if y is not None]
+            for is_gap, run in groupby(_corners(series), lambda point: point[1] is None)
             if not is_gap
         ]
         colour = series.colour if series.colour < 2 else 2 + (series.colour - 2) % _COLOURS
         return Trace(series.label, series.style, colour, runs)
 
     traces = [trace(series) for series in chart.series]
-    return Layout(across, up, traces, _labels(traces))
+    return Layout(across, up, traces, _labels(traces), _readings(chart, across))
+
+
+def _corners(series: Series) -> Sequence[Point]:
+    """The series' points, with the corner of each step between them."""
+    if not series.steps_at:
+        return series.points
+    corners = list(series.points[:1])
+    for (x, y), (next_x, next_y) in pairwise(series.points):
+        corners += [(x, next_y) if series.steps_at == "start" else (next_x, y), (next_x, next_y)]
+    return corners
+
+
+def _readings(chart: Chart, across: Scale) -> list[tuple[float, float, str]]:
+    readings = {}
+    for x, (heading, *values) in chart.rows().items():
+        known = [f"{s.label}: {v}" for s, v in zip(chart.series, values, strict=True) if v != DASH]
+        if known:
+            readings[across.at(x)] = "\n".join([f"{chart.x.label}: {heading}", *known])
+    edges = pairwise([0, *(round((a + b) / 2, 2) for a, b in pairwise(readings)), 100])
+    return [
+        (left, round(right - left, 2), text)
+        for (left, right), text in zip(edges, readings.values(), strict=False)
+    ]
 
 
 def _labels(traces: list[Trace]) -> list[Label]:

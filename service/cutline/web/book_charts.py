@@ -22,8 +22,11 @@ _COHORT = Axis("Cohort month", "month")
 
 def cutoff_history(series: Mapping[str, Sequence[Publication]], now: Month) -> Chart:
     advice = [name for name in series if name != LIVE]
-    lines = [Series(LIVE, _steps(series[LIVE], now), "bold", 0)]
-    lines += [_strategy(name, _steps(series[name], now), i + 1) for i, name in enumerate(advice)]
+    lines = [Series(LIVE, _steps(series[LIVE], now), "bold", 0, "end")]
+    lines += [
+        replace(_strategy(name, _steps(series[name], now), place), steps_at="end")
+        for place, name in enumerate(advice, 1)
+    ]
     said = f"what {advice[0]} advised" if len(advice) == 1 else "each strategy's advice"
     return Chart(
         "Cutoff history",
@@ -44,9 +47,8 @@ def _steps(publications: Sequence[Publication], now: Month) -> list[Point]:
         _moment(p.published_at) if p.strategy == LIVE else parse_month(p.effective_month)
         for p in publications
     ]
-    ends = [*starts[1:], max([now, *starts[-1:]]) // 1 + 0.999]
-    spans = zip(publications, starts, ends, strict=False)
-    return [(x, publication.cutoff) for publication, start, end in spans for x in (start, end)]
+    steps: list[Point] = [(x, p.cutoff) for x, p in zip(starts, publications, strict=True)]
+    return steps + [(max(now, x) // 1 + 0.999, cutoff) for x, cutoff in steps[-1:]]
 
 
 def _moment(time: datetime) -> float:
@@ -76,7 +78,7 @@ def coefficient(fits: Sequence[FitSummary], name: str, summary: str) -> Chart:
         _COHORT,
         Axis(name.capitalize(), "figure"),
         [
-            Series(name.capitalize(), line(0), "dotted_line"),
+            Series(name.capitalize(), line(0)),
             Series("Lower 95% limit", line(-Z_95), "dashed", 1),
             Series("Upper 95% limit", line(Z_95), "dashed", 1),
         ],
@@ -122,14 +124,14 @@ def evidence(trace: Trace) -> dict[str, Chart]:
             "New defaults among all open loans, and what loans like those counted would have had.",
             Axis("Month", "month"),
             Axis("Defaults", "amount", from_zero=True),
-            [Series("Actual", actual, "dotted_line"), Series("Expected", expected, "dashed", 3)],
+            [Series("Actual", actual), Series("Expected", expected, "dashed", 3)],
         )
     return charts
 
 
 def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
     """Declining everyone stands at the safest score."""
-    marked = {"Cheapest for this cohort": (curve.optimum, 4), "Live": (curve.live, 3)}
+    marked = {"Cheapest": (curve.optimum, 4), "Live": (curve.live, 3)}
     # Cutoffs looser than any applicant's score would squeeze the curve into a corner.
     idle = sum(p.acceptance_rate == curve.items[0].acceptance_rate for p in curve.items)
     shown = [
@@ -145,7 +147,7 @@ def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
             said.append(f"{label}, costing {formats.money(point.cost)} a year.")
     return Chart(
         f"Cost curve, {curve.month} at {curve.horizon_months} months",
-        " ".join(said),
+        " ".join(["On this cohort alone.", *said]),
         Axis("Cutoff score", "score"),
         Axis("Expected cost a year", "amount", from_zero=True),
         series,
@@ -155,7 +157,7 @@ def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
 def stability(health: Health) -> list[Chart]:
     def line(label: str, rows: Sequence[object], name: str) -> Series:
         values = {parse_month(vars(row)["month"]): vars(row)[name] for row in rows}
-        return Series(label, monthly(values), "dotted_line")
+        return Series(label, monthly(values))
 
     charts = []
     if len(health.approvals) > 1:
