@@ -19,7 +19,8 @@ DataFile = Annotated[
 _FILE_FLAGS = (
     "Columns, where the headings differ: --month-column NAME, and likewise score, bad, "
     "default-date, months-to-default, months-observed, id, report-month, days-past-due, "
-    "horizon-months, profit, weight, band-lower, goods, bads and accounts.\n\n"
+    "horizon-months, profit, amount, rate, term, closed-date, loss, weight, band-lower, goods, "
+    "bads and accounts.\n\n"
     "What is bad: --bad-value 'A|B'; --good-value TEXT; --exclude-value TEXT; "
     "--no-default-value 0; --default-lag-months N; --bad-days-past-due N; --horizon-months N; "
     "--as-of YYYY-MM.\n\n"

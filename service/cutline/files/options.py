@@ -86,6 +86,21 @@ class ReadOptions(RowOptions):
         None,
         description="Column of a loan's net cash over its life, empty while it is open.",
     )
+    amount_column: ShortText | None = Field(None, description="Column of the sum lent.")
+    rate_column: ShortText | None = Field(
+        None, description="Column of the yearly interest rate: 13.5%, 13.5 or 0.135."
+    )
+    term_column: ShortText | None = Field(
+        None, description="Column of the months of level payments: 36, 36 months or 3 years."
+    )
+    closed_date_column: ShortText | None = Field(
+        None,
+        description="Column of the date on which a loan was repaid, empty while it is open. Beside "
+        "a status, it may be the default date's column too.",
+    )
+    loss_column: ShortText | None = Field(
+        None, description="Column of what a default lost, net of recoveries."
+    )
     weight_column: ShortText | None = Field(None, description="Column of each loan's weight.")
     holdout_column: ShortText | None = Field(
         None, description="Column that marks the rows set aside to judge by: 1/0 or test/train."

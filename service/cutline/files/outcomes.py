@@ -18,7 +18,7 @@ from cutline.files.records.columns import Records
 from cutline.files.records.json_rows import records_from_json
 from cutline.files.records.loans import loan_rows, settle_loans
 from cutline.files.records.summaries import settle_counts
-from cutline.files.table import read_cells, read_table
+from cutline.files.table import Table, read_cells, read_table
 from cutline.policy.book.rows import BandRows, FlaggedLoanRows, OutcomeRows
 from cutline.policy.months import format_month, parse_month
 from cutline.stats.types import score_text
@@ -34,15 +34,28 @@ _BAND_FIELDS = (
 )
 
 
+class NoHorizonError(InputError):
+    """The loans have flags, and nothing says at what age those were taken."""
+
+
 def read_outcomes(
-    path: Path, options: ReadOptions, look_up: LookUp | None = None
+    path: Path, options: ReadOptions, look_up: LookUp | None = None, *, terms: bool = False
 ) -> tuple[OutcomeRows, Reading]:
-    """`look_up` asks a decision log for the scores and months of loans that have only an id."""
-    shapes = outcome_shapes(to_store=look_up is not None)
-    table = read_table(path, Wanted(shapes, options))
-    records = table.records
+    """Loans or counts by band, each with its month.
+
+    `look_up` asks a decision log for the scores and months of loans that have only an id. With
+    `terms`, loans that are followed over time come with their `LoanTerms`.
+    """
+    shapes = outcome_shapes(to_store=look_up is not None, terms=terms)
+    return outcomes_in(read_table(path, Wanted(shapes, options)), look_up, terms=terms)
+
+
+def outcomes_in(
+    table: Table, look_up: LookUp | None = None, *, terms: bool = False
+) -> tuple[OutcomeRows, Reading]:
+    records, options = table.records, table.wanted.options
     if records.kind in ("counts", "triangle"):
-        spare = partial(read_cells, path, Wanted(shapes, options, spare=True))
+        spare = partial(read_cells, table.path, Wanted(table.wanted.shapes, options, spare=True))
         rows = _band_rows(records, lambda *repeats: segment_advice(spare(), *repeats))
         return rows, table.reading
     if look_up and "id" in records.columns:
@@ -58,7 +71,7 @@ def read_outcomes(
                 if not meant:
                     raise InputError(f"{lacking}. The decision log holds none of the file's ids")
                 records.warnings.append(f"If the file was to give the score and month: {lacking}.")
-    return _loan_rows(records), table.reading
+    return _loan_rows(records, terms=terms), table.reading
 
 
 def outcomes_from_json(
@@ -75,11 +88,11 @@ def outcomes_from_json(
     return replace(outcomes, warnings=[*outcomes.warnings, *records.notes])
 
 
-def _loan_rows(records: Records) -> OutcomeRows:
+def _loan_rows(records: Records, *, terms: bool = False) -> OutcomeRows:
     columns, options = records.columns, records.options
     records.refuse("month", np.isnan(columns["month"]), "an empty value is not a month")
     followed = settle_loans(records)
-    rows = loan_rows(records, followed) if followed else _flagged_rows(records)
+    rows = loan_rows(records, followed, terms=terms) if followed else _flagged_rows(records)
     if followed and options.horizon_months:
         records.notes.append("horizon_months was not needed: loans count at each age they reached.")
     return replace(rows, booked_though_declined=records.booked_though_declined)
@@ -88,7 +101,7 @@ def _loan_rows(records: Records) -> OutcomeRows:
 def _flagged_rows(records: Records) -> FlaggedLoanRows:
     columns = records.columns
     if len(records) and not ("horizon_months" in columns or records.options.horizon_months):
-        raise InputError(
+        raise NoHorizonError(
             "no loan has rows for two months, so nothing shows when it went bad. Name the loans' "
             "ids with id_column or the date with default_date_column. If every outcome was taken "
             "at the same age, give that as horizon_months"

@@ -27,7 +27,10 @@ USUAL_HORIZON = 12
 
 
 def read_scores(path: Path, options: ReadOptions) -> tuple[Sample, Reading]:
-    table = read_table(path, Wanted(shapes.SAMPLES, options))
+    return sample_in(read_table(path, Wanted(shapes.SAMPLES, options)))
+
+
+def sample_in(table: Table) -> tuple[Sample, Reading]:
     records = table.records
     _stand_at_edges(records)
     shared = ("row_number", "holdout", "score", "band_upper")

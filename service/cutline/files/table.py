@@ -17,6 +17,7 @@ from cutline.files.cells.dates import Dates, read_dates
 from cutline.files.cells.flags import read_bad, read_holdout
 from cutline.files.cells.numbers import Figures, choose_decimal_mark
 from cutline.files.cells.segments import keep_segment
+from cutline.files.cells.tenors import read_term
 from cutline.files.cells.totals import drop_non_data, drop_subtotals, refuse_other_header
 from cutline.files.formats.detection import read_grid
 from cutline.files.formats.grid import Column, Grid
@@ -34,12 +35,15 @@ _EMPTY = sorted({*MISSING, *map(str.upper, MISSING), "None", "NaN", "-"})
 _DATE = re.compile(r"\d[-/.]\w+[-/.]\d|^\d{4}-\d\d$")
 _DATE_ADVICE = {
     "default_date": ". If it stands for no default, give {}",
+    "closed_date": ". If it stands for an open loan, give {}",
     "report_month": ". For months on book, give horizon_months_column in its place",
 }
 
 
 @dataclass(frozen=True)
 class Table:
+    path: Path
+    wanted: Wanted
     records: Records
     headings: list[str]
     _reading: Reading
@@ -59,17 +63,23 @@ def read_cells(path: Path, wanted: Wanted) -> Grid:
 
 def read_table(path: Path, wanted: Wanted) -> Table:
     grid = read_cells(path, wanted)
+    wanted = wanted.chosen
+    grid.options = wanted.options
+    if wanted.not_needed:
+        grid.notes.append(
+            f"{', '.join(wanted.not_needed)} went unused: loans are not valued from their terms."
+        )
     refuse_uncalculated(grid)
     notes = len(grid.notes)
     try:
-        return _Typing(grid, wanted).table()
+        return _Typing(grid, wanted).table(path)
     except InputError:
         # Looked for only now, so that a file with no subtotals is not searched for them.
         del grid.notes[notes:]
         refuse_other_header(grid)
         if not drop_subtotals(grid):
             raise
-    return _Typing(grid, wanted).table()
+    return _Typing(grid, wanted).table(path)
 
 
 class _Typing:
@@ -81,7 +91,7 @@ class _Typing:
         self.columns: dict[str, NDArray[Any]] = {"row_number": grid.frame["row"].to_numpy()}
         self.records = Records(self.shape.kind, grid.options, self.columns, notes=grid.notes)
 
-    def table(self) -> Table:
+    def table(self, path: Path) -> Table:
         cells, columns = self.cells, self.columns
         self._prepare()
         if "bad" in cells:
@@ -92,11 +102,16 @@ class _Typing:
             columns["holdout"] = read_holdout(cells["holdout"])
         if "id" in cells:
             self.records.ids, columns["id"] = number_ids(_ids(cells["id"]))
+        if "term" in cells:
+            columns["term"], has_unit = read_term(cells["term"])
+            self.records.with_units = {"term"} if has_unit else set()
         self._dates()
         self._doubt_rows_are_loans()
         features = self._numbers()
         self.records.headings = {field: column.heading for field, column in cells.items()}
-        return Table(self.records, self.grid.layout.headings, self._reading(features))
+        headings, used = self.grid.layout.headings, set(self.places.values())
+        self.records.other_headings = [h for at, h in enumerate(headings) if at not in used]
+        return Table(path, self.wanted, self.records, headings, self._reading(features))
 
     def _doubt_rows_are_loans(self) -> None:
         if "id" in self.cells or self.wanted.no_ids:
@@ -123,7 +138,7 @@ class _Typing:
 
     def _prepare(self) -> None:
         cells, never = self.cells, self.grid.options.no_default_value
-        for field in cells.keys() & {"default_date", "months_to_default"}:
+        for field in cells.keys() & {"default_date", "months_to_default", "closed_date"}:
             if never is not None:
                 cells[field] = cells[field].without([never.strip().lower()])
         durations = cells.get("months_to_default")
@@ -167,7 +182,8 @@ class _Typing:
             is_default = field == "default_date"
             dates[field] = Dates(
                 self.cells[field],
-                may_be_empty=is_default or (by_id and "id" in self.cells),
+                may_be_empty=field in ("default_date", "closed_date")
+                or (by_id and "id" in self.cells),
                 advice=_DATE_ADVICE.get(field, ""),
                 matters=self.columns["bad"] == 1 if is_default and "bad" in self.cells else None,
             )
@@ -202,7 +218,7 @@ class _Typing:
         percents |= {"band_lower": self.cells["band_lower"]} if bands and bands.in_percent else {}
         self.records.percents = set(percents)
         for field, column in percents.items():
-            if field.partition(" ")[0] not in _COUNTS:
+            if field.partition(" ")[0] not in (*_COUNTS, "rate"):
                 grid.notes.append(
                     f"Column {quote(column.heading)} is in percent, and keeps that unit: 7.5% is "
                     "read as 7.5, not as 0.075."
@@ -239,7 +255,7 @@ def _ids(column: Column) -> pl.Series:
 
 
 def _figures(field: str, column: Column) -> Figures:
-    figures = Figures(column, counts=field.partition(" ")[0] in _COUNTS)
+    figures = Figures(column, counts=field.partition(" ")[0] in _COUNTS, money=field == "amount")
     if len(figures.unreadable) and field == "score":
         figures = Figures(column.without(NO_SCORE))
     if len(figures.unreadable) and field == "days_past_due":

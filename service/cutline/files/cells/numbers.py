@@ -3,17 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from cutline import limits
-from cutline.files.formats.grid import Column, Grid, first
+from cutline.files.formats.grid import Column, Grid, factorise, first
 from cutline.files.options import DecimalMark
 from cutline.files.wording import MISSING, quote
 from cutline.stats.types import Floats
 
 _MARKS: tuple[DecimalMark, ...] = ("point", "comma")
+_HEAD = 10_000
 _NO_NUMBER = sorted(MISSING | {"none", "-", "\u2013", "\u2014"})
 _LOOKALIKES = {
     **dict.fromkeys("\u00a0\u202f\u2009", " "),
@@ -53,6 +56,8 @@ class Figures:
 
     column: Column
     counts: bool = False
+    # Sums lent, which never have three decimals.
+    money: bool = False
 
     @cached_property
     def _texts(self) -> pl.DataFrame:
@@ -63,10 +68,23 @@ class Figures:
         return texts.with_columns(whole=pl.col("text").cast(pl.Int64, strict=False))
 
     @cached_property
-    def _rest(self) -> pl.DataFrame:
-        """Every other cell of text, and whether each decimal mark makes it a number."""
-        text = pl.col("text")
+    def _spellings(self) -> tuple[pl.DataFrame, NDArray[Any], NDArray[Any]]:
+        """The other texts, each with its first index; and each such cell's index and text's place.
+
+        Rates and amounts repeat, so each spelling is parsed once.
+        """
         rest = self._texts.filter(pl.col("whole").is_null())
+        indexes, head = rest["index"].to_numpy(), rest["text"].head(_HEAD)
+        if 2 * head.n_unique() > len(head):
+            return rest, indexes, np.arange(len(rest))
+        texts, codes, firsts = factorise(rest["text"])
+        return pl.DataFrame({"index": indexes[firsts], "text": texts}), indexes, codes
+
+    @cached_property
+    def _rest(self) -> pl.DataFrame:
+        """Each of those texts, and whether each decimal mark makes it a number."""
+        text = pl.col("text")
+        rest = self._spellings[0]
         if rest["text"].str.contains("[^ -~]").any():
             rest = rest.with_columns(text.str.replace_many(_LOOKALIKES))
         marks = {mark: text.str.contains(_PATTERNS[mark]) for mark in _MARKS}
@@ -77,6 +95,11 @@ class Figures:
         for dress, bare in _UNDRESSED:
             rest = rest.with_columns(text.str.replace(dress, bare))
         return rest.with_columns(**marks)
+
+    def _cells(self, spellings: pl.Series) -> NDArray[Any]:
+        """The indexes of the cells that have the chosen rows of `_rest`."""
+        _, indexes, codes = self._spellings
+        return np.asarray(indexes[spellings.to_numpy()[codes]] if spellings.any() else indexes[:0])
 
     @cached_property
     def in_percent(self) -> bool:
@@ -92,8 +115,10 @@ class Figures:
     @cached_property
     def unreadable(self) -> pl.Series:
         """The indexes of cells that are neither numbers nor missing."""
-        neither = self._rest.filter(~pl.col("point") & ~pl.col("comma"))
-        return neither.filter(~pl.col("text").str.to_lowercase().is_in(_NO_NUMBER))["index"]
+        wrong = ~self._rest["point"] & ~self._rest["comma"]
+        if wrong.any():
+            wrong &= ~self._rest["text"].str.to_lowercase().is_in(_NO_NUMBER)
+        return pl.Series(self._cells(wrong))
 
     @cached_property
     def has_comma(self) -> bool:
@@ -120,10 +145,10 @@ class Figures:
     def lenient(self, mark: DecimalMark) -> Floats:
         """NaN for whatever is not a number under `mark`."""
         values = self._unmarked_values()
-        valid = self._rest.filter(mark)
+        _, indexes, codes = self._spellings
         plain = {"'": "", " ": ""} | ({",": ""} if mark == "point" else {".": "", ",": "."})
-        digits = valid["text"].str.replace_many(plain)
-        values[valid["index"].to_numpy()] = digits.cast(pl.Float64).to_numpy()
+        digits = self._rest.select(pl.when(mark).then("text"))["text"].str.replace_many(plain)
+        values[indexes] = digits.cast(pl.Float64).to_numpy()[codes]
         return values
 
     def check(self) -> None:
@@ -144,7 +169,7 @@ class Figures:
         return values
 
     def _refuse_mixed_units(self, values: Floats) -> None:
-        percents = self._rest.filter("percent")["index"].to_numpy()
+        percents = self._cells(self._rest["percent"])
         bare = np.abs(values) > 0
         bare[percents] = False
         if bare.any():
@@ -185,6 +210,8 @@ def choose_decimal_mark(grid: Grid, columns: Sequence[Figures]) -> DecimalMark |
     ]
     if not doubts:
         return None
+    # Sums lent settle it for the losses and profits beside them.
+    doubts = [doubt for doubt in doubts if doubt[0].money] or doubts
     marks = [_customary(figures, sign, columns, separator) for figures, sign, _ in doubts]
     figures, _, index = doubts[marks.index(None) if None in marks else 0]
     if None in marks or len(set(marks)) > 1:
@@ -221,6 +248,8 @@ def _customary(
 ) -> DecimalMark | None:
     """The mark, where every number with a mark in it looks like 1.234 or 1,234."""
     as_decimal, as_thousands = _MARKS if sign == "." else _MARKS[::-1]
+    if figures.money:
+        return as_thousands
     peers = [other for other in columns if other.counts] if figures.counts else [figures]
     unmarked = np.concatenate([peer.unmarked() for peer in peers])
     if len(unmarked):

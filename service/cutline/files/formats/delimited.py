@@ -72,11 +72,11 @@ def _find_header(start: str, wanted: Wanted) -> tuple[Separator, Row | None]:
     if declared := re.match(r'"?sep=([^0-9a-z"\n])', lines[0], re.IGNORECASE):
         lines[0], given = "\n", given or declared[1]
     best: tuple[Separator, Row | None] = (Separator(None), None)
-    best_rank = (False, 0, 0)
+    best_rank = (0, 0, 0)
     for separator in [Separator.of(given)] if given else [*map(Separator, USUAL), *unusual(lines)]:
         is_guess = not given and separator.name not in USUAL
         is_absent = separator.name in USUAL and separator.mark not in start
-        if best_rank[0] and best_rank[2] > 1 and (is_guess or is_absent):
+        if best_rank[0] == wanted.best_fit and best_rank[2] > 1 and (is_guess or is_absent):
             continue
         rows = list(_head([separator.standardise(line) for line in lines], separator.mark))
         header = wanted.header(rows)
@@ -114,6 +114,8 @@ class _Body:
         self.width = 0
         self.footnote: Row | None = None
         self.first_broken_row = 0
+        # Columns of numbers that are written as text, such as 13.5%.
+        self.dressed: set[int] = set()
         self.others = bytes(set(range(256)) - set(f'{self.separator}\n"'.encode()))
         mark = grid.options.decimal_mark
         self.point_is_decimal = mark == "point" or (mark is None and self.separator == ",")
@@ -168,12 +170,15 @@ class _Body:
         if not count or skeleton != line * count:
             return False
         beyond = list(range(len(layout.headings), self.width))
-        numeric = set(layout.used) - layout.labels
+        numeric = set(layout.used) - layout.labels - self.dressed
         frame = None
         if self.point_is_decimal or b"." not in data:
             frame = self._parse(data, layout.used + beyond, numeric)
         if frame is None:
-            frame, numeric = self._parse(data, layout.used + beyond, set()), set()
+            frame = self._parse(data, layout.used + beyond, set())
+            if frame is not None:
+                self.dressed |= {at for at in numeric if _is_dressed(frame[str(at)])}
+            numeric = set()
         if frame is None or len(frame) != count:
             return False
         if any(frame[str(at)].null_count() < count for at in beyond):
@@ -280,6 +285,11 @@ class _Body:
             cause = "Between spaces an empty cell does not show: write NA in it"
         cells = "1 cell" if count == 1 else f"{count:,} cells"
         return InputError(f"row {row.number} has {cells}, but the header has {expected}. {cause}")
+
+
+def _is_dressed(cells: pl.Series) -> bool:
+    sample = cells.drop_nulls().head(1000)
+    return 2 * sample.cast(pl.Float64, strict=False).null_count() > len(sample)
 
 
 def _lines(block: str) -> list[str]:

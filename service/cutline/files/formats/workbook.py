@@ -86,10 +86,10 @@ def _choose_sheet(book: "_Workbook", wanted: Wanted) -> tuple[str, Row | None]:
         problem = f"there is no sheet {quote(given)}" if given else "no sheet is visible"
         raise InputError(f"sheet: {problem}. The workbook has {quote_all(list(book.sheets))}")
     headers = {name: wanted.header(islice(book.rows(name), HEAD_ROWS)) for name in names}
-    fits = {name: wanted.fit(row) if row else (False, -1) for name, row in headers.items()}
-    if len(complete := [name for name in names if fits[name][0]]) > 1:
-        raise InputError(f"sheets {quote_all(complete)} all have the columns: choose with sheet")
+    fits = {name: wanted.fit(row) if row else (0, -1) for name, row in headers.items()}
     best = max(names, key=fits.__getitem__)
+    if len(complete := [name for name in names if 0 < fits[name][0] == fits[best][0]]) > 1:
+        raise InputError(f"sheets {quote_all(complete)} all have the columns: choose with sheet")
     return best, headers[best]
 
 

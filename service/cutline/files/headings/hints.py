@@ -48,6 +48,18 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
         ),
         rf"\b{_DATE}$|{_NOT_A_COUNT}|months? to|marital|employ|verif",
     ),
+    "amount": (
+        (
+            r"\b(loan|orig\w*|funded|financed|disbursed|issued) (amount|amnt|amt|principal)\b",
+            r"\b(amount|amnt|amt|principal|advance)\b",
+        ),
+        r"paid|loss|recover|outstanding|current|due|delinq|payment|charge",
+    ),
+    "rate": (
+        (r"\b(int|interest|borrower|note|coupon) rate\b", r"\b(apr|rate|coupon)\b"),
+        r"bad|default|loss|exchange|funding|type",
+    ),
+    "term": ((r"\b(term|tenor|tenure)\b",), r"remain|type|employ"),
     "days_past_due": ((r"\bdpd\b|past due|arrears|days (late|overdue|delinq)",), r"amount"),
     "report_month": ((r"\b(report|snapshot|as of|observation|statement)|\bperiod\b",), r"amount"),
     "horizon_months": ((r"\bmob\b|months? on books?|\bloan age\b",), r"\d"),
@@ -55,6 +67,8 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
     "goods": ((r"\b(goods?|non ?(default|event)s?)\b",), _NOT_A_COUNT),
     "accounts": ((_TOTAL,), f"{_NOT_A_COUNT}|bad|good|default|\\bid\\b"),
 }
+# Offered only where loans are valued from their terms.
+_OF_TERMS = ("amount", "rate", "term")
 _FIGURE = re.compile(r"[-+]?[0-9][-0-9.,/: ]*%?")
 _OUTCOME = ("bad", "bads", "default_date", "months_to_default", "days_past_due")
 
@@ -72,6 +86,14 @@ def likeliest(field: str, headings: Sequence[str]) -> str | None:
             if re.search(sign, text) and not re.search(never, text):
                 return heading
     return None
+
+
+def likeliest_terms(found: Collection[str], free: Sequence[str]) -> str:
+    """Options for the amount, rate and term that were not found, where a heading suggests one."""
+    guesses = {field: likeliest(field, free) for field in _OF_TERMS if field not in found}
+    return " ".join(
+        option_text(f"{f}_column", heading) for f, heading in guesses.items() if heading
+    )
 
 
 def listing(headings: Sequence[str]) -> str:

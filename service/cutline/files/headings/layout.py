@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
 from cutline.files.headings import hints, shapes
-from cutline.files.headings.shapes import AGES, Shape
+from cutline.files.headings.shapes import AGES, TERMS, Shape
 from cutline.files.options import NO_ID, ReadOptions
 from cutline.files.wording import option_text, printable, quote
 
@@ -19,9 +19,9 @@ HEAD_ROWS = 100
 # As many as a spreadsheet has.
 COLUMNS = 16_384
 
-DATE_FIELDS = ("month", "default_date", "report_month")
+DATE_FIELDS = ("month", "default_date", "report_month", "closed_date")
 # Fields whose spelling matters, so that 03.2024 or 01 must not become a number on the way in.
-LABEL_FIELDS = frozenset({*DATE_FIELDS, "band_lower", "bad", "holdout", "id"})
+LABEL_FIELDS = frozenset({*DATE_FIELDS, "band_lower", "bad", "holdout", "id", "term"})
 # A field's headings, best first.
 _HEADINGS = {
     "month": ("month", "cohort", "cohortmonth"),
@@ -93,6 +93,8 @@ def _headings(row: Row) -> list[str]:
 class Wanted:
     """What the caller needs of a file. `features` of None stands for every other column."""
 
+    best_fit = 1
+
     def __init__(
         self,
         possible: Sequence[Shape],
@@ -106,6 +108,12 @@ class Wanted:
         self.no_ids = options.id_column == NO_ID
         if self.no_ids:
             del asked["id_column"]
+        # One set of options serves whether or not loans are valued from their terms.
+        known = {field for shape in possible for field in shape.fields}
+        self.not_needed = [
+            f"{f}_column" for f in TERMS if f"{f}_column" in asked and f not in known
+        ]
+        asked = {option: need for option, need in asked.items() if option not in self.not_needed}
         self.named: dict[str, str] = {
             need[0]: getattr(options, option)
             for option, need in asked.items()
@@ -116,8 +124,13 @@ class Wanted:
         self.fields = {field for shape in self.shapes for field in shape.fields}
         self.given_header = Row(0, options.header.split(",")) if options.header else None
 
-    def fit(self, row: Row) -> tuple[bool, int]:
-        """Whether the row has all the headings of some shape, and how many it has."""
+    @property
+    def chosen(self) -> "Wanted":
+        """What the file is being read as."""
+        return self
+
+    def fit(self, row: Row) -> tuple[int, int]:
+        """Above 0 if the row has all the headings of some shape; and how many it has."""
         found = self._find(_headings(row))
         return bool(self._complete(found)), len(found.keys() - {AGES})
 
@@ -129,18 +142,18 @@ class Wanted:
             names = self.given_header.cells
             return Row(0, [*names, *[""] * (median_high(widths) - len(names))]) if widths else None
 
-        def rank(row: Row) -> tuple[bool, int, int]:
+        def rank(row: Row) -> tuple[int, int, int]:
             complete, known = self.fit(row)
             if complete:
                 # A title may be the one word "Score". Of true headers, the first wins.
                 return complete, min(known, 2), min(len(row.filled), 2)
             return complete, known, 0 if known else len(row.filled)
 
-        best, best_rank = None, (False, -1, -1)
+        best, best_rank = None, (0, -1, -1)
         for row in head:
             if row.filled and (own := rank(row)) > best_rank:
                 best, best_rank = row, own
-            if best_rank == (True, 2, 2):
+            if best_rank == (self.best_fit, 2, 2):
                 break
         return best
 
@@ -157,14 +170,18 @@ class Wanted:
         ages = _ages(found[AGES], headings) if AGES in uses else {}
         segment = self._segment(headings)
         features = self._features(headings, {*fields.values(), segment})
+        # A status tells a default's closing date from a repayment's.
+        shared = "bad" in fields and fields.get("closed_date") == fields.get("default_date")
         taken: dict[int, str] = {}
         for use, at in [
-            *fields.items(),
+            *((field, at) for field, at in fields.items() if field != "closed_date" or not shared),
             *((f"feature {quote(n)}", i) for n, i in features.items()),
         ]:
             if taken.setdefault(at, use) != use:
+                closing = {taken[at], use} == {"default_date", "closed_date"}
                 raise InputError(
                     f"column {quote(headings[at])} cannot be both {taken[at]} and {use}"
+                    + ", unless bad_column names a status that tells them apart" * closing
                 )
         others = [at for at, h in enumerate(headings) if h and at not in {*taken, *ages.values()}]
         spare = others[:_MOST_SPARE] if self.spare else []
@@ -187,6 +204,9 @@ class Wanted:
         for field in self.fields - {*self.named, AGES, *["id"] * self.no_ids}:
             for own in _HEADINGS.get(field, [_key(field)]):
                 found[field] = found.get(field) or [at for at, key in free if key == own]
+        if "closed_date" in self.fields and found.get("bad") and not found["closed_date"]:
+            closing = [at for at in found.get("default_date", ()) if keys[at] == "closeddate"]
+            found["closed_date"] = [] if "closed_date" in self.named else closing
         if AGES in self.fields and found.get("accounts"):
             found[AGES] = [at for at, key in free if _AGE.fullmatch(key)]
         return {field: places for field, places in found.items() if places}
@@ -249,6 +269,39 @@ class Wanted:
                 raise InputError(f"the heading {quote(name)} cannot name a feature: rename it")
             features[name] = _only(places, headings)
         return features
+
+
+class FirstOf(Wanted):
+    """Several ways to read a file, best first. The header settles which is taken."""
+
+    def __init__(self, ways: Sequence[Wanted]) -> None:
+        vars(self).update(vars(ways[0]))
+        self.ways, self.best_fit, self.taken = ways, len(ways), ways[0]
+        # Why the header does not allow the first way.
+        self.refusal: InputError | None = None
+
+    @property
+    def chosen(self) -> Wanted:
+        return self.taken
+
+    def fit(self, row: Row) -> tuple[int, int]:
+        for place, way in enumerate(self.ways):
+            complete, known = way.fit(row)
+            if complete:
+                return len(self.ways) - place, known
+        return self.ways[0].fit(row)
+
+    def layout(self, header: Row | None) -> Layout:
+        for way in self.ways:
+            try:
+                self.taken, layout = way, way.layout(header)
+            except InputError as error:
+                self.refusal = self.refusal or error
+            else:
+                return layout
+        self.taken = self.ways[0]
+        assert self.refusal is not None
+        raise self.refusal
 
 
 def _places(name: str, headings: list[str], keys: list[str]) -> list[int]:

@@ -13,6 +13,7 @@ Need: TypeAlias = tuple[str, ...]
 
 # A triangle's columns, one for each age, stand as this field.
 AGES = "ages"
+TERMS = ("amount", "rate", "term", "closed_date", "loss")
 _PROFIT = ("profit",)
 _LOAN = ("id", "report_month", "weight", "profit")
 _COUNTS: tuple[Need, ...] = (("goods", "accounts"), ("bads",))
@@ -55,12 +56,13 @@ class Shape:
         return [field for field in self.fields if field in used]
 
 
-def outcome_shapes(*, to_store: bool) -> list[Shape]:
+def outcome_shapes(*, to_store: bool, terms: bool = False) -> list[Shape]:
     """A scorecard has a decision log to supply scores and months, and no use for profits."""
     by_id, unneeded = (("id",), _PROFIT) if to_store else ((), ())
     loan: tuple[Need, ...] = (("month", *by_id), ("score", *by_id))
     band: tuple[Need, ...] = (("month",), ("band_lower", "score"))
     each = ("month", "score", *(field for field in _LOAN if field not in unneeded))
+    each += TERMS if terms else ()
     tape = (*each, "bad", "months_observed")
     age, history = ("horizon_months", "report_month"), (*each, "horizon_months")
     extras, late = ("mean_score", "applications"), ("days_past_due",)

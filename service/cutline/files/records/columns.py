@@ -26,6 +26,10 @@ class Records:
     headings: dict[str, str] = field(default_factory=dict)
     # The fields that are written as percentages.
     percents: set[str] = field(default_factory=set)
+    # The fields whose unit the file states.
+    with_units: set[str] = field(default_factory=set)
+    # The headings of the columns that serve as nothing.
+    other_headings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)

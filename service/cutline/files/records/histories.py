@@ -18,7 +18,9 @@ _OLDEST = 1200
 # What a loan has once, whatever the row.
 _FIXED = ("month", "holdout", "profit")
 # What may be restated month by month. The first is the one that the loan was granted on.
-_FIRST = ("score", "band_lower", "band_upper", "closed_end", "weight")
+_FIRST = ("score", "band_lower", "band_upper", "closed_end", "weight", "amount", "rate", "term")
+# What may be known only on a loan's last rows.
+_ENDING = ("closed_date", "loss")
 
 
 def one_row_a_loan(records: Records) -> list[int] | None:
@@ -142,6 +144,7 @@ def _what_each_loan_is(
     merged |= {
         name: loans.only(name).astype(columns[name].dtype) for name in _FIXED if name in columns
     }
+    merged |= {name: _latest(loans, columns[name], time) for name in _ENDING if name in columns}
     for name in (name for name in _FIRST if name in columns):
         if time is None or not (changing := loans.differ(columns[name])).any():
             advice = "If they are its months, give report_month_column or horizon_months_column. "
@@ -161,6 +164,12 @@ def _what_each_loan_is(
             # A status such as Open says nothing of a loan that has since closed.
             merged["excluded"] = loans.most(time, excluded) == loans.most(time)
     return merged
+
+
+def _latest(loans: _Loans, values: Floats, time: NDArray[Any] | None) -> Floats:
+    if time is None:
+        return loans.most(values)
+    return loans.most(values, time == loans.most(time, ~np.isnan(values))[loans.of_row])
 
 
 def _worst_outcome(records: Records, loans: _Loans, merged: dict[str, NDArray[Any]]) -> None:

@@ -11,6 +11,7 @@ from cutline.errors import InputError
 from cutline.files.headings.hints import words_of
 from cutline.files.records.columns import Records
 from cutline.files.records.histories import one_row_a_loan
+from cutline.files.records.terms import loan_terms
 from cutline.files.wording import counted, option_text
 from cutline.policy.book.rows import LoanRows
 from cutline.policy.months import Month, format_month, month_of, parse_month
@@ -45,7 +46,7 @@ def settle_loans(records: Records) -> Followed | None:
     return None
 
 
-def loan_rows(records: Records, followed: Followed) -> LoanRows:
+def loan_rows(records: Records, followed: Followed, *, terms: bool = False) -> LoanRows:
     if "before_table" in records.columns:
         records.leave_out(records.columns.pop("before_table"), "opened_before_table")
     ages = followed.ages and [age for age in followed.ages if age <= limits.HORIZON_MONTHS]
@@ -56,6 +57,7 @@ def loan_rows(records: Records, followed: Followed) -> LoanRows:
         months_observed=records.columns.get("months_observed"),
         as_of=followed.as_of,
         horizons=None if monthly else ages,
+        terms=loan_terms(records) if terms else None,
         left_out=records.left_out,
         warnings=records.warnings,
         **records.pick("row_number", "score", "months_to_default", "weight", "profit"),

@@ -9,8 +9,14 @@ from typing import TypeAlias
 
 import numpy as np
 
+from cutline.errors import InputError
 from cutline.policy.months import Month
 from cutline.stats.types import Floats, Ints
+
+REVOLVING = (
+    "A revolving product has no term to value it from: leave out funding_rate, and name a "
+    "profit_column or give lost_profit and default_loss"
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +47,36 @@ class BandRows(Rows):
 
 
 @dataclass(frozen=True, kw_only=True)
+class LoanTerms:
+    """What each loan was lent on, and how it ended. A column that the file lacks is None."""
+
+    amount: Floats | None = None
+    # A yearly share: 0.135.
+    rate: Floats | None = None
+    # Whole months of level payments.
+    term: Floats | None = None
+    # From booking to repayment. NaN while it is open, if it defaulted, or if repaid after as_of.
+    months_to_close: Floats | None = None
+    # What a default lost, net of recoveries.
+    loss: Floats | None = None
+    # The options that would most likely find the missing columns, as a refusal offers them.
+    likeliest: str = ""
+
+    def schedule(self) -> tuple[Floats, Floats, Floats]:
+        """Amount, rate and term. It is an error that the file lacks any of them."""
+        if self.amount is not None and self.rate is not None and self.term is not None:
+            return self.amount, self.rate, self.term
+        missing = [name for name in ("amount", "rate", "term") if getattr(self, name) is None]
+        said = [
+            f"loans are valued from their terms, but there is no column for {', '.join(missing)}",
+            f"Name yours with {', '.join(f'{name}_column' for name in missing)}",
+            REVOLVING if self.term is None else "",
+            f"Likeliest: {self.likeliest}" if self.likeliest else "",
+        ]
+        raise InputError(". ".join(filter(None, said)))
+
+
+@dataclass(frozen=True, kw_only=True)
 class LoanRows(Rows):
     """Loans followed over time. `months_observed` is None where `as_of` stands in for it."""
 
@@ -54,6 +90,8 @@ class LoanRows(Rows):
     as_of: Month | None = None
     # The only ages at which the loans were looked at. None is every month.
     horizons: Sequence[int] | None = None
+    # None unless the reader was asked for them.
+    terms: LoanTerms | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

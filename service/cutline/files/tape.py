@@ -1,0 +1,83 @@
+"""A lender's file for a report, parsed once and taken for as much as its columns allow."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from cutline.errors import InputError
+from cutline.files.headings.layout import FirstOf, Wanted
+from cutline.files.headings.shapes import SAMPLES, outcome_shapes
+from cutline.files.options import Reading, ReadOptions
+from cutline.files.outcomes import NoHorizonError, outcomes_in
+from cutline.files.scores import sample_in
+from cutline.files.table import Table, read_table
+from cutline.policy.book.rows import OutcomeRows
+from cutline.studies.samples import Sample
+
+_DATE_HEADING = re.compile(r"date|month|vintage|cohort|period|(^|_)(dt|d)($|_)", re.IGNORECASE)
+
+
+@dataclass(frozen=True, eq=False)
+class DatedTape:
+    rows: OutcomeRows
+    reading: Reading
+    # As used, with any horizon that was assumed.
+    options: ReadOptions
+    # The file says whether each loan went bad, but not when, so the usual horizon was assumed.
+    horizon_is_assumed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class UndatedTape:
+    """Scores and outcomes, in a file that shows no sign of a month."""
+
+    sample: Sample
+    reading: Reading
+    # With the horizon that was given, or else the usual one.
+    options: ReadOptions
+
+
+def read_tape(
+    path: Path, options: ReadOptions, usual_horizon: int, terms: bool = False
+) -> DatedTape | UndatedTape:
+    """Dated rows if it can; or else flags at the usual horizon; or else an undated sample.
+
+    Where none of them serves, the error says what dated rows lack.
+    """
+    assumed = options.model_copy(update={"horizon_months": options.horizon_months or usual_horizon})
+    shapes = outcome_shapes(to_store=False, terms=terms)
+    try:
+        ways = [Wanted(shapes, options), Wanted(shapes, assumed)]
+    except InputError as error:
+        # Some options, such as holdout_column, suit only a sample.
+        try:
+            return _undated(read_table(path, Wanted(SAMPLES, options)), assumed, error)
+        except InputError:
+            raise error from None
+    wanted = FirstOf([*ways, Wanted(SAMPLES, options)])
+    try:
+        table = read_table(path, wanted)
+        if wanted.refusal is None:
+            return _dated(table, assumed, terms)
+        if wanted.chosen is ways[1]:
+            return DatedTape(*outcomes_in(table, terms=terms), assumed, horizon_is_assumed=True)
+        return _undated(table, assumed, wanted.refusal)
+    except InputError as error:
+        raise wanted.refusal or error from None
+
+
+def _dated(table: Table, assumed: ReadOptions, terms: bool) -> DatedTape:
+    try:
+        return DatedTape(*outcomes_in(table, terms=terms), table.wanted.options)
+    except NoHorizonError:
+        # What looked like an account table has one month for each loan.
+        table = replace(table, records=replace(table.records, options=assumed))
+        return DatedTape(*outcomes_in(table), assumed, horizon_is_assumed=True)
+
+
+def _undated(table: Table, assumed: ReadOptions, lack: InputError) -> UndatedTape:
+    """A file that seems to have dates must have them read."""
+    sample, reading = sample_in(table)
+    if "month" in reading.columns or any(map(_DATE_HEADING.search, reading.ignored_columns)):
+        raise lack
+    return UndatedTape(sample, reading, assumed)
