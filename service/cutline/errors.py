@@ -47,3 +47,9 @@ class BusyError(CutlineError):
 
 class UnavailableError(CutlineError):
     status = 503
+
+
+class UnreadableError(CutlineError):
+    """Something stored is beyond this release. A newer replica may be able to answer."""
+
+    status = 503

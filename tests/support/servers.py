@@ -38,10 +38,12 @@ def cutline(*arguments, database_url=None, cwd=None, **settings):
 
 
 class Server:
-    """`cutline serve` on a loopback port. `http` is a client with an admin key."""
+    """`cutline serve` on a loopback port. `http` is a client with `key`, or a new admin key."""
 
-    def __init__(self, database_url, *, workers=1, command=CUTLINE, port=None, **settings):
-        self.database_url, self.port = database_url, port or free_port()
+    def __init__(
+        self, database_url, *, workers=1, command=CUTLINE, port=None, key=None, **settings
+    ):
+        self.database_url, self.port, self.key = database_url, port or free_port(), key
         self.url = f"http://127.0.0.1:{self.port}"
         self._folder = TemporaryDirectory(prefix="cutline-test-")
         self.folder = Path(self._folder.name)
@@ -60,7 +62,7 @@ class Server:
         try:
             self.anonymous = self.client(None)
             eventually(self._is_ready)
-            self.key = self.new_key("admin")
+            self.key = self.key or self.new_key("admin")
             self.http = self.client(self.key)
         except BaseException:
             self.__exit__()

@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from cutline.policy.fields import Record
+from cutline.store import documents
 from cutline.store.tables import UtcTime, audit, job_runs, metadata
 
 # A new target is also sent what nobody has heard, such as what a mistyped URL missed.
@@ -105,7 +106,7 @@ def waiting(connection: sa.Connection, target: str, most: int) -> list[Alert]:
         ~delivered.where(deliveries.c.target == target), unheard, still_news
     )
     rows = connection.execute(query.order_by(alerts.c.id).limit(most)).mappings()
-    return [Alert.model_validate(row) for row in rows]
+    return [documents.read(Alert, row, f"alert {row['id']}") for row in rows]
 
 
 def is_free(connection: sa.Connection, target: str, now: datetime) -> bool:

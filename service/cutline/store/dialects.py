@@ -67,6 +67,12 @@ def begin_writing(connection: sa.Connection, lock: str | None) -> None:
         postgres.begin_writing(connection, lock)
 
 
+def give_way_to_locks(connection: sa.Connection) -> None:
+    """From here on, the transaction fails rather than wait long for a lock."""
+    if not _is_sqlite(connection):
+        postgres.give_way_to_locks(connection)
+
+
 def keeping_alive(connection: sa.Connection) -> AbstractContextManager[None]:
     return nullcontext() if _is_sqlite(connection) else postgres.keeping_alive(connection)
 
@@ -93,11 +99,10 @@ def insert_batch(connection: sa.Connection, rows: DecisionRows) -> bool:
     """False, with none of them stored, if the idempotency key has been used."""
     with connection.begin_nested() as attempt:
         if _is_sqlite(connection):
-            is_new = _insert_into_sqlite(connection, rows) == len(rows)
+            inserted = _insert_into_sqlite(connection, rows)
         else:
-            columns = [name for name in _DECISION_COLUMNS if name != "reason_codes"]
-            values = ([_json_text(row["reason_codes"]), *map(row.get, columns)] for row in rows)
-            is_new = postgres.copy_decisions(connection, ["reason_codes", *columns], values)
+            inserted = postgres.insert_decisions(connection, _json_text(rows))
+        is_new = inserted == len(rows)
         if not is_new:
             attempt.rollback()
     return is_new

@@ -1,7 +1,7 @@
 """API keys and dashboard sign-ins. Only hashes are stored."""
 
 from datetime import datetime
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, get_args
 
 import sqlalchemy as sa
 
@@ -23,7 +23,9 @@ class ApiKey(Record):
 
 
 def by_hash(connection: sa.Connection) -> dict[str, ApiKey]:
-    rows = connection.execute(sa.select(api_keys).order_by(api_keys.c.name)).mappings()
+    """A key whose role only a newer release knows is left out, and so opens nothing here."""
+    query = sa.select(api_keys).where(api_keys.c.role.in_(get_args(Role)))
+    rows = connection.execute(query.order_by(api_keys.c.name)).mappings()
     return {row["key_hash"]: _key(row) for row in rows}
 
 

@@ -1,16 +1,25 @@
-"""Brings a database to this release's schema."""
+"""Brings a database to this release's schema, beside replicas that go on deciding."""
 
+import logging
+import time
+from itertools import count
 from pathlib import Path
 
 import sqlalchemy as sa
-from alembic import command
-from alembic.config import Config
-from alembic.runtime.migration import MigrationContext
-from alembic.script import ScriptDirectory
 
-from cutline.errors import ConflictError
-from cutline.store import tables
+from cutline.errors import ConflictError, UnavailableError
+from cutline.store import dialects, postgres, tables
 from cutline.store.database import Database
+
+# The releases of this schema start only if `alembic_version` names one that they know. So it stays
+# at this one, and `schema_revision` holds the true revision.
+_STRICT_REVISION = "0003"
+_ALEMBIC_VERSION = sa.table("alembic_version", sa.column("version_num"))
+
+_LONGEST_PAUSE_SECONDS = 2
+_TRIES_A_WARNING = 15
+
+log = logging.getLogger(__name__)
 
 
 def _scripts() -> Path:
@@ -20,40 +29,93 @@ def _scripts() -> Path:
 
 
 def migrate(db: Database) -> str:
-    """Upgrade in one transaction, one process at a time. Returns the schema's revision."""
-    config = Config()
-    config.set_main_option("script_location", str(_scripts()).replace("%", "%%"))
-    known = [script.revision for script in ScriptDirectory.from_config(config).walk_revisions()]
-    head = known[0]
+    """Upgrade in one transaction, one process at a time. Returns the schema's revision.
+
+    A newer release's schema is left as it is, provided that it only added to this one's.
+    """
+    known = sorted(path.name[:4] for path in _scripts().glob("versions/[0-9]*.py"))
     try:
         with db.read() as connection:
-            if _revision(connection, known) == head:
-                return head
-        with db.write(lock="migrations") as connection:
-            _revision(connection, known)
-            config.attributes["connection"] = connection
-            command.upgrade(config, "head")
+            if revision := _usable_revision(connection, known):
+                return revision
+        return _upgrade_when_free(db, known)
     except sa.exc.DBAPIError as error:
         raise _refusal(error) from None
+
+
+def _upgrade_when_free(db: Database, known: list[str]) -> str:
+    """Decisions queue behind whoever waits for their table, so this gives way and tries again."""
+    tries = count()
+    while True:
+        try:
+            with db.write(lock="migrations") as connection:
+                dialects.give_way_to_locks(connection)
+                return _usable_revision(connection, known) or _upgrade(connection, known[-1])
+        except UnavailableError as error:
+            if not postgres.is_lock_timeout(error.__cause__):
+                raise
+        if (failed := next(tries)) % _TRIES_A_WARNING == 2:
+            log.warning("the migration waits for a table that is in use, perhaps by a backup")
+        time.sleep(min(0.2 * (failed + 1), _LONGEST_PAUSE_SECONDS))
+
+
+def _upgrade(connection: sa.Connection, head: str) -> str:
+    # Imported here, since most starts find nothing to do.
+    from alembic import command
+    from alembic.config import Config
+
+    config = Config(attributes={"connection": connection})
+    config.set_main_option("script_location", str(_scripts()).replace("%", "%%"))
+    tables.schema_revision.create(connection, checkfirst=True)
+    if revision := connection.scalar(sa.select(tables.schema_revision)):
+        connection.execute(_ALEMBIC_VERSION.update().values(version_num=revision))
+    command.upgrade(config, "head")
+    connection.execute(_ALEMBIC_VERSION.update().values(version_num=_STRICT_REVISION))
+    connection.execute(tables.schema_revision.delete())
+    connection.execute(tables.schema_revision.insert().values(revision=head))
     return head
 
 
-def _revision(connection: sa.Connection, known: list[str]) -> str | None:
-    """Refuses a database that this release must not touch."""
-    revisions = MigrationContext.configure(connection).get_current_heads()
+def _usable_revision(connection: sa.Connection, known: list[str]) -> str | None:
+    """None if the schema is older. Refuses a database that this release must not touch."""
     present = set(sa.inspect(connection).get_table_names())
+
+    def revisions_in(table: sa.TableClause) -> set[str]:
+        return set(connection.scalars(sa.select(table))) if table.name in present else set()
+
+    stamped = revisions_in(_ALEMBIC_VERSION)
     if tables.change_stamp.name not in present:
-        if foreign := (["alembic_version"] if revisions else present & set(tables.metadata.tables)):
+        if foreign := (
+            [_ALEMBIC_VERSION.name] if stamped else present & set(tables.metadata.tables)
+        ):
             raise ConflictError(
                 f"the database's table {min(foreign)} belongs to another application: "
                 "give Cutline a database or a schema of its own"
             )
-    elif unknown := set(revisions) - set(known):
-        raise ConflictError(
-            f"the database has schema {min(unknown)}, which is newer than this release of Cutline "
-            f"knows ({known[0]}): upgrade Cutline"
-        )
-    return revisions[0] if revisions else None
+        return None
+    recorded = revisions_in(tables.schema_revision)
+    if newer := (stamped | recorded) - set(known):
+        if change := _more_than_added(connection):
+            raise ConflictError(
+                f"the database has schema {max(newer)}, which is newer than this release of "
+                f"Cutline knows ({known[-1]}), and {change}: upgrade Cutline"
+            )
+        return max(newer)
+    return known[-1] if known[-1] in recorded else None
+
+
+def _more_than_added(connection: sa.Connection) -> str | None:
+    """The first difference from this release's schema that would break its queries."""
+    found = sa.inspect(connection).get_multi_columns()
+    for name, table in tables.metadata.tables.items():
+        columns = {column["name"]: column for column in found.get((None, name), [])}
+        for ours in table.columns:
+            if ours.name not in columns:
+                return f"lacks {name}.{ours.name}"
+        for added in sorted(columns.keys() - table.columns.keys()):
+            if not columns[added]["nullable"] and columns[added]["default"] is None:
+                return f"requires {name}.{added}"
+    return None
 
 
 def _refusal(error: sa.exc.DBAPIError) -> ConflictError:

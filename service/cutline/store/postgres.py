@@ -3,7 +3,7 @@
 Nothing here outlives a transaction, so it all works through PgBouncer.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from hashlib import blake2b
 from threading import Event, Thread
@@ -11,9 +11,9 @@ from typing import Any
 
 import psycopg
 import sqlalchemy as sa
-from psycopg import sql
 
 from cutline.errors import UnavailableError
+from cutline.store.tables import decisions
 
 # A writer that falls silent for this long is dropped by Postgres, and its locks with it.
 _SILENCE_SECONDS = 30
@@ -49,12 +49,23 @@ _WAIT_FOR_STANDBY = """
     SELECT FROM change_stamp WHERE txid_current_if_assigned() IS NULL FOR KEY SHARE
 """
 
-# One transaction and one round trip for any number of rows.
-_INSERT_DECISIONS = (
-    f"""SET TRANSACTION ISOLATION LEVEL READ COMMITTED; {_BE_DURABLE};
-    INSERT INTO decisions SELECT * FROM json_populate_recordset(NULL::decisions, """,
-    f") ON CONFLICT DO NOTHING; {_WAIT_FOR_STANDBY}",
-)
+# `_BE_DURABLE`, the insert and `_WAIT_FOR_STANDBY` as one statement, and so one round trip.
+# Postgres logs the text of a statement that fails, and the row that a COPY stopped at, but not a
+# parameter. It also logs a repeated key, unless the conflict is provided for.
+_COLUMNS = ", ".join(decisions.columns.keys())
+_INSERT_DECISIONS = f"""
+    WITH stored AS (
+        INSERT INTO decisions ({_COLUMNS})
+        SELECT {_COLUMNS} FROM json_populate_recordset(NULL::decisions, %s::json)
+        ON CONFLICT DO NOTHING RETURNING 1
+    )
+    SELECT count(*),
+        set_config('client_min_messages', 'warning', true),
+        CASE WHEN current_setting('synchronous_commit') = 'off'
+            THEN set_config('synchronous_commit', 'on', true) END,
+        CASE WHEN count(*) = 0 THEN (SELECT id FROM change_stamp FOR KEY SHARE) END
+    FROM stored
+"""
 
 
 def create_engine(options: dict[str, Any], **pool: Any) -> sa.Engine:
@@ -97,6 +108,10 @@ def begin_writing(connection: sa.Connection, lock: str | None) -> None:
         connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.cast(number, sa.BigInteger))))
 
 
+def give_way_to_locks(connection: sa.Connection) -> None:
+    connection.exec_driver_sql("SET LOCAL lock_timeout = '50ms'")
+
+
 @contextmanager
 def keeping_alive(connection: sa.Connection) -> Iterator[None]:
     """Tell a long refit from a replica that has vanished, by breaking the silence."""
@@ -125,31 +140,30 @@ def commit(connection: sa.Connection) -> None:
 
 
 def commit_decisions(connection: sa.Connection, rows_as_json: str) -> int:
+    """`insert_decisions` as a transaction of its own."""
     driver: Any = connection.connection.driver_connection
-    before, after = _INSERT_DECISIONS
-    statement = before.encode() + sql.Literal(rows_as_json).as_bytes(driver) + after.encode()
     with _driver_errors(connection):
         driver.autocommit = True
-        cursor = driver.execute(statement)
-        driver.autocommit = False
-    _check_replicated(connection)
-    return int(cursor.set_result(-2).rowcount)
-
-
-def copy_decisions(
-    connection: sa.Connection, columns: Sequence[str], rows: Iterable[Sequence[object]]
-) -> bool:
-    """For a batch, COPY takes half the time of an INSERT, which repays its extra round trips."""
-    driver: Any = connection.connection.driver_connection
-    statement = f"COPY decisions ({', '.join(columns)}) FROM STDIN"
-    with _driver_errors(connection):
         try:
-            with driver.cursor() as cursor, cursor.copy(statement) as copy:
-                for row in rows:
-                    copy.write_row(row)
-        except psycopg.errors.UniqueViolation:
-            return False
-    return True
+            inserted = _insert(driver, rows_as_json)
+            driver.autocommit = False
+        except psycopg.errors.SerializationFailure:
+            # The server's own isolation level is stricter than the one that BEGIN asks for.
+            driver.autocommit = False
+            inserted = _insert(driver, rows_as_json)
+            driver.commit()
+    _check_replicated(connection)
+    return inserted
+
+
+def insert_decisions(connection: sa.Connection, rows_as_json: str) -> int:
+    """Insert the decisions whose id and idempotency key are new, and count them."""
+    with _driver_errors(connection):
+        return _insert(connection.connection.driver_connection, rows_as_json)
+
+
+def _insert(driver: Any, rows_as_json: str) -> int:
+    return int(driver.execute(_INSERT_DECISIONS, [rows_as_json]).fetchone()[0])
 
 
 def _check_replicated(connection: sa.Connection) -> None:
@@ -171,8 +185,12 @@ def outage_text(error: BaseException) -> str:
     return ON_STANDBY if _code(error) == _READ_ONLY else "the database is unavailable"
 
 
-def _code(error: BaseException) -> str:
+def _code(error: BaseException | None) -> str:
     return getattr(getattr(error, "orig", None), "sqlstate", None) or ""
+
+
+def is_lock_timeout(error: BaseException | None) -> bool:
+    return _code(error) == "55P03"
 
 
 def is_outage(error: BaseException) -> bool:

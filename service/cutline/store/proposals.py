@@ -1,5 +1,6 @@
 """Changes that wait for an admin."""
 
+from collections import Counter
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
 
@@ -9,6 +10,7 @@ from pydantic import Field
 from cutline.policy.fields import Record
 from cutline.policy.live.guardrails import SwapSet
 from cutline.stats.types import CutoffStatus
+from cutline.store import documents
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import proposals
 
@@ -46,12 +48,17 @@ class Proposal(Record):
 
 def add(connection: sa.Connection, **columns: Any) -> Proposal:
     inserted = connection.execute(proposals.insert().returning(proposals), columns)
-    return Proposal.model_validate(inserted.mappings().one())
+    return _proposal(inserted.mappings().one())
 
 
 def having(connection: sa.Connection, **filters: str | int) -> list[Proposal]:
     query = sa.select(proposals).filter_by(**filters).order_by(proposals.c.id)
-    return [Proposal.model_validate(row) for row in connection.execute(query).mappings()]
+    return [_proposal(row) for row in connection.execute(query).mappings()]
+
+
+def count_pending(connection: sa.Connection) -> Counter[str]:
+    """By scorecard."""
+    return Counter(connection.scalars(sa.select(proposals.c.scorecard).filter_by(status="pending")))
 
 
 def resolve(
@@ -74,4 +81,8 @@ def page(
     if status is not None:
         query = query.filter_by(status=status)
     order = [proposals.c.id]
-    return fetch_page(connection, query, order, paging, Proposal.model_validate, newest_first=True)
+    return fetch_page(connection, query, order, paging, _proposal, newest_first=True)
+
+
+def _proposal(row: sa.RowMapping) -> Proposal:
+    return documents.read(Proposal, row, f"proposal {row['id']} of {row['scorecard']}")

@@ -1,5 +1,6 @@
 """The append-only history of cutoffs: a series for each strategy, and `live`."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -11,6 +12,7 @@ from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.live.decision import Terms
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.stats.types import CutoffStatus
+from cutline.store import documents
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import publications
 
@@ -47,6 +49,11 @@ class Publication(Record):
 
 
 def add(connection: sa.Connection, cutoff: Cutoff, **columns: Any) -> Publication:
+    if columns["strategy"] == LIVE:
+        # Its successor would drop the terms that this release does not know.
+        query = sa.select(publications).filter_by(scorecard=columns["scorecard"], strategy=LIVE)
+        if row := _newest_row(connection, query):
+            _whole_terms(row)
     insert = publications.insert().returning(publications)
     values = {"cutoff": cutoff.score, "level": cutoff.level, **columns}
     return _publication(connection.execute(insert, values).mappings().one())
@@ -84,12 +91,22 @@ def last_lasting(connection: sa.Connection, scorecard: str) -> Publication | Non
     return _newest(connection, query.filter_by(expires_at=None))
 
 
-def every_live(connection: sa.Connection) -> list[Publication]:
+def every_live(connection: sa.Connection) -> dict[str, sa.RowMapping]:
+    """Each scorecard's live row, not yet parsed, so that one cannot fail the others."""
     newest = sa.select(sa.func.max(publications.c.id)).filter_by(strategy=LIVE)
     query = sa.select(publications).where(
         publications.c.id.in_(newest.group_by(publications.c.scorecard))
     )
-    return [_publication(row) for row in connection.execute(query).mappings()]
+    return {row["scorecard"]: row for row in connection.execute(query).mappings()}
+
+
+def to_decide_by(row: sa.RowMapping) -> Publication:
+    """Refuses terms that this release does not know, and reads only the evidence's fitted line."""
+    _whole_terms(row)
+    evidence = row["evidence"]
+    if isinstance(evidence, dict):
+        evidence = {name: evidence.get(name) for name in ("fit", "conversion", "horizon_months")}
+    return _publication({**row, "evidence": evidence})
 
 
 def series_names(connection: sa.Connection, scorecard: str) -> list[str]:
@@ -118,11 +135,22 @@ def page(
 
 
 def _newest(connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]) -> Publication | None:
-    query = query.order_by(*(column.desc() for column in _ORDER)).limit(1)
-    row = connection.execute(query).mappings().first()
+    row = _newest_row(connection, query)
     return _publication(row) if row else None
 
 
-def _publication(row: sa.RowMapping) -> Publication:
-    fields = {name: value for name, value in row.items() if name != "review_month"}
-    return Publication.model_validate(fields | {"status": Cutoff(row["cutoff"], None).status})
+def _newest_row(
+    connection: sa.Connection, query: sa.Select[*tuple[Any, ...]]
+) -> sa.RowMapping | None:
+    query = query.order_by(*(column.desc() for column in _ORDER)).limit(1)
+    return connection.execute(query).mappings().first()
+
+
+def _whole_terms(row: sa.RowMapping) -> None:
+    if row["terms"] is not None:
+        documents.read_whole(Terms, row["terms"], f"the terms that {row['scorecard']} decides by")
+
+
+def _publication(row: Mapping[Any, Any]) -> Publication:
+    fields = {**row, "status": Cutoff(row["cutoff"], None).status}
+    return documents.read(Publication, fields, f"publication {row['id']} of {row['scorecard']}")

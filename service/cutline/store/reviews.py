@@ -10,6 +10,7 @@ from pydantic import Field
 from cutline.policy.fields import Record
 from cutline.policy.months import Month, parse_month
 from cutline.policy.strategies.schedule import ReviewStatus
+from cutline.store import documents
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import job_runs, reviews
 
@@ -59,7 +60,7 @@ def last_made(connection: sa.Connection, scorecard: str) -> dict[str, Month]:
 def waiting(connection: sa.Connection, scorecard: str) -> list[StoredReview]:
     query = sa.select(reviews).filter_by(scorecard=scorecard, status="waiting")
     rows = connection.execute(query.order_by(reviews.c.month)).mappings()
-    return [StoredReview.model_validate(row) for row in rows]
+    return [_review(row) for row in rows]
 
 
 def made(connection: sa.Connection, scorecard: str, strategy: str) -> list[StoredReview]:
@@ -67,7 +68,7 @@ def made(connection: sa.Connection, scorecard: str, strategy: str) -> list[Store
     query = sa.select(reviews).filter_by(scorecard=scorecard, strategy=strategy)
     query = query.where(reviews.c.status.in_(["published", "held"]))
     rows = connection.execute(query.order_by(reviews.c.month.desc(), reviews.c.id.desc()))
-    return [StoredReview.model_validate(row) for row in rows.mappings()]
+    return [_review(row) for row in rows.mappings()]
 
 
 def add(connection: sa.Connection, rows: Sequence[dict[str, Any]]) -> None:
@@ -87,21 +88,29 @@ def page(
     given = {column: value for column, value in filters.items() if value is not None}
     query = sa.select(reviews).filter_by(scorecard=scorecard, **given)
     order = (reviews.c.month, reviews.c.id)
-    return fetch_page(connection, query, order, paging, StoredReview.model_validate)
+    return fetch_page(connection, query, order, paging, _review)
 
 
 def add_run(connection: sa.Connection, **columns: Any) -> JobRun:
     inserted = connection.execute(job_runs.insert().returning(job_runs), columns)
-    return JobRun.model_validate(inserted.mappings().one())
+    return _run(inserted.mappings().one())
 
 
 def run_page(connection: sa.Connection, scorecard: str, paging: Paging) -> Page[JobRun]:
     query = sa.select(job_runs).filter_by(scorecard=scorecard)
     order = [job_runs.c.id]
-    return fetch_page(connection, query, order, paging, JobRun.model_validate, newest_first=True)
+    return fetch_page(connection, query, order, paging, _run, newest_first=True)
 
 
 def last_successes(connection: sa.Connection) -> dict[str, datetime]:
     query = sa.select(job_runs.c.scorecard, sa.func.max(job_runs.c.finished_at))
     rows = connection.execute(query.filter_by(status="succeeded").group_by(job_runs.c.scorecard))
     return {scorecard: finished_at for scorecard, finished_at in rows}  # noqa: C416
+
+
+def _review(row: sa.RowMapping) -> StoredReview:
+    return documents.read(StoredReview, row, f"review {row['id']} of {row['scorecard']}")
+
+
+def _run(row: sa.RowMapping) -> JobRun:
+    return documents.read(JobRun, row, f"run {row['id']} of {row['scorecard']}")

@@ -1,20 +1,24 @@
 """Scorecards' settings, and what the job last worked out for each."""
 
+import logging
 import secrets
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Sequence
+from dataclasses import asdict
+from typing import Any
 
 import sqlalchemy as sa
-from pydantic import ValidationError
 
-from cutline.errors import NotFoundError
+from cutline.errors import NotFoundError, UnreadableError
 from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.fields import Name
 from cutline.policy.live.decision import Calibration
 from cutline.policy.months import format_month, parse_month
-from cutline.policy.scorecard.settings import Scorecard
+from cutline.policy.scorecard.settings import Guardrails, Scorecard
+from cutline.store import documents
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import scorecards
+
+log = logging.getLogger(__name__)
 
 
 class NamedScorecard(Scorecard):
@@ -23,7 +27,7 @@ class NamedScorecard(Scorecard):
 
 def find(connection: sa.Connection, name: str) -> NamedScorecard | None:
     row = connection.execute(sa.select(scorecards).filter_by(name=name)).mappings().first()
-    return _scorecard(row) if row else None
+    return settings_in(row) if row else None
 
 
 def get(connection: sa.Connection, name: str) -> NamedScorecard:
@@ -44,39 +48,68 @@ def names(connection: sa.Connection) -> list[str]:
 def active_names(connection: sa.Connection) -> list[str]:
     """Of the scorecards that are not archived."""
     query = sa.select(scorecards.c.name, scorecards.c.settings).order_by(scorecards.c.name)
-    return [name for name, settings in connection.execute(query) if not settings.get("archived")]
+    return [name for name, settings in connection.execute(query) if not _archived(settings)]
+
+
+def _archived(settings: object) -> bool:
+    return isinstance(settings, dict) and bool(settings.get("archived"))
 
 
 def page(connection: sa.Connection, paging: Paging) -> Page[NamedScorecard]:
-    return fetch_page(connection, sa.select(scorecards), [scorecards.c.name], paging, _scorecard)
+    """Leaves out any that this release cannot read. Asking for one by name gives the cause."""
+    rows = fetch_page(connection, sa.select(scorecards), [scorecards.c.name], paging, lambda r: r)
+    cards = []
+    for row in rows.items:
+        try:
+            cards.append(settings_in(row))
+        except UnreadableError as error:
+            log.warning("%s", error)
+    return Page(items=cards, next=rows.next)
 
 
 def save(connection: sa.Connection, card: NamedScorecard) -> None:
+    """Keeps any settings that only a newer release knows."""
     settings = card.model_dump(mode="json", exclude={"name"})
-    update = scorecards.update().filter_by(name=card.name).values(settings=settings)
-    if connection.execute(update).rowcount == 0:
+    if old := _stored_settings(connection, card.name):
+        documents.keep_unknown_fields(Scorecard, old, settings)
+        connection.execute(scorecards.update().filter_by(name=card.name).values(settings=settings))
+    else:
         row = {"name": card.name, "settings": settings, "draw_key": secrets.token_hex(16)}
         connection.execute(scorecards.insert(), row)
 
 
-def for_decisions(
-    connection: sa.Connection,
-) -> Iterator[tuple[str, NamedScorecard | None, Calibration | None, bytes]]:
-    """Each name, with its settings, newest calibration and the key of its test share's draw."""
-    for row in connection.execute(sa.select(scorecards)).mappings().all():
-        calibration = Calibration(**row["calibration"]) if row["calibration"] else None
-        card = None
-        # One scorecard's damaged settings must not stop the others' decisions.
-        with suppress(ValidationError):
-            card = _scorecard(row)
-        yield row["name"], card, calibration, (row["draw_key"] or "").encode()
+def unknown_guardrails(connection: sa.Connection, name: str) -> list[str]:
+    """Those that a newer release has set."""
+    stored = _stored_settings(connection, name).get("guardrails", {})
+    return [str(place[0]) for place in documents.unknown_fields(Guardrails, stored)]
+
+
+def _stored_settings(connection: sa.Connection, name: str) -> dict[str, Any]:
+    return connection.scalar(sa.select(scorecards.c.settings).filter_by(name=name)) or {}
+
+
+def every_row(connection: sa.Connection) -> Sequence[sa.RowMapping]:
+    """Not yet parsed, so that one scorecard cannot fail the others."""
+    return connection.execute(sa.select(scorecards)).mappings().all()
+
+
+def settings_in(row: sa.RowMapping) -> NamedScorecard:
+    name, stored = row["name"], row["settings"]
+    named = stored | {"name": name} if isinstance(stored, dict) else stored
+    return documents.read(NamedScorecard, named, f"the settings of {name}")
+
+
+def calibration_in(row: sa.RowMapping) -> Calibration | None:
+    if not row["calibration"]:
+        return None
+    return documents.read(Calibration, row["calibration"], f"the calibration of {row['name']}")
 
 
 def save_calibration(connection: sa.Connection, name: str, calibration: Calibration | None) -> bool:
     """Whether it differs from the one before."""
     old = connection.scalar(sa.select(scorecards.c.calibration).filter_by(name=name))
     connection.execute(scorecards.update().filter_by(name=name).values(calibration=calibration))
-    return calibration != (Calibration(**old) if old else None)
+    return bool(old != (calibration and asdict(calibration)))
 
 
 def save_drift(connection: sa.Connection, name: str, drift: dict[str, float]) -> None:
@@ -97,7 +130,3 @@ def save_restated(connection: sa.Connection, name: str, keys: set[CohortKey]) ->
 def drift(connection: sa.Connection) -> dict[str, dict[str, float]]:
     rows = connection.execute(sa.select(scorecards.c.name, scorecards.c.drift))
     return {name: gauges or {} for name, gauges in rows}
-
-
-def _scorecard(row: sa.RowMapping) -> NamedScorecard:
-    return NamedScorecard(name=row["name"], **row["settings"])

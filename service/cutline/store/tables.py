@@ -46,6 +46,9 @@ def _partial_index(name: str, *columns: str, unique: bool = False) -> sa.Index:
 # One row. It changes with anything that workers hold in memory, so they poll only this.
 change_stamp = sa.Table("change_stamp", metadata, _id(), _required("stamp"))
 
+# One row. `migrate` makes and keeps it, as Alembic does its own table.
+schema_revision = sa.Table("schema_revision", metadata, _required("revision"))
+
 api_keys = sa.Table(
     "api_keys",
     metadata,

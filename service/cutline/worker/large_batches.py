@@ -6,7 +6,7 @@ from pydantic import TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from cutline import limits
-from cutline.errors import ConflictError, InputError, NotFoundError
+from cutline.errors import ConflictError, InputError, NotFoundError, UnreadableError
 from cutline.json_bodies import json_text
 from cutline.operations.decisions import commit, snapshot
 from cutline.operations.decisions.commit import Entry
@@ -46,7 +46,7 @@ def answer_batch(db: Database, body: bytes, caller: str, key: str | None) -> Bat
         if live.has_expired(now):
             return BatchAnswer(scorecard, None, {})
         entry = Entry(decide(live, batch["applications"], now, batch=True), caller, claim)
-    except (InputError, NotFoundError, ConflictError):
+    except (InputError, NotFoundError, ConflictError, UnreadableError):
         # A retry is owed its first answer, even if the model has changed since.
         if not (decisions := commit.first_answer(db, caller, claim)):
             raise

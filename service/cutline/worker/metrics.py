@@ -104,18 +104,18 @@ class _StoredGauges(Collector):
             successes = reviews.last_successes(connection)
             drift = scorecards.drift(connection)
             active = set(scorecards.active_names(connection))
-            waiting = [p.scorecard for p in proposals.having(connection, status="pending")]
-        live = [publication for publication in live if publication.scorecard in active]
+            waiting = proposals.count_pending(connection)
+        cutoffs = {name: row["cutoff"] for name, row in live.items() if name in active}
         drift = {name: gauges for name, gauges in drift.items() if name in active}
         yield _gauge(
             "live_cutoff",
             "The live cutoff. Absent while it declines everyone.",
-            {p.scorecard: p.cutoff for p in live if p.cutoff is not None},
+            {name: cutoff for name, cutoff in cutoffs.items() if cutoff is not None},
         )
         yield _gauge(
             "declining_everyone",
             "1 while the live cutoff declines everyone.",
-            {p.scorecard: float(p.cutoff is None) for p in live},
+            {name: float(cutoff is None) for name, cutoff in cutoffs.items()},
         )
         yield _gauge(
             "last_successful_job_timestamp_seconds",
@@ -123,7 +123,7 @@ class _StoredGauges(Collector):
             {name: successes[name].timestamp() if name in successes else 0 for name in drift},
         )
         yield _gauge(
-            "pending_proposals", "Changes that wait.", {name: waiting.count(name) for name in drift}
+            "pending_proposals", "Changes that wait.", {name: waiting[name] for name in drift}
         )
         for measure in sorted({measure for gauges in drift.values() for measure in gauges}):
             values = {name: gauges[measure] for name, gauges in drift.items() if measure in gauges}

@@ -9,7 +9,13 @@ from pydantic_core import to_json
 from cutline import limits
 from cutline.api.openapi import json_body
 from cutline.api.routing import DirectRoute, keyed_router, needs
-from cutline.errors import ConflictError, InputError, NotFoundError, UnavailableError
+from cutline.errors import (
+    ConflictError,
+    InputError,
+    NotFoundError,
+    UnavailableError,
+    UnreadableError,
+)
 from cutline.operations.decisions import commit
 from cutline.operations.decisions.commit import Entry, Idempotency, idempotency_of
 from cutline.operations.decisions.deciding import Application, BatchRequest, DecisionRequest, decide
@@ -107,7 +113,7 @@ async def _answer(
     try:
         live = await worker.cache.live_cutoff(scorecard)
         entry = Entry(decide(live, applications, db.now(), batch=batch), caller, claim)
-    except (InputError, NotFoundError, ConflictError):
+    except (InputError, NotFoundError, ConflictError, UnreadableError):
         # A retry is owed its first answer, even if the model has changed since.
         async with threads.time_limit():
             first = await threads.run(commit.first_answer, db, caller, claim)

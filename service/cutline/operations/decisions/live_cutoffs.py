@@ -1,13 +1,18 @@
 """All that is needed to decide an application, for each scorecard."""
 
+import logging
 from dataclasses import dataclass
 from datetime import datetime
+from typing import TypeAlias
 
 import sqlalchemy as sa
 
+from cutline.errors import ConflictError, UnreadableError
 from cutline.policy.live.decision import Calibration, DecisionRule, Terms
 from cutline.store import publications, scorecards
 from cutline.store.publications import OVERRIDE, Publication
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -25,29 +30,43 @@ class LiveCutoff:
         return self.publication.expires_at is not None and self.publication.expires_at <= now
 
 
-def live_cutoffs(connection: sa.Connection) -> dict[str, LiveCutoff | str]:
-    """Text says why a scorecard cannot decide."""
-    published = {found.scorecard: found for found in publications.every_live(connection)}
-    live: dict[str, LiveCutoff | str] = {}
-    for name, card, latest, draw_key in scorecards.for_decisions(connection):
-        publication = published.get(name)
-        if card is None:
-            live[name] = f"the stored settings of {name} cannot be read"
-        elif card.archived:
-            live[name] = f"{name} is archived: set archived to false to use it again"
-        elif publication is None or publication.terms is None:
-            live[name] = (
-                f"{name} has no live cutoff yet: set initial_cutoff, or post outcomes and "
-                "refit, and approve any proposal that waits"
-            )
-        else:
-            terms, own = publication.terms, Calibration.of(publication.evidence)
-            live[name] = LiveCutoff(
-                publication,
-                terms,
-                DecisionRule(terms, publication.cutoff),
-                own if own and own.suits(card) else None,
-                latest if latest and latest.suits(card) else None,
-                draw_key if terms.test_share and publication.follows != OVERRIDE else None,
-            )
+# Why a scorecard cannot decide.
+Refusal: TypeAlias = ConflictError | UnreadableError
+
+
+def live_cutoffs(connection: sa.Connection) -> dict[str, LiveCutoff | Refusal]:
+    """One scorecard's trouble is kept as its refusal, and reaches no other."""
+    published = publications.every_live(connection)
+    live: dict[str, LiveCutoff | Refusal] = {}
+    for row in scorecards.every_row(connection):
+        name = row["name"]
+        try:
+            live[name] = _live_cutoff(row, published.get(name))
+        except (ConflictError, UnreadableError) as refusal:
+            live[name] = refusal
+        except Exception:
+            log.exception("a cutoff could not be loaded", extra={"fields": {"scorecard": name}})
+            live[name] = UnreadableError(f"the cutoff of {name} could not be loaded: see the log")
     return live
+
+
+def _live_cutoff(row: sa.RowMapping, published: sa.RowMapping | None) -> LiveCutoff:
+    card = scorecards.settings_in(row)
+    if card.archived:
+        raise ConflictError(f"{card.name} is archived: set archived to false to use it again")
+    publication = publications.to_decide_by(published) if published else None
+    if publication is None or publication.terms is None:
+        raise ConflictError(
+            f"{card.name} has no live cutoff yet: set initial_cutoff, or post outcomes and "
+            "refit, and approve any proposal that waits"
+        )
+    terms, draw_key = publication.terms, (row["draw_key"] or "").encode()
+    own, latest = Calibration.of(publication.evidence), scorecards.calibration_in(row)
+    return LiveCutoff(
+        publication,
+        terms,
+        DecisionRule(terms, publication.cutoff),
+        own if own and own.suits(card) else None,
+        latest if latest and latest.suits(card) else None,
+        draw_key if terms.test_share and publication.follows != OVERRIDE else None,
+    )

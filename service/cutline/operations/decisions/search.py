@@ -20,7 +20,8 @@ def selection_of(db: Database, chosen: DecisionFilter) -> Selection:
     if chosen.scorecard is not None:
         # A mistyped name must not read as "no decisions were made".
         with db.read() as connection:
-            scorecards.get(connection, chosen.scorecard)
+            if chosen.scorecard not in scorecards.names(connection):
+                raise scorecards.not_found(chosen.scorecard)
     first = span_of(chosen.first)[0] if chosen.first else None
     last = span_of(chosen.last)[1] if chosen.last else None
     return Selection(chosen.scorecard, chosen.application_id, first, last, chosen.decision)

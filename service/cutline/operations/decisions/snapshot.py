@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from cutline.errors import ConflictError, UnavailableError
-from cutline.operations.decisions.live_cutoffs import LiveCutoff, live_cutoffs
+from cutline.errors import UnavailableError
+from cutline.operations.decisions.live_cutoffs import LiveCutoff, Refusal, live_cutoffs
 from cutline.store import cache_version, keys, postgres, scorecards
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey
@@ -14,7 +14,7 @@ from cutline.store.keys import ApiKey
 class Snapshot:
     stamp: str
     keys: dict[str, ApiKey]
-    live: dict[str, LiveCutoff | str]
+    live: dict[str, LiveCutoff | Refusal]
     # A standby may lag, so its cutoffs decide nothing.
     from_standby: bool = False
 
@@ -24,8 +24,9 @@ class Snapshot:
         if scorecard not in self.live:
             raise scorecards.not_found(scorecard)
         cutoff = self.live[scorecard]
-        if isinstance(cutoff, str):
-            raise ConflictError(cutoff)
+        if not isinstance(cutoff, LiveCutoff):
+            # A new one each time, or its traceback would grow with every request.
+            raise type(cutoff)(*cutoff.args)
         return cutoff
 
     def unexpired_cutoff(self, scorecard: str, now: datetime) -> LiveCutoff:

@@ -26,6 +26,8 @@ def weigh(
     swap = swap_set(tx.card, before, cutoff_of(tx, move), tx.outlook, tx.mix)
     rests_on = source.evidence.fit if source and move.follows != OVERRIDE else None
     reasons = objections(limits or tx.card.guardrails, swap, rests_on)
+    for unknown in scorecards.unknown_guardrails(tx.connection, tx.name):
+        reasons.append(f"this release of Cutline cannot check the guardrail {unknown}")
     if (live is None or swap.flips_to) and (doubt := suspect_objection(tx, move)):
         reasons.append(doubt)
     if (live is None or swap.flips_to) and (rejection := rejection_of(tx, move)):

@@ -14,7 +14,7 @@ from cutline.policy.live.guardrails import SwapSet, reversal
 from cutline.policy.live.test_share import yearly_cost
 from cutline.policy.months import format_month
 from cutline.policy.scorecard.settings import Guardrails
-from cutline.store import applicants, cache_version, outcomes, publications, scorecards
+from cutline.store import applicants, cache_version, documents, outcomes, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
 from cutline.store.publications import LIVE, OVERRIDE
@@ -55,7 +55,8 @@ def put(
 
 def apply_approved(tx: Transaction, proposal: Proposal) -> None:
     old, changes, swap = tx.card, proposal.settings or {}, proposal.swap_set
-    tx = replace(tx, card=NamedScorecard(**old.model_dump(mode="json") | changes))
+    settings = old.model_dump(mode="json") | changes
+    tx = replace(tx, card=documents.read_whole(NamedScorecard, settings, f"proposal {proposal.id}"))
     _check_scale(tx, old)
     _store(tx, old)
     source, current = advice.current(tx), tx.current(LIVE)

@@ -7,7 +7,7 @@ from typing import Literal
 from fastapi import Response
 from pydantic import Field
 
-from cutline.errors import NotFoundError
+from cutline.errors import NotFoundError, UnreadableError
 from cutline.operations import analysis, history, tracing
 from cutline.operations.analysis import CostCurve
 from cutline.operations.transaction import Transaction
@@ -56,12 +56,18 @@ def overview(view: View) -> Response:
         active = set(scorecards.active_names(connection))
         names = scorecards.names(connection)
         listed = sorted(n for n in names if (n in active) != asked.archived and n > asked.after)
-        cards = [scorecards.get(connection, name) for name in listed[:_SCORECARDS_A_PAGE]]
-        standings = [_standing(view, Transaction(connection, c, view.db.now())) for c in cards]
+        shown, standings, unreadable = listed[:_SCORECARDS_A_PAGE], [], {}
+        for name in shown:
+            try:
+                card = scorecards.get(connection, name)
+                standings.append(_standing(view, Transaction(connection, card, view.db.now())))
+            except UnreadableError as error:
+                unreadable[name] = str(error)
     return view.page(
         "overview.html",
         standings=standings,
-        after=cards[-1].name if len(listed) > len(cards) else None,
+        unreadable=unreadable,
+        after=shown[-1] if len(listed) > len(shown) else None,
         archived=asked.archived,
         archived_count=len(names) - len(active),
     )

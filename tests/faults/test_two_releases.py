@@ -1,0 +1,181 @@
+"""The last release and this one on one Postgres, upgraded as docs/deployment.md says.
+
+A failure here usually means that something new is stored although nobody turned it on. See "Two
+releases on one database" in docs/architecture.md.
+"""
+
+import subprocess
+import sys
+from contextlib import ExitStack, closing
+from datetime import UTC, datetime, timedelta
+from types import SimpleNamespace
+
+import psycopg
+import pytest
+
+from cutline.store import cache_version
+from cutline.store.database import Database
+from tests.shared_data import ROOT
+from tests.support.books import cohort, every_item, new_scorecard, ok
+from tests.support.load import Load
+from tests.support.postgres import query
+from tests.support.receivers import webhook
+from tests.support.servers import Server, cutline, environment
+from tests.support.tools import eventually, lacking, program
+
+# Each release moves this on.
+LAST_RELEASE = "ae6537c"
+
+WITH_THE_JOB = {"refit_cron": "0 2 * * *"}
+LOANS = ROOT / "examples/simulated-loans.csv"
+MODEL = {
+    "intercept": -3,
+    "coefficients": {"debt": 0.1},
+    "points": {"base": 600, "base_odds": 20, "pdo": 40},
+}
+EVERY_SETTING = {
+    "live_strategy": "adaptive",
+    "guardrails": {"floor": 520, "ceiling": 780, "max_step": 200, "min_acceptance_rate": 0.05},
+    "custom_strategies": {"quarterly": {"every_months": 3, "horizon_months": 12}},
+    "labels": {"accept": "prime"},
+    "refer_margin": 5,
+    "test_share": {"rate": 0.01, "points": 20},
+    "model": MODEL,
+}
+
+
+def unpack_last_release(folder):
+    """The command that runs it, on the dependencies that are installed."""
+    archive = [program("git"), "archive", LAST_RELEASE, "service", "migrations"]
+    packed = subprocess.run(archive, cwd=ROOT, capture_output=True)
+    if packed.returncode:
+        lacking(f"this checkout's history lacks {LAST_RELEASE}")
+    subprocess.run([program("tar"), "-x"], input=packed.stdout, cwd=folder, check=True)
+    python = ("env", f"PYTHONPATH={folder / 'service'}", sys.executable)
+    found = subprocess.check_output([*python, "-c", "import cutline; print(cutline.__file__)"])
+    assert found.decode().startswith(str(folder))
+    return (*python, "-m", "cutline")
+
+
+def post_months(http, card, year, break_even):
+    rows = [row for month in range(1, 13) for row in cohort(f"{year}-{month:02}", break_even)]
+    ok(http.post(f"/scorecards/{card}/outcomes", json={"rows": rows}))
+
+
+def runs(http, card):
+    return every_item(http, f"/scorecards/{card}/runs")
+
+
+def use_every_released_feature(server, card):
+    http, path, why = server.http, f"/scorecards/{card}", {"reason": "test"}
+    post_months(http, card, 2021, 640)
+    ok(http.post(f"{path}/refit"))
+    ok(http.post(f"{path}/outcomes", json={"rows": cohort("2021-12", 650)}))
+    ok(http.put(path, json={"costs": {"default_loss": 25}, "refer_margin": 8}))
+    ok(http.post(f"{path}/review", json=why))
+    first = ok(http.post(f"{path}/override", json={"cutoff": 660, **why}))
+    ok(http.post(f"{path}/override/lift", json=why))
+    ok(http.post(f"{path}/rollback", json={"publication_id": first["id"], **why}))
+    ends = (datetime.now(UTC) + timedelta(seconds=2)).isoformat()
+    ok(http.post(f"{path}/override", json={"cutoff": 600, "expires_at": ends, **why}))
+    eventually(lambda: ok(http.get(f"{path}/cutoffs"))["live"]["cutoff"] == 660)
+    for verdict in ("reject", "approve"):
+        proposal = ok(http.post(f"{path}/override", json={"cutoff": 510, **why}), 202)
+        ok(http.post(f"{path}/proposals/{proposal['id']}/{verdict}", json=why))
+    ok(http.post(f"{path}/outcomes/withdraw", json={"to": "2020-01", **why}))
+    ok(http.post("/decision", json={"scorecard": card, "features": {"debt": 9}}))
+
+    guarded = new_scorecard(http, initial_cutoff=600, require_approval=True)
+    ok(http.put(f"/scorecards/{guarded}", json={"guardrails": {"max_step": 40}}), 202)
+    made = cutline("create", "tape", LOANS, "--cutoff", 620, database_url=server.database_url)
+    assert made.returncode == 0, made.stderr
+    ok(http.post("/scorecards/tape/outcomes", content=LOANS.read_bytes()))
+    ok(http.post("/scorecards/tape/refit"))
+
+
+def assert_reads_and_decides(old, new):
+    """The old replica opens all that is stored, and decides as the new one does."""
+    ok(old.http.get("/readyz"))
+    ok(new.http.get("/readyz"))
+    for card in [card["name"] for card in every_item(old.http, "/scorecards")]:
+        for path in ("", "/cutoffs"):
+            ok(old.http.get(f"/scorecards/{card}{path}"))
+        for listed in ("cutoffs/history", "proposals", "reviews", "runs", "outcomes"):
+            every_item(old.http, f"/scorecards/{card}/{listed}")
+        body = {"scorecard": card, "score": 705, "application_id": "A-1"}
+        before, after = (ok(server.http.post("/decision", json=body)) for server in (old, new))
+        for field in before.keys() - {"id", "decided_at"}:
+            assert before[field] == after[field], field
+    assert every_item(old.http, "/audit")
+    assert old.http.get("/metrics").status_code == 200
+
+
+@pytest.fixture(scope="module")
+def upgraded(new_database, tmp_path_factory):
+    """Both releases, after the new one has started and been used with each under load."""
+    command = unpack_last_release(tmp_path_factory.mktemp("release"))
+    with new_database("postgres") as url, webhook() as hook, ExitStack() as servers:
+        create = [*command, "keys", "create", "ann", "--role", "admin"]
+        key = subprocess.check_output(create, env=environment(url), text=True).strip()
+        as_old = {"command": command, "key": key, "notify_urls": f"json://{hook.address}"}
+        old = servers.enter_context(Server(url, **as_old))
+        card = new_scorecard(old.http, initial_cutoff=600, **EVERY_SETTING)
+        post_months(old.http, card, 2020, 660)
+        ok(old.http.post(f"/scorecards/{card}/refit"))
+
+        with Load(old, card, callers=3, pause=0.05) as old_load:
+            with psycopg.connect(url) as backup:
+                backup.execute("LOCK decisions IN ACCESS SHARE MODE")
+                new = Server(url, key=key, **WITH_THE_JOB)
+                servers.callback(new.kill)
+                # It waits for the backup only if it has `decisions` to alter.
+                eventually(lambda: any(w in new.log_path.read_text() for w in ("waits", "Started")))
+                old_load.wait_for(20)
+            servers.enter_context(new)
+            eventually(lambda: len(runs(new.http, card)) == 2)
+            with Load(new, card, callers=3, pause=0.05) as new_load:
+                use_every_released_feature(new, card)
+                eventually(lambda: new_load.answered[-1]["cutoff"] == 510)
+                eventually(lambda: old_load.answered[-1]["cutoff"] == 510)
+        yield SimpleNamespace(
+            old=old, new=new, card=card, loads=(old_load, new_load), hook=hook, as_old=as_old
+        )
+
+
+def test_no_decision_fails_or_is_lost_on_either_release(upgraded):
+    logged = {d["id"] for d in every_item(upgraded.old.http, "/decisions", scorecard=upgraded.card)}
+    for load in upgraded.loads:
+        assert [refusal.text for refusal in load.refusals] == []
+        assert load.unanswered == 0
+        assert {answer["id"] for answer in load.answered} <= logged
+        assert len({answer["cutoff"] for answer in load.answered}) > 1
+
+
+def test_the_old_release_reads_all_that_the_new_one_stored(upgraded):
+    assert_reads_and_decides(upgraded.old, upgraded.new)
+    # Only the old replica has a target, so it has to read every alert.
+    (raised,) = query(upgraded.old.database_url, "SELECT count(*) FROM alerts")
+    eventually(lambda: len(upgraded.hook.received) >= raised > 10)
+
+
+def test_the_old_release_restarts_and_runs_its_job_on_the_new_schema(upgraded):
+    new, before = upgraded.new, len(runs(upgraded.new.http, "tape"))
+    with Server(new.database_url, **upgraded.as_old, **WITH_THE_JOB) as again:
+        # Scorecards are run in order of name, so this one is the last.
+        eventually(lambda: len(runs(new.http, "tape")) > before)
+        assert query(new.database_url, "SELECT DISTINCT status FROM job_runs") == ["succeeded"]
+        ok(again.http.put(f"/scorecards/{upgraded.card}", json={"refer_margin": 9}))
+        assert_reads_and_decides(again, new)
+
+
+def test_these_checks_fail_once_a_new_field_is_stored(upgraded):
+    """The last of this module, since it leaves the old replica broken."""
+    with closing(Database(upgraded.new.database_url)) as db, db.write() as connection:
+        connection.exec_driver_sql(
+            "UPDATE scorecards SET calibration = calibration::jsonb || '{\"later\": 1}'"
+        )
+        cache_version.renew(connection)
+    ok(upgraded.new.http.get("/readyz"))
+    ok(upgraded.new.http.post("/decision", json={"scorecard": upgraded.card, "score": 700}))
+    with pytest.raises(AssertionError):
+        assert_reads_and_decides(upgraded.old, upgraded.new)
