@@ -2,11 +2,17 @@ services:
   cutline:
     build: .
     environment:
+      # Fixed, so that a URL left in a shell cannot lead the service away from what is backed up.
       CUTLINE_DATABASE_URL: postgresql://cutline@postgres/cutline
       # Outside the URL, so that a password may hold any character.
       PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
       CUTLINE_PUBLIC_URL: ${CUTLINE_PUBLIC_URL:-http://127.0.0.1:8000}
+      # Empty means the default.
+      CUTLINE_REFIT_CRON: ${CUTLINE_REFIT_CRON:-}
       CUTLINE_NOTIFY_URLS: ${CUTLINE_NOTIFY_URLS:-}
+      CUTLINE_DATABASE_TIMEOUT_SECONDS: ${CUTLINE_DATABASE_TIMEOUT_SECONDS:-}
+      CUTLINE_TASK_PROCESSES: ${CUTLINE_TASK_PROCESSES:-}
+      CUTLINE_LOG_LEVEL: ${CUTLINE_LOG_LEVEL:-}
     ports:
       - "127.0.0.1:8000:8000"
     depends_on:

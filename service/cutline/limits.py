@@ -12,6 +12,8 @@ class JsonLimit(NamedTuple):
     values: int
 
 
+# The request line and all its headers.
+HEADER_BYTES = 64 * 1024
 JSON = JsonLimit(1 * MIB, 10_000)
 BATCH_JSON = JsonLimit(32 * MIB, 600_000)
 BULK_JSON = JsonLimit(256 * MIB, 40_000_000)

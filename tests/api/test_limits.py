@@ -111,3 +111,46 @@ def test_work_beyond_the_queue_gets_429_while_decisions_go_on(sqlite_server, htt
         assert health.status_code == (429 if path == "/cutpoints/ks" else 200)
         ok(http.post("/decision", json={"scorecard": card, "score": 700}))
     eventually(lambda: http.post(path, json=SAMPLE).status_code != 429)
+
+
+def answer_to(server, request):
+    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection:
+        connection.sendall(request)
+        return b"".join(iter(lambda: connection.recv(65_536), b""))
+
+
+def head(filling):
+    return b"GET /healthz%s\r\nHost: x\r\nConnection: close\r\n\r\n" % filling
+
+
+@pytest.mark.parametrize(
+    "filling",
+    [
+        b" HTTP/1.1\r\nX: " + b"a" * 8 * 2**20,
+        b" HTTP/1.1" + b"\r\nX: a" * 20_000,
+        b"?" + b"a" * 2**20 + b" HTTP/1.1",
+    ],
+    ids=["one header", "many headers", "address"],
+)
+def test_headers_over_64_kib_are_refused_without_a_key(sqlite_server, filling):
+    answer = answer_to(sqlite_server, head(filling))
+    assert answer.startswith(b"HTTP/1.1 431")
+    assert b"over 64 KiB" in answer
+
+
+def test_the_limit_on_headers_is_exact_and_is_for_each_request(sqlite_server):
+    line = b" HTTP/1.1\r\nX: "
+    room = 65_536 - len(head(line))
+    assert answer_to(sqlite_server, head(line + b"a" * room)).startswith(b"HTTP/1.1 200")
+    assert answer_to(sqlite_server, head(line + b"a" * (room + 1))).startswith(b"HTTP/1.1 431")
+    for _ in range(3):
+        ok(sqlite_server.http.get("/healthz", headers={"X": "a" * 60_000}))
+
+
+def test_endless_trailers_are_cut_off(sqlite_server):
+    start = b"POST /decision HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r\n0\r\nX: "
+    with socket.create_connection(("127.0.0.1", sqlite_server.port), timeout=30) as connection:
+        connection.sendall(start)
+        assert connection.recv(65_536).startswith(b"HTTP/1.1 401")
+        connection.sendall(b"a" * 2**20)
+        assert b"HTTP/1.1 431" in b"".join(iter(lambda: connection.recv(65_536), b""))

@@ -1,7 +1,6 @@
 """What docs/deployment.md tells an operator to do."""
 
 import os
-import re
 import shutil
 import subprocess
 from contextlib import closing
@@ -9,7 +8,9 @@ from pathlib import Path
 
 import pytest
 import sqlalchemy as sa
+import yaml
 
+from cutline.settings import Settings
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
 from tests.shared_data import ROOT
@@ -76,24 +77,65 @@ def test_a_backup_restores_whole_and_the_scheduled_job_catches_up(new_database, 
             assert every_item(http, "/scorecards/cards/cutoffs/history")[: len(before)] == before
 
 
-def test_the_guides_backup_commands_fit_the_compose_files_postgres(tmp_path):
-    compose = (ROOT / "docker-compose.yml").read_text()
-    user, name = (re.search(f"POSTGRES_{v}: (.*)", compose)[1] for v in ("USER", "DB"))
-    guide = (ROOT / "docs/deployment.md").read_text()
-    backup, restore = re.findall("^docker compose exec -T postgres (.*)", guide, re.MULTILINE)
+def compose_environment(service):
+    compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
+    return compose["services"][service]["environment"]
+
+
+def test_compose_passes_on_every_setting_but_the_database():
+    passed = compose_environment("cutline")
+    for name in (f"CUTLINE_{field.upper()}" for field in Settings.model_fields):
+        if name != "CUTLINE_DATABASE_URL":
+            assert passed.get(name, "").startswith(f"${{{name}:-"), f"add {name} to the file"
+
+
+def guides_line(*words):
+    lines = (ROOT / "docs/deployment.md").read_text().replace("\\\n", "").splitlines()
+    return next(line for line in lines if all(word in line for word in words))
+
+
+# Stands in for the engine. Like Compose, it first needs the password, from the shell or from .env.
+DOCKER = """#!/bin/sh
+[ -n "$POSTGRES_PASSWORD" ] || grep -qs '^POSTGRES_PASSWORD=.' .env || exit 1
+[ "$1 $2 $3 $4" = "compose exec -T postgres" ] && shift 4 && exec "$@"
+"""
+
+
+def test_the_guides_backups_work_from_a_new_shell_and_a_failure_keeps_the_last_dump(tmp_path):
+    user, name = (compose_environment("postgres")[f"POSTGRES_{v}"] for v in ("USER", "DB"))
+    (tmp_path / "docker").write_text(DOCKER)
+    (tmp_path / "docker").chmod(0o755)
+    path = os.pathsep.join(
+        [str(tmp_path), str(Path(program("pg_dump")).parent), os.environ["PATH"]]
+    )
+    dump = tmp_path / "cutline.dump"
+
+    def succeeds(*words, **more):
+        env = {"PATH": path, "PGHOST": "127.0.0.1", "PGPORT": str(cluster.port), **more}
+        return not subprocess.run(guides_line(*words), shell=True, cwd=tmp_path, env=env).returncode
+
     with Cluster() as cluster:
         url = f"postgresql://{user}@127.0.0.1:{cluster.port}/{name}"
-        path = os.pathsep.join([str(Path(program("pg_dump")).parent), os.environ["PATH"]])
-        env = {"PATH": path, "PGHOST": "127.0.0.1", "PGPORT": str(cluster.port)}
         query(cluster.url, f"CREATE ROLE {user} LOGIN SUPERUSER")
         query(cluster.url, f"CREATE DATABASE {name}")
         with closing(Database(url)) as db:
             migrate(db)
             Lender(db).create(initial_cutoff=640)
-        subprocess.run(backup, shell=True, check=True, cwd=tmp_path, env=env)
+        assert succeeds("POSTGRES_PASSWORD=", "openssl")
+        assert succeeds("pg_dump", "CUTLINE_DATABASE_URL", CUTLINE_DATABASE_URL=url)
+        dump.unlink()
+        assert succeeds("docker compose", "pg_dump")
+        good = dump.read_bytes()
+
         query(cluster.url, f"DROP DATABASE {name} WITH (FORCE)")
+        assert not succeeds("docker compose", "pg_dump")
+        assert not succeeds("pg_dump", "CUTLINE_DATABASE_URL", CUTLINE_DATABASE_URL=url)
+        # With no URL, pg_dump would back up the user's default database.
+        assert not succeeds("pg_dump", "CUTLINE_DATABASE_URL", PGUSER="postgres")
+        assert dump.read_bytes() == good
+
         query(cluster.url, f"CREATE DATABASE {name}")
-        subprocess.run(restore, shell=True, check=True, cwd=tmp_path, env=env)
+        assert succeeds("docker compose", "pg_restore")
         with closing(Database(url)) as db:
             assert Lender(db).live == 640
 

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from cutline.errors import UnavailableError
 from cutline.operations import keys
 from cutline.operations.decisions import snapshot
-from cutline.operations.decisions.commit import Entry, commit_together, idempotency_of
+from cutline.operations.decisions.commit import Entry, commit_batch, commit_together, idempotency_of
 from cutline.operations.decisions.deciding import decide
 from cutline.operations.transaction import changing
 from cutline.store import postgres
@@ -19,7 +19,7 @@ from cutline.store.database import Database
 from cutline.store.migrate import migrate
 from tests.support.forwarder import Forwarder
 from tests.support.lender import Lender
-from tests.support.postgres import lock_waiters, query
+from tests.support.postgres import Cluster, lock_waiters, query
 from tests.support.tools import eventually
 
 UNUSUAL = {
@@ -120,3 +120,46 @@ def test_a_key_that_another_replica_is_committing_gives_that_replicas_answer(len
         again = threads.submit(commit_together, lender.db, [entry(lender, 700)])
         eventually(lambda: lock_waiters(postgres_url))
     assert again.result() == [first.decisions]
+
+
+@pytest.fixture(scope="module")
+def logged():
+    """A Postgres with its default logging, and a scorecard on it."""
+    with Cluster() as cluster, closing(Database(cluster.url)) as db:
+        migrate(db)
+        Lender(db).create(initial_cutoff=600)
+        yield cluster
+
+
+def private_entry(db, key, count=1):
+    live = snapshot.load(db, None).live_cutoff("cards")
+    application = {"score": 612.345, "application_id": "private-id", "reason_codes": ["private"]}
+    made = decide(live, [application] * count, db.now())
+    return Entry(made, "los", idempotency_of(f"private-{key}", {}))
+
+
+def store_singly(db, entry):
+    return commit_together(db, [entry])[0]
+
+
+@pytest.mark.parametrize("store", [store_singly, commit_batch])
+@pytest.mark.parametrize("trouble", ["replay", "locked table", "locked key"])
+def test_no_applicants_data_reaches_the_log_of_postgres(logged, store, trouble):
+    key, start = f"{store.__name__} {trouble}", logged.log_path.stat().st_size
+    impatient = Database(f"{logged.url}?options=-clock_timeout%3D50")
+    with closing(impatient) as db, psycopg.connect(logged.url) as other:
+        first, again = private_entry(db, key), private_entry(db, key)
+        assert store(db, first) == first.decisions
+        if trouble == "replay":
+            assert store(db, again) == first.decisions
+        else:
+            other.execute(
+                "LOCK decisions" if trouble == "locked table" else "DELETE FROM decisions"
+            )
+            with pytest.raises(UnavailableError):
+                store(db, again)
+            other.rollback()
+    log = logged.log_path.read_bytes()[start:].decode()
+    assert ("lock timeout" in log) == (trouble != "replay")
+    assert "private" not in log
+    assert "612.345" not in log

@@ -87,6 +87,7 @@ class Cluster:
         self._postgres = program("postgres")
         self._folder, self._settings, self.port = unprivileged_folder(), settings, free_port()
         self.url = f"postgresql://postgres@127.0.0.1:{self.port}/postgres"
+        self.log_path = self._folder / "postgres.log"
         subprocess.run(
             [*create, "-D", "data", "--no-sync"],
             cwd=self._folder,
@@ -108,12 +109,13 @@ class Cluster:
     def start(self):
         settings = ["listen_addresses=127.0.0.1", "unix_socket_directories=", *self._settings]
         command = [self._postgres, "-D", "data", "-p", str(self.port)]
-        self._process = subprocess.Popen(
-            command + [f"--{setting}" for setting in settings],
-            cwd=self._folder,
-            stderr=subprocess.DEVNULL,
-            **UNPRIVILEGED,
-        )
+        with self.log_path.open("ab") as log:
+            self._process = subprocess.Popen(
+                command + [f"--{setting}" for setting in settings],
+                cwd=self._folder,
+                stderr=log,
+                **UNPRIVILEGED,
+            )
         eventually(lambda: answers(self.url))
 
     def kill(self):

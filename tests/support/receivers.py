@@ -16,7 +16,15 @@ class _Webhook(BaseHTTPRequestHandler):
     def do_POST(self):
         body, status = self.rfile.read(int(self.headers["Content-Length"])), self.server.status
         (self.server.received if status == 200 else self.server.refused).append(json.loads(body))
+        self._answer(status)
+
+    def do_GET(self):
+        """Where a redirect leads, as to a sign-in page."""
+        self._answer(200)
+
+    def _answer(self, status):
         self.send_response(status)
+        self.send_header("Location", "/sign-in")
         self.send_header("Content-Length", "2")
         self.end_headers()
         self.wfile.write(b"ok")

@@ -42,6 +42,7 @@ def run_server(host: str, port: int, workers: int) -> None:
         workers=workers,
         root_path=settings.path_prefix,
         lifespan="on",
+        http="cutline.api.header_limit:LimitedHeaders",
         ws="none",
         log_config=None,
         access_log=False,

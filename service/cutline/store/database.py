@@ -18,6 +18,7 @@ class Database:
         self.now = now or partial(datetime.now, UTC)
         self._engine = dialects.create_engine(url)
         self.address = dialects.address(url)
+        self.file = dialects.file_of(self._engine)
 
     def close(self) -> None:
         self._engine.dispose()

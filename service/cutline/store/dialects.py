@@ -3,7 +3,9 @@
 from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from datetime import datetime
+from pathlib import Path
 from typing import Any, TypeAlias
+from urllib.parse import unquote, urlsplit
 
 import sqlalchemy as sa
 from pydantic_core import from_json, to_json
@@ -44,6 +46,14 @@ def address(database_url: str) -> str:
     if postgres_urls.SCHEME.match(database_url):
         return postgres_urls.address(database_url)
     return database_url.partition("?")[0]
+
+
+def file_of(engine: sa.Engine) -> Path | None:
+    """SQLite's file, which connecting would create. None for Postgres."""
+    name = engine.url.database
+    if engine.dialect.name != "sqlite" or not name:
+        return None
+    return Path(unquote(urlsplit(name).path) if "uri" in engine.url.query else name)
 
 
 def _json_text(value: object) -> str:

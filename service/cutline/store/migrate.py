@@ -28,6 +28,17 @@ def _scripts() -> Path:
     return installed if installed.exists() else package.parents[1] / "migrations"
 
 
+def is_set_up(db: Database) -> bool:
+    """Whether Cutline's tables are there. It creates nothing, not even SQLite's file."""
+    if db.file is not None and not db.file.exists():
+        return False
+    try:
+        with db.read() as connection:
+            return sa.inspect(connection).has_table(tables.change_stamp.name)
+    except sa.exc.DBAPIError as error:
+        raise _refusal(error) from None
+
+
 def migrate(db: Database) -> str:
     """Upgrade in one transaction, one process at a time. Returns the schema's revision.
 

@@ -13,6 +13,7 @@ import psycopg
 import sqlalchemy as sa
 
 from cutline.errors import UnavailableError
+from cutline.store import postgres_hosts
 from cutline.store.tables import decisions
 
 # A writer that falls silent for this long is dropped by Postgres, and its locks with it.
@@ -75,6 +76,7 @@ def create_engine(options: dict[str, Any], **pool: Any) -> sa.Engine:
         isolation_level="READ COMMITTED",
         **pool,
     )
+    sa.event.listen(engine, "do_connect", lambda *given: postgres_hosts.connect(**given[-1]))
     sa.event.listen(engine, "connect", _listen_for_warnings)
     return engine
 

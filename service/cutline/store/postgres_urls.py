@@ -24,9 +24,14 @@ _DEFAULTS = {
 }
 _VARIABLES = {"connect_timeout": "PGCONNECT_TIMEOUT", "application_name": "PGAPPNAME"}
 
+_UNREADABLE = (
+    "CUTLINE_DATABASE_URL is not a URL that libpq can read: check the names of its options, and "
+    "percent-encode any @, /, ? or % in its password or its database's name"
+)
+
 
 def connection_options(url: str) -> dict[str, Any]:
-    url = "postgresql://" + url.partition("://")[2]
+    url = "postgresql://" + _with_one_at_sign(url.partition("://")[2])
     given = _as_libpq_reads(url)
     if given is None:
         given = _as_sqlalchemy_reads(url)
@@ -42,6 +47,17 @@ def address(url: str) -> str:
     options = connection_options(url)
     user, host, port, name = (options.get(k, "") for k in ("user", "host", "port", "dbname"))
     return f"postgresql://{user and f'{user}@'}{host}{port and f':{port}'}/{name}"
+
+
+def _with_one_at_sign(rest: str) -> str:
+    """Encodes a bare @ in the user or password, whose tail would otherwise pass for the host."""
+    keywords = "|".join(option.keyword.decode() for option in psycopg.pq.Conninfo.get_defaults())
+    before_options = re.split(rf"\?(?:{keywords})=", rest, maxsplit=1)[0]
+    credentials = before_options.rpartition("@")[0]
+    # After a / or a ?, the last @ may as well belong to the database's name.
+    if re.search("@.*[/?]", credentials, re.DOTALL):
+        raise InputError(_UNREADABLE)
+    return rest.replace("@", "%40", credentials.count("@"))
 
 
 def _as_libpq_reads(url: str) -> dict[str, Any] | None:
@@ -65,7 +81,4 @@ def _as_sqlalchemy_reads(url: str) -> dict[str, Any]:
         return conninfo_to_dict(make_conninfo(**options))
     except (sa.exc.ArgumentError, psycopg.ProgrammingError, ValueError, TypeError):
         # Not the parser's own words, which quote the URL and so its password.
-        raise InputError(
-            "CUTLINE_DATABASE_URL is not a URL that libpq can read: check the names of its "
-            "options, and percent-encode any @, / or % in its password"
-        ) from None
+        raise InputError(_UNREADABLE) from None
