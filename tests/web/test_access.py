@@ -8,7 +8,7 @@ from cutline.operations import keys
 from cutline.store.database import Database
 from cutline.store.scorecards import NamedScorecard
 from cutline.web.app import PAGES
-from cutline.web.settings_form import version_of
+from cutline.web.settings_form import texts_of, version_of
 from tests.support.books import cohort, every_item, ok
 from tests.support.postgres import Cluster
 from tests.support.servers import Server
@@ -41,6 +41,7 @@ ROUTES = {
     ("GET", CARD + "/backtest"): (READERS, 200),
     ("GET", CARD + "/changes"): (READERS, 200),
     ("GET", CARD + "/publications/{id}"): (READERS, 200),
+    ("GET", CARD + "/day"): (READERS, 200),
     ("GET", CARD + "/outcomes"): (READERS, 200),
     ("GET", CARD + "/settings"): (READERS, 200),
     ("GET", CARD + "/report"): (READERS, 200),
@@ -52,6 +53,7 @@ ROUTES = {
     ("POST", "/new"): (ADMINS, 303),
     ("GET", "/decisions"): (READERS, 200),
     ("GET", "/decisions/{decision_id}"): (READERS, 200),
+    ("GET", "/decisions.csv"): (READERS, 200),
     ("GET", "/study"): (READERS, 200),
     ("POST", "/study"): (READERS, 200),
     ("GET", "/upload"): (REPORTERS, 200),
@@ -94,7 +96,8 @@ class Walk:
             file = as_csv(cohort("2021-01", 660))
         elif route.endswith("/settings"):
             stored = NamedScorecard(**ok(self.site.http.get(f"/scorecards/{self.name}")))
-            fields = {"group": "decisions", "version": version_of(stored), "refer_margin": 5}
+            version = version_of("decisions", texts_of(stored))
+            fields = {"group": "decisions", "version": version, "refer_margin": 5}
         elif "/outcomes/" in route:
             fields |= {"from": "2020-12", "to": "2020-12"}
         elif route == "/study":

@@ -1,4 +1,5 @@
 import math
+import re
 from datetime import UTC, datetime
 from itertools import pairwise
 from uuid import UUID, uuid4
@@ -16,6 +17,7 @@ from tests.web.visitors import (
     charts,
     decide,
     heights,
+    link_in,
     live,
     reviewed_scorecard,
     signed_in,
@@ -88,6 +90,14 @@ def test_a_book_of_one_cohort_is_backtested_from_its_initial_cutoff(site, admin)
     name = new_scorecard(site.http, initial_cutoff=600)
     ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": cohort("2022-01", 640)}))
     assert "a cutoff held at 600" in words(admin.get(at(name, "/backtest")))
+
+
+def test_other_costs_leave_the_fixed_cutoff_and_the_headline_as_they_were(admin):
+    first = admin.get(f"{DEMO}/backtest")
+    other = admin.get(f"{DEMO}/backtest" + link_in(first, "See what happens at other costs"))
+    [before, after] = (re.search("Would a moving.*?Strategy", words(p))[0] for p in (first, other))
+    assert after == before
+    assert "Cutoff held" + " 660" * 7 in words(other)
 
 
 def test_a_decision_leads_to_the_counts_as_they_were_before_a_restatement(site, admin):
@@ -173,13 +183,13 @@ def test_an_expiry_is_read_as_utc(site, admin):
 @pytest.mark.parametrize(
     ("fields", "message"),
     [
-        ({"cutoff": "nan"}, "cutoff: "),
-        ({"cutoff": ""}, "cutoff: is required"),
+        ({"cutoff": "nan"}, "New cutoff: give a number"),
+        ({"cutoff": ""}, "New cutoff: this is required"),
         ({"cutoff": "9999"}, "outside the scorecard's scores"),
         ({"cutoff": ["600", "700"]}, "cutoff: it is given twice"),
-        ({"reason": "  "}, "reason: is required"),
+        ({"reason": "  "}, "Reason: this is required"),
         ({"expires_at": "2001-01-01T00:00"}, "this time has passed"),
-        ({"expires_at": "2101-02-31T00:00"}, "expires_at: "),
+        ({"expires_at": "2101-02-31T00:00"}, "Expires (UTC): "),
         ({"colour": "red"}, "colour: is not a known field"),
     ],
 )
@@ -282,7 +292,7 @@ def test_a_score_that_separates_nothing_gets_no_recommendation(admin):
 
 def test_a_refused_file_keeps_what_was_typed(admin):
     response = submit(admin, "/dashboard/study", b"fico,bad\n1,0\n2,1\n", cutoffs="640, 660")
-    assert "score_column" in words(response, 422)
+    assert "Score column" in words(response, 422)
     assert 'value="640, 660"' in response.text
 
 

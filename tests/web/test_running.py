@@ -10,41 +10,29 @@ import psutil
 import pytest
 
 from cutline.operations import job
+from cutline.operations.live import overrides
+from cutline.operations.live.settings import put
 from cutline.store.database import Database
 from cutline.web.settings_form import GROUPS
 from tests.shared_data import shared
-from tests.support.books import cohort, every_item, new_scorecard, ok
+from tests.support.books import SETTINGS, Clock, cohort, every_item, new_scorecard, ok
 from tests.support.servers import Server
 from tests.web.visitors import (
     at,
     decide,
+    faults,
     form_in,
+    go_ahead,
+    link_in,
     live,
     reviewed_scorecard,
+    save,
+    settings_of,
+    steady_scorecard,
     submit,
     token_in,
     words,
 )
-
-
-def save(client, name, group, **typed):
-    """Sends one of the settings forms as a browser would, with every field that it holds."""
-    form = form_in(client.get(at(name, "/settings")), f'name="group" value="{group}"')
-    changed = {field.replace("__", "."): text for field, text in typed.items()}
-    return client.post(at(name, "/settings"), data=form | changed, follow_redirects=True)
-
-
-def settings_of(site, name):
-    return ok(site.http.get(f"/scorecards/{name}"))
-
-
-def steady_scorecard(site, **settings):
-    """Two years in which 640 is the cheapest cutoff, and 15,000 loans are booked a month."""
-    name = new_scorecard(site.http, **{"initial_cutoff": 600} | settings)
-    months = [f"{year}-{month:02}" for year in (2019, 2020) for month in range(1, 13)]
-    rows = [row for month in months for row in cohort(month, 640, accounts=1000)]
-    ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
-    return name
 
 
 def test_the_first_screen_gives_the_reports_recommendation_in_the_lenders_own_money(site, admin):
@@ -69,7 +57,7 @@ def test_the_first_screen_gives_the_reports_recommendation_in_the_lenders_own_mo
 def test_prospers_raw_tape_becomes_a_scorecard_once_its_bad_statuses_are_named(site, admin):
     tape, name = shared("data/prosper_tape.csv").read_bytes(), f"prosper-{uuid4().hex[:8]}"
     refusal = submit(admin, "/dashboard/report", tape, cutoff=640)
-    assert "bad_value" in words(refusal, 422)
+    assert "Bad value" in words(refusal, 422)
     form = form_in(refusal, 'name="cutoff"') | {"bad_value": "Chargedoff|Defaulted"}
     del form["file"]
     report = admin.post("/dashboard/report", data=form, files={"file": ("a.csv", tape)})
@@ -106,22 +94,6 @@ def test_guardrails_are_set_and_cleared_and_hold_a_new_strategys_move(site, admi
     )
 
 
-def test_a_bad_setting_is_explained_and_keeps_what_was_typed(site, admin):
-    name = new_scorecard(site.http)
-    refusal = save(admin, name, "guardrails", guardrails__floor="700", guardrails__ceiling="600")
-    assert "floor is above ceiling" in words(refusal, 422)
-    assert 'value="700"' in refusal.text
-    assert "give a whole number" in words(save(admin, name, "method", horizon_months="1.5"), 422)
-
-
-def test_a_form_left_open_cannot_undo_a_colleagues_change(site, admin):
-    name = new_scorecard(site.http)
-    form = form_in(admin.get(at(name, "/settings")), 'name="group" value="guardrails"')
-    ok(site.http.put(f"/scorecards/{name}", json={"guardrails": {"floor": 560}}))
-    assert "changed after this page" in words(admin.post(at(name, "/settings"), data=form), 409)
-    assert settings_of(site, name)["guardrails"]["floor"] == 560
-
-
 def test_new_costs_reach_the_cutoff_when_a_review_is_asked_for(site, admin):
     name = reviewed_scorecard(site, live_strategy="annual")
     save(admin, name, "costs", costs__default_loss="40")
@@ -134,9 +106,9 @@ def test_a_test_share_shows_its_cost_before_it_is_turned_on(site, admin):
     priced = save(admin, name, "test_share", test_share__rate="10", test_share__points="20")
     [band] = [row for row in cohort("2020-01", 640, accounts=1000) if row["band_lower"] == 620]
     cost = 0.1 * 12 * (20 * band["bads"] - band["goods"])
-    assert f"Expected cost a year {cost:.0f} More loans a year 1,200" in words(priced)
+    assert f"should cost {cost:.0f} a year. It accepts 1,200 more loans a year" in words(priced)
     assert settings_of(site, name)["test_share"] is None
-    admin.post(at(name, "/settings"), data=form_in(priced, 'name="priced"') | {"priced": "true"})
+    go_ahead(admin, priced)
     assert settings_of(site, name)["test_share"] == {"rate": 0.1, "points": 20}
     save(admin, name, "test_share", test_share__rate="")
     assert settings_of(site, name)["test_share"] is None
@@ -148,9 +120,9 @@ def test_an_archived_scorecard_leaves_the_list_and_can_be_restored(site, admin):
     def is_listed(**query):
         return name in words(admin.get("/dashboard", params={"after": name[:-1], **query}))
 
-    assert "is archived" in words(save(admin, name, "archive", archived="true"))
+    assert "is archived" in words(go_ahead(admin, save(admin, name, "archive")))
     assert (is_listed(), is_listed(archived=True)) == (False, True)
-    save(admin, name, "archive", archived="false")
+    save(admin, name, "archive")
     assert decide(site, name, 650)["cutoff"] == 600
 
 
@@ -216,6 +188,38 @@ def test_referrals_can_be_listed_in_the_api_the_export_and_the_dashboard(site, a
     said = words(admin.get("/dashboard/decisions", params=query))
     assert re.findall(r"scored-\w+", said) == referred[::-1]
     assert site.http.get("/decisions", params={"decision": "referred"}).status_code == 422
+
+
+def test_the_log_counts_and_exports_what_is_filtered(site, admin):
+    name = reviewed_scorecard(site)
+    applications = [{"score": score} for score in [550] * 70 + [700] * 5]
+    ok(site.http.post("/decision/batch", json={"scorecard": name, "applications": applications}))
+    query = {"scorecard": name, "decision": "decline", "from": "2020-01-01"}
+    first = admin.get("/dashboard/decisions", params=query)
+    last = admin.get("/dashboard/decisions" + link_in(first, "Earlier decisions"))
+    assert "Export as CSV Decided (UTC)" in words(last)
+    exported = admin.get(link_in(last, "Export as CSV")).text
+    assert exported == site.http.get("/decisions.csv", params=query).text
+    assert len(exported.splitlines()) == 71
+
+
+def test_a_day_shows_each_cutoff_that_was_live_in_it_and_why(site, admin):
+    name, clock = f"card-{uuid4().hex[:8]}", Clock("2023-03-01T09:00")
+    with closing(Database(site.database_url, clock)) as db:
+        put(db, name, SETTINGS | {"initial_cutoff": 600}, "ann")
+        for time, cutoff in [("2023-03-05T23:59", 640), ("2023-03-09T00:00", 660)]:
+            clock.set(time)
+            overrides.override(db, name, "bob", cutoff, f"reason {cutoff}", None)
+
+    def on(day):
+        return admin.get(at(name, "/day"), params={"day": day})
+
+    assert "On 2023-02-28 there was no live cutoff" in words(on("2023-02-28"))
+    assert "the cutoff was 600, and then 640 ." in words(on("2023-03-05"))
+    said = words(on("2023-03-08"))
+    assert "the cutoff was 640 ." in said
+    assert "from 2023-03-05 23:59 UTC reason 640 Override. By bob." in said
+    assert faults(on("2199-01-01")) == {"day": "This day has not come yet."}
 
 
 def test_this_months_approval_rate_comes_from_the_decisions_made(site, admin):

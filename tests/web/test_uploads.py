@@ -1,6 +1,6 @@
 from tests.shared_data import DATA
 from tests.support.books import new_scorecard, ok
-from tests.web.visitors import submit, words
+from tests.web.visitors import form_in, submit, words
 
 CASES = DATA / "cases"
 TAPE = (CASES / "default-date.csv").read_bytes()
@@ -9,8 +9,8 @@ TAPE = (CASES / "default-date.csv").read_bytes()
 def test_a_refusal_fills_in_the_likeliest_columns_and_a_preview_stores_nothing(site, admin):
     name = new_scorecard(site.http)
     refused = submit(admin, "/dashboard/upload", TAPE, scorecard=name, as_of="2024-01")
-    assert "month_column=booked" in words(refused, 422)
-    assert 'name="month_column" type="text" value="booked"' in refused.text
+    assert "“Month column” = booked" in words(refused, 422)
+    assert form_in(refused, 'name="month_column"')["month_column"] == "booked"
 
     fields = {"scorecard": name, "as_of": "2024-01", "month_column": "booked"}
     said = words(submit(admin, "/dashboard/upload", TAPE, dry_run="true", **fields))

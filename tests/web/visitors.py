@@ -34,6 +34,23 @@ def form_in(response, marked_by):
     return fields
 
 
+def faults(response):
+    """By field, what is said beside it."""
+    found = re.findall(r'id="([^"]*)-fault">(.*?)</p>', response.text, re.DOTALL)
+    return {field: html.unescape(text) for field, text in found}
+
+
+def go_ahead(client, asking):
+    """Presses the button under the question that a page asks."""
+    button = re.search(r'name="confirmed" value="(\w+)" formaction="([^"]*)"', asking.text)
+    form = form_in(asking, 'name="confirmed"') | {"confirmed": button[1]}
+    return client.post(button[2], data=form, follow_redirects=True)
+
+
+def link_in(response, text):
+    return html.unescape(re.search(f'href="([^"]*)"[^>]*>{text}', response.text)[1])
+
+
 def token_in(response):
     return re.search(r'name="csrf_token" value="(\w+)"', response.text)[1]
 
@@ -101,3 +118,23 @@ def live(server, name):
 
 def decide(server, name, score, **more):
     return ok(server.http.post("/decision", json={"scorecard": name, "score": score, **more}))
+
+
+def save(client, name, group, **typed):
+    """Sends one of the settings forms as a browser would, with every field that it holds."""
+    form = form_in(client.get(at(name, "/settings")), f'name="group" value="{group}"')
+    changed = {field.replace("__", "."): text for field, text in typed.items()}
+    return client.post(at(name, "/settings"), data=form | changed, follow_redirects=True)
+
+
+def settings_of(site, name):
+    return ok(site.http.get(f"/scorecards/{name}"))
+
+
+def steady_scorecard(site, **settings):
+    """Two years in which 640 is the cheapest cutoff, and 15,000 loans are booked a month."""
+    name = new_scorecard(site.http, **{"initial_cutoff": 600} | settings)
+    months = [f"{year}-{month:02}" for year in (2019, 2020) for month in range(1, 13)]
+    rows = [row for month in months for row in cohort(month, 640, accounts=1000)]
+    ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
+    return name

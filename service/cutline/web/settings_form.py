@@ -31,7 +31,7 @@ class Setting:
 
     def value(self, text: str) -> object:
         if not text and self.required:
-            raise InputError(f"{self.label}: it is required")
+            raise InputError(f"{self.name}: is required")
         if not text or self.kind == "text":
             return text or None
         if self.kind == "flag":
@@ -44,7 +44,7 @@ class Setting:
             return int(text) if self.kind == "whole" else float(text)
         except ValueError:
             wanted = {"whole": "a whole number", "numbers": "numbers joined by commas"}
-            raise InputError(f"{self.label}: give {wanted.get(self.kind, 'a number')}") from None
+            raise InputError(f"{self.name}: give {wanted.get(self.kind, 'a number')}") from None
 
 
 def _either(no: str, yes: str) -> tuple[tuple[str, str], ...]:
@@ -156,18 +156,18 @@ def strategy_choices(custom: Iterable[str] = ()) -> list[tuple[str, str]]:
     return [(name, f"{name}: {what}") for name, what in described.items()]
 
 
-def version_of(card: NamedScorecard) -> str:
-    """A form carries this, so that one left open cannot undo a colleague's change."""
-    return hashlib.sha256(card.model_dump_json().encode()).hexdigest()[:16]
+def version_of(group: str, texts: Mapping[str, str]) -> str:
+    """A form carries this, so that one left open cannot undo a colleague's change unseen."""
+    return hashlib.sha256(repr([texts[s.name] for s in GROUPS[group]]).encode()).hexdigest()[:16]
 
 
-def changes_in(settings: tuple[Setting, ...], typed: Mapping[str, str]) -> dict[str, Any]:
-    """The form's fields as the body of a PUT. An empty one clears its setting."""
+def changes_in(settings: Iterable[Setting], typed: Mapping[str, str]) -> dict[str, Any]:
+    """These fields as the body of a PUT. An empty one clears its setting."""
     changes: dict[str, Any] = {}
     for setting in settings:
         group, _, field = setting.name.rpartition(".")
         value = setting.value(typed.get(setting.name, "").strip())
         (changes.setdefault(group, {}) if group else changes)[field] = value
-    if "test_share" in changes and changes["test_share"]["rate"] is None:
+    if "test_share" in changes and not typed.get("test_share.rate"):
         changes["test_share"] = None
     return changes

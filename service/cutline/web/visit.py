@@ -2,7 +2,7 @@
 
 import asyncio
 import dataclasses
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar, TypeVarTuple
@@ -21,6 +21,7 @@ from cutline.store.keys import ApiKey, Role
 from cutline.validation import options_from_text, validated
 from cutline.web import cookies
 from cutline.web.addresses import DASHBOARD, prefix_of
+from cutline.web.forms import Forms, Question
 from cutline.worker.backpressure import DatabaseThreads
 from cutline.worker.worker import Worker
 
@@ -89,8 +90,26 @@ class View:
         return reading(self.db, self.scorecard)
 
     def page(self, template: str, status: int = 200, /, **context: object) -> Response:
-        shared = {"visit": self, "ROOT": self.root, "values": dict(self.fields), "error": None}
-        return HTMLResponse(_TEMPLATES.get_template(template).render(shared | context), status)
+        shared = {
+            "visit": self,
+            "ROOT": self.root,
+            "values": dict(self.fields),
+            "error": None,
+            "question": None,
+        }
+        forms = Forms(dict(self.fields), self.path if self.method == "POST" else None)
+        context, render = shared | context, _TEMPLATES.get_template(template).render
+        if refusal := str(context["error"] or ""):
+            render(context, forms=forms, error=refusal)
+            context["error"] = forms.place(refusal)
+        return HTMLResponse(render(context, forms=forms), status)
+
+    def unanswered(self, consequences: Sequence[str], button: str) -> Question | None:
+        """The question to ask before an action, unless the form has just answered it."""
+        question = Question(consequences, button)
+        return (
+            question if consequences and ("confirmed", question.answer) not in self.fields else None
+        )
 
     def redirect(self, path: str, **query: str) -> Response:
         return RedirectResponse(f"{self.root}{path}{'?' if query else ''}{urlencode(query)}", 303)

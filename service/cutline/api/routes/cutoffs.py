@@ -5,7 +5,6 @@ from typing import Annotated
 from fastapi import Query
 from pydantic import Field
 
-from cutline.api.downloads import CsvResponse
 from cutline.api.queries import PageQuery, RecordId, ScorecardName
 from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs
 from cutline.operations import exports, history, job
@@ -18,6 +17,7 @@ from cutline.store import reviews
 from cutline.store.pages import Page
 from cutline.store.publications import Publication
 from cutline.store.reviews import JobRun, StoredReview
+from cutline.transport.downloads import CsvResponse
 
 router = keyed_router("Cutoffs", "/scorecards/{name}")
 

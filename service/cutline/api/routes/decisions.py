@@ -6,7 +6,6 @@ from uuid import UUID
 from fastapi import Query, Response
 from fastapi.concurrency import run_in_threadpool
 
-from cutline.api.downloads import CsvResponse
 from cutline.api.queries import PageQuery
 from cutline.api.routing import TheDatabase, TheWorker, keyed_router, needs
 from cutline.errors import NotFoundError
@@ -15,6 +14,7 @@ from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.store import decisions
 from cutline.store.decisions import Decision
 from cutline.store.pages import Page
+from cutline.transport.downloads import CsvResponse
 from cutline.worker import reads
 
 router = keyed_router("Decisions")

@@ -43,7 +43,7 @@ class Settled(Record):
 def confirm(db: Database, name: str, actor: str, choice: CohortChoice) -> Settled:
     """A move that waited only for this goes live."""
     with changing(db, name, actor) as tx:
-        cohorts = [cohort for cohort in _chosen(tx, choice) if cohort.key in tx.suspects]
+        cohorts = [cohort for cohort in chosen(tx, choice) if cohort.key in tx.suspects]
         if not cohorts:
             raise ConflictError("none of these cohorts is suspect")
         reasons = {cohort.revision_key: choice.reason for cohort in cohorts}
@@ -58,13 +58,13 @@ def withdraw(db: Database, name: str, actor: str, choice: CohortChoice) -> Settl
     with changing(db, name, actor) as tx:
         cohorts = [
             replace(c, goods=0 * c.goods, bads=0 * c.bads, revision=c.revision + 1)
-            for c in _chosen(tx, choice)
+            for c in chosen(tx, choice)
         ]
         add_revisions(tx, cohorts, withdrawn=choice.reason)
         return _settle(tx, "outcomes_withdrawn", cohorts, choice)
 
 
-def _chosen(tx: Transaction, choice: CohortChoice) -> list[Cohort]:
+def chosen(tx: Transaction, choice: CohortChoice) -> list[Cohort]:
     if not (choice.first or choice.last or choice.horizon_months or choice.cohorts):
         if not tx.suspects:
             raise ConflictError("no cohort is suspect: give from and to, or cohorts")

@@ -34,6 +34,8 @@ def backtest(view: View) -> Response:
     for result in answer.results:
         by_strategy.setdefault(result.strategy, []).append(result)
     ratios_run = [result.cost_ratio for result in by_strategy["static"]]
+    # The scorecard's own ratio stays exact, so that the headline does.
+    spread = [own_ratio if m == 1 else float(f"{own_ratio * m:.4g}") for m in _MULTIPLES]
     return view.page(
         "backtest.html",
         **context,
@@ -41,7 +43,7 @@ def backtest(view: View) -> Response:
         options=options,
         by_strategy=by_strategy,
         ratios=ratios_run,
-        spread=", ".join(formats.score(float(f"{own_ratio * m:.4g}")) for m in _MULTIPLES),
+        spread=", ".join(map(formats.score, spread)),
         nearest=min(ratios_run, key=lambda ratio: abs(ratio - own_ratio)),
         chart=book_charts.savings(by_strategy),
     )

@@ -5,16 +5,17 @@ from uuid import UUID
 
 from fastapi import Response
 
-from cutline.errors import NotFoundError
-from cutline.operations import tracing
+from cutline.errors import InputError, NotFoundError
+from cutline.operations import exports, tracing
 from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.operations.transaction import reading
 from cutline.policy.fields import ShortText
 from cutline.store import decisions, scorecards
 from cutline.store.pages import Paging
+from cutline.transport.downloads import CsvResponse
 from cutline.web import book_charts
-from cutline.web.routing import Pages
-from cutline.web.visit import View
+from cutline.web.routing import Pages, threaded
+from cutline.web.visit import View, Visit
 
 pages = Pages()
 
@@ -27,8 +28,13 @@ class _LookUp(DecisionFilter):
 
 @pages.apart("GET", "/decisions", "read")
 def look_up(view: View) -> Response:
-    asked = view.asks(_LookUp)
-    selection, paging = selection_of(view.db, asked), Paging(_DECISIONS_A_PAGE, asked.after)
+    with view.db.read() as connection:
+        names = scorecards.names(connection)
+    try:
+        asked = view.asks(_LookUp)
+        selection, paging = selection_of(view.db, asked), Paging(_DECISIONS_A_PAGE, asked.after)
+    except InputError as error:
+        return view.page("decisions.html", error.status, error=error, names=names)
     typed = asked.application_id
     with view.db.read() as connection:
         # As typed, and then without the spaces that come with a pasted id.
@@ -37,10 +43,22 @@ def look_up(view: View) -> Response:
             found = decisions.page(connection, selection, paging, newest_first=True)
             if found.items:
                 break
-        names = scorecards.names(connection)
     if typed and len(found.items) == 1 and asked.after is None:
         return view.redirect(f"/decisions/{found.items[0]['id']}")
-    return view.page("decisions.html", found=found, names=names)
+    matched = asked.model_copy(update={"application_id": selection.application_id, "after": None})
+    return view.page(
+        "decisions.html",
+        found=found,
+        names=names,
+        filters=matched.model_dump(by_alias=True, exclude_none=True),
+    )
+
+
+@pages.get("/decisions.csv", "read")
+@threaded
+def export(visit: Visit) -> Response:
+    selection = selection_of(visit.db, visit.asks(DecisionFilter))
+    return CsvResponse(exports.decisions_csv(visit.db, selection), filename="decisions.csv")
 
 
 @pages.apart("GET", "/decisions/{decision_id}", "read")

@@ -7,6 +7,7 @@ from typing import Literal
 
 from fastapi import Response
 
+from cutline.display import formats
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
 from cutline.operations.outcomes import suspects
 from cutline.operations.outcomes.suspects import CohortChoice, NamedCohort
@@ -15,6 +16,7 @@ from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fields import Record
 from cutline.policy.months import format_month
 from cutline.validation import options_from_text
+from cutline.web.forms import Question
 from cutline.web.pages.heading import heading
 from cutline.web.routing import Pages
 from cutline.web.visit import View
@@ -69,7 +71,12 @@ def _version(cohorts: list[NamedCohort]) -> str:
     return hashlib.sha256(repr(cohorts).encode()).hexdigest()[:16]
 
 
-def _page(view: View, error: CutlineError | None = None, done: str | None = None) -> Response:
+def _page(
+    view: View,
+    error: CutlineError | None = None,
+    done: str | None = None,
+    question: Question | None = None,
+) -> Response:
     with view.reading() as tx:
         cohorts = sorted(tx.book, key=lambda cohort: (-cohort.month, cohort.horizon_months))
         months = [_month(tx, list(group)) for _, group in groupby(cohorts, lambda c: c.month)]
@@ -77,7 +84,8 @@ def _page(view: View, error: CutlineError | None = None, done: str | None = None
             "outcomes.html",
             error.status if error else 200,
             **heading(tx),
-            error=error and str(error),
+            error=error,
+            question=question,
             done=done,
             months=months,
             version=_version(_suspect_cohorts(tx)),
@@ -102,16 +110,31 @@ def withdraw(view: View) -> Response:
 def _settle(view: View, done: str) -> Response:
     act = suspects.confirm if done == "confirmed" else suspects.withdraw
     try:
-        act(view.db, view.scorecard, view.actor, _choice(view))
+        choice = _choice(view)
+        if done == "withdrawn" and (question := view.unanswered(_loss(view, choice), "Withdraw")):
+            return _page(view, question=question)
+        act(view.db, view.scorecard, view.actor, choice)
     except (InputError, ConflictError, NotFoundError) as error:
         return _page(view, error)
     return view.redirect(f"/scorecards/{view.scorecard}/outcomes", done=done)
 
 
+def _loss(view: View, choice: CohortChoice) -> list[str]:
+    """What withdrawing more than one month takes out of use."""
+    with view.reading() as tx:
+        months = sorted({format_month(cohort.month) for cohort in suspects.chosen(tx, choice)})
+        in_use = len({cohort.month for cohort in tx.book})
+    said = (
+        f"This takes {len(months)} of the {in_use} months out of use: "
+        f"{formats.month_spans(months)}. Reviews without them may move the cutoff"
+    )
+    return [said] if len(months) > 1 else []
+
+
 def _choice(view: View) -> CohortChoice:
     """A range of months, or else the suspect months that were ticked."""
     ticked = {text for name, text in view.fields if name == "month"}
-    rest = [pair for pair in view.fields if pair[0] not in ("month", "version")]
+    rest = [pair for pair in view.fields if pair[0] not in ("month", "version", "confirmed")]
     choice = options_from_text(CohortChoice, rest)
     if choice.first and choice.last:
         return choice

@@ -1,16 +1,19 @@
 """Changing a scorecard's settings, through the same operation as a PUT."""
 
-from typing import Literal
+from collections.abc import Iterator, Mapping
+from typing import Any, Literal
 
 from fastapi import Response
 
+from cutline.display import formats
 from cutline.errors import ConflictError, CutlineError, InputError
 from cutline.operations import analysis
 from cutline.operations.live import moves
 from cutline.operations.live.settings import put
+from cutline.operations.transaction import Transaction
 from cutline.policy.fields import Record
-from cutline.policy.live.test_share import TestShareCost
 from cutline.policy.scorecard.settings import TestShare
+from cutline.store import keys
 from cutline.store.proposals import Proposal
 from cutline.validation import validated
 from cutline.web import settings_form
@@ -26,6 +29,10 @@ class _Done(Record):
     done: Literal["saved"] | None = None
 
 
+class _Share(Record):
+    test_share: TestShare
+
+
 @pages.apart("GET", "/scorecards/{name}/settings", "read")
 def settings(view: View) -> Response:
     return _page(view, done=view.asks(_Done).done)
@@ -33,24 +40,12 @@ def settings(view: View) -> Response:
 
 @pages.apart("POST", "/scorecards/{name}/settings", "admin")
 def change(view: View) -> Response:
-    typed = dict(view.fields)
     try:
-        if typed.get("group") not in GROUPS:
-            raise InputError(f"group: it is not one of {', '.join(GROUPS)}")
-        changes = settings_form.changes_in(GROUPS[typed["group"]], typed)
         with view.reading() as tx:
-            if typed.get("version") != settings_form.version_of(tx.card):
-                view.fields = []
-                raise ConflictError(
-                    "the settings changed after this page was opened, so nothing was saved: "
-                    "here they are as they stand"
-                )
-            if "costs" in changes and tx.card.costs.by_band:
-                # Or the new pair would be stored and never used.
-                changes["costs"]["by_band"] = None
-            waiting = moves.pending(tx)
-        if changes.get("test_share") and "priced" not in typed:
-            return _page(view, priced=_price(view, validated(TestShare, changes["test_share"])))
+            changes, waiting = _changes(tx, dict(view.fields)), moves.pending(tx)
+            consequences = list(_consequences(view, tx, changes))
+        if question := view.unanswered(consequences, "Go ahead"):
+            return _page(view, question=question)
         result = put(view.db, view.scorecard, changes, view.actor)
     except (InputError, ConflictError) as error:
         return _page(view, error)
@@ -63,27 +58,74 @@ def change(view: View) -> Response:
     return view.redirect(f"/scorecards/{view.scorecard}/settings", done="saved")
 
 
-def _price(view: View, share: TestShare) -> TestShareCost | str:
-    """Or else why it cannot be priced, which need not stop an admin."""
+def _changes(tx: Transaction, typed: Mapping[str, str]) -> dict[str, Any]:
+    """Only the fields that the user edited, so that every other setting stays as it is."""
+    group, stored = typed.get("group", ""), settings_form.texts_of(tx.card)
+    if group not in GROUPS:
+        raise InputError(f"group: it is not one of {', '.join(GROUPS)}")
+    edited = [s for s in GROUPS[group] if typed.get(s.name, "").strip() != stored[s.name].strip()]
+    if edited and typed.get("version") != settings_form.version_of(group, stored):
+        now = "; ".join(f"{s.name}: it is now {stored[s.name] or 'empty'}" for s in edited)
+        raise ConflictError(
+            "these settings changed after this page was opened, so nothing was saved: "
+            f"check what you typed, and save again; {now}"
+        )
+    changes = settings_form.changes_in(edited, typed)
+    if typed.get("by_band") == "drop":
+        changes.setdefault("costs", {})["by_band"] = None
+    return changes
+
+
+def _consequences(view: View, tx: Transaction, changes: Mapping[str, Any]) -> Iterator[str]:
+    """What an admin must have read before these changes are made."""
+    if changes.get("archived"):
+        yield f"Archiving stops every decision on {tx.name}: a system that asks gets an error"
+    if changes.get("require_approval") and _admins(tx) < 2:
+        yield (
+            "Yours is the only admin key. Until there is a second, no change to this scorecard can "
+            "be approved: not an override, and not turning approval off again"
+        )
+    if "by_band" in changes.get("costs", {}):
+        yield "Each band's own costs will be deleted, and the one pair used for every band"
+    if changes.get("test_share"):
+        share = (tx.card.test_share.model_dump() if tx.card.test_share else {}) | changes[
+            "test_share"
+        ]
+        yield _price(view, validated(_Share, {"test_share": share}).test_share)
+
+
+def _admins(tx: Transaction) -> int:
+    every = keys.by_hash(tx.connection).values()
+    return sum(key.may("admin") and key.revoked_at is None for key in every)
+
+
+def _price(view: View, share: TestShare) -> str:
     try:
-        return analysis.test_share_cost(view.db, view.scorecard, share)
+        cost = analysis.test_share_cost(view.db, view.scorecard, share)
     except ConflictError as lack:
-        return str(lack)
+        return f"This test share accepts loans below the cutoff, at a cost not yet known: {lack}"
+    return (
+        f"This test share should {'cost' if cost.cost_per_year >= 0 else 'earn'} "
+        f"{formats.money(abs(cost.cost_per_year))} a year. It accepts "
+        f"{formats.money(cost.accepts_per_year)} more loans a year, at a bad rate of "
+        f"{formats.percent(cost.bad_rate)} that is extrapolated until they have outcomes"
+    )
 
 
 def _page(view: View, error: CutlineError | None = None, **context: object) -> Response:
     with view.reading() as tx:
-        texts, typed = settings_form.texts_of(tx.card), dict(view.fields)
-        texts |= {s.name: typed.get(s.name, "") for s in GROUPS.get(typed.get("group", ""), ())}
+        texts = settings_form.texts_of(tx.card)
         return view.page(
             "settings.html",
             error.status if error else 200,
             **heading(tx),
-            error=error and str(error),
+            error=error,
             groups=GROUPS,
             texts=texts,
-            version=settings_form.version_of(tx.card),
+            versions={group: settings_form.version_of(group, texts) for group in GROUPS},
             strategies=settings_form.strategy_choices(tx.card.custom_strategies),
-            every_setting=settings_form.leaves(tx.card.model_dump(mode="json", exclude={"name"})),
+            every_setting=list(
+                settings_form.leaves(tx.card.model_dump(mode="json", exclude={"name"}))
+            ),
             **context,
         )

@@ -29,3 +29,12 @@ document.addEventListener("click", ({ target }) => {
   const row = target.closest(".linked tbody tr");
   if (row && !target.closest("a") && getSelection().isCollapsed) row.querySelector("a")?.click();
 });
+
+// A refused form, or a question about one, may be far down the page or folded away.
+function showFault() {
+  const fault = document.querySelector("[aria-invalid], .question");
+  for (let part = fault; part; part = part.parentElement) if (part.matches("details")) part.open = true;
+  fault?.focus();
+  fault?.scrollIntoView({ block: "center" });
+}
+showFault();

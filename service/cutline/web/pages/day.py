@@ -1,0 +1,34 @@
+"""What the live cutoff was on one day, and why."""
+
+from datetime import date
+
+from fastapi import Response
+
+from cutline.errors import InputError
+from cutline.policy.fields import Record
+from cutline.store import publications
+from cutline.store.publications import LIVE
+from cutline.web.pages.heading import heading
+from cutline.web.routing import Pages
+from cutline.web.visit import View
+
+pages = Pages()
+
+
+class _Day(Record):
+    day: date | None = None
+
+
+@pages.apart("GET", "/scorecards/{name}/day", "read")
+def cutoff_on_a_day(view: View) -> Response:
+    with view.reading() as tx:
+        try:
+            day = view.asks(_Day).day or tx.now.date()
+            if day > tx.now.date():
+                raise InputError("day: this day has not come yet")
+        except InputError as error:
+            return view.page("day.html", error.status, **heading(tx), error=error)
+        series = publications.series(tx.connection, tx.name, LIVE)
+        earlier = [p for p in series if p.published_at.date() < day]
+        in_force = earlier[-1:] + [p for p in series if p.published_at.date() == day]
+        return view.page("day.html", **heading(tx), day=day, in_force=in_force, series=series)
