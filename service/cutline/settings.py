@@ -1,17 +1,22 @@
 """Settings of the service, from CUTLINE_* variables."""
 
+import json
 import re
 from datetime import UTC, datetime
-from typing import Literal
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import Field, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import Field, ValidationError, field_validator, model_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from cutline import schedule
+from cutline.access import Grant
 from cutline.errors import InputError
 
 _PUBLIC_URL = re.compile(r"https?://[\w.:\[\]-]+(/[\w.~-]+)*", re.ASCII)
+_ISSUER = re.compile(
+    r"(https://[^\s/?#@]+|http://(127\.0\.0\.1|localhost|\[::1\])(:\d+)?)(/[^\s?#]*)?"
+)
 
 
 class Settings(BaseSettings):
@@ -24,6 +29,13 @@ class Settings(BaseSettings):
     database_timeout_seconds: float = Field(3, ge=0.1, le=60)
     task_processes: int = Field(2, ge=1, le=64)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    oidc_issuer: str = ""
+    oidc_client_id: str = ""
+    oidc_client_secret: str = Field("", repr=False)
+    # By the provider's name for the group.
+    oidc_roles: Annotated[dict[str, list[Grant]], NoDecode] = {}
+    oidc_groups_claim: str = "groups"
+    key_sign_in: bool = True
 
     @field_validator("log_level", mode="before")
     @classmethod
@@ -44,6 +56,40 @@ class Settings(BaseSettings):
             raise ValueError("give the address that browsers use, as https://HOST/PREFIX")
         return url
 
+    @field_validator("oidc_issuer")
+    @classmethod
+    def _is_issuer(cls, url: str) -> str:
+        if url and not _ISSUER.fullmatch(url):
+            raise ValueError("give the provider's issuer, as https://HOST/PATH")
+        return url.rstrip("/")
+
+    @field_validator("oidc_roles", mode="before")
+    @classmethod
+    def _by_group(cls, text: object) -> object:
+        """From `GROUP=ROLE,...`, or from a JSON object where a group's name has a comma."""
+        if not isinstance(text, str):
+            return text
+        if text.lstrip().startswith("{"):
+            pairs = json.loads(text, object_pairs_hook=list)
+        else:
+            pairs = [entry.rpartition("=")[::2] for entry in text.split(",")]
+        roles: dict[str, list[Grant]] = {}
+        for group, grant in pairs:
+            if not (group.strip() and isinstance(grant, str)):
+                raise ValueError("give each as GROUP=ROLE, or GROUP=ROLE:SCORECARD+SCORECARD")
+            roles.setdefault(group.strip(), []).append(Grant.parse(grant))
+        return roles
+
+    @model_validator(mode="after")
+    def _has_a_way_in(self) -> Self:
+        parts = ("oidc_issuer", "oidc_client_id", "oidc_client_secret", "oidc_roles")
+        missing = [f"CUTLINE_{part.upper()}" for part in parts if not getattr(self, part)]
+        if missing and len(missing) < len(parts):
+            raise ValueError(f"sign-on also needs {' and '.join(missing)}")
+        if missing and not self.key_sign_in:
+            raise ValueError("CUTLINE_KEY_SIGN_IN can be off only with CUTLINE_OIDC_ISSUER set")
+        return self
+
     @property
     def path_prefix(self) -> str:
         return urlsplit(self.public_url).path
@@ -53,5 +99,9 @@ def load_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as error:
-        faults = (f"CUTLINE_{str(e['loc'][0]).upper()}: {e['msg']}" for e in error.errors())
+        faults = (
+            "".join(f"CUTLINE_{str(name).upper()}: " for name in fault["loc"][:1])
+            + fault["msg"].removeprefix("Value error, ")
+            for fault in error.errors()
+        )
         raise InputError("; ".join(faults)) from None

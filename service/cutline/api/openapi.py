@@ -10,7 +10,7 @@ from cutline.api import problems
 _REFERENCE = "#/components/schemas/{model}"
 _ERRORS = {
     400: "The body was cut short.",
-    401: "The key is missing, unknown or revoked.",
+    401: "The key is missing, unknown, expired or revoked.",
     403: "The key may not do this.",
     404: "There is no such scorecard or record.",
     408: "The body stopped arriving.",

@@ -9,11 +9,11 @@ from fastapi.routing import APIRoute
 from pydantic import BaseModel
 
 from cutline import limits
+from cutline.access import Role, check_reach, reach
 from cutline.errors import ForbiddenError, InputError, UnauthenticatedError
 from cutline.json_bodies import parse_json, refuse_repeated_keys
 from cutline.operations.transaction import Transaction
 from cutline.store.database import Database
-from cutline.store.keys import Role
 from cutline.transport.bodies import read_json_text
 from cutline.worker import reads
 from cutline.worker.worker import Worker
@@ -94,15 +94,18 @@ async def read_apart(
 
 
 async def _admit(worker: Worker, request: Request, role: Role) -> None:
+    """Checks the key and its role, and holds the rest of the request to the key's scorecards."""
     scheme, _, secret = request.headers.get("authorization", "").partition(" ")
     if scheme.lower() != "bearer" or not secret:
         raise UnauthenticatedError("send an API key as `Authorization: Bearer KEY`")
     key = await worker.cache.key(secret.strip())
-    if key is None:
-        raise UnauthenticatedError("the API key is unknown or revoked")
     request.scope["caller"] = key.name
+    worker.key_use.note(key.name)
     if not key.may(role):
         raise ForbiddenError(f"this needs the role {role}, and the key {key.name} has {key.role}")
+    reach.set(key.scorecards)
+    if key.scorecards is not None and "name" in request.path_params:
+        check_reach(request.path_params["name"])
 
 
 def _check_query(request: Request, *, has_options: bool) -> None:

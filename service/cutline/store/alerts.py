@@ -16,7 +16,8 @@ alerts = sa.Table(
     "alerts",
     metadata,
     sa.Column("id", sa.Integer, primary_key=True),
-    sa.Column("scorecard", sa.Text, sa.ForeignKey("scorecards.name"), nullable=False),
+    # Null for an alert about a key.
+    sa.Column("scorecard", sa.Text, sa.ForeignKey("scorecards.name")),
     sa.Column("raised_at", UtcTime, nullable=False),
     sa.Column("message", sa.JSON, nullable=False),
     # Set for as long as what it reports still holds, so that it is not reported again.
@@ -52,7 +53,7 @@ class Message(Record):
 
 class Alert(Record):
     id: int
-    scorecard: str
+    scorecard: str | None
     raised_at: datetime
     message: Message
     condition: str | None
@@ -60,7 +61,7 @@ class Alert(Record):
 
 def add(
     connection: sa.Connection,
-    scorecard: str,
+    scorecard: str | None,
     now: datetime,
     message: Message,
     condition: str | None = None,
@@ -69,7 +70,7 @@ def add(
     connection.execute(alerts.insert(), row)
 
 
-def conditions(connection: sa.Connection, scorecard: str) -> set[str]:
+def conditions(connection: sa.Connection, scorecard: str | None) -> set[str]:
     query = sa.select(alerts.c.condition).filter_by(scorecard=scorecard)
     return set(connection.scalars(query.where(alerts.c.condition.is_not(None))))
 

@@ -6,7 +6,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from cutline.policy.fields import Record
-from cutline.store.pages import Page, Paging, fetch_page
+from cutline.store.pages import Page, Paging, fetch_page, within_reach
 from cutline.store.tables import audit
 
 # No key can have these names.
@@ -43,7 +43,7 @@ def page(
     *,
     newest_first: bool = False,
 ) -> Page[AuditEntry]:
-    query = sa.select(audit)
+    query = within_reach(sa.select(audit), audit.c.scorecard)
     if scorecard is not None:
         query = query.filter_by(scorecard=scorecard)
     return fetch_page(

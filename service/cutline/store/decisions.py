@@ -13,7 +13,7 @@ from typing_extensions import TypedDict
 from cutline.policy.live.decision import Referral, Verdict
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.stats.types import CutoffStatus
-from cutline.store.pages import Page, Paging, fetch_page
+from cutline.store.pages import Page, Paging, fetch_page, within_reach
 from cutline.store.tables import decisions
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
@@ -80,7 +80,7 @@ def format_time(time: datetime) -> str:
 
 
 def find(connection: sa.Connection, decision_id: str) -> Decision | None:
-    row = connection.execute(sa.select(decisions).filter_by(id=decision_id)).mappings().first()
+    row = connection.execute(_visible().filter_by(id=decision_id)).mappings().first()
     return _decision(row) if row else None
 
 
@@ -97,7 +97,7 @@ def answered(connection: sa.Connection, keys: Collection[str]) -> dict[tuple[str
 def page(
     connection: sa.Connection, selection: Selection, paging: Paging, *, newest_first: bool = False
 ) -> Page[Decision]:
-    query = sa.select(decisions)
+    query = _visible()
     if selection.scorecard is not None:
         query = query.filter_by(scorecard=selection.scorecard)
     if selection.application_id is not None:
@@ -122,6 +122,10 @@ def delete_before(connection: sa.Connection, time: datetime, *, most: int) -> in
     oldest = sa.select(decisions.c.id).where(decisions.c.id < first_id_at(time))
     doomed = decisions.c.id.in_(oldest.order_by(decisions.c.id).limit(most))
     return connection.execute(decisions.delete().where(doomed)).rowcount
+
+
+def _visible() -> sa.Select[*tuple[Any, ...]]:
+    return within_reach(sa.select(decisions), decisions.c.scorecard)
 
 
 def _decision(row: sa.RowMapping) -> Decision:

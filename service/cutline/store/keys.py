@@ -1,15 +1,20 @@
-"""API keys and dashboard sign-ins. Only hashes are stored."""
+"""API keys. Only hashes of their secrets are stored."""
 
-from datetime import datetime
-from typing import Literal, TypeAlias, get_args
+from datetime import date, datetime
+from typing import get_args
 
 import sqlalchemy as sa
 
+from cutline.access import Role
 from cutline.policy.fields import Record
-from cutline.store.tables import api_keys, sign_ins
+from cutline.store.tables import api_keys, old_secrets
 
-Role: TypeAlias = Literal["decide", "report", "read", "admin"]
-SignInKind: TypeAlias = Literal["link", "session"]
+# Goes before the stored hashes of a key with a scope or an expiry, and of its sign-ins. A release
+# that knows of neither then finds no such key, where it would have found one without limits.
+LIMITED = "limited:"
+
+# A key whose role only a newer release knows is left out, and so opens nothing here.
+_KNOWN_KEYS = sa.select(api_keys).where(api_keys.c.role.in_(get_args(Role)))
 
 
 class ApiKey(Record):
@@ -17,16 +22,34 @@ class ApiKey(Record):
     role: Role
     created_at: datetime
     revoked_at: datetime | None = None
+    # None is every scorecard.
+    scorecards: list[str] | None = None
+    expires_at: datetime | None = None
+    last_used_on: date | None = None
 
     def may(self, role: Role) -> bool:
         return self.role in (role, "admin")
 
+    def ending_by(self, time: datetime) -> "ApiKey":
+        return self.model_copy(update={"expires_at": min(time, self.expires_at or time)})
+
+    def stored_form(self, hashed: str) -> str:
+        return hashed if self.scorecards is None and self.expires_at is None else LIMITED + hashed
+
+
+def every(connection: sa.Connection) -> list[ApiKey]:
+    rows = connection.execute(_KNOWN_KEYS.order_by(api_keys.c.name)).mappings()
+    return [_key(row) for row in rows]
+
 
 def by_hash(connection: sa.Connection) -> dict[str, ApiKey]:
-    """A key whose role only a newer release knows is left out, and so opens nothing here."""
-    query = sa.select(api_keys).where(api_keys.c.role.in_(get_args(Role)))
-    rows = connection.execute(query.order_by(api_keys.c.name)).mappings()
-    return {row["key_hash"]: _key(row) for row in rows}
+    """A secret that has been replaced gives its key as if that expired with the overlap."""
+    rows = connection.execute(_KNOWN_KEYS).mappings()
+    found = {row["key_hash"].removeprefix(LIMITED): _key(row) for row in rows}
+    named = {key.name: key for key in found.values()}
+    for old in connection.execute(sa.select(old_secrets).where(old_secrets.c.key_name.in_(named))):
+        found[old.key_hash] = named[old.key_name].ending_by(old.expires_at)
+    return found
 
 
 def find(connection: sa.Connection, name: str) -> ApiKey | None:
@@ -35,37 +58,31 @@ def find(connection: sa.Connection, name: str) -> ApiKey | None:
 
 
 def add(connection: sa.Connection, key: ApiKey, key_hash: str) -> None:
-    connection.execute(api_keys.insert().values(key_hash=key_hash, **key.model_dump()))
+    row = key.model_dump() | {"key_hash": key.stored_form(key_hash)}
+    connection.execute(api_keys.insert().values(row))
+
+
+def replace_secret(
+    connection: sa.Connection, key: ApiKey, key_hash: str, overlap_ends: datetime
+) -> None:
+    """Also stores the key's expiry. No earlier secret of the key outlasts the overlap."""
+    old = connection.execute(sa.select(api_keys.c.key_hash).filter_by(name=key.name)).scalar_one()
+    earlier = old_secrets.update().filter_by(key_name=key.name).values(expires_at=overlap_ends)
+    connection.execute(earlier.where(old_secrets.c.expires_at > overlap_ends))
+    row = {"key_hash": old.removeprefix(LIMITED), "key_name": key.name, "expires_at": overlap_ends}
+    connection.execute(old_secrets.insert(), row)
+    new = {"key_hash": key.stored_form(key_hash), "expires_at": key.expires_at}
+    connection.execute(api_keys.update().filter_by(name=key.name).values(new))
 
 
 def revoke(connection: sa.Connection, name: str, now: datetime) -> None:
     connection.execute(api_keys.update().filter_by(name=name).values(revoked_at=now))
 
 
-def add_sign_in(
-    connection: sa.Connection, token_hash: str, name: str, kind: SignInKind, expires_at: datetime
-) -> None:
-    values = {"token_hash": token_hash, "key_name": name, "kind": kind, "expires_at": expires_at}
-    connection.execute(sign_ins.insert().values(values))
-
-
-def signed_in(
-    connection: sa.Connection, token_hash: str, kind: SignInKind, now: datetime
-) -> ApiKey | None:
-    query = (
-        sa.select(api_keys)
-        .join(sign_ins)
-        .where(sign_ins.c.token_hash == token_hash, sign_ins.c.kind == kind)
-        .where(sign_ins.c.expires_at > now, api_keys.c.revoked_at.is_(None))
-    )
-    row = connection.execute(query).mappings().first()
-    return _key(row) if row else None
-
-
-def drop_sign_ins(connection: sa.Connection, token_hash: str, now: datetime) -> None:
-    """Drop this one, and any that have expired."""
-    ended = (sign_ins.c.token_hash == token_hash) | (sign_ins.c.expires_at <= now)
-    connection.execute(sign_ins.delete().where(ended))
+def mark_used(connection: sa.Connection, name: str, day: date) -> None:
+    last = api_keys.c.last_used_on
+    update = api_keys.update().filter_by(name=name).where(last.is_(None) | (last < day))
+    connection.execute(update.values(last_used_on=day))
 
 
 def _key(row: sa.RowMapping) -> ApiKey:

@@ -1,4 +1,4 @@
-"""Keyset paging: a page costs the same however deep it lies."""
+"""Lists: kept to the caller's scorecards, in pages that cost the same however deep they lie."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,9 +8,11 @@ from uuid import UUID
 import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
+from cutline.access import reach
 from cutline.errors import InputError
 
 Item = TypeVar("Item")
+Query = TypeVar("Query", bound=sa.Select[*tuple[Any, ...]])
 
 _SEPARATOR = "~"
 
@@ -24,6 +26,12 @@ class Page(BaseModel, Generic[Item]):
 class Paging:
     limit: int = 100
     after: str | None = None
+
+
+def within_reach(query: Query, scorecard: sa.Column[str]) -> Query:
+    """For any query that spans scorecards, and whose rows a caller is shown."""
+    names = reach.get()
+    return query if names is None else query.where(scorecard.in_(sorted(names)))
 
 
 def fetch_page(

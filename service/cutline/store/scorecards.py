@@ -8,14 +8,15 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from cutline.errors import NotFoundError, UnreadableError
+from cutline.access import check_reach, no_such_scorecard
+from cutline.errors import UnreadableError
 from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.fields import Name
 from cutline.policy.live.decision import Calibration
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.settings import Guardrails, Scorecard
 from cutline.store import documents
-from cutline.store.pages import Page, Paging, fetch_page
+from cutline.store.pages import Page, Paging, fetch_page, within_reach
 from cutline.store.tables import scorecards
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,8 @@ class NamedScorecard(Scorecard):
 
 
 def find(connection: sa.Connection, name: str) -> NamedScorecard | None:
+    """None if the name is free. One out of the caller's reach is refused, free or not."""
+    check_reach(name)
     row = connection.execute(sa.select(scorecards).filter_by(name=name)).mappings().first()
     return settings_in(row) if row else None
 
@@ -33,21 +36,21 @@ def find(connection: sa.Connection, name: str) -> NamedScorecard | None:
 def get(connection: sa.Connection, name: str) -> NamedScorecard:
     card = find(connection, name)
     if card is None:
-        raise not_found(name)
+        raise no_such_scorecard(name)
     return card
 
 
-def not_found(name: str) -> NotFoundError:
-    return NotFoundError(f"there is no scorecard named {name!r}")
+def _visible(*columns: Any) -> sa.Select[*tuple[Any, ...]]:
+    return within_reach(sa.select(*columns), scorecards.c.name)
 
 
 def names(connection: sa.Connection) -> list[str]:
-    return list(connection.scalars(sa.select(scorecards.c.name).order_by(scorecards.c.name)))
+    return list(connection.scalars(_visible(scorecards.c.name).order_by(scorecards.c.name)))
 
 
 def active_names(connection: sa.Connection) -> list[str]:
     """Of the scorecards that are not archived."""
-    query = sa.select(scorecards.c.name, scorecards.c.settings).order_by(scorecards.c.name)
+    query = _visible(scorecards.c.name, scorecards.c.settings).order_by(scorecards.c.name)
     return [name for name, settings in connection.execute(query) if not _archived(settings)]
 
 
@@ -57,7 +60,7 @@ def _archived(settings: object) -> bool:
 
 def page(connection: sa.Connection, paging: Paging) -> Page[NamedScorecard]:
     """Leaves out any that this release cannot read. Asking for one by name gives the cause."""
-    rows = fetch_page(connection, sa.select(scorecards), [scorecards.c.name], paging, lambda r: r)
+    rows = fetch_page(connection, _visible(scorecards), [scorecards.c.name], paging, lambda r: r)
     cards = []
     for row in rows.items:
         try:
@@ -89,7 +92,7 @@ def _stored_settings(connection: sa.Connection, name: str) -> dict[str, Any]:
 
 
 def every_row(connection: sa.Connection) -> Sequence[sa.RowMapping]:
-    """Not yet parsed, so that one scorecard cannot fail the others."""
+    """Whoever asks. Not yet parsed, so that one scorecard cannot fail the others."""
     return connection.execute(sa.select(scorecards)).mappings().all()
 
 
@@ -128,5 +131,5 @@ def save_restated(connection: sa.Connection, name: str, keys: set[CohortKey]) ->
 
 
 def drift(connection: sa.Connection) -> dict[str, dict[str, float]]:
-    rows = connection.execute(sa.select(scorecards.c.name, scorecards.c.drift))
+    rows = connection.execute(_visible(scorecards.c.name, scorecards.c.drift))
     return {name: gauges or {} for name, gauges in rows}

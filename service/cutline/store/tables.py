@@ -57,6 +57,37 @@ api_keys = sa.Table(
     sa.Column("key_hash", sa.Text, nullable=False, unique=True),
     _required("created_at", UtcTime),
     sa.Column("revoked_at", UtcTime),
+    # The names of those that it is limited to.
+    sa.Column("scorecards", _JSON),
+    sa.Column("expires_at", UtcTime),
+    sa.Column("last_used_on", sa.Date),
+)
+
+# The secrets that rotations have replaced.
+old_secrets = sa.Table(
+    "old_secrets",
+    metadata,
+    sa.Column("key_hash", sa.Text, primary_key=True),
+    sa.Column("key_name", sa.Text, sa.ForeignKey("api_keys.name"), nullable=False),
+    _required("expires_at", UtcTime),
+)
+
+people = sa.Table(
+    "people",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    _required("issuer"),
+    _required("subject"),
+    sa.UniqueConstraint("issuer", "subject", name="one_name_a_person"),
+)
+
+person_sign_ins = sa.Table(
+    "person_sign_ins",
+    metadata,
+    sa.Column("token_hash", sa.Text, primary_key=True),
+    sa.Column("person", sa.Text, sa.ForeignKey("people.name"), nullable=False),
+    _required("groups", _JSON),
+    _required("expires_at", UtcTime),
 )
 
 sign_ins = sa.Table(

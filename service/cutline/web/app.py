@@ -57,7 +57,7 @@ def mount_dashboard(app: FastAPI, worker: Worker) -> None:
         Route("/", _to_dashboard),
         Route(f"{DASHBOARD}/", _to_dashboard),
         Mount(f"{DASHBOARD}/static", _Assets(packages=_STATIC)),
-        *map(router.route, (*PAGES, _ELSEWHERE)),
+        *map(router.route, (*PAGES, *sign_in.sign_on_pages(worker.settings), _ELSEWHERE)),
     ]
 
 

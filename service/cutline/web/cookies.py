@@ -2,6 +2,7 @@
 
 import hmac
 from collections.abc import Iterable
+from datetime import timedelta
 
 from fastapi import Request, Response
 
@@ -12,18 +13,22 @@ from cutline.web.addresses import DASHBOARD, prefix_of
 SESSION = "cutline_session"
 # Stands in for a session on the sign-in form, so that nobody can be signed in to another's key.
 VISITOR = "cutline_visitor"
+# Ties the provider's reply to the browser that set out.
+SIGN_ON = "cutline_sign_on"
 
 TOKEN_FIELD = "csrf_token"
 
 
-def keep(request: Request, response: Response, name: str, value: str | None) -> None:
+def keep(
+    request: Request, response: Response, name: str, value: str | None, lasts: timedelta = LIFETIME
+) -> None:
     """Set a cookie, or with None remove it."""
     # Believed from any proxy, since all that a false header can do is make a cookie stricter.
     forwarded = request.headers.get("x-forwarded-proto", "").lower()
     response.set_cookie(
         name,
         value or "",
-        max_age=int(LIFETIME.total_seconds()) if value else 0,
+        max_age=int(lasts.total_seconds()) if value else 0,
         path=prefix_of(request) + DASHBOARD,
         secure=request.scope["scheme"] == "https" or forwarded.startswith("https"),
         httponly=True,

@@ -10,10 +10,10 @@ from fastapi import Request, Response
 from starlette.requests import ClientDisconnect
 from starlette.routing import Route
 
+from cutline.access import Role, User, check_reach, reach
 from cutline.errors import ForbiddenError, TooLargeError, UnauthenticatedError
 from cutline.logs import request_id
 from cutline.operations import sign_ins
-from cutline.store.keys import Role
 from cutline.transport.bodies import read_body
 from cutline.transport.failures import report_failure
 from cutline.web import cookies
@@ -103,15 +103,15 @@ class PageRouter:
 
     async def _answer(self, page: Page, visit: Visit) -> Response:
         request = visit.request
+        # A page that needs no role reaches no scorecard.
+        reach.set(())
         await self._identify(visit)
-        if visit.key is None and page.method == "POST" and page.body != "sign_in":
+        if visit.user is None and page.method == "POST" and page.body != "sign_in":
             raise UnauthenticatedError("you are signed out, so nothing was changed")
-        if visit.key is None and page.role:
-            return visit.redirect("/sign-in", **_way_back(visit))
-        if page.role and visit.key and not visit.may(page.role):
-            raise ForbiddenError(
-                f"this needs the role {page.role}, and the key {visit.actor} has {visit.key.role}"
-            )
+        if page.role:
+            if visit.user is None:
+                return visit.redirect("/sign-in", **_way_back(visit))
+            _admit(visit.user, page.role, visit.path_params.get("name"))
         if page.method == "GET":
             visit.fields = filled_in(request.query_params.multi_items())
             return await page.answer(visit)
@@ -131,11 +131,24 @@ class PageRouter:
         """Asks the database every time, so that a revoked key is signed out at once."""
         if visit.session:
             async with self._sign_in_threads.time_limit():
-                visit.key = await self._sign_in_threads.run(
-                    sign_ins.key_of, visit.db, visit.session
+                visit.user = await self._sign_in_threads.run(
+                    sign_ins.user_of, visit.db, self._worker.settings, visit.session
                 )
-        if visit.key:
-            visit.request.scope["caller"] = visit.key.name
+        if user := visit.user:
+            visit.request.scope["caller"] = user.name
+            if not user.is_person:
+                self._worker.key_use.note(user.name)
+
+
+def _admit(user: User, role: Role, scorecard: str | None) -> None:
+    """Holds the rest of the request to the scorecards on which the user has this role."""
+    can_see_it = scorecard is not None and user.may("read", scorecard)
+    if not user.may(role, scorecard if can_see_it else None):
+        who = user.name if user.is_person else f"the key {user.name}"
+        raise ForbiddenError(f"this needs the role {role}, and {who} has {user.roles}")
+    reach.set(user.reach_as(role))
+    if scorecard is not None:
+        check_reach(scorecard)
 
 
 async def _read_form(request: Request, limit: int) -> Fields:

@@ -23,7 +23,7 @@ _OF_THE_FILE = ("where", "header", "separator", "encoding", "decimal_mark", "dat
 async def work_on_file(
     visit: Visit, work: Callable[[Database, Upload, str], Result]
 ) -> Result | CutlineError:
-    """`work` is also given the key's name. Its refusal is returned, to show beside the form."""
+    """`work` is also given the user's name. Its refusal is returned, to show beside the form."""
     async with received(visit.worker, visit.request) as upload:
         visit.fields, result = await visit.worker.tasks.run(
             _attempt, work, upload, visit.token, visit.actor

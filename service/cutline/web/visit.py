@@ -12,12 +12,12 @@ from pydantic import BaseModel, Field
 from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
+from cutline.access import Role, User
 from cutline.display.rendering import templates
 from cutline.errors import InputError, NotFoundError, UnavailableError
 from cutline.operations.transaction import Transaction, reading
 from cutline.policy.fields import Name, Record
 from cutline.store.database import Database
-from cutline.store.keys import ApiKey, Role
 from cutline.validation import options_from_text, validated
 from cutline.web import cookies
 from cutline.web.addresses import DASHBOARD, prefix_of
@@ -56,7 +56,7 @@ class View:
     path_params: dict[str, str]
     session: str
     refit_cron: str
-    key: ApiKey | None = None
+    user: User | None = None
     # From the form of a POST, and otherwise from the query string.
     fields: Fields = field(default_factory=list)
 
@@ -66,7 +66,7 @@ class View:
 
     @property
     def actor(self) -> str:
-        return self.key.name if self.key else ""
+        return self.user.name if self.user else ""
 
     @property
     def token(self) -> str:
@@ -81,7 +81,8 @@ class View:
         return self._path().id
 
     def may(self, role: Role) -> bool:
-        return self.key is not None and self.key.may(role)
+        """On this page's scorecard, or on any if the page has none."""
+        return self.user is not None and self.user.may(role, self.path_params.get("name"))
 
     def asks(self, model: type[Model]) -> Model:
         return options_from_text(model, self.fields)

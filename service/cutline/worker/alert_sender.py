@@ -17,6 +17,7 @@ from cutline.worker.alert_targets import Target, read_targets
 
 _POLL_SECONDS = 1
 _WATCH_SECONDS = 300
+_KEYS_SECONDS = 10
 _FINISH_SECONDS = 2
 
 log = logging.getLogger(__name__)
@@ -47,7 +48,7 @@ def sending_alerts(db: Database, settings: Settings) -> Iterator[None]:
     # A server with a schedule runs the job as it starts, and is given the time to.
     cron = settings.refit_cron
     watch = partial(raising.watch_job, db, cron), 0 if cron == schedule.OFF else _WATCH_SECONDS
-    loops = [(*watch, _WATCH_SECONDS)]
+    loops = [(*watch, _WATCH_SECONDS), (partial(raising.watch_keys, db), 0, _KEYS_SECONDS)]
     loops += [(partial(send_waiting, target), 0, _POLL_SECONDS) for target in targets]
     threads = [Thread(target=repeat, args=loop, daemon=True) for loop in loops]
     for thread in threads:

@@ -44,10 +44,11 @@ class Target:
         if len(happened) > _LONGEST_TEXT:
             happened = happened[:_LONGEST_TEXT] + "..."
         stamp = f"Alert {alert.id}, raised {alert.raised_at:%Y-%m-%d %H:%M} UTC"
+        card = alert.scorecard
         return self.send(
-            f"{alert.scorecard}: {message.title}",
+            f"{card}: {message.title}" if card else message.title,
             f"{happened}\n\nWhat to do: {message.to_do}\n\n{stamp}",
-            f"/scorecards/{alert.scorecard}{message.page}",
+            f"/scorecards/{card}{message.page}" if card else message.page,
         )
 
     def send(self, title: str, text: str, page: str = "") -> str | None:

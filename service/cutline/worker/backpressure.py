@@ -4,6 +4,8 @@ import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, contextmanager
+from contextvars import copy_context
+from functools import partial
 from typing import TypeVar, TypeVarTuple
 
 from cutline.errors import BusyError, UnavailableError
@@ -20,7 +22,9 @@ class DatabaseThreads:
         self._threads = ThreadPoolExecutor(max_workers=4, thread_name_prefix=name)
 
     def run(self, work: Callable[[*Args], Result], *args: *Args) -> Awaitable[Result]:
-        return asyncio.get_running_loop().run_in_executor(self._threads, work, *args)
+        # The context carries the request's reach.
+        in_context = partial(copy_context().run, work, *args)
+        return asyncio.get_running_loop().run_in_executor(self._threads, in_context)
 
     @asynccontextmanager
     async def time_limit(

@@ -5,7 +5,8 @@ import logging
 from contextlib import suppress
 from time import monotonic
 
-from cutline.errors import UnavailableError
+from cutline.access import check_reach
+from cutline.errors import UnauthenticatedError, UnavailableError
 from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.live_cutoffs import LiveCutoff
 from cutline.operations.decisions.snapshot import Snapshot
@@ -31,14 +32,22 @@ class Cache:
         self._snapshot = Snapshot(stamp="", keys={}, live={})
         self._true_at = -_STALE_SECONDS
 
-    async def key(self, secret: str) -> ApiKey | None:
+    async def key(self, secret: str) -> ApiKey:
         key_hash = fingerprint(secret)
         # A miss is checked against the database, so that a new key works at once.
         if monotonic() - self._true_at >= _STALE_SECONDS or key_hash not in self._snapshot.keys:
             await self.refresh()
-        return self._snapshot.keys.get(key_hash)
+        key = self._snapshot.keys.get(key_hash)
+        if key is None:
+            raise UnauthenticatedError("the API key is unknown or revoked")
+        if key.expires_at and key.expires_at <= self._db.now():
+            raise UnauthenticatedError(
+                f"the API key expired at {key.expires_at:%Y-%m-%d %H:%M} UTC"
+            )
+        return key
 
     async def live_cutoff(self, scorecard: str) -> LiveCutoff:
+        check_reach(scorecard)
         live = self._snapshot.live.get(scorecard)
         stale = monotonic() - self._true_at >= _STALE_SECONDS or self._snapshot.from_standby
         if stale or not isinstance(live, LiveCutoff):

@@ -13,6 +13,7 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 
+from cutline.access import reach
 from cutline.store import proposals, publications, reviews, scorecards
 from cutline.store.database import Database
 
@@ -60,7 +61,7 @@ class Metrics:
             self._mend()
 
     def scrape(self) -> bytes:
-        return generate_latest(self._counted) + generate_latest(self._stored)
+        return generate_latest(_WithinReach(self._counted, self._stored))
 
     async def keep_files(self) -> None:
         while self._files:
@@ -71,6 +72,24 @@ class Metrics:
         if self._files:
             with suppress(OSError):
                 self._files.mend()
+
+
+class _WithinReach(Collector):
+    """For a caller who is limited to some scorecards: only the series that name one of those."""
+
+    def __init__(self, *registries: CollectorRegistry) -> None:
+        self._registries = registries
+
+    def collect(self) -> Iterator[Metric]:
+        names = reach.get()
+        for registry in self._registries:
+            for metric in registry.collect():
+                if names is not None:
+                    metric.samples = [
+                        s for s in metric.samples if s.labels.get("scorecard") in names
+                    ]
+                if names is None or metric.samples:
+                    yield metric
 
 
 class _CounterFiles:

@@ -14,6 +14,7 @@ from multiprocessing.connection import Connection
 from threading import Thread
 from typing import TypeVar, TypeVarTuple
 
+from cutline.access import Reach, reach
 from cutline.errors import UnavailableError
 from cutline.logs import configure_logging, request_id
 from cutline.settings import Settings
@@ -44,7 +45,9 @@ class TaskProcesses:
 
     async def run(self, work: Callable[[Database, *Args], Result], *args: *Args) -> Result:
         """Call a module-level function with a database. A request first takes one of `places`."""
-        call = partial(_call, self._settings.database_url, request_id.get(), work, args)
+        call = partial(
+            _call, self._settings.database_url, request_id.get(), reach.get(), work, args
+        )
         process, loop = await self._idle.get(), asyncio.get_running_loop()
         try:
             process, running = self._submit(process, call)
@@ -139,7 +142,12 @@ _database = cache(Database)
 
 
 def _call(
-    url: str, request: str | None, work: Callable[[Database, *Args], Result], args: tuple[*Args]
+    url: str,
+    request: str | None,
+    names: Reach,
+    work: Callable[[Database, *Args], Result],
+    args: tuple[*Args],
 ) -> Result:
     request_id.set(request)
+    reach.set(names)
     return work(_database(url), *args)

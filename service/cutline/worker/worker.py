@@ -11,6 +11,7 @@ from cutline.worker.backpressure import DatabaseThreads, Places
 from cutline.worker.cache import Cache
 from cutline.worker.cron import keep_schedule
 from cutline.worker.group_commit import GroupCommit
+from cutline.worker.key_use import KeyUse
 from cutline.worker.metrics import Metrics
 from cutline.worker.task_processes import TaskProcesses
 
@@ -37,6 +38,7 @@ class Worker:
         self.group_commit = GroupCommit(self.decision_db, timeout)
         self.batch_threads = DatabaseThreads("batch", _BATCH_TIMEOUTS * timeout)
         self.batch_places = Places(limits.QUEUED_BATCHES, "batches")
+        self.key_use = KeyUse(self.db, timeout)
         self.metrics = Metrics(self.db)
 
     @asynccontextmanager
@@ -48,7 +50,12 @@ class Worker:
         self.page_processes = TaskProcesses(settings, _PAGE_PROCESSES, pages, niceness=10)
         batches = self.batch_places
         self.batch_processes = TaskProcesses(settings, _BATCH_PROCESSES, batches, niceness=10)
-        loops = (self.cache.poll(), self._run_jobs(), self.metrics.keep_files())
+        loops = (
+            self.cache.poll(),
+            self._run_jobs(),
+            self.metrics.keep_files(),
+            self.key_use.keep_saving(),
+        )
         chores = [asyncio.create_task(loop) for loop in loops]
         try:
             with self._sending_alerts():

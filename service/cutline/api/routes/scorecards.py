@@ -54,7 +54,10 @@ _EXAMPLES: dict[str, Any] = {
 
 
 @router.put(
-    "/{name}", response_model=NamedScorecard, responses=WAITS, openapi_extra=needs("admin", 409)
+    "/{name}",
+    response_model=NamedScorecard,
+    responses=WAITS,
+    openapi_extra=needs("admin", 404, 409),
 )
 def put_scorecard(
     db: TheDatabase,

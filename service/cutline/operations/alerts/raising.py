@@ -1,18 +1,19 @@
 """What is worth an alert, and its words. Each is stored with the change that caused it."""
 
 from collections.abc import Iterable, Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
 
 from cutline import schedule
-from cutline.store import alerts, scorecards
+from cutline.store import alerts, keys, scorecards
 from cutline.store.alerts import Message
 from cutline.store.database import Database
 from cutline.store.scorecards import NamedScorecard
 
 _JOB_FAILED, _JOB_NOT_RUN, _HEALTH = "job failed", "job not run since ", "health: "
+_KEY_NOTICE = timedelta(days=14)
 
 
 def announce(
@@ -124,3 +125,29 @@ def _unreported_lapses(connection: sa.Connection, cron: str, now: datetime) -> d
         and schedule.is_overdue(cron, last, now)
         and _lapse(last) not in alerts.conditions(connection, name)
     }
+
+
+def watch_keys(db: Database) -> None:
+    """Raises one alert for each expiry of a key, two weeks ahead."""
+    with db.read() as connection:
+        if not _unreported_expiries(connection, db.now()):
+            return
+    with db.write(lock="alerts") as connection:
+        for condition, message in _unreported_expiries(connection, db.now()).items():
+            alerts.add(connection, None, db.now(), message, condition)
+
+
+def _unreported_expiries(connection: sa.Connection, now: datetime) -> dict[str, Message]:
+    due = {
+        f"key {key.name} expires {ends.isoformat()}": Message(
+            title=f"the key {key.name} expires on {ends:%Y-%m-%d}",
+            happened=f"This {key.role} key stops working at {ends:%Y-%m-%d %H:%M} UTC.",
+            to_do=f"If it is still needed, run `cutline keys rotate {key.name} --expires DATE`, "
+            "and give its holder the new secret.",
+            page="/audit",
+        )
+        for key in keys.every(connection)
+        if (ends := key.expires_at) and not key.revoked_at and now < ends <= now + _KEY_NOTICE
+    }
+    known = alerts.conditions(connection, None) if due else set()
+    return {condition: due[condition] for condition in due if condition not in known}

@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from cutline.access import no_such_scorecard
 from cutline.operations.periods import TimeRange, span_of
 from cutline.policy.fields import Name, ShortText
 from cutline.policy.live.decision import Verdict
@@ -21,7 +22,7 @@ def selection_of(db: Database, chosen: DecisionFilter) -> Selection:
         # A mistyped name must not read as "no decisions were made".
         with db.read() as connection:
             if chosen.scorecard not in scorecards.names(connection):
-                raise scorecards.not_found(chosen.scorecard)
+                raise no_such_scorecard(chosen.scorecard)
     first = span_of(chosen.first)[0] if chosen.first else None
     last = span_of(chosen.last)[1] if chosen.last else None
     return Selection(chosen.scorecard, chosen.application_id, first, last, chosen.decision)

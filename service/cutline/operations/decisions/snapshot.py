@@ -3,9 +3,10 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 
+from cutline.access import check_reach, no_such_scorecard, reaching
 from cutline.errors import UnavailableError
 from cutline.operations.decisions.live_cutoffs import LiveCutoff, Refusal, live_cutoffs
-from cutline.store import cache_version, keys, postgres, scorecards
+from cutline.store import cache_version, keys, postgres
 from cutline.store.database import Database
 from cutline.store.keys import ApiKey
 
@@ -19,10 +20,11 @@ class Snapshot:
     from_standby: bool = False
 
     def live_cutoff(self, scorecard: str) -> LiveCutoff:
+        check_reach(scorecard)
         if self.from_standby:
             raise UnavailableError(postgres.ON_STANDBY)
         if scorecard not in self.live:
-            raise scorecards.not_found(scorecard)
+            raise no_such_scorecard(scorecard)
         cutoff = self.live[scorecard]
         if not isinstance(cutoff, LiveCutoff):
             # A new one each time, or its traceback would grow with every request.
@@ -40,8 +42,8 @@ class Snapshot:
 
 
 def load(db: Database, old: Snapshot | None) -> Snapshot:
-    """It takes no lock."""
-    with db.read() as connection:
+    """It takes no lock. It is whole, whoever asks, since every caller then decides from it."""
+    with reaching(None), db.read() as connection:
         from_standby = postgres.is_on_standby(connection)
         # Read first, so that a change made while the rest is read causes another load.
         current = cache_version.current(connection)

@@ -13,7 +13,8 @@ def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str |
         proposal = _pending(tx, proposal_id)
         if tx.card.require_approval and proposal.proposed_by == actor:
             raise ForbiddenError(
-                f"{actor} made proposal {proposal.id}: another key must approve it"
+                f"{actor} made proposal {proposal.id}: "
+                "another person or another key must approve it"
             )
         move = proposal.move
         if move and move.expires_at and move.expires_at <= tx.now:
