@@ -1,3 +1,4 @@
+import os
 import shutil
 from contextlib import ExitStack, closing, contextmanager
 from functools import cache
@@ -7,21 +8,19 @@ import pytest
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
 from tests.support.books import Clock
-from tests.support.postgres import Cluster, running_server, throwaway_database
+from tests.support.postgres import NOT_DURABLE, Cluster, running_server, throwaway_database
 from tests.support.servers import Server
 from tests.support.tools import find_program, lacking
 
 
 @pytest.fixture(scope="session")
 def postgres():
-    """The URL of a Postgres server: one that is running, or else one started for these tests."""
-    if url := running_server():
-        yield url
-        return
-    if not find_program("initdb"):
-        lacking("Postgres was not found, so only SQLite is tested")
-    with Cluster() as cluster:
-        yield cluster.url
+    """The URL of a Postgres server: for speed, one that never waits for the disk."""
+    if "CUTLINE_TEST_POSTGRES_URL" not in os.environ and find_program("initdb"):
+        with Cluster(*NOT_DURABLE) as cluster:
+            yield cluster.url
+    else:
+        yield running_server() or lacking("Postgres was not found, so only SQLite is tested")
 
 
 @pytest.fixture(scope="session")

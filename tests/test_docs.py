@@ -1,6 +1,7 @@
 """The manual's commands, run as a reader would run them.
 
-`sh` blocks share one shell. Each line of a `text` block must appear in what they print.
+`sh` blocks share one shell. The lines of a `text` block must appear, in order, in what the `sh`
+block before it prints.
 """
 
 import os
@@ -25,6 +26,7 @@ GUIDES = [
     "README.md",
     *(f"docs/{n}.md" for n in ("first-cutoff", "monthly-cycle", "control", "decisions")),
 ]
+END_OF_STEP = "END-OF-STEP"
 
 
 def blocks(page, language):
@@ -32,10 +34,40 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
 
 
+def steps_of(text):
+    """Each `sh` block, with the lines that are shown as its output."""
+    steps = []
+    for language, body in re.findall(r"^```(sh|text)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+        if language == "sh":
+            steps.append((body, []))
+        else:
+            steps[-1][1].extend(body.splitlines())
+    return steps
+
+
+def not_printed(steps, printed):
+    missing = []
+    for (commands, shown), output in zip(steps, printed.split(END_OF_STEP)[:-1], strict=True):
+        for line in shown:
+            if line and line not in output:
+                missing.append((commands, line))
+            elif line:
+                output = output.partition(line)[2]
+    return missing
+
+
+def test_output_counts_only_for_the_commands_that_it_follows():
+    steps = steps_of("```sh\none\n```\n```text\na\nb\n```\n```sh\ntwo\n```\n```text\nc\n```\n")
+    assert not_printed(steps, f"a b{END_OF_STEP}c{END_OF_STEP}") == []
+    assert not_printed(steps, f"a b c{END_OF_STEP}{END_OF_STEP}") == [("two\n", "c")]
+    assert not_printed(steps, f"b a{END_OF_STEP}c{END_OF_STEP}") == [("one\n", "b")]
+
+
 def test_the_readme_and_the_guides_run_and_print_what_they_show(tmp_path):
     program("curl")
     assert {str(p.relative_to(ROOT)) for p in PAGES if blocks(p, "sh")} == set(GUIDES)
-    script = "".join(block for page in GUIDES for block in blocks(page, "sh"))
+    steps = [step for page in GUIDES for step in steps_of((ROOT / page).read_text("utf-8"))]
+    script = "".join(f"{commands}echo {END_OF_STEP}\n" for commands, _ in steps)
     script += f"python - <<'END'\n{blocks('docs/decisions.md', 'python')[0]}END\nkill %1\nwait\n"
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -56,10 +88,7 @@ def test_the_readme_and_the_guides_run_and_print_what_they_show(tmp_path):
         output.seek(0)
         printed = output.read()
     assert shell.returncode == 0, printed[-3000:]
-    shown = [
-        line for page in GUIDES for block in blocks(page, "text") for line in block.splitlines()
-    ]
-    assert [line for line in shown if line not in printed] == []
+    assert not_printed(steps, printed) == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

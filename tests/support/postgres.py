@@ -18,6 +18,9 @@ from tests.support.tools import eventually, free_port, program
 # Postgres and PgBouncer refuse to run as root.
 UNPRIVILEGED = {"user": "nobody"} if hasattr(os, "geteuid") and os.geteuid() == 0 else {}
 
+# For a cluster that no test crashes.
+NOT_DURABLE = ("fsync=off", "full_page_writes=off", "wal_level=minimal", "max_wal_senders=0")
+
 
 def answers(url):
     try:
