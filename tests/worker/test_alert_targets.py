@@ -40,6 +40,21 @@ def test_a_webhook_gets_the_words_as_they_were_written():
     ]
 
 
+def test_a_webhook_gets_the_alerts_id_as_a_field():
+    with webhook() as hook:
+        send(f"json://{hook.address}/hook?:team=risk")
+    assert (hook.received[0]["alert_id"], hook.received[0]["team"]) == (7, "risk")
+
+
+@pytest.mark.parametrize("status", [301, 302, 303])
+@pytest.mark.parametrize("option", ["", "?redirect=yes"])
+def test_a_redirect_is_no_delivery(status, option):
+    with webhook() as hook:
+        hook.status = status
+        (target,) = read_targets(f"json://{hook.address}/hook{option}", SITE)
+        assert target.send("a test", "text") == f"it answered HTTP {status}"
+
+
 def test_mail_is_plain_text_and_users_text_reaches_no_header():
     with mail_server() as smtp:
         send(f"mailto://{smtp.address}?smtp=127.0.0.1&from=cutline@a.example&to=risk@a.example")

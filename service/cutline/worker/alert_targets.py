@@ -16,6 +16,7 @@ _LONGEST_TEXT = 1_500
 # Chat services read <...> as a mention or a link, even in plain text.
 _NO_MARKUP = str.maketrans("<>", "\u2039\u203a")
 _LITERAL_SCHEMES = ("mailto", "json")
+_WEBHOOK_SCHEMES = ("json://", "jsons://", "form://", "forms://")
 
 
 class Target:
@@ -30,6 +31,11 @@ class Target:
                 f"CUTLINE_NOTIFY_URLS: target {place} is not a URL that Apprise can send to: "
                 "see docs/alerts.md"
             )
+        # A redirect would be followed by a GET with no body, and its 200 taken for delivery.
+        service.redirects = False
+        # What a webhook is posted beside the message. Other services have no place for it.
+        is_webhook = url.lower().startswith(_WEBHOOK_SCHEMES)
+        self._fields: dict[str, object] = vars(service)["payload_extras"] if is_webhook else {}
         self.label = f"target {place} ({service.service_name})"
         # Slow, since a URL may hold a password that could otherwise be guessed from a backup.
         self.id = pbkdf2_hmac("sha256", url.encode(errors="replace"), b"cutline", 100_000).hex()
@@ -45,6 +51,7 @@ class Target:
             happened = happened[:_LONGEST_TEXT] + "..."
         stamp = f"Alert {alert.id}, raised {alert.raised_at:%Y-%m-%d %H:%M} UTC"
         card = alert.scorecard
+        self._fields["alert_id"] = alert.id
         return self.send(
             f"{card}: {message.title}" if card else message.title,
             f"{happened}\n\nWhat to do: {message.to_do}\n\n{stamp}",
