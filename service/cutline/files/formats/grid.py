@@ -24,7 +24,6 @@ CELLS = 6 * limits.ROWS
 TAIL_ROWS = 20
 LONGEST_CELL = 256
 _CELLS_AT_ONCE = 20_000
-_HEAD = 20_000
 
 EXCEL_EPOCH = date(1899, 12, 30)
 
@@ -70,22 +69,11 @@ class Column:
 
 def factorise(text: pl.Series) -> tuple[pl.Series, NDArray[Any], NDArray[Any]]:
     """The distinct texts in the order met, each cell's place among them, and where each is met."""
-    # The first rows most often hold nearly every text, which spares a pass over the others.
-    firsts = text.head(_HEAD).arg_unique()
-    codes = text.cast(pl.Enum(text.gather(firsts)), strict=False).to_physical()
-    if not codes.has_nulls():
-        return text.gather(firsts), codes.to_numpy(), firsts.to_numpy()
-    unmet = codes.is_null().arg_true()
-    others = text.gather(unmet)
-    new = others.arg_unique()
-    places = codes.cast(pl.UInt32).fill_null(0).to_numpy(writable=True)
-    if len(new) < len(others):
-        later = others.cast(pl.Enum(others.gather(new))).to_physical().cast(pl.UInt32).to_numpy()
-    else:
-        later = np.arange(len(others))
-    places[unmet.to_numpy()] = len(firsts) + later
-    firsts = pl.concat([firsts, unmet.gather(new)])
-    return text.gather(firsts), places, firsts.to_numpy()
+    firsts = text.arg_unique().to_numpy()
+    labels = text.gather(firsts)
+    if len(labels) == len(text):
+        return labels, np.arange(len(text), dtype=np.uint32), firsts
+    return labels, text.cast(pl.Enum(labels)).to_physical().to_numpy(), firsts
 
 
 def first(mask: pl.Series) -> int | None:
