@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import random
+import re
 import zipfile
 from contextlib import closing
 
@@ -12,6 +13,7 @@ from typer.testing import CliRunner
 
 from cutline.cli.main import app
 from cutline.errors import CutlineError, InputError
+from cutline.files.wording import offered_options
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
 from cutline.worker.upload_tasks import record_outcomes, run_study
@@ -48,6 +50,14 @@ USES = {
     "printed-cutoff.csv": ("ks", {}),
     "best-ignores-costs.csv": ("cost", {"lost_profit": 1, "default_loss": 60}),
     "bands-code-9999.csv": ("ks", {}),
+    "one-stray-date.csv": ("ks", {"as_of": "2023-12"}),
+    "right-closed-bands.csv": ("ks", {}),
+    "cliff-in-risk.csv": ("chi-square", {}),
+    "binning-table.csv": ("ks", {}),
+    "good-bad-counts.csv": ("ks", {}),
+    "state-id-as-header.csv": ("ks", {"as_of": "2023-07"}),
+    "wrong-hint.csv": ("ks", {"as_of": "2023-07"}),
+    "chinese-dates.csv": ("ks", {"as_of": "2023-07"}),
 }
 
 
@@ -105,6 +115,8 @@ def test_an_import_and_a_search_count_the_same_loans(send, name, at_12, at_6):
         ("percent-score.csv", 35, 5, 7.5),
         ("section-heading.csv", 35, 5, 630),
         ("best-ignores-costs.csv", 15000, 670, 700),
+        ("binning-table.csv", 2480, 220, 650),
+        ("good-bad-counts.csv", 2480, 220, 650),
     ],
 )
 def test_a_search_finds_the_right_cutoff(send, name, goods, bads, cutoff):
@@ -127,6 +139,61 @@ def test_a_search_finds_the_right_cutoff(send, name, goods, bads, cutoff):
 def test_a_refusal_names_the_way_out(send, name, without, message):
     with pytest.raises(InputError, match=message):
         send(name, **{without: None})
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "goods", "bads"),
+    [
+        ("one-stray-date.csv", {"as_of": None}, 3536, 464),
+        ("good-bad-counts.csv", {"band_lower_column": "bin"}, 2480, 220),
+        ("wrong-hint.csv", {}, 4, 2),
+        ("chinese-dates.csv", {}, 4, 2),
+        ("state-id-as-header.csv", {}, 4, 2),
+        ("zero-means-no-default.csv", {"no_default_value": None}, 7, 3),
+        ("default-date.csv", {"month_column": None}, 7, 3),
+        ("gains-pd-bands.csv", {"band_lower_column": None}, 8720, 1280),
+        ("percent-score.csv", {"score_column": None}, 35, 5),
+        ("section-heading.csv", {"bad_column": None, "bad_value": None}, 35, 5),
+    ],
+)
+def test_following_each_errors_advice_reads_the_file(send, name, start, goods, bads):
+    options = dict(start)
+    for _ in range(3):
+        try:
+            found = send(name, use="ks", **options).counts
+        except InputError as error:
+            options |= offered_options(str(error))
+        else:
+            break
+    else:
+        pytest.fail(f"the advice does not end: {options}")
+    assert (found.goods, found.bads) == (goods, bads)
+
+
+def test_a_stray_date_is_quoted(send):
+    with pytest.raises(InputError, match=r"row 42, column 'month': 2025-07 .* as_of=2023-12$"):
+        send("one-stray-date.csv", as_of=None)
+
+
+def test_a_cutoff_on_an_edge_that_its_band_leaves_out_is_warned_of(send):
+    found = send("right-closed-bands.csv")
+    assert found.cutoff == 620
+    assert "use the next score above 620" in found.warnings[0]
+    assert not send("binning-table.csv").warnings
+    assert send("binning-table.csv").counts.missing == 30
+
+
+def test_a_cliff_beyond_the_trim_is_named_with_the_trim_that_allows_it(send):
+    found = send("cliff-in-risk.csv")
+    assert found.cutoff == 35
+    assert re.fullmatch(r"At 40 .* set trim to 0\.02\.", found.warnings[0])
+    allowed = send("cliff-in-risk.csv", trim=0.02)
+    assert (allowed.cutoff, allowed.warnings) == (40, [])
+
+
+def test_a_state_called_id_does_not_make_its_row_the_header(send):
+    with pytest.raises(InputError, match="headings are 'opened', 'fico', 'state', 'charged_off'"):
+        send("state-id-as-header.csv")
 
 
 def test_what_was_set_aside_or_assumed_is_said(send):

@@ -1,10 +1,12 @@
 """What a user may say about a file, and what the reader says back. Imports no Polars."""
 
+from collections.abc import Sequence
 from typing import Annotated, Literal, TypeAlias
 
 from pydantic import Field
 
 from cutline import limits
+from cutline.errors import InputError
 from cutline.policy.fields import LINE_PATTERN, Horizon, MonthText, Record, ShortText
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
@@ -105,6 +107,9 @@ class ReadOptions(RowOptions):
     holdout_column: ShortText | None = Field(
         None, description="Column that marks the rows set aside to judge by: 1/0 or test/train."
     )
+    holdout_value: Values | None = Field(
+        None, description="What marks a row as held out, such as 2024H2, or several joined by |."
+    )
     id_column: ShortText | None = Field(
         None,
         description=f"Column of loan ids. Rows that share one are one loan; with {NO_ID}, each row "
@@ -148,7 +153,30 @@ class ReadOptions(RowOptions):
     date_order: DateOrder | None = Field(
         None, description="Order of day, month and year in dates such as 03/04/2024."
     )
+    time_zone: ShortText | None = Field(
+        None,
+        description="Your own zone, such as Europe/London, where times are stored in UTC. With "
+        "UTC, they keep their dates.",
+    )
     sheet: ShortText | None = Field(None, description="Name of the sheet of a workbook.")
+
+
+class Status(Record):
+    """One value of the column of outcomes."""
+
+    value: str = Field(description=f"As the file writes it. {BLANK} is the empty cell.")
+    rows: int
+    taken_as: Literal["bad", "good", "excluded", "unknown"]
+    sounds_bad: bool = Field(description="Whether it reads like a default, or like long arrears.")
+    is_doubtful: bool = Field(description="It sounds bad, and was counted as good.")
+
+
+class StatusError(InputError):
+    """The options do not settle which statuses are bad. A form can offer `statuses` to tick."""
+
+    def __init__(self, message: str, column: str = "", statuses: Sequence[Status] = ()) -> None:
+        super().__init__(message)
+        self.column, self.statuses = column, list(statuses)
 
 
 class Reading(Record):
@@ -166,6 +194,9 @@ class Reading(Record):
     columns: dict[str, str] = Field(description="The heading of the column used for each field.")
     features: list[str] = Field([], description="Headings of the columns used as features.")
     ignored_columns: list[str] = []
+    statuses: list[Status] = Field(
+        [], description="Each value of the column of outcomes, commonest first."
+    )
     rows_read: int
     rows_skipped: dict[SkipReason, int] = {}
     left_out: dict[str, int] = Field(

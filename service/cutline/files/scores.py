@@ -33,7 +33,7 @@ def read_scores(path: Path, options: ReadOptions) -> tuple[Sample, Reading]:
 def sample_in(table: Table) -> tuple[Sample, Reading]:
     records = table.records
     _stand_at_edges(records)
-    shared = ("row_number", "holdout", "score", "band_upper")
+    shared = ("row_number", "holdout", "score", "band_upper", "closed_end")
     if records.kind in ("counts", "triangle"):
         settle_counts(records)
         _one_horizon(records)

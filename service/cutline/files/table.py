@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,9 +14,10 @@ from numpy.typing import NDArray
 from cutline.errors import InputError
 from cutline.files.cells.band_labels import NO_SCORE, BandLabels, are_labels
 from cutline.files.cells.dates import Dates, read_dates
-from cutline.files.cells.flags import read_bad, read_holdout
+from cutline.files.cells.flags import read_holdout
 from cutline.files.cells.numbers import Figures, choose_decimal_mark
 from cutline.files.cells.segments import keep_segment
+from cutline.files.cells.statuses import read_bad
 from cutline.files.cells.tenors import read_term
 from cutline.files.cells.totals import drop_non_data, drop_subtotals, refuse_other_header
 from cutline.files.formats.detection import read_grid
@@ -24,7 +25,7 @@ from cutline.files.formats.grid import Column, Grid
 from cutline.files.formats.workbook import refuse_uncalculated
 from cutline.files.headings.layout import DATE_FIELDS, LABEL_FIELDS, Wanted
 from cutline.files.headings.shapes import AGES
-from cutline.files.options import Reading
+from cutline.files.options import NO_ID, Reading, StatusError
 from cutline.files.records.columns import Records, number_ids
 from cutline.files.wording import MISSING, option_text, printable, quote
 
@@ -33,6 +34,9 @@ _COUNTS = ("goods", "bads", "accounts", "applications", AGES)
 FEATURE = "feature "
 _EMPTY = sorted({*MISSING, *map(str.upper, MISSING), "None", "NaN", "-"})
 _DATE = re.compile(r"\d[-/.]\w+[-/.]\d|^\d{4}-\d\d$")
+# A spreadsheet keeps 15 digits.
+_EXACT_IDS = 1e15
+_SCIENTIFIC = r"^\s*[0-9][.,][0-9]+[eE]\+[0-9]+\s*$"
 _DATE_ADVICE = {
     "default_date": ". If it stands for no default, give {}",
     "closed_date": ". If it stands for an open loan, give {}",
@@ -73,7 +77,10 @@ def read_table(path: Path, wanted: Wanted) -> Table:
     notes = len(grid.notes)
     try:
         return _Typing(grid, wanted).table(path)
-    except InputError:
+    except InputError as error:
+        if isinstance(error, StatusError) and (counts := wanted.as_counts(grid.layout.headings)):
+            with suppress(InputError):
+                return read_table(path, counts)
         # Looked for only now, so that a file with no subtotals is not searched for them.
         del grid.notes[notes:]
         refuse_other_header(grid)
@@ -95,13 +102,17 @@ class _Typing:
         cells, columns = self.cells, self.columns
         self._prepare()
         if "bad" in cells:
-            columns["bad"], excluded = read_bad(self.grid, cells["bad"])
-            if excluded is not None:
-                columns["excluded"] = excluded
+            outcomes = read_bad(self.grid, cells["bad"])
+            columns["bad"], self.grid.facts["statuses"] = outcomes.bad, outcomes.statuses
+            self.records.warnings += outcomes.warnings
+            if outcomes.excluded is not None:
+                columns["excluded"] = outcomes.excluded
         if "holdout" in cells:
-            columns["holdout"] = read_holdout(cells["holdout"])
+            columns["holdout"] = read_holdout(self.grid, cells["holdout"])
         if "id" in cells:
             self.records.ids, columns["id"] = number_ids(_ids(cells["id"]))
+            if len(self.records.ids) < len(columns["id"]):
+                _refuse_rounded_ids(cells["id"])
         if "term" in cells:
             columns["term"], has_unit = read_term(cells["term"])
             self.records.with_units = {"term"} if has_unit else set()
@@ -252,6 +263,19 @@ def _ids(column: Column) -> pl.Series:
         text = text.str.strip_chars()
     blank = text.is_in(_EMPTY)
     return text.set(blank, None) if blank.any() else text
+
+
+def _refuse_rounded_ids(column: Column) -> None:
+    """Ids that have been through a spreadsheet or a float lose their last digits, and so repeat."""
+    rounded = (column.number.abs() >= _EXACT_IDS) | column.text.str.contains(_SCIENTIFIC)
+    if not (rounded := rounded.fill_null(False)).any():
+        return
+    if column.as_text().filter(rounded).is_duplicated().any():
+        raise column.error(
+            rounded.arg_max() or 0,
+            "has lost its last digits, so different loans may share it. Export the ids as text or, "
+            f"if each row is a loan, give {option_text('id_column', NO_ID)}",
+        )
 
 
 def _figures(field: str, column: Column) -> Figures:

@@ -7,7 +7,7 @@ from pathlib import Path
 from cutline.errors import InputError
 from cutline.files.headings.layout import FirstOf, Wanted
 from cutline.files.headings.shapes import SAMPLES, outcome_shapes
-from cutline.files.options import Reading, ReadOptions
+from cutline.files.options import Reading, ReadOptions, StatusError
 from cutline.files.outcomes import NoHorizonError, outcomes_in
 from cutline.files.scores import sample_in
 from cutline.files.table import Table, read_table
@@ -42,7 +42,7 @@ def read_tape(
 ) -> DatedTape | UndatedTape:
     """Dated rows if it can; or else flags at the usual horizon; or else an undated sample.
 
-    Where none of them serves, the error says what dated rows lack.
+    Where none of them serves, the error says what dated rows lack, or which statuses are in doubt.
     """
     assumed = options.model_copy(update={"horizon_months": options.horizon_months or usual_horizon})
     shapes = outcome_shapes(to_store=False, terms=terms)
@@ -63,7 +63,8 @@ def read_tape(
             return DatedTape(*outcomes_in(table, terms=terms), assumed, horizon_is_assumed=True)
         return _undated(table, assumed, wanted.refusal)
     except InputError as error:
-        raise wanted.refusal or error from None
+        # A user can settle the statuses, though not a month that the file does not have.
+        raise error if isinstance(error, StatusError) else wanted.refusal or error from None
 
 
 def _dated(table: Table, assumed: ReadOptions, terms: bool) -> DatedTape:

@@ -12,7 +12,7 @@ _LONGEST = 40
 _WHOLE = 300
 _MOST = 12
 _OFFER = re.compile(
-    r"(?<= )([a-z_]+_column|no_default_value|horizon_months|where)="
+    r"(?<= )([a-z_]+_column|[a-z_]+_value|horizon_months|where|as_of|time_zone)="
     r"((?:'[^']*'|\"'\")+|[^\s']*[^\s'.,])"
 )
 
@@ -34,7 +34,7 @@ def quote_all(texts: Sequence[str], most: int = _MOST) -> str:
 
 def option_text(name: str, value: str) -> str:
     """An option to try, written so that `offered_options` finds it again."""
-    return f"{name}={shlex.quote(printable(value))}"
+    return f"{name}={shlex.quote(printable(value, 2000))}"
 
 
 def offered_options(message: str) -> dict[str, str]:

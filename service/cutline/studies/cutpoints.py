@@ -75,7 +75,11 @@ def evaluate_study(sample: Sample, options: EvaluateOptions) -> EvaluateAnswer:
     return EvaluateAnswer(
         direction=table.direction,
         counts=intake.counts_of(table),
-        warnings=[*table.warnings, *intake.doubts(sample), *intake.inside_bands(sample, results)],
+        warnings=[
+            *table.warnings,
+            *intake.doubts(sample),
+            *intake.band_warnings(sample, results, table.direction),
+        ],
         results=results,
     )
 
@@ -119,7 +123,11 @@ def compare_study(
         cutoff=found.cutoff,
         status=found.status,
         direction=found.direction,
-        warnings=[*found.warnings, *doubts, *intake.inside_bands(sample, found.candidates)],
+        warnings=[
+            *found.warnings,
+            *doubts,
+            *intake.band_warnings(sample, found.candidates, found.direction),
+        ],
         candidates=found.candidates,
         costs=costs,
         cheapest_cutoff=found.cheapest_cutoff,
@@ -143,7 +151,7 @@ def _search(
     effect = spread = None
     if found.cutoff is not None:
         [effect] = stats.evaluate(table, cutoffs=[found.cutoff], confidence=options.confidence)
-        warnings += intake.inside_bands(sample, [effect])
+        warnings += intake.band_warnings(sample, [effect], table.direction)
     if runs := options.bootstrap_runs:
         spread = stats.bootstrap(
             search, table, runs=runs, seed=options.seed, confidence=options.confidence

@@ -1,6 +1,6 @@
 """Judge a sample's values, and part it into training and holdout rows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, TypeVar
@@ -14,7 +14,7 @@ from cutline.policy.book.tally import mostly_bad
 from cutline.policy.scorecard.bands import Bands
 from cutline.stats import ScoreTable, checks, count_table, score_table
 from cutline.stats.inference.effects import Effect
-from cutline.stats.types import Direction, Floats, Mask, score_text
+from cutline.stats.types import Direction, Floats, Mask, safer_sign, score_text
 from cutline.studies.answers import Counts
 from cutline.studies.options import SampleOptions
 from cutline.studies.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
@@ -145,17 +145,24 @@ def doubts(sample: Sample | FeatureRows) -> list[str]:
     return [*sample.warnings, *mostly_bad(bads, loans), *_weight_warnings(sample)]
 
 
-def inside_bands(sample: Sample, effects: Iterable[Effect]) -> list[str]:
+def band_warnings(sample: Sample, effects: Sequence[Effect], direction: Direction) -> list[str]:
+    """Where a cutoff would not part the scores as the file's bands do."""
     if sample.band_upper is None:
         return []
-    split = [
-        effect.cutoff
-        for effect in effects
-        if ((sample.score < effect.cutoff) & (effect.cutoff < sample.band_upper)).any()
-    ]
+    lower, upper, sign = sample.score, sample.band_upper, safer_sign(direction)
+    split = [e.cutoff for e in effects if ((lower < e.cutoff) & (e.cutoff < upper)).any()]
+    left_out = np.empty(0)
+    if sample.closed_end is not None:
+        left_out = (lower if sign > 0 else upper)[sample.closed_end == sign]
+    on_edge = [effect.cutoff for effect in effects if effect.cutoff in left_out]
     return [
         f"The cutoff {score_text(cutoff)} lies inside a band, all of which was counted as declined."
         for cutoff in split[:1]
+    ] + [
+        f"A cutoff of {score_text(cutoff)} accepts that very score, but the label includes the "
+        "other end of its band, so scores on an edge are counted one band off. To get these "
+        f"figures, use the next score {'above' if sign > 0 else 'below'} {score_text(cutoff)}."
+        for cutoff in on_edge[:1]
     ]
 
 

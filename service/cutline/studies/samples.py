@@ -28,6 +28,8 @@ class ScoredRows(SampleRows):
     # Of a band, its lower edge. A cutoff falls on the upper one where higher is riskier.
     score: Floats
     band_upper: Floats | None = None
+    # -1 for a band such as "[600, 620)", 1 for "(600, 620]", and 0 where its label does not say.
+    closed_end: Floats | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -79,7 +79,7 @@ def test_the_reading_accounts_for_every_row_and_column(scores):
     text = "Report\n\nid;FICO;Bad;\n1;600,5;1;\n\n2;610;0;\nTotal;;1;\n"
     sample, reading = scores(text.encode("utf-16"), score_column="fico")
     assert sample.row_number.tolist() == [4, 6]
-    assert reading.model_dump(exclude_defaults=True) == {
+    assert reading.model_dump(exclude_defaults=True, exclude={"statuses"}) == {
         "format": "csv",
         "encoding": "utf-16-le",
         "separator": "semicolon",

@@ -39,6 +39,7 @@ NO_SCORE = MISSING | {
     *("missing", "none", "unknown", "-", "(blank)", "blank", "(missing)", "no score", "noscore"),
     *("no_score", "no-score", "unscored", "not scored", "unscorable", "unscoreable", "no hit"),
     *("no-hit", "no match", "no record", "no file", "thin file", "no bureau", "not available"),
+    *("special", "special codes", "special values"),
 }
 _MOST_LABELS = 100 * limits.BANDS
 
@@ -75,6 +76,13 @@ def _ends(label: str) -> tuple[str | None, str | None, bool] | None:
     return None
 
 
+def _closed_end(label: str) -> float:
+    """-1 where a band leaves out its upper edge, 1 where its lower, and 0 where it is not said."""
+    if re.search(r"<(?!=)", label):
+        return -1.0
+    return 1.0 if re.search(r">(?!=)", label) else _CLOSED_END.get(label[:1] + label[-1:], 0.0)
+
+
 class BandLabels:
     """The ends stay text until the file's decimal mark is known, which they help to settle."""
 
@@ -94,8 +102,7 @@ class BandLabels:
             ends.append(found)
         low, high, labelled = zip(*ends, strict=True)
         self.labelled = np.array(labelled)
-        brackets = (label.strip()[:1] + label.strip()[-1:] for label in labels)
-        self.closed_end = np.array([_CLOSED_END.get(pair, 0.0) for pair in brackets])
+        self.closed_end = np.array([_closed_end(_plain(label)) for label in labels])
         # A workbook's numbers stay numbers, whatever the decimal mark of its text.
         rows, stored = column.rows[first_rows], column.number[first_rows]
         stored = stored.set(stored.is_infinite().fill_null(False), None)

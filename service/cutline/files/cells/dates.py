@@ -9,12 +9,14 @@ from datetime import date, timedelta
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
-from cutline.files.formats.grid import Column, Grid
+from cutline.files.formats.grid import Column, Grid, first
 from cutline.files.options import DateOrder
 from cutline.files.wording import MISSING, option_text, quote
+from cutline.files.zones import check_zone, local_dates
 from cutline.policy.months import FIRST_MONTH, LAST_MONTH, Month, format_month, month_of
 from cutline.stats.types import Mask
 
@@ -38,6 +40,11 @@ _TIME = (
     r"\s*(?:[ap]m)?\s*(?:z|utc|[+-]\d\d:?\d{0,2})?\s*$"
 )
 _ISO_TIME = r"^[0-9]{4}-[0-9]{2}-[0-9]{2}[ T][0-9]"
+_IN_UTC = r"(?i):\d\d[.\d]*\s*(z|utc|\+00:?(00)?)\s*$"
+# Year, month and perhaps day, in Chinese, Japanese or Korean.
+_EAST_ASIAN = re.compile(
+    r"([0-9]{2,4}) ?[年년] ?([0-9]{1,2}) ?[月월](?: ?([0-9]{1,2}) ?[日号號일].*|份)?"
+)
 _ISO = re.compile(r"([0-9]{4})-([0-9]{2})-([0-9]{2})(?:[ T]00:00:00)?")
 # Outside these years, a number is more likely counted from another program's first day.
 _SERIAL_YEARS = range(1990, 2100)
@@ -63,6 +70,8 @@ class Dates:
 
 def read_dates(grid: Grid, columns: Sequence[Dates]) -> list[NDArray[Any]]:
     """Each column's months, NaN where it has none. A file has one order of day and month."""
+    if grid.options.time_zone:
+        check_zone(grid.options.time_zone)
     given = grid.options.date_order
     orders: list[DateOrder] = [given] if given else ["dmy", "mdy", "ymd"]
     spellings = [_Spellings(grid, dates) for dates in columns]
@@ -80,7 +89,7 @@ class _Spellings:
     """A column's distinct cells, and what each could mean."""
 
     def __init__(self, grid: Grid, dates: Dates) -> None:
-        self.column, self.epoch = _without_times(dates.column), grid.epoch
+        self.column, self.epoch = _without_times(dates.column, grid.options.time_zone), grid.epoch
         labels, self.codes = self.column.distinct()
         self.labels = [label.strip() for label in labels]
         self.meanings: list[Meanings] = []
@@ -128,13 +137,43 @@ class _Spellings:
         return None
 
 
-def _without_times(column: Column) -> Column:
-    head = column.text.head(_HEAD).drop_nulls()
-    if head.n_unique() * 2 <= _HEAD or not head.str.contains(":", literal=True).any():
+def _without_times(column: Column, zone: str | None) -> Column:
+    text = column.text
+    head = text.drop_nulls().head(_HEAD)
+    # In a workbook, a date at midnight shows no time.
+    if not (text if zone else head).str.contains(":", literal=True).any():
         return column
-    if column.text.str.contains(_ISO_TIME).all():
-        return replace(column, text=column.text.str.head(10))
-    return replace(column, text=column.text.str.replace(_TIME, ""))
+    if zone:
+        return replace(column, text=_in_zone(column, zone))
+    sample = text.drop_nulls().gather_every(text.count() // _HEAD + 1)
+    is_marked = bool(sample.str.contains(_IN_UTC).any())
+    local_dates(_written_times(sample, is_marked=is_marked), None, column.heading)
+    if head.n_unique() * 2 <= _HEAD:
+        return column
+    if text.str.contains(_ISO_TIME).all():
+        return replace(column, text=text.str.head(10))
+    return replace(column, text=text.str.replace(_TIME, ""))
+
+
+def _written_times(text: pl.Series, *, is_marked: bool = False) -> pl.Series:
+    """The minute as it is written, whatever its offset. Null where it is not an ISO date."""
+    padded = text.str.strip_chars().str.replace("T", " ", literal=True) + " 00:00"
+    minutes = padded.str.head(16).str.to_datetime("%Y-%m-%d %H:%M", strict=False)
+    return minutes.dt.replace_time_zone("UTC") if is_marked else minutes
+
+
+def _in_zone(column: Column, zone: str) -> pl.Series:
+    text = column.text
+    times, has_time = _written_times(text), text.str.contains(":", literal=True)
+    if (index := first(has_time & times.is_null() & ~text.str.contains(" 0?0:00"))) is not None:
+        raise column.error(index, "cannot be moved to time_zone: write it as 2024-03-31 23:00")
+    offset = text.str.extract_groups(r":.*([+-])([0-9]{2}):?([0-9]{2})?\s*$").struct.unnest()
+    sign, hours, minutes = offset.get_columns()
+    east = (hours.cast(pl.Int64) * 60 + minutes.cast(pl.Int64).fill_null(0)).fill_null(0)
+    east *= 1 - 2 * (sign == "-").fill_null(False).cast(pl.Int64)
+    in_utc = pl.select(times - pl.duration(minutes=pl.lit(east))).to_series()
+    dates = local_dates(in_utc, zone, column.heading).cast(pl.String)
+    return dates.zip_with((has_time & times.is_not_null()).fill_null(False), text)
 
 
 def _meanings(label: str, epoch: date, *, year_first: bool) -> Meanings:
@@ -143,6 +182,8 @@ def _meanings(label: str, epoch: date, *, year_first: bool) -> Meanings:
     if iso := _ISO.fullmatch(label):
         return _valid({None: (iso[1], iso[2], iso[3])})
     text = re.sub(_TIME, "", unicodedata.normalize("NFKC", label))
+    if asian := _EAST_ASIAN.fullmatch(text):
+        return _valid({None: (asian[1], asian[2], asian[3] or "1")})
     if _SERIAL.fullmatch(text):
         day = epoch + timedelta(int(text[:5]))
         return {None: month_of(day.year, day.month)} if day.year in _SERIAL_YEARS else {}

@@ -1,32 +1,29 @@
-"""Columns of two values: bad or good, holdout or training."""
+"""Cells that say yes or no, and the column that marks a holdout."""
 
 import re
 import unicodedata
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cutline.errors import InputError
 from cutline.files.formats.grid import Column, Grid
 from cutline.files.options import BLANK
-from cutline.files.wording import MISSING, quote, quote_all
-from cutline.stats.types import Floats, Mask
+from cutline.files.wording import MISSING, option_text, quote, quote_all
+from cutline.stats.types import Mask
 
-_YES_NO = {
-    **dict.fromkeys(["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], 1.0),
-    **dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso"], 0.0),
+YES_NO = {
+    **dict.fromkeys(["1", "true", "t", "yes", "y", "wahr", "vrai", "verdadero"], True),
+    **dict.fromkeys(["0", "false", "f", "no", "n", "falsch", "faux", "falso"], False),
 }
-_OUTCOMES = {"bad": 1.0, "b": 1.0, "good": 0.0, "g": 0.0}
-_SETS = {
-    **dict.fromkeys(["holdout", "test", "validation", "validate", "valid"], 1.0),
-    **dict.fromkeys(["train", "training", "development", "dev"], 0.0),
-}
-# Under such a heading, 1 may well mean good.
-_MEANS_GOOD = re.compile(r"good|(?<!un)paid|(?<!non)(?<!non.)performing", re.IGNORECASE)
-_MOST_OUTCOMES = 1_000
-_LISTED = 40
-_EXCLUDED = -1.0
-_OPTIONS = {"bad_value": 1.0, "good_value": 0.0, "exclude_value": _EXCLUDED}
+# Without spaces or punctuation. "Sample", "set" or "data" may follow.
+_HELD_OUT = (
+    r"hold(ing)?out|heldout|ho|test(ing)?|tst|val(id(at(e|ion))?)?|eval(uation)?|o[ou]t|oo[sp]"
+    r"|otv|itv|(outof(time|sample|period)|oo[ts]|intime)(test|val(idation)?)|outof(time|sample)"
+)
+_TRAINING = (
+    r"train(ing)?|trn|dev(elop(ment)?)?|build|fit|estimation|model(l?ing)?|learn(ing)?"
+    r"|in(sample|time|s)?"
+)
 
 
 def plain_word(label: str) -> str:
@@ -35,95 +32,57 @@ def plain_word(label: str) -> str:
     return whole[1] if whole else word
 
 
-def read_bad(grid: Grid, column: Column) -> tuple[Floats, Mask | None]:
-    """1 for bad, 0 for good and NaN for unknown; and the rows that are excluded, if any are."""
+def value_word(label: str) -> str:
+    """A cell as it is compared with an option's value."""
+    word = plain_word(label)
+    return BLANK if word in MISSING else word
+
+
+def letters(label: str) -> str:
+    return "".join(filter(str.isalnum, plain_word(label)))
+
+
+def read_holdout(grid: Grid, column: Column) -> Mask:
     distinct, codes = column.distinct()
-    if len(distinct) > _MOST_OUTCOMES:
-        raise InputError(
-            f"column {quote(column.heading)} has {len(distinct):,} different values, so it is not "
-            "an outcome: name the right one with bad_column"
-        )
-    words = [BLANK if plain_word(label) in MISSING else plain_word(label) for label in distinct]
-    labels = {w: BLANK if w == BLANK else label for w, label in zip(words, distinct, strict=True)}
-    options, meaning = grid.options, _named(grid, column, labels)
-    outcomes = [word for word in labels if word != BLANK]
-    if len(outcomes) == 1 and BLANK in labels.keys() - meaning.keys():
-        raise InputError(
-            f"column {quote(column.heading)} holds nothing but {quote(labels[outcomes[0]])} and "
-            "blanks, which is ambiguous: a blank could be an outcome, or a loan that has none yet. "
-            f"Give {BLANK} as good_value, bad_value or exclude_value"
-        )
-
-    rest = [word for word in outcomes if word not in meaning]
-    names_bad, names_good = (
-        given not in (None, BLANK) for given in (options.bad_value, options.good_value)
-    )
-    if names_bad != names_good:
-        meaning |= dict.fromkeys(rest, float(names_good))
-    elif not names_bad:
-        usual = _OUTCOMES if _MEANS_GOOD.search(column.heading) else _OUTCOMES | _YES_NO
-        meaning |= {word: usual[word] for word in rest if word in usual}
-    if strange := [word for word in rest if word not in meaning]:
-        problem = (
-            "is in none of bad_value, good_value and exclude_value. Add to one of them: "
-            f"{quote_all([labels[word] for word in strange], _LISTED)}"
-            if names_bad
-            else "could be good or bad: give bad_value, the outcome that means bad, and "
-            "exclude_value for any that is neither. The column holds "
-            f"{quote_all([labels[word] for word in outcomes], _LISTED)}"
-        )
-        raise column.error(int((codes == words.index(strange[0])).argmax()), problem)
-
-    if options.bad_value or options.good_value or options.exclude_value:
-        grid.notes.append(_account(labels, meaning))
-    values = np.array([meaning.get(word, np.nan) for word in words])
-    excluded = values == _EXCLUDED
-    values[excluded] = np.nan
-    return values.take(codes), excluded.take(codes) if excluded.any() else None
-
-
-def _named(grid: Grid, column: Column, labels: dict[str, str]) -> dict[str, float]:
-    """What the options say that each outcome means."""
-    meaning: dict[str, float] = {}
-    for option, value in _OPTIONS.items():
-        if (given := getattr(grid.options, option)) is None:
-            continue
-        asked = [given] if plain_word(given) in labels else given.split("|")
-        words = {text: BLANK if plain_word(text) in MISSING else plain_word(text) for text in asked}
-        absent = [text for text, word in words.items() if word not in labels]
-        if len(absent) == len(words) and value != _EXCLUDED and given != BLANK:
+    labels: list[str] = distinct.to_list()
+    if given := grid.options.holdout_value:
+        words = [value_word(label) for label in labels]
+        named = [given] if value_word(given) in words else given.split("|")
+        if absent := [text for text in named if value_word(text) not in words]:
             raise InputError(
-                f"{option}: no row of column {quote(column.heading)} is {quote_all([given])}. "
-                f"It holds {quote_all(list(labels.values()), _LISTED)}"
+                f"holdout_value: no row of column {quote(column.heading)} is {quote_all(absent)}. "
+                f"It holds {quote_all(labels)}"
             )
-        if absent:
-            grid.notes.append(f"No row has the {option} {quote_all(absent)}.")
-        for text, word in words.items():
-            if meaning.setdefault(word, value) != value:
-                raise InputError(f"{option}: {quote(text)} is already named as something else")
-    return meaning
+        held = [word in map(value_word, named) for word in words]
+        return np.array(held, dtype=bool).take(codes)
+    usual = [_is_held_out(label) for label in labels[:100]]
+    if None in usual or len(labels) > len(usual):
+        raise _unknown_set(column, labels, usual, codes == [*usual, None].index(None))
+    if usual.count(True) > 1:
+        held_out = [label for label, is_held in zip(labels, usual, strict=True) if is_held]
+        grid.notes.append(f"Held out: {quote_all(held_out)}. To choose, give holdout_value.")
+    return np.array(usual, dtype=bool).take(codes)
 
 
-def _account(labels: dict[str, str], meaning: dict[str, float]) -> str:
-    def listed(value: float) -> str:
-        return quote_all([text for w, text in labels.items() if meaning.get(w) == value], _LISTED)
+def _is_held_out(label: str) -> bool | None:
+    for spellings, meaning in ((_HELD_OUT, True), (_TRAINING, False)):
+        if re.fullmatch(rf"({spellings})(sample|set|data)?", letters(label)):
+            return meaning
+    return YES_NO.get(plain_word(label))
 
-    excluded = f" Excluded: {listed(_EXCLUDED)}." if listed(_EXCLUDED) else ""
-    bad = [word for word, value in meaning.items() if value == 1 and len(word) > 3]
-    alike = [text for w, text in labels.items() if meaning.get(w) == 0 and any(b in w for b in bad)]
-    doubt = f" Check {quote_all(alike)}: counted as good, but like a bad_value." if alike else ""
-    return (
-        f"Counted as bad: {listed(1) or 'nothing'}. Counted as good: {listed(0) or 'nothing'}."
-        f"{excluded}{doubt}"
+
+def _unknown_set(
+    column: Column, labels: list[str], usual: list[bool | None], rows: Mask
+) -> InputError:
+    # Where one side is known, the rest is likely the other.
+    likely = [
+        label or BLANK
+        for label, is_held in zip(labels, usual, strict=False)
+        if is_held or (is_held is None and True not in usual and False in usual)
+    ]
+    offer = f". Likeliest: {option_text('holdout_value', '|'.join(likely))}" if likely else ""
+    return column.error(
+        int(rows.argmax()),
+        "does not say whether the row is held out: write 1/0 or test/train, or name what is with "
+        f"holdout_value. The column holds {quote_all(labels)}{offer}",
     )
-
-
-def read_holdout(column: Column) -> NDArray[np.bool_]:
-    labels, codes = column.distinct()
-    meaning, flags = _YES_NO | _SETS, []
-    for code, label in enumerate(labels):
-        if plain_word(label) not in meaning:
-            problem = "does not say whether the row is held out: write 1/0 or test/train"
-            raise column.error(int((codes == code).argmax()), problem)
-        flags.append(meaning[plain_word(label)])
-    return np.array(flags, dtype=bool).take(codes)

@@ -40,7 +40,8 @@ def drop_non_data(grid: Grid) -> None:
 def _drop_repeated_headers(grid: Grid) -> None:
     """Extracts that were stacked each keep their header."""
     repeated = pl.repeat(True, len(grid.frame), eager=True)
-    for at in grid.layout.used:
+    # Columns of numbers hold little text, and so rule it out soonest.
+    for at in sorted(grid.layout.used, key=lambda at: grid.column(at).text.count()):
         heading, text = grid.layout.headings[at], grid.column(at).text
         if not text.str.contains_any([heading], ascii_case_insensitive=True).any():
             return

@@ -43,6 +43,7 @@ def read_delimited(path: Path, wanted: Wanted) -> Grid:
         *(options.bad_value or "").split("|"),
         *(options.good_value or "").split("|"),
         *(options.exclude_value or "").split("|"),
+        *(options.holdout_value or "").split("|"),
         *(options.where or "").split(":"),
     ]
     encoding, notes = choose_encoding(path, options.encoding, words)

@@ -58,7 +58,7 @@ class Column:
     def without(self, words: Collection[str]) -> "Column":
         """Empty wherever a cell is one of these lower-case words, or of these numbers or dates."""
         text = self.text.str.strip_chars().str.to_lowercase()
-        named = text.str.replace(r"(\d)[ t]00:00.*", "$1").is_in(words) | text.is_in(words)
+        named = text.str.replace(r"(\d)[ t]\d\d:\d\d.*", "$1").is_in(words) | text.is_in(words)
         numbers = pl.Series(list(words)).cast(pl.Float64, strict=False).drop_nulls().to_list()
         if numbers:
             written = text.str.replace(r",(0{1,2})$", ".$1").cast(pl.Float64, strict=False)

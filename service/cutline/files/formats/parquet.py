@@ -9,8 +9,9 @@ import polars as pl
 from cutline import limits
 from cutline.errors import InputError, TooLargeError
 from cutline.files.formats.grid import TAIL_ROWS, Grid
-from cutline.files.headings.layout import Row, Wanted
+from cutline.files.headings.layout import DATE_FIELDS, Row, Wanted
 from cutline.files.wording import quote
+from cutline.files.zones import local_dates
 
 _LONGEST_FOOTER = 16 * limits.MIB
 
@@ -26,18 +27,25 @@ def read_parquet(path: Path, wanted: Wanted) -> Grid:
     grid = Grid(layout, wanted.options, {"format": "parquet"})
     grid.check_size(rows)
     labels = layout.labels
+    ids = {layout.fields.get("id"), layout.likely_id}
     cells = {
-        name: _cells(name, schema[name], is_label=at in labels) for at, name in enumerate(names)
+        name: _cells(name, schema[name], is_label=at in labels, is_id=at in ids)
+        for at, name in enumerate(names)
     }
     for at in layout.used:
         if cells[names[at]] is None and (at in layout.fields.values() or wanted.features):
             raise InputError(f"column {quote(names[at])} holds neither numbers, text nor dates")
     columns = {name: pl.lit(None, pl.String) if e is None else e for name, e in cells.items()}
+    # Times in use keep their hours until their zone is settled.
+    dates = {at for field, at in layout.fields.items() if field in DATE_FIELDS}
+    timed = {at for at in dates if schema[names[at]] == pl.Datetime}
     frame = scan.select(
         pl.int_range(1, pl.len() + 1).alias("row"),
-        *(columns[names[at]].alias(str(at)) for at in layout.used),
+        *((pl.nth(at) if at in timed else columns[names[at]]).alias(str(at)) for at in layout.used),
     ).collect()
     used = {at: frame[str(at)] for at in layout.used}
+    for at in sorted(timed):
+        used[at] = local_dates(used[at], wanted.options.time_zone, names[at]).cast(pl.String)
     texts = {at: column for at, column in used.items() if column.dtype != pl.Float64}
     if sum(map(_text_bytes, texts.values())) > limits.FILE_BYTES:
         raise TooLargeError(f"the file expands to more than {limits.FILE_BYTES:,} bytes")
@@ -61,9 +69,11 @@ def read_parquet(path: Path, wanted: Wanted) -> Grid:
     return grid
 
 
-def _cells(name: str, kind: pl.DataType, *, is_label: bool) -> pl.Expr | None:
+def _cells(name: str, kind: pl.DataType, *, is_label: bool, is_id: bool) -> pl.Expr | None:
     # Not pl.col, which takes some names for patterns.
     column = pl.selectors.by_name(name).as_expr()
+    if isinstance(kind, pl.Decimal) and (is_id or (is_label and kind.scale == 0)):
+        return column.cast(pl.String).str.replace(r"\.0+$", "")
     if kind == pl.Float32 or kind.is_decimal():
         # By way of text, so that 0.1 stays 0.1 and still lies on a band's edge.
         return column.cast(pl.String).cast(pl.Float64).fill_nan(None)

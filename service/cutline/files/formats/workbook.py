@@ -219,5 +219,7 @@ class _Workbook(Package):
         if not math.isfinite(number := float(value)):
             return value
         if cell.get("s", "0") in self.date_styles and 0 <= number < 2_900_000:
-            return (self.epoch + timedelta(int(number))).isoformat()
+            day, minute = divmod(int(number * 1440 + 1e-3), 1440)
+            time = f" {minute // 60:02}:{minute % 60:02}" if minute else ""
+            return (self.epoch + timedelta(day)).isoformat() + time
         return number

@@ -4,11 +4,16 @@ import re
 from collections.abc import Collection, Mapping, Sequence
 
 from cutline.files.headings.shapes import AGES, Shape, describe
-from cutline.files.wording import option_text, quote_all
+from cutline.files.wording import MISSING, option_text, quote_all
 
 _DATE = r"(date|dt|d|day|month|mth|period|at|on|time)"
 _TOTAL = r"\b(accounts?|accts?|total|count|loans|volume|booked|number|n)\b"
 _NOT_A_COUNT = r"rate|pct|percent|%|cum|share|odds|amount"
+# A count or an age, and so no flag, unless a number makes it one: "bad 12 months".
+_A_TALLY = (
+    r"^\D*\b(cycles?|months|days|mob|age|count|num|number|times|balance|reason|prior|previous)"
+    r"\b\D*$"
+)
 # For each field: what its heading tends to say, likeliest first, and what it never says.
 _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
     "month": (
@@ -46,7 +51,7 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
             r"\b(loan|account) status\b|^status$",
             r"status|\bflag\b|charged? ?off|\bclass\b|\bgood$",
         ),
-        rf"\b{_DATE}$|{_NOT_A_COUNT}|months? to|marital|employ|verif",
+        rf"\b{_DATE}$|{_NOT_A_COUNT}|months? to|marital|employ|verif|{_A_TALLY}",
     ),
     "amount": (
         (
@@ -70,6 +75,8 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
 # Offered only where loans are valued from their terms.
 _OF_TERMS = ("amount", "rate", "term")
 _FIGURE = re.compile(r"[-+]?[0-9][-0-9.,/: ]*%?")
+_A_DATE = re.compile(r"(19|20)\d\d[-/.]?\d\d|\d\d?[-/.]\w{1,3}[-/.]\d\d|\w{1,3}[-/](19|20)\d\d")
+_MOST_CODES = 9
 _OUTCOME = ("bad", "bads", "default_date", "months_to_default", "days_past_due")
 
 
@@ -103,23 +110,41 @@ def listing(headings: Sequence[str]) -> str:
     return f"The headings are {quote_all(sorted(filled, key=lambda h: h not in likely))}"
 
 
+def is_figure(cell: str | float) -> bool:
+    return not isinstance(cell, str) or bool(_FIGURE.fullmatch(cell.strip()[:100]))
+
+
 def looks_like_data(cells: Sequence[str]) -> bool:
     filled = [cell for cell in cells if cell]
     if sum(bool(likeliest(field, filled)) for field in _SIGNS) > 1:
         return False
-    return 3 * sum(bool(_FIGURE.fullmatch(cell[:100])) for cell in filled) >= len(filled)
+    return 3 * sum(map(is_figure, filled)) >= len(filled)
 
 
 def lacking(
-    shapes: Sequence[Shape], found: Mapping[str, str], headings: list[str], free: list[str]
+    shapes: Sequence[Shape],
+    found: Mapping[str, str],
+    headings: list[str],
+    free: list[str],
+    cells: Mapping[str, Sequence[str]],
 ) -> str:
-    """`found` gives each field's heading, and `free` are the headings that serve as nothing yet."""
+    """`found` gives each field's heading, and `free` are the headings that serve as nothing yet.
+
+    `cells` are the first few under each heading, where the format shows them.
+    """
     guesses = {f: h for f in _SIGNS if f not in found and (h := likeliest(f, free))}
     # A heading such as "probability of default" is a score, and cannot be an outcome too.
     rest = [heading for heading in free if heading != guesses.get("score")]
     for field in guesses.keys() & {"bad", "bads"}:
         del guesses[field]
         guesses |= {field: heading} if (heading := likeliest(field, rest)) else {}
+    # Only its cells show whether a column such as "defaulted" holds a flag, a date or a count.
+    while (flag := guesses.get("bad")) and (kind := _not_a_flag(cells.get(flag, ()))):
+        if kind == "dates" and "default_date" not in found:
+            guesses.setdefault("default_date", flag)
+        rest.remove(flag)
+        del guesses["bad"]
+        guesses |= {"bad": heading} if (heading := likeliest("bad", rest)) else {}
     if "band_lower" in guesses and "bads" in {*found, *guesses}:
         # Read as scores, lower edges would put a cutoff a band out where higher is riskier.
         guesses.pop("score", None)
@@ -166,6 +191,13 @@ def lacking(
     if {*found, *guesses}.isdisjoint([*_OUTCOME, AGES]) and len(shapes) > 1:
         return f"{'. '.join(said)}. {listing(headings)}; {describe(shapes)}"
     return f"{'. '.join(said)}. {listing(headings)}"
+
+
+def _not_a_flag(cells: Sequence[str]) -> str | None:
+    filled = {cell for cell in cells if cell.casefold() not in MISSING}
+    if filled and all(_A_DATE.match(cell) for cell in filled):
+        return "dates"
+    return "figures" if len(filled) > _MOST_CODES and all(map(is_figure, filled)) else None
 
 
 def _ways(field: str, shape: Shape, found: Collection[str]) -> str:

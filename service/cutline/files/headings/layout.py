@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from statistics import median_high
 from typing import NamedTuple, TypeAlias
@@ -30,6 +31,8 @@ _HEADINGS = {
     "weight": ("weight", "weights"),
     "id": ("applicationid", "loanid", "accountid", "id"),
 }
+# Binning tools' names for the goods and the bads. A file of loans may head its flags so too.
+_COUNT_PAIRS = (("nonevent", "event"), ("nonevents", "events"), ("good", "bad"))
 # MOB12, M12, 12m, 12, "Month 12", "Bads at 12 months" and so on, as a key.
 _AGE = re.compile(
     r"(?:cum|cumulative)?(?:bads?|defaults?)?(?:rate|%)?(?:at)?"
@@ -43,6 +46,8 @@ Cell: TypeAlias = str | float
 class Row(NamedTuple):
     number: int
     cells: Sequence[Cell]
+    # Of a header that lacks a column, the cells of the next rows, which help to suggest one.
+    below: Sequence[Sequence[Cell]] = ()
 
     @property
     def filled(self) -> list[Cell]:
@@ -94,6 +99,7 @@ class Wanted:
     """What the caller needs of a file. `features` of None stands for every other column."""
 
     best_fit = 1
+    prefers_counts = False
 
     def __init__(
         self,
@@ -129,6 +135,12 @@ class Wanted:
         """What the file is being read as."""
         return self
 
+    def as_counts(self, headings: list[str]) -> "Wanted | None":
+        """The same, taking columns headed good and bad for counts, if the file has them."""
+        counts = copy(self)
+        counts.prefers_counts = True
+        return None if counts._find(headings) == self._find(headings) else counts
+
     def fit(self, row: Row) -> tuple[int, int]:
         """Above 0 if the row has all the headings of some shape; and how many it has."""
         found = self._find(_headings(row))
@@ -147,15 +159,22 @@ class Wanted:
             if complete:
                 # A title may be the one word "Score". Of true headers, the first wins.
                 return complete, min(known, 2), min(len(row.filled), 2)
-            return complete, known, 0 if known else len(row.filled)
+            if any(map(hints.is_figure, row.filled)):
+                # A row of data may hold a word such as ID, for Idaho.
+                return complete, known * (known > 2), len(row.filled)
+            # A header may leave a column unnamed.
+            is_full = 2 * len(row.filled) > len(row.cells)
+            return complete, known, 0 if known else len(row.cells if is_full else row.filled)
 
         best, best_rank = None, (0, -1, -1)
+        seen = []
         for row in head:
+            seen.append(row)
             if row.filled and (own := rank(row)) > best_rank:
                 best, best_rank = row, own
             if best_rank == (self.best_fit, 2, 2):
                 break
-        return best
+        return best and best._replace(below=[row.cells for row in seen if row.number > best.number])
 
     def layout(self, header: Row | None) -> Layout:
         if header is None:
@@ -163,7 +182,7 @@ class Wanted:
         headings = _headings(header)
         found = self._find(headings)
         if not (complete := self._complete(found)):
-            raise InputError(self.lacking(headings))
+            raise InputError(self.lacking(headings, header.below))
         shape = shapes.choose(complete, found, self.options)
         uses = shape.uses(found, self.asked)
         fields = {field: _only(found[field], headings) for field in uses if field != AGES}
@@ -209,7 +228,28 @@ class Wanted:
             found["closed_date"] = [] if "closed_date" in self.named else closing
         if AGES in self.fields and found.get("accounts"):
             found[AGES] = [at for at, key in free if _AGE.fullmatch(key)]
-        return {field: places for field, places in found.items() if places}
+        found = {field: places for field, places in found.items() if places}
+        if self.prefers_counts or not self._complete(found):
+            return self._with_binning_names(found, free)
+        return found
+
+    def _with_binning_names(
+        self, found: dict[str, list[int]], free: list[tuple[int, str]]
+    ) -> dict[str, list[int]]:
+        """Headings that are too common to go by, unless the file cannot be read without them."""
+
+        def headed(name: str) -> list[int]:
+            return [at for at, key in free if key == name]
+
+        if "goods" not in self.fields:
+            return found
+        for goods, bads in _COUNT_PAIRS:
+            if headed(goods) and headed(bads) and found.keys().isdisjoint({"goods", "bads"}):
+                found = {field: at for field, at in found.items() if at != headed(bads)}
+                found |= {"goods": headed(goods), "bads": headed(bads)}
+        if "bads" in found and headed("bin") and found.keys().isdisjoint({"score", "band_lower"}):
+            found["band_lower"] = headed("bin")
+        return found
 
     def _known(self, found: dict[str, list[int]]) -> set[str]:
         return {*found, *(["horizon_months"] if self.options.horizon_months else [])}
@@ -218,7 +258,7 @@ class Wanted:
         known = self._known(found)
         return [s for s in self.shapes if self.asked <= found.keys() and not s.unmet(known)]
 
-    def lacking(self, headings: list[str]) -> str:
+    def lacking(self, headings: list[str], below: Sequence[Sequence[Cell]] = ()) -> str:
         found = self._find(headings)
         if (
             found.keys() <= self.named.keys()
@@ -239,7 +279,11 @@ class Wanted:
         asked = tuple((field,) for field in sorted(self.asked))
         possible = [replace(s, needs=tuple(dict.fromkeys(s.needs + asked))) for s in self.shapes]
         known = {f: headings[found[f][0]] if f in found else "" for f in self._known(found)}
-        return hints.lacking(possible, known, headings, free)
+        cells = {
+            heading: [str(row[at]).strip() for row in below if at < len(row)]
+            for at, heading in enumerate(headings)
+        }
+        return hints.lacking(possible, known, headings, free, cells)
 
     def _segment(self, headings: list[str]) -> int | None:
         if self.options.where is None:

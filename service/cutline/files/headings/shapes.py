@@ -22,6 +22,7 @@ _WHEN = ("default_date", "months_to_default")
 _SERVES: dict[str, Need] = {
     **dict.fromkeys(["bad_value", "good_value", "exclude_value"], ("bad",)),
     **dict.fromkeys(["no_default_value", "default_lag_months"], _WHEN),
+    "holdout_value": ("holdout",),
     "bad_days_past_due": ("days_past_due",),
 }
 

@@ -220,6 +220,7 @@ def _follow(
         )
     if "month" in merged:
         merged["report_month"] = np.full(loans.count, end)
+        merged["last_month"] = opened + last_known
         start = (opened + first).min()
         merged["before_table"] = opened < start - max(_QUIET_MONTHS, step)
         if early := np.count_nonzero(merged["before_table"]):

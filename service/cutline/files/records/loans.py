@@ -8,9 +8,10 @@ import numpy as np
 
 from cutline import limits
 from cutline.errors import InputError
-from cutline.files.headings.hints import words_of
+from cutline.files.headings.hints import likeliest, words_of
 from cutline.files.records.columns import Records
 from cutline.files.records.histories import one_row_a_loan
+from cutline.files.records.strays import refuse_stray_end
 from cutline.files.records.terms import loan_terms
 from cutline.files.wording import counted, option_text
 from cutline.policy.book.rows import LoanRows
@@ -90,6 +91,8 @@ def _account_table(records: Records, ages: list[int]) -> Followed:
     records.leave_out(np.isnan(columns["months_observed"]), "no_outcome")
     if "month" not in columns or not len(records):
         return Followed(ages=ages)
+    if not given:
+        refuse_stray_end(records, {"report_month": columns["last_month"]})
     end = int(columns["report_month"][0])
     as_of = min(end, parse_month(given)) if given else end
     if not given or parse_month(given) > end:
@@ -167,25 +170,30 @@ def _as_of(records: Records, months: Floats, bad: Mask) -> Month | None:
     """The extract's last month. None where each loan's age is given, or cannot be known."""
     columns, given = records.columns, records.options.as_of
     if given and "month" not in columns:
-        raise InputError("as_of: it needs the month of each loan, so give month_column")
+        guess = likeliest("month", records.other_headings)
+        offer = f". Likeliest: {option_text('month_column', guess)}" if guess else ""
+        raise InputError(f"as_of: it needs the month of each loan, so give month_column{offer}")
     if given:
         return parse_month(given)
     if "months_observed" in columns or "month" not in columns or not len(records):
         return None
     if "report_month" in columns:
+        refuse_stray_end(records, {"report_month": columns["report_month"]})
         latest, source = columns["report_month"].max(), records.heading("report_month")
     elif records.kind == "duration" and "bad" not in columns:
         return None
     else:
         now = datetime.now(UTC)
         ends, today = columns["month"] + np.floor(months), month_of(now.year, now.month)
+        name = "default_date" if records.kind == "dated" else "months_to_default"
         records.refuse(
-            "default_date" if records.kind == "dated" else "months_to_default",
+            name,
             bad & (ends > today),
             "the default is in the future. If that stands for no default, give no_default_value",
         )
         # Dates to come are those on which open loans are due to end, and show nothing.
-        past = ends[bad] if (ends > today).any() else ends
+        past = np.where(bad, ends, np.nan) if (ends > today).any() else ends
+        refuse_stray_end(records, {"month": columns["month"], name: past})
         latest, source = np.fmax.reduce(past, initial=columns["month"].max()), "the file"
     records.notes.append(
         f"Loans were followed to {format_month(int(latest))}, the latest month in {source}. If the "

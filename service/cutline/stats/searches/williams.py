@@ -25,9 +25,11 @@ from cutline.stats.tables.counting import BLOCK
 from cutline.stats.tables.narrowing import contenders
 from cutline.stats.tables.table import ScoreTable
 from cutline.stats.tables.tabulate import as_table
-from cutline.stats.types import Direction, Floats, Ints, safer_sign
+from cutline.stats.types import Direction, Floats, Ints, safer_sign, score_text
 
 TOP = 10
+# A statistic outside the trim is worth a warning at this multiple of the best, and this size.
+_FAR_LARGER, _BEYOND_CHANCE = 1.25, 30
 _LN10 = math.log(10)
 
 
@@ -90,6 +92,7 @@ def chi_square(
     # Outside these cuts, an expected count is under 5.
     rarer = min(table.total_goods, table.total_bads)
     ample = _leaving(table, MIN_EXPECTED * table.total / rarer * (1 - ROUNDING))
+    trimmed = [range(ample.start, within.start), range(within.stop, ample.stop)] if ample else []
     if not fisher or (within[0] in ample and within[-1] in ample) or not table.is_whole:
         ample = within
     near = contenders(table, pearson, within, TOP)
@@ -117,7 +120,11 @@ def chi_square(
         cutoff=top[0].cutoff,
         status="cutoff",
         direction=table.direction,
-        warnings=[*table.warnings, *finding.backwards(table, best)],
+        warnings=[
+            *table.warnings,
+            *finding.backwards(table, best),
+            *_beyond_trim(table, trimmed, peak[0]),
+        ],
         maximum=ChiSquareMaximum(
             cutoff=float(table.score[peaks[0]]),
             statistic=float(peak[0]),
@@ -146,6 +153,25 @@ def _leaving(table: ScoreTable, least: float) -> range:
     start = bisect_left(cuts, True, key=lambda cut: declined(cut) >= least)
     stop = bisect_left(cuts, True, key=lambda cut: table.total - declined(cut) < least)
     return cuts[start:stop]
+
+
+def _beyond_trim(table: ScoreTable, trimmed: list[range], peak: float) -> list[str]:
+    """A warning where the trim hides a far stronger cutoff, as at a cliff in risk."""
+    if not any(trimmed):
+        return []
+    cuts = np.concatenate([finding.thinned(side, []) for side in trimmed if side])
+    statistics = pearson(*table.cells(cuts))
+    cut, statistic = int(cuts[statistics.argmax()]), statistics.max()
+    if statistic < max(_FAR_LARGER * peak, _BEYOND_CHANCE):
+        return []
+    declined = (table.goods_declined[cut] + table.bads_declined[cut]) / table.total
+    share = min(declined, 1 - declined)
+    step = 10.0 ** math.floor(math.log10(share))
+    return [
+        f"At {score_text(table.score[cut])} the statistic is {statistic:,.0f}, against "
+        f"{peak:,.0f}, but only {share:.1%} of the loans lie beyond it. To allow it, set trim to "
+        f"{math.floor(share / step) * step:.1g}."
+    ]
 
 
 def _rounded(table: ScoreTable, within: range, step: float) -> tuple[Floats, Ints]:
