@@ -140,6 +140,11 @@ class Client:
         items = self._pages("/decisions", query | {"decision": decision})
         return (Decision(**item) for item in items)
 
+    def erase(self, application_id: str, reason: str) -> dict[str, Any]:
+        """Erase an applicant from the log. It gives 404 if they are not, or no longer, there."""
+        body = {"application_id": application_id, "reason": reason}
+        return self._work("/decisions/erase", json=body)
+
     def post_outcomes(
         self,
         scorecard: str,

@@ -179,6 +179,22 @@ def test_a_scorecard_named_in_a_body_is_as_absent(site):
     assert stored(site) == before
 
 
+def test_an_erasure_reaches_only_the_keys_own_scorecards(site):
+    def in_api(id):
+        return site.narrow.post("/decisions/erase", json={"application_id": id, "reason": "asked"})
+
+    def in_dashboard(id):
+        return submit(site.narrow, "/dashboard/decisions/erase", application_id=id, reason="asked")
+
+    for ask in (in_api, in_dashboard):
+        assert assert_as_if_absent(ask, "their-applicant", "never-applied") == 404
+    for name in (MINE, HIDDEN):
+        ok(site.http.post("/decision", json={"scorecard": name, "score": 1, "application_id": "B"}))
+    assert ok(in_api("B"))["decisions"] == 1
+    left = every_item(site.http, "/decisions", application_id="B")
+    assert [decision["scorecard"] for decision in left] == [HIDDEN]
+
+
 def test_a_narrow_request_narrows_nobody_else(site):
     """It fills the memory, the threads and the processes that the next request uses."""
     ok(site.narrow.put(f"/scorecards/{MINE}", json={"refer_margin": 1}))

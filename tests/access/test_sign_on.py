@@ -16,17 +16,11 @@ from cutline.operations.sign_ins import Person
 from cutline.settings import Settings, load_settings
 from tests.support.books import SETTINGS, every_item, new_scorecard, ok
 from tests.support.servers import Server
-from tests.support.sign_on import CLIENT_ID, CLIENT_SECRET, Provider, new_signing_key
+from tests.support.sign_on import CLIENT_ID, CLIENT_SECRET, SIGN_ON, Provider, new_signing_key
 from tests.support.tools import free_port, program
 from tests.web.test_browser import QUIET
 from tests.web.visitors import at, decide, link_for, live, signed_in, submit, token_in, words
 
-SIGN_ON = {
-    "oidc_issuer": "https://login.bank.example",
-    "oidc_client_id": CLIENT_ID,
-    "oidc_client_secret": CLIENT_SECRET,
-    "oidc_roles": "risk=admin, audit=read, Card team=admin:cards+store-cards",
-}
 OVERRIDE = {"cutoff": 640, "reason": "losses"}
 
 

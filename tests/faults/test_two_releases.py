@@ -13,14 +13,21 @@ from types import SimpleNamespace
 import psycopg
 import pytest
 
+from cutline.operations import keys, sign_ins
+from cutline.operations.decisions.commit import Entry, commit_batch
+from cutline.operations.sign_ins import Person
+from cutline.settings import Settings
 from cutline.store import cache_version
 from cutline.store.database import Database
+from cutline.web.cookies import SESSION
 from tests.shared_data import ROOT
-from tests.support.books import cohort, every_item, new_scorecard, ok
+from tests.support.books import Clock, cohort, every_item, new_scorecard, ok
+from tests.support.lender import Lender
 from tests.support.load import Load
 from tests.support.postgres import query
 from tests.support.receivers import webhook
 from tests.support.servers import Server, cutline, environment
+from tests.support.sign_on import SIGN_ON
 from tests.support.tools import eventually, lacking, program
 
 # Each release moves this on.
@@ -166,6 +173,56 @@ def test_the_old_release_restarts_and_runs_its_job_on_the_new_schema(upgraded):
         assert query(new.database_url, "SELECT DISTINCT status FROM job_runs") == ["succeeded"]
         ok(again.http.put(f"/scorecards/{upgraded.card}", json={"refer_margin": 9}))
         assert_reads_and_decides(again, new)
+
+
+def test_the_old_release_refuses_a_key_or_a_sign_in_whose_limits_it_does_not_know(upgraded):
+    old, new, hour = upgraded.old, upgraded.new, timedelta(hours=1)
+    with closing(Database(new.database_url)) as db:
+        secrets = {
+            "plain": keys.create(db, "plain", "admin"),
+            "scoped": keys.create(db, "scoped", "admin", [upgraded.card]),
+            "expiring": keys.create(db, "expiring", "admin", expires_at=db.now() + 1000 * hour),
+            "replaced": keys.create(db, "rotated", "admin"),
+            "given an expiry": keys.rotate(db, "rotated", hour, db.now() + 1000 * hour),
+        }
+        sessions = {name: sign_ins.start(db, name) for name in ("plain", "scoped", "expiring")}
+        settings = Settings(**SIGN_ON)
+        person = Person(settings.oidc_issuer, "1", "ann@bank.example", ["risk"])
+        sessions["person"] = sign_ins.start_for_person(db, settings, person)
+
+    def admitted(server):
+        def opens(path, **headers):
+            return server.client(None).get(path, headers=headers).status_code == 200
+
+        return (
+            {n for n, key in secrets.items() if opens("/audit", Authorization=f"Bearer {key}")},
+            {n for n, t in sessions.items() if opens("/dashboard/study", Cookie=f"{SESSION}={t}")},
+        )
+
+    assert admitted(old) == ({"plain"}, {"plain"})
+    assert admitted(new) == (set(secrets), {"plain", "scoped", "expiring"})
+
+
+def test_the_old_release_replays_and_prunes_beside_an_erasure(upgraded):
+    old, new, url = upgraded.old, upgraded.new, upgraded.new.database_url
+    one = {"score": 700, "application_id": "to-erase"}
+    for path, body in (("/decision", one), ("/decision/batch", {"applications": [one, one]})):
+        request = {
+            "json": {"scorecard": upgraded.card, **body},
+            "headers": {"Idempotency-Key": path},
+        }
+        first, *replays = (ok(server.http.post(path, **request)) for server in (old, new, old))
+        assert (
+            len({str(answer.get("items", [answer])[0]["id"]) for answer in (first, *replays)}) == 1
+        )
+    erasure = {"application_id": "to-erase", "reason": "asked"}
+    assert ok(new.http.post("/decisions/erase", json=erasure))["decisions"] == 3
+    assert every_item(old.http, "/decisions", application_id="to-erase") == []
+
+    with closing(Database(url, Clock("2020-01-15"))) as db:
+        commit_batch(db, Entry([Lender(db, upgraded.card).decide(700)], "los", None))
+    prune = [*upgraded.as_old["command"], "prune"]
+    assert subprocess.check_output(prune, env=environment(url)).startswith(b"deleted 1 ")
 
 
 def test_these_checks_fail_once_a_new_field_is_stored(upgraded):

@@ -17,6 +17,12 @@ FOLDER = Path(__file__).parent / "provider"
 # Newer than Debian's, which is too old for the provider.
 NODE = Path(playwright.__file__).parent / "driver" / "node"
 CLIENT_ID, CLIENT_SECRET = "cutline", "a secret: with +, % and a space"
+SIGN_ON = {
+    "oidc_issuer": "https://login.bank.example",
+    "oidc_client_id": CLIENT_ID,
+    "oidc_client_secret": CLIENT_SECRET,
+    "oidc_roles": "risk=admin, audit=read, Card team=admin:cards+store-cards",
+}
 
 
 def new_signing_key():

@@ -54,6 +54,8 @@ ROUTES = {
     ("GET", "/decisions"): (READERS, 200),
     ("GET", "/decisions/{decision_id}"): (READERS, 200),
     ("GET", "/decisions.csv"): (READERS, 200),
+    # There is no such applicant, which only an admin gets far enough to learn.
+    ("POST", "/decisions/erase"): (ADMINS, 404),
     ("GET", "/study"): (READERS, 200),
     ("POST", "/study"): (READERS, 200),
     ("GET", "/upload"): (REPORTERS, 200),
@@ -100,6 +102,8 @@ class Walk:
             fields = {"group": "decisions", "version": version, "refer_margin": 5}
         elif "/outcomes/" in route:
             fields |= {"from": "2020-12", "to": "2020-12"}
+        elif route == "/decisions/erase":
+            fields["application_id"] = "nobody"
         elif route == "/study":
             fields, file = {}, COUNTS
         elif route == "/upload":

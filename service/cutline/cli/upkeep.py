@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from cutline.cli.terminal import AsJson, print_json, print_table, progress, say
+from cutline.cli.target import Url
+from cutline.cli.terminal import AsJson, print_json, print_table, progress, say, warn
 from cutline.errors import InputError
 
 app = typer.Typer()
@@ -125,3 +126,28 @@ def prune(
                 deleted += count
                 advance(deleted, total)
     say(f"deleted {deleted:,} decisions made before {before:%Y-%m-%d}")
+
+
+@app.command(rich_help_panel=_PANEL)
+def erase(
+    application_id: str,
+    reason: Annotated[str, typer.Option(help="For the audit record. Do not name the applicant.")],
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Erase one applicant from the decision log. It cannot be undone."""
+    from cutline.cli.database import open_database
+    from cutline.cli.sources import open_client
+    from cutline.operations.decisions import erasing
+    from cutline.store.audit import COMMAND_LINE
+    from cutline.validation import validated
+
+    asked = validated(erasing.Erasure, {"application_id": application_id, "reason": reason})
+    if url is None:
+        with open_database() as db:
+            erased = erasing.erase(db, COMMAND_LINE, asked).model_dump()
+    else:
+        with open_client(url) as client:
+            erased = client.erase(application_id, reason)
+    print_json(erased) if as_json else say(f"decisions erased: {erased['decisions']:,}")
+    warn(erased["warnings"])

@@ -8,9 +8,10 @@ from datetime import datetime
 from typing import TypeVar
 
 from cutline import limits
+from cutline.access import reach
 from cutline.operations import history
 from cutline.operations.transaction import reading
-from cutline.store import decisions
+from cutline.store import audit, decisions, scorecards
 from cutline.store.database import Database
 from cutline.store.decisions import Decision, format_time
 from cutline.store.pages import Page, Paging
@@ -28,12 +29,29 @@ _EVIDENCE_COLUMNS = ["expected_cost", "acceptance_rate", "bad_rate", "outside_ob
 _FIT_COLUMNS = ["month", "horizon_months", "goods", "bads", "intercept", "slope"]
 
 
-def decisions_csv(db: Database, selection: decisions.Selection) -> Iterator[str]:
+def decisions_csv(db: Database, selection: decisions.Selection, actor: str) -> Iterator[str]:
+    _audit_export(db, selection, actor)
+
     def fetch(paging: Paging) -> Page[Decision]:
         with db.read() as connection:
             return decisions.page(connection, selection, paging)
 
     return _csv(list(Decision.__annotations__), fetch, lambda decision: decision)
+
+
+def _audit_export(db: Database, selection: decisions.Selection, actor: str) -> None:
+    """Before any row is given. It leaves out the application id, which may have to be erased."""
+    filters = {"from": selection.first, "to": selection.last, "decision": selection.decision}
+    details = {name: value for name, value in filters.items() if value}
+    whose = {"one_applicant": True} if selection.application_id else {}
+    with db.write() as connection:
+        names: Sequence[str | None] = [selection.scorecard]
+        if selection.scorecard is None and reach.get() is not None:
+            names = scorecards.names(connection)
+        for name in names:
+            audit.record(
+                connection, db.now(), actor, "decisions_exported", name, **details, **whose
+            )
 
 
 def history_csv(db: Database, name: str, chosen: history.HistoryFilter) -> Iterator[str]:

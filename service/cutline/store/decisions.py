@@ -16,12 +16,15 @@ from cutline.stats.types import CutoffStatus
 from cutline.store.pages import Page, Paging, fetch_page, within_reach
 from cutline.store.tables import decisions
 
+# Begins the random id that stands in for an erased one. No caller can send its first character.
+ERASED = "\x7ferased-"
+
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
 
 class Decision(TypedDict):
-    """An answer, exactly as it was given."""
+    """An answer as it was given, but for the id and reason codes of an erased applicant."""
 
     id: str
     scorecard: str
@@ -135,4 +138,6 @@ def _decision(row: sa.RowMapping) -> Decision:
     }
     decision: Any = {name: derived.get(name) or row[name] for name in Decision.__annotations__}
     decision["test"] = bool(row["test"])
+    if (row["application_id"] or "").startswith(ERASED):
+        decision["application_id"] = None
     return decision  # type: ignore[no-any-return]

@@ -246,6 +246,14 @@ audit = sa.Table(
     sa.Index("audit_in_order", "scorecard", "id"),
 )
 
+# The random ids that stand in the decision log for applicants who were erased.
+erasures = sa.Table(
+    "erasures",
+    metadata,
+    _scorecard(primary_key=True),
+    sa.Column("stand_in", sa.Text, primary_key=True),
+)
+
 # No foreign keys: each would lock a parent row for every decision, and parents are never deleted.
 decisions = sa.Table(
     "decisions",

@@ -84,7 +84,7 @@ def test_an_export_has_every_decision_and_no_formula(db, entry):
     hostile = ['=HYPERLINK("x")', "+1", "-2", "@SUM(A1)", " =1", 'a;=1,"b"']
     commit_together(db, [entry(application_id=text, score=-9) for text in hostile])
     commit_batch(db, entry(2_100))
-    rows = list(csv.DictReader("".join(exports.decisions_csv(db, Selection())).splitlines()))
+    rows = list(csv.DictReader("".join(exports.decisions_csv(db, Selection(), "ann")).splitlines()))
     assert len({row["id"] for row in rows}) == len(rows) == 2_106
     texts = {row["application_id"] for row in rows if row["score"] == "-9.0"}
     assert texts == {f"'{text}" for text in hostile[:-1]} | {hostile[-1]}

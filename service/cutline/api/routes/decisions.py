@@ -1,4 +1,4 @@
-"""Reading the decision log."""
+"""Reading the decision log, and erasing an applicant from it."""
 
 from typing import Annotated
 from uuid import UUID
@@ -7,9 +7,11 @@ from fastapi import Query, Response
 from fastapi.concurrency import run_in_threadpool
 
 from cutline.api.queries import PageQuery
-from cutline.api.routing import TheDatabase, TheWorker, keyed_router, needs
+from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs
 from cutline.errors import NotFoundError
 from cutline.operations import exports
+from cutline.operations.decisions import erasing
+from cutline.operations.decisions.erasing import Erased, Erasure
 from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.store import decisions
 from cutline.store.decisions import Decision
@@ -38,9 +40,24 @@ async def list_decisions(worker: TheWorker, query: Annotated[DecisionQuery, Quer
 
 
 @router.get("/decisions.csv", response_class=CsvResponse, openapi_extra=needs("read", 404))
-def export_decisions(db: TheDatabase, query: Annotated[DecisionFilter, Query()]) -> CsvResponse:
-    """Every matching decision, streamed. Text that a spreadsheet would run gets a leading '."""
-    return CsvResponse(exports.decisions_csv(db, selection_of(db, query)), filename="decisions.csv")
+def export_decisions(
+    db: TheDatabase, caller: Caller, query: Annotated[DecisionFilter, Query()]
+) -> CsvResponse:
+    """Every matching decision, streamed. It leaves an entry in the audit record.
+
+    Text that a spreadsheet would run gets a leading '.
+    """
+    lines = exports.decisions_csv(db, selection_of(db, query), caller)
+    return CsvResponse(lines, filename="decisions.csv")
+
+
+@router.post("/decisions/erase", openapi_extra=needs("admin", 404))
+def erase_applicant(db: TheDatabase, caller: Caller, body: Erasure) -> Erased:
+    """Remove an applicant's id, reason codes and Idempotency-Keys for good.
+
+    Their decisions stay, as nobody's, so no count, fit or cutoff changes.
+    """
+    return erasing.erase(db, caller, body)
 
 
 @router.get("/decisions/{id}", openapi_extra=needs("read", 404))

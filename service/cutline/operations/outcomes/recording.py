@@ -11,6 +11,7 @@ from cutline.errors import ConflictError, InputError
 from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.outcomes import outcomes_from_json, read_outcomes
 from cutline.files.records.by_application import Decided
+from cutline.operations.outcomes.erased_loans import with_erased_loans
 from cutline.operations.outcomes.revisions import CohortReceipt, storage_warnings, store_cohorts
 from cutline.operations.transaction import changing, reading
 from cutline.policy.book.rows import LoanRows, OutcomeRows
@@ -100,8 +101,10 @@ def record(
     with suppress(_DryRunError), changing(db, name, actor) as tx:
         if (tx.card.bands, tx.card.horizon_months) != (card.bands, card.horizon_months):
             raise ConflictError("the scorecard changed during the upload: post it again")
-        cohorts = store_cohorts(tx, counted.cohorts, whole_extract=_is_whole_extract(rows))
-        warnings = counted.warnings + storage_warnings(tx, counted.cohorts, cohorts)
+        uses_log = rows.booked_though_declined is not None
+        posted = with_erased_loans(tx.afresh(), counted.cohorts) if uses_log else counted.cohorts
+        cohorts = store_cohorts(tx, posted, whole_extract=_is_whole_extract(rows))
+        warnings = counted.warnings + storage_warnings(tx, posted, cohorts)
         warnings += _many_declined(rows)
         if dry_run:
             raise _DryRunError

@@ -7,6 +7,8 @@ from fastapi import Response
 
 from cutline.errors import InputError, NotFoundError
 from cutline.operations import exports, tracing
+from cutline.operations.decisions import erasing
+from cutline.operations.decisions.erasing import Erasure
 from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.operations.transaction import reading
 from cutline.policy.fields import ShortText
@@ -58,7 +60,13 @@ def look_up(view: View) -> Response:
 @threaded
 def export(visit: Visit) -> Response:
     selection = selection_of(visit.db, visit.asks(DecisionFilter))
-    return CsvResponse(exports.decisions_csv(visit.db, selection), filename="decisions.csv")
+    lines = exports.decisions_csv(visit.db, selection, visit.actor)
+    return CsvResponse(lines, filename="decisions.csv")
+
+
+@pages.apart("POST", "/decisions/erase", "admin")
+def erase(view: View) -> Response:
+    return view.page("erased.html", erased=erasing.erase(view.db, view.actor, view.asks(Erasure)))
 
 
 @pages.apart("GET", "/decisions/{decision_id}", "read")
