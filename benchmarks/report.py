@@ -14,11 +14,8 @@ from scipy.stats import norm
 
 from benchmarks.files import seconds
 from benchmarks.service import print_table
-from cutline.operations.reporting.tapes import read_tape
-from cutline.policy.book.book import Book
 from cutline.policy.months import month_of
-from cutline.report.advice import advise
-from cutline.report.valuation import Case, adviser_for
+from cutline.report.tapes import read_tape
 from examples.simulate_loans import CUTOFF, LOSS, MARGIN, MONTHS, TERM, monthly_hazard, simulate
 
 ROUNDS, BOOKS = 3, 60
@@ -59,11 +56,7 @@ def verdicts(folder: Path, count: int, worsening: float) -> list[str]:
     for seed in range(1, BOOKS + 1):
         simulate(count, seed, worsening).write_csv(loans := folder / "loans.csv")
         draft = read_tape(loans, [("cutoff", str(CUTOFF))], month_of(2026, 1)).draft
-        bands, current = draft.card.bands, draft.card.bands.at_score(CUTOFF)
-        case = Case(
-            draft.card, Book(bands, draft.counted.cohorts), draft.now, current, draft.estimate
-        )
-        report = advise(adviser_for(case), current)
+        report = draft.appraisal.advice(draft.current)
         said[report.verdict] += 1
         gains.append(truth(report.recommended.cutoff) - truth(CUTOFF))
         if report.verdict == "move" and (interval := report.saving_per_year_interval):

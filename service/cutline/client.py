@@ -171,6 +171,23 @@ class Client:
     def report(self, scorecard: str) -> dict[str, Any]:
         return self._send("GET", _path(scorecard, "report"), timeout=self._long)
 
+    def create(
+        self, scorecard: str, loans: str | PathLike[str], options: Sequence[tuple[str, str]]
+    ) -> dict[str, Any]:
+        """Make a scorecard from a file. Options are those of the route, such as `cutoff`."""
+        with Path(loans).open("rb") as file:
+            form = {"file": ("loans", file)}
+            return self._work(_path(scorecard, "create"), files=form, params=list(options))
+
+    def appraisal(self, scorecard: str, cutoff: float | None = None) -> dict[str, Any]:
+        """The recommendation, or with `cutoff` what a move to it is worth."""
+        query = {} if cutoff is None else {"cutoff": cutoff}
+        return self._send("GET", _path(scorecard, "appraisal"), params=query, timeout=self._long)
+
+    def adopt(self, scorecard: str, cutoff: float, reason: str) -> dict[str, Any]:
+        """The new live publication, or a proposal, whose `status` is then `pending`."""
+        return self._work(_path(scorecard, "adopt"), json={"cutoff": cutoff, "reason": reason})
+
     def refit(self, scorecard: str) -> dict[str, Any]:
         return self._work(_path(scorecard, "refit"))
 

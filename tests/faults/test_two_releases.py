@@ -101,7 +101,10 @@ def use_every_released_feature(server, card):
 
 
 def assert_reads_and_decides(old, new):
-    """The old replica opens all that is stored, and decides as the new one does."""
+    """The old replica opens all that is stored, and decides as the new one does.
+
+    Only the risk may differ, since the last release gave that of the cutoff's own fit.
+    """
     ok(old.http.get("/readyz"))
     ok(new.http.get("/readyz"))
     for card in [card["name"] for card in every_item(old.http, "/scorecards")]:
@@ -111,7 +114,7 @@ def assert_reads_and_decides(old, new):
             every_item(old.http, f"/scorecards/{card}/{listed}")
         body = {"scorecard": card, "score": 705, "application_id": "A-1"}
         before, after = (ok(server.http.post("/decision", json=body)) for server in (old, new))
-        for field in before.keys() - {"id", "decided_at"}:
+        for field in before.keys() - {"id", "decided_at", "probability_of_default"}:
             assert before[field] == after[field], field
     assert every_item(old.http, "/audit")
     assert old.http.get("/metrics").status_code == 200

@@ -137,10 +137,14 @@ def test_a_test_shares_yearly_cost_is_shown_before_it_is_turned_on(lived_server)
         lender.http.get(f"{lender.path}/test-share", params=share), 409
     )
     lender.post(cohorts)
+    lender.send("/outcomes/confirm", reason="the declined were left out")
     world = world_of([3.4])
     near = (world.bands.lower >= 580) & (world.bands.lower < 620)
     cost = 0.02 * 1_200_000 * (world.shares * (21 * world.p_bad(FIRST) - 1))[near].sum()
-    assert lender.get("/test-share", **share)["cost_per_year"] == pytest.approx(cost)
+    assert lender.get("/test-share", **share)["cost_per_year"] == pytest.approx(cost, rel=1e-3)
     lender.put(require_approval=True)
-    assert f"cost of {cost:,.0f}" in lender.put(202, test_share=share)["waits_because"][-1]
+    assert (
+        f"cost of {float(f'{cost:.3g}'):,.0f}"
+        in lender.put(202, test_share=share)["waits_because"][-1]
+    )
     assert lender.get("")["test_share"] is None

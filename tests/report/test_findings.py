@@ -1,19 +1,17 @@
 """On books whose counts are their exact expectations, so that the right answer is arithmetic."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy import integrate, stats
 
 from cutline.files.outcomes import outcomes_from_json
+from cutline.policy.appraisal.appraisal import appraise
 from cutline.policy.book.book import Book
 from cutline.policy.book.tally import tally
 from cutline.policy.months import format_month, month_of
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.report.findings import findings
 from cutline.report.history import jeffreys
-from cutline.report.valuation import Case
 from tests.support.books import EDGES, SETTINGS, cohort
 
 FIRST, MONTHS = month_of(2018, 1), 30
@@ -29,7 +27,7 @@ def report(cutoff, *, accounts=1000, lowest=500, horizons=(12,), **settings):
         if row["band_lower"] >= lowest
     ]
     book = Book(card.bands, tally(card.bands, 12, outcomes_from_json(rows)).cohorts)
-    return findings(Case(card, book, FIRST + MONTHS + 12, card.bands.at_score(cutoff)))
+    return findings(appraise(card, book, FIRST + MONTHS + 12), book, card.bands.at_score(cutoff))
 
 
 def a_years(bands, field):
@@ -62,15 +60,11 @@ def test_a_move_that_only_a_suspect_month_supports_is_not_advised():
     card, last = Scorecard(**SETTINGS), FIRST + MONTHS
     months = [(format_month(m), 640 if m < last else 400) for m in range(FIRST, last + 1)]
     rows = outcomes_from_json([row for month in months for row in cohort(*month)])
-    case = Case(
-        card,
-        Book(card.bands, tally(card.bands, 12, rows).cohorts),
-        last + 13,
-        card.bands.at_score(640),
-    )
-    assert findings(case).recommended.cutoff < 640
-    found = findings(replace(case, suspects={(last, 12): "it has too few bads"}))
-    assert (found.headline, found.recommended.cutoff) == ("Check the outcomes first", 640)
+    book, current = Book(card.bands, tally(card.bands, 12, rows).cohorts), card.bands.at_score(640)
+    assert appraise(card, book, last + 13).advice(current).recommended.cutoff < 640
+    found = appraise(card, book, last + 13, {(last, 12): "it has too few bads"}).advice(current)
+    assert (found.headline, found.saving_per_year) == ("Keep the cutoff at 640", 0)
+    assert "One month looks wrong, and is left out" in found.cautions[0]
 
 
 def test_a_small_book_says_so_and_keeps_its_cutoff():

@@ -131,7 +131,7 @@ def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, 
     chart_counts = {
         "/dashboard": 0,
         DEMO: 1,
-        f"{DEMO}/fits": 4,
+        f"{DEMO}/fits": 3,
         f"{DEMO}/stability": 3,
         f"{DEMO}/backtest?cost_ratios=100,200": 1,
         f"/dashboard/scorecards/{name}/changes?cutoff=660": 0,
@@ -213,7 +213,7 @@ def test_an_override_is_previewed_then_made_lifted_and_rolled_back_to(page, site
     page.goto(f"/dashboard/scorecards/{name}/changes")
     page.get_by_label("New cutoff").fill("660")
     press(page, "Preview")
-    expect(page.get_by_text("would flip to decline: 20.0% of applicants")).to_be_visible()
+    expect(page.get_by_text("would flip to decline: 20.0% of the loans booked")).to_be_visible()
     assert live(site, name)["cutoff"] == 600
     page.get_by_label("Reason", exact=True).fill(MARKUP)
     press(page, "Override to 660")

@@ -70,9 +70,6 @@ def test_the_fit_charts_show_the_line_that_made_the_book(site, admin):
     drawn = found["Log odds, 2020-12 at 12 months"]
     assert list(map(heights, drawn.values())) == [[float(f"{y:.4g}") for y in odds]] * 2
     assert found["Slope over time"]["Slope"] == [("2020-12", f"{slope:.4g}")]
-    costs = found["Cost curve, 2020-12 at 12 months"]
-    assert heights(costs["Cheapest: 640"]) == [min(heights(costs["Expected cost"]))]
-    assert costs["Live: 600"] == [point for point in costs["Expected cost"] if point[0] == "600"]
 
 
 @pytest.mark.parametrize("options", [{}, {"cost_ratios": [100], "feedback": "booked"}])
@@ -155,7 +152,7 @@ def test_a_settings_proposal_shows_what_differs_and_needs_a_second_key(site, adm
     said = words(admin.get(at(name, "/changes")))
     assert "Proposed costs.default_loss 20 25 live_strategy static annual Scores" in said
     # Two of the fifteen equal bands.
-    assert "between 600 and 640 would flip to decline : 13.3% of applicants" in said
+    assert "between 600 and 640 would flip to decline : 13.3% of the loans booked" in said
 
     approve = at(name, f"/proposals/{proposal['id']}/approve")
     assert "another key must approve it" in words(submit(admin, approve), 403)

@@ -47,9 +47,10 @@ def test_the_first_screen_gives_the_reports_recommendation_in_the_lenders_own_mo
         said = words(page)
         assert "Move the cutoff from 600 to 640" in said
         assert f"Worth a year {float(f'{saving:.3g}'):,.0f} 95% interval" in said
-        assert "Approvals 53.3% Down from 66.7%" in said
-        assert "Fewer loans a year 24,000 Of 180,000 booked" in said
-    assert "13.3% of applicants (24,000 a year)" in words(
+        assert "53.3% The share of recent loans booked that pass 640" in said
+        assert "Of the same, 66.7% pass 600" in said
+        assert "Fewer loans a year 24,000 Of 180,000 loans booked" in said
+    assert "13.3% of the loans booked (24,000 a year)" in words(
         admin.get(at(name, "/changes?cutoff=640"))
     )
 
@@ -143,7 +144,8 @@ def test_a_suspect_month_is_explained_and_then_settled(site, admin, answer):
     post(0)
     said = words(admin.get(at(name)))
     assert "Needs attention The outcomes of 2021-01 look wrong" in said
-    assert re.search("Without it the advice would be (640|the same)", said)
+    assert "Move the cutoff from 600 to 640" in said
+    assert "One month looks wrong, and is left out of these figures" in said
     stale = admin.get(at(name, "/outcomes"))
     [broken] = post(0.1)
     assert "look at them again" in words(settle(stale), 409)

@@ -32,12 +32,16 @@ def json_body(shape: Any, **examples: object) -> dict[str, Any]:
     }
 
 
-def json_or_file_body(shape: Any, **examples: object) -> dict[str, Any]:
-    body = json_body(shape, **examples)
+def file_body() -> dict[str, Any]:
     file = {"type": "string", "format": "binary", "description": "CSV, xlsx, Parquet or SAS."}
     form = {"type": "object", "properties": {"file": file}, "required": ["file"]}
-    body["content"]["multipart/form-data"] = {"schema": form}
-    body["content"]["application/octet-stream"] = {"schema": file}
+    kinds = {"multipart/form-data": {"schema": form}, "application/octet-stream": {"schema": file}}
+    return {"required": True, "content": kinds}
+
+
+def json_or_file_body(shape: Any, **examples: object) -> dict[str, Any]:
+    body = json_body(shape, **examples)
+    body["content"] |= file_body()["content"]
     return body
 
 

@@ -2,12 +2,12 @@
 
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from cutline.cli.flags import DataFile, pairs_from, with_file_flags
-from cutline.cli.target import Url
+from cutline.cli.target import Url, source_at
 from cutline.cli.terminal import AsJson, note, print_json, progress, say, warn
 from cutline.errors import InputError
 
@@ -18,6 +18,10 @@ app = typer.Typer()
 
 _PANEL = "Start from a loan file"
 _PICKED = (
+    "Limits on the advice, which a scorecard keeps as its guardrails: --floor SCORE; --ceiling "
+    "SCORE; --min-acceptance-rate 0.8; --max-bad-rate 0.05; --max-step POINTS; --change-cost "
+    "AMOUNT, which a move must save in a year.\n\n"
+    "Money: --currency USD; --yearly-volume N.\n\n"
     "Picked from the file unless given: --direction higher_is_safer|higher_is_riskier; "
     "--horizon-months N; --as-of YYYY-MM; --band-edges 300,600,...; --special-codes 0,9999; "
     "--score-scale points|probability|percent|per_mille."
@@ -29,7 +33,6 @@ LostProfit = Annotated[
     typer.Option(metavar="AMOUNT", help="What a good loan makes. Or give --profit-column NAME."),
 ]
 DefaultLoss = Annotated[str | None, typer.Option(metavar="AMOUNT", help="What a bad loan loses.")]
-Limit = Annotated[float | None, typer.Option(help="A guardrail.")]
 
 
 @app.command(rich_help_panel=_PANEL, **with_file_flags(_PICKED))
@@ -56,7 +59,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Say whether the cutoff is right and what a change is worth, as a page for a committee."""
-    from cutline.display.report import report_html
+    from cutline.report.page import report_html
 
     costs = {"lost_profit": lost_profit, "default_loss": default_loss}
     pairs = pairs_from(context, cutoff=cutoff, **costs, yearly_volume=yearly_volume, title=title)
@@ -78,7 +81,7 @@ def _report(
     file: Path | None, scorecard: str | None, pairs: list[tuple[str, str]], url: str | None
 ) -> "Report":
     if file and not scorecard:
-        from cutline.operations.reporting.writing import report_on_file
+        from cutline.report.writing import report_on_file
 
         with progress("Writing the report") as advance:
             return report_on_file(file, str(file), pairs, _this_month(), advance)
@@ -86,10 +89,8 @@ def _report(
         raise InputError("give either a file, with --cutoff, or --scorecard NAME")
     if pairs:
         raise InputError(f"{pairs[0][0][:80]}: it applies only to a file; a scorecard has its own")
-    from cutline.cli.report_sources import stored_report
-
-    with progress("Writing the report"):
-        return stored_report(scorecard, url)
+    with source_at(url) as source, progress("Writing the report"):
+        return source.report(scorecard)
 
 
 def _summarise(found: "Report") -> None:
@@ -99,12 +100,15 @@ def _summarise(found: "Report") -> None:
     say(f"{found.headline}.\n{found.reason}")
     if found.verdict == "move" and found.saving_per_year_interval:
         low, high = map(money, found.saving_per_year_interval)
-        say(f"Worth {money(found.saving_per_year)} a year (95% interval: {low} to {high}).")
+        worth = money(found.saving_per_year, found.currency)
+        say(f"Worth {worth} a year (95% interval: {low} to {high}).")
         say(
             f"Approvals go from {percent(now.acceptance_rate)} to "
             f"{percent(advised.acceptance_rate)}, and the bad rate from "
             f"{percent(now.bad_rate, 2)} to {percent(advised.bad_rate, 2)}."
         )
+    if found.first_step:
+        say(f"That is more than max_step, so the first step is to {found.first_step.as_cutoff}.")
     for caution in found.cautions:
         say(caution)
     if found.file:
@@ -122,10 +126,6 @@ def create(
     lost_profit: LostProfit = None,
     default_loss: DefaultLoss = None,
     live_strategy: Annotated[str, typer.Option(help="What the live cutoff follows.")] = "static",
-    max_step: Limit = None,
-    floor: Limit = None,
-    ceiling: Limit = None,
-    min_acceptance_rate: Limit = None,
     require_approval: Annotated[
         bool, typer.Option("--require-approval", help="Every change needs a second admin key.")
     ] = False,
@@ -133,18 +133,12 @@ def create(
     as_json: AsJson = False,
 ) -> None:
     """Make a live scorecard from a file, with the bands and costs that its report has."""
-    from cutline.cli.report_sources import create_scorecard
     from cutline.display.formats import cutoff as cutoff_text
 
     pairs = pairs_from(context, cutoff=cutoff, lost_profit=lost_profit, default_loss=default_loss)
-    limits = {"max_step": max_step, "floor": floor, "ceiling": ceiling}
-    controls: dict[str, Any] = {
-        "live_strategy": live_strategy,
-        "require_approval": require_approval,
-        "guardrails": limits | {"min_acceptance_rate": min_acceptance_rate},
-    }
-    with progress("Creating the scorecard"):
-        made = create_scorecard(scorecard, file, pairs, controls, url, _this_month())
+    pairs += [("live_strategy", live_strategy), ("require_approval", str(require_approval))]
+    with source_at(url) as source, progress("Creating the scorecard"):
+        made = source.create(scorecard, file, pairs)
     if as_json:
         return print_json(made.model_dump(mode="json"))
     live = (

@@ -15,10 +15,14 @@ from cutline.errors import CutlineError, InputError
 from cutline.files.options import ReadOptions
 from cutline.operations import analysis, history
 from cutline.operations.history import HistoryFilter
+from cutline.operations.job import Refit
 from cutline.operations.outcomes import recording
 from cutline.operations.outcomes.recording import OutcomeOptions
 from cutline.operations.transaction import reading
 from cutline.policy.backtest.results import BacktestOptions
+from cutline.report.creating import create_from_file
+from cutline.report.results import Report
+from cutline.report.writing import report_on_scorecard
 from cutline.store.audit import COMMAND_LINE
 from cutline.store.database import Database
 from cutline.store.pages import Paging
@@ -57,6 +61,12 @@ class Local:
     def backtest(self, scorecard: str, options: BacktestOptions, on_progress: OnProgress) -> Json:
         return analysis.backtest(self._db, scorecard, options, on_progress).model_dump(mode="json")
 
+    def report(self, scorecard: str) -> Report:
+        return report_on_scorecard(self._db, scorecard)
+
+    def create(self, scorecard: str, file: Path, options: Pairs) -> Refit:
+        return create_from_file(self._db, scorecard, COMMAND_LINE, file, options, {})
+
 
 class Remote:
     def __init__(self, client: Client) -> None:
@@ -77,6 +87,12 @@ class Remote:
 
     def backtest(self, scorecard: str, options: BacktestOptions, on_progress: OnProgress) -> Json:
         return self._client.backtest(scorecard, options.model_dump(mode="json"))
+
+    def report(self, scorecard: str) -> Report:
+        return Report.model_validate(self._client.report(scorecard))
+
+    def create(self, scorecard: str, file: Path, options: Pairs) -> Refit:
+        return Refit.model_validate(self._client.create(scorecard, file, options))
 
 
 Source: TypeAlias = Local | Remote

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from datetime import datetime
 from itertools import groupby
 
+from cutline.policy.money import money as money_text
 from cutline.policy.months import parse_month
 from cutline.stats.types import score_text
 
@@ -30,9 +31,8 @@ def amount(value: float | None) -> str:
     return f"{value:,.0f}" if value is not None and abs(value) >= 1000 else figure(value, 3)
 
 
-def money(value: float | None) -> str:
-    """An estimate, to three digits: any more would claim a precision that it lacks."""
-    return DASH if value is None else amount(float(f"{value:.3g}"))
+def money(value: float | None, currency: str | None = None) -> str:
+    return DASH if value is None else money_text(value, currency)
 
 
 def figure(value: float | None, digits: int = 4) -> str:

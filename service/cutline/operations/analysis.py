@@ -1,7 +1,7 @@
-"""Figures worked out from the stored outcomes: fits, cost curves, health and backtests."""
+"""Figures worked out from the stored outcomes: advice, fits, cost curves, health and backtests."""
 
 from collections.abc import Callable
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from pydantic import Field
 
@@ -9,6 +9,7 @@ from cutline import studies
 from cutline.errors import ConflictError, NotFoundError
 from cutline.operations import history
 from cutline.operations.transaction import Transaction, reading
+from cutline.policy.appraisal.results import Advice
 from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.backtest.run import run_backtest
 from cutline.policy.book.applicants import Mix
@@ -16,20 +17,18 @@ from cutline.policy.book.book import Book
 from cutline.policy.fields import Record
 from cutline.policy.fitting.evidence import (
     BreakEven,
-    CutoffFields,
     FitSummary,
     evidence_for,
     summarise_fit,
 )
 from cutline.policy.fitting.line import fit_window
-from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.fitting.outlook import CutoffFields, Outlook, outlook_of
 from cutline.policy.health.findings import Health
 from cutline.policy.health.report import assess_health
 from cutline.policy.live.test_share import TestShareCost, yearly_cost
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import TestShare
-from cutline.policy.strategies.definitions import outlook_of
 from cutline.store import outcomes
 from cutline.store.database import Database
 from cutline.store.pages import Page, Paging
@@ -38,6 +37,8 @@ from cutline.studies.samples import ScoreCounts
 
 
 class CostPoint(CutoffFields):
+    """A cutoff on one cohort's line, as the paper costs it: for `population` accounts."""
+
     cost: float
     acceptance_rate: float
     bad_rate: float | None
@@ -89,7 +90,8 @@ def cost_curve(tx: Transaction, month: str | None, horizon: int | None) -> CostC
     fit = summarise_fit(outlook.fit)
 
     def point(cutoff: Cutoff) -> CostPoint:
-        return CostPoint.of(cutoff, **asdict(outlook.expect(cutoff)))
+        rates = outlook.position(cutoff).model_dump(include={"acceptance_rate", "bad_rate"})
+        return CostPoint.of(cutoff, cost=outlook.cost(cutoff), **rates)
 
     warnings = evidence.warnings
     if live and live.level is None:
@@ -108,15 +110,25 @@ def cost_curve(tx: Transaction, month: str | None, horizon: int | None) -> CostC
     )
 
 
+def cutoff_in_use(tx: Transaction) -> Cutoff:
+    """The live cutoff, or the initial one while that waits for approval."""
+    if found := tx.current(LIVE) or tx.current("static"):
+        return found.as_cutoff
+    raise ConflictError(f"{tx.name} has no live cutoff to appraise: give it an initial_cutoff")
+
+
+def advice_of(tx: Transaction, candidate: float | None = None) -> Advice:
+    asked = None if candidate is None else tx.card.bands.checked(candidate)
+    return tx.appraisal.advice(cutoff_in_use(tx), asked)
+
+
 def health_of(tx: Transaction) -> Health:
     cutoffs = history.current_cutoffs(tx)
     return assess_health(
-        tx.card,
+        tx.appraisal,
         tx.book,
-        tx.month,
         live=cutoffs.live.as_cutoff if cutoffs.live else None,
         evidence={item.strategy: item.evidence for item in cutoffs.items},
-        suspects=tx.suspects,
     )
 
 
@@ -127,10 +139,10 @@ def health(db: Database, name: str) -> Health:
 
 def test_share_cost(db: Database, name: str, share: TestShare) -> TestShareCost:
     with reading(db, name) as tx:
-        live, outlook = tx.current(LIVE), tx.outlook
-    if live is None or outlook is None:
+        live, appraisal = tx.current(LIVE), tx.appraisal
+    if live is None or appraisal.outlook is None:
         raise ConflictError(f"{name} needs a live cutoff and a usable fit to price a test share")
-    cost = yearly_cost(share, live.as_cutoff, outlook)
+    cost = yearly_cost(share, live.as_cutoff, appraisal)
     if cost is None:
         raise ConflictError(
             "no applicant beyond the cutoff is known: post applications, or send applicants to "

@@ -9,11 +9,9 @@ from functools import cached_property
 import sqlalchemy as sa
 
 from cutline.operations.alerts import raising
-from cutline.policy.book.applicants import Mix
+from cutline.policy.appraisal.appraisal import Appraisal, appraise
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import CohortKey
-from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.live.guardrails import yardstick
 from cutline.policy.months import Month, month_of
 from cutline.store import applicants, audit, outcome_checks, outcomes, publications, scorecards
 from cutline.store.database import Database
@@ -53,16 +51,9 @@ class Transaction:
         }
 
     @cached_property
-    def trusted_book(self) -> Book:
-        return self.book.without(self.suspects) if self.suspects else self.book
-
-    @property
-    def mix(self) -> Mix | None:
-        return self.book.mix(self.month, self.card.reporting_lag_months)
-
-    @cached_property
-    def outlook(self) -> Outlook | None:
-        return yardstick(self.card, self.book, self.month)
+    def appraisal(self) -> Appraisal:
+        basis = scorecards.cost_basis(self.connection, self.card)
+        return appraise(self.card, self.book, self.month, self.suspects, basis)
 
     def afresh(self) -> "Transaction":
         """Without what has been read so far, for use after the book has changed."""

@@ -1,6 +1,6 @@
 """Validated building blocks for settings and requests."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, StringConstraints
 
@@ -15,6 +15,7 @@ TEXT_PATTERN = r"^[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*$"
 Name = Annotated[str, Field(pattern=NAME_PATTERN)]
 MonthText = Annotated[str, Field(pattern=MONTH_PATTERN, examples=["2024-03"])]
 ShortText = Annotated[str, Field(min_length=1, max_length=200, pattern=LINE_PATTERN)]
+Currency = Annotated[str, Field(pattern=r"^([A-Z]{3})$", examples=["USD"])]
 Reason = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=2000, pattern=TEXT_PATTERN),
@@ -28,6 +29,11 @@ Share = Annotated[float, Field(strict=True, ge=0, le=1)]
 Flag = Annotated[bool, Field(strict=True)]
 MonthCount = Annotated[int, Field(strict=True, ge=1, le=limits.HORIZON_MONTHS)]
 Horizon = Annotated[int, Field(ge=1, le=limits.HORIZON_MONTHS)]
+
+
+def added(description: str) -> Any:
+    """A setting that is left out of the JSON while null, since older releases would refuse it."""
+    return Field(None, exclude_if=lambda given: given is None, description=description)
 
 
 class Record(BaseModel):

@@ -1,1 +1,1 @@
-"""The committee report: is the cutoff right, and what is a change worth?"""
+"""The committee report. A file goes one way: `tapes`, `draft`, `findings`, `writing`, `page`."""

@@ -2,16 +2,23 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from cutline.errors import InputError
+from cutline.policy.appraisal.appraisal import Appraisal, appraise
+from cutline.policy.book.book import Book
 from cutline.policy.book.rows import BandRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import Tally, bad_at, tally
-from cutline.policy.fitting.profits import CostEstimate, estimate_costs
+from cutline.policy.checks.rates import Standing
+from cutline.policy.checks.suspects import find_suspects
+from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.profits import costs_from_profits
 from cutline.policy.months import LAST_MONTH, Month, format_month
+from cutline.policy.scorecard.bands import Bands, Cutoff
 from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
-from cutline.policy.scorecard.settings import Scorecard
+from cutline.policy.scorecard.settings import Guardrails, Scorecard
 from cutline.report import scale
 from cutline.report.options import ReportOptions
 from cutline.stats import count_table
@@ -27,10 +34,19 @@ class Draft:
     counted: Tally
     # The first month in which a review could see all of the file.
     now: Month
-    estimate: CostEstimate | None
-    # Why the profit column gave no costs. The card's are then only placeholders.
-    unpriced: str | None
+    # Text says why the file gives no costs, and the card's are then only placeholders.
+    basis: CostBasis | str
     choices: list[str]
+    current: Cutoff
+
+    @cached_property
+    def book(self) -> Book:
+        return Book(self.card.bands, self.counted.cohorts)
+
+    @cached_property
+    def appraisal(self) -> Appraisal:
+        suspects = find_suspects(self.book, Standing(set(), set()))
+        return appraise(self.card, self.book, self.now, suspects, self.basis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +83,7 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
     edges = options.band_edges or _edges(
         rows, direction, score_scale, options.cutoff, codes, choices
     )
-    if not edges[0] <= options.cutoff <= edges[-1]:
-        span = f"{score_text(edges[0])} to {score_text(edges[-1])}"
-        raise InputError(f"cutoff: {score_text(options.cutoff)} is outside the scores, {span}")
+    current = Bands(edges, direction).checked(options.cutoff)
     settings: dict[str, object] = {
         "direction": direction,
         "band_edges": edges,
@@ -77,36 +91,25 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
         "horizon_months": horizon,
         "initial_cutoff": options.cutoff,
         "start_month": format_month(LAST_MONTH),
+        "guardrails": options.model_dump(include=set(Guardrails.model_fields)),
+        **options.model_dump(include={"yearly_volume", "change_cost", "currency"}),
         "costs": {
             "lost_profit": options.lost_profit or 1,
             "default_loss": options.default_loss or 1,
         },
     }
-    bands = validated(Scorecard, settings).bands
-    counted = tally(bands, horizon, rows)
+    card = validated(Scorecard, settings)
+    counted = tally(card.bands, horizon, rows)
     seen_by = max((c.month + c.horizon_months for c in counted.cohorts), default=rows.month.max())
     now = min(int(seen_by) + 1, LAST_MONTH)
-    settings["start_month"] = format_month(now)
-
-    estimate, unpriced = None, None
-    if options.lost_profit is not None:
-        if profit is not None:
-            choices.append("the costs that were given were used, and not the file's profit column")
-    elif profit is not None and not isinstance(rows, BandRows):
-        try:
-            estimate = estimate_costs(
-                score=rows.score,
-                bad=bad_at(rows, horizon),
-                profit=profit,
-                month=rows.month,
-                weight=rows.weight,
-                bands=bands,
-            )
-        except InputError as lack:
-            unpriced = str(lack).removeprefix("profit_column: ")
-        else:
-            settings["costs"] = _costs(estimate)
-    return Draft(validated(Scorecard, settings), counted, now, estimate, unpriced, choices)
+    basis: CostBasis | str = CostBasis.given(card)
+    if options.lost_profit is None and not isinstance(rows, BandRows):
+        basis = costs_from_profits(card, rows)
+    elif profit is not None:
+        choices.append("the costs that were given were used, and not the file's profit column")
+    costs = card.costs if isinstance(basis, str) else basis.costs
+    card = card.model_copy(update={"start_month": format_month(now), "costs": costs})
+    return Draft(card, counted, now, basis, choices, current)
 
 
 def _horizon(rows: OutcomeRows, choices: list[str]) -> int:
@@ -189,23 +192,3 @@ def _edges(
         f"from {score_text(edges[0])} to {score_text(edges[-1])}"
     )
     return edges
-
-
-def _costs(estimate: CostEstimate) -> dict[str, object]:
-    profit, loss = estimate.lost_profit, estimate.default_loss
-    if loss.mean <= 0:
-        raise InputError(
-            f"profit_column: the bad loans made {-loss.mean:,.6g} each on average. It must hold "
-            "each loan's net cash, less the principal, so that a loss is negative"
-        )
-    pairs = zip(profit.by_band.tolist(), loss.by_band.tolist(), strict=True)
-    return {
-        # The pairs by band decide everything. The overall one has only to be positive.
-        "lost_profit": _rounded(max(profit.mean, loss.mean / 10_000)),
-        "default_loss": _rounded(loss.mean),
-        "by_band": [{"lost_profit": _rounded(a), "default_loss": _rounded(b)} for a, b in pairs],
-    }
-
-
-def _rounded(amount: float) -> float:
-    return float(f"{amount:.6g}")

@@ -8,21 +8,14 @@ from scipy.special import betainc
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fitting.line import band_positions
-from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.fitting.tracking import tracked_outlook
+from cutline.policy.health.monitors import predicted_bads
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.report.results import BandCheck, PredictionCheck, Vintage
+from cutline.stats.types import Floats
 
 _MOST_VINTAGES = 7
-_COHORTS_CHECKED = 12
-
-
-def mature_cohorts(card: Scorecard, book: Book, now: Month) -> list[Cohort]:
-    full = card.horizon_months
-    newest = now - full - card.reporting_lag_months
-    posted = (book.cohort(month, full) for month in book.months(full) if month <= newest)
-    return [cohort for cohort in posted if cohort and cohort.accounts.any()]
+_CHECKED = 12
 
 
 def vintages(card: Scorecard, book: Book, now: Month) -> list[Vintage]:
@@ -58,23 +51,21 @@ def _vintage(book: Book, months: list[Month], horizons: list[int], now: Month) -
     )
 
 
-def prediction_check(
-    card: Scorecard, book: Book, now: Month, today: Outlook | None
-) -> PredictionCheck | None:
-    """A book too short to have predicted anything is checked against today's line."""
-    cohorts = mature_cohorts(card, book, now)[-_COHORTS_CHECKED:]
-    foreseen = [(c, then) for c in cohorts if (then := tracked_outlook(card, book, c.month))]
-    pairs = foreseen or [(cohort, today) for cohort in cohorts if today]
-    if not pairs:
+def prediction_check(card: Scorecard, book: Book, now: Month) -> PredictionCheck | None:
+    """Each of the newest cohorts as it was predicted when booked, or else on today's line."""
+    newest = [cohort for cohort in book.mature(card, now) if cohort.accounts.any()]
+
+    def predictions(month: Month | None) -> dict[Cohort, Floats]:
+        found = {c: predicted_bads(card, book, c, month or c.month) for c in newest[-_CHECKED:]}
+        return {cohort: bads for cohort, bads in found.items() if bads is not None}
+
+    foreseen = predictions(None)
+    if not (checked := foreseen or predictions(now)):
         return None
-    cohorts, rule = [cohort for cohort, _ in pairs], card.fit.band_position
+    cohorts, predicted = list(checked), np.sum(list(checked.values()), axis=0)
     accounts = np.sum([cohort.accounts for cohort in cohorts], axis=0)
     bads = np.sum([cohort.bads for cohort in cohorts], axis=0)
-    predicted = np.sum(
-        [c.accounts * line.p_bad_at(band_positions(card.bands, [c], rule)) for c, line in pairs],
-        axis=0,
-    )
-    positions = band_positions(card.bands, cohorts, rule)
+    positions = band_positions(card.bands, cohorts, card.fit.band_position)
     return PredictionCheck(
         first_month=format_month(cohorts[0].month),
         last_month=format_month(cohorts[-1].month),

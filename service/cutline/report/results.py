@@ -1,66 +1,15 @@
 """What a report holds. Money is in the units of the costs, for the lender's yearly volume."""
 
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from pydantic import Field
 
+from cutline.policy.appraisal.results import Advice, Verdict
 from cutline.policy.backtest.results import Backtest
-from cutline.policy.book.applicants import Mix
 from cutline.policy.fields import Record
-from cutline.policy.fitting.evidence import BreakEven, CutoffFields
+from cutline.policy.fitting.outlook import Position
 from cutline.policy.health.findings import CohortHealth, SlopeTrend, Stability
-from cutline.policy.live.guardrails import SwapSet
 from cutline.stats.types import Direction
-
-Interval: TypeAlias = tuple[float, float]
-Verdict: TypeAlias = Literal["keep", "move", "too_little_data"]
-
-
-class Position(CutoffFields):
-    """What a cutoff is expected to do. The figures are null without a usable fit."""
-
-    acceptance_rate: float | None = None
-    bad_rate: float | None = Field(None, description="Among those accepted, within the horizon.")
-    profit_per_year: float | None = None
-
-
-class Advice(Record):
-    verdict: Verdict
-    headline: str
-    reason: str
-    current: Position
-    recommended: Position = Field(description="The current cutoff, unless the verdict is `move`.")
-    cheapest: Position | None = Field(
-        None, description="Among the scores that are known, whether or not it is worth a move."
-    )
-    saving_per_year: float = Field(0, description="Of `recommended` over `current`.")
-    saving_per_year_interval: Interval | None = Field(None, description="95%.")
-    yearly_volume: float | None = Field(None, description="Applicants, or else booked loans.")
-    mix: Mix | None = Field(None, description="The scores that the rates and the volume are of.")
-    swap_set: SwapSet | None = Field(None, description="From `current` to `cheapest`.")
-    break_even: BreakEven | None = None
-    cautions: list[str] = []
-
-
-class BandCosts(Record):
-    band: str
-    lost_profit: float
-    default_loss: float
-    lost_profit_interval: Interval | None = None
-    default_loss_interval: Interval | None = None
-    closed_loans: float | None = None
-    realised_profit: float | None = Field(None, description="The closed loans' own mean.")
-
-
-class CostsUsed(Record):
-    lost_profit: float
-    default_loss: float
-    lost_profit_interval: Interval | None = None
-    default_loss_interval: Interval | None = None
-    source: Literal["given", "profit_column"] = "given"
-    months: list[str] = Field([], description="The closed cohorts that gave them.")
-    closed_loans: float | None = None
-    by_band: list[BandCosts] = []
 
 
 class WhatIf(Record):
@@ -112,7 +61,6 @@ class Findings(Advice):
     direction: Direction
     band_edges: tuple[float, ...]
     horizon_months: int
-    costs: CostsUsed | None = Field(description="Null where too few loans have closed.")
     loans: float = Field(description="In the cohorts that have reached the horizon.")
     bads: float
     curve: list[Position] = Field(description="Each cutoff that treats someone differently.")

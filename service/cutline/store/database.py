@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from copy import copy
 from datetime import UTC, datetime
 from functools import partial
 
@@ -19,6 +20,7 @@ class Database:
         self._engine = dialects.create_engine(url)
         self.address = dialects.address(url)
         self.file = dialects.file_of(self._engine)
+        self._shared: sa.Connection | None = None
 
     def close(self) -> None:
         self._engine.dispose()
@@ -41,6 +43,9 @@ class Database:
 
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
+        if self._shared:
+            yield self._shared
+            return
         with self.connect() as connection:
             _begin(connection, dialects.begin_reading)
             yield connection
@@ -48,12 +53,23 @@ class Database:
     @contextmanager
     def write(self, lock: str | None = None) -> Iterator[sa.Connection]:
         """One transaction, committed if the block ends well."""
+        if self._shared:
+            yield self._shared
+            return
         with self.connect() as connection:
             _begin(connection, partial(dialects.begin_writing, lock=lock))
             with dialects.keeping_alive(connection) if lock else nullcontext():
                 yield connection
             cache_version.before_commit(connection)
             dialects.commit(connection)
+
+    @contextmanager
+    def all_or_nothing(self, lock: str) -> Iterator["Database"]:
+        """A database whose every read and write joins one transaction, under this lock."""
+        with self.write(lock) as connection:
+            joined = copy(self)
+            joined._shared = connection
+            yield joined
 
 
 def _begin(connection: sa.Connection, first_statement: Callable[[sa.Connection], None]) -> None:

@@ -7,15 +7,30 @@ from typing import Any, Literal, TypeAlias
 import sqlalchemy as sa
 from pydantic import Field
 
+from cutline.policy.appraisal.results import SwapSet
 from cutline.policy.fields import Record
-from cutline.policy.live.guardrails import SwapSet
+from cutline.policy.live.guardrails import Objections
 from cutline.stats.types import CutoffStatus
 from cutline.store import documents
 from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import proposals
 
-ProposalKind: TypeAlias = Literal["review", "override", "rollback", "lift", "settings"]
+ProposalKind: TypeAlias = Literal["review", "adopt", "override", "rollback", "lift", "settings"]
 ProposalStatus: TypeAlias = Literal["pending", "approved", "rejected", "superseded"]
+
+_NEWER_THAN_0003: dict[str, Any] = {
+    **dict.fromkeys(["saving_per_year", "saving_per_year_interval"], True),
+    **dict.fromkeys(["before", "after"], frozenset({"level", "profit_per_year"})),
+}
+# Schema 0003 kept only the sentences. These words tell the code of each that is ever asked for.
+_CODE_WORDS = {
+    "rests on suspect outcomes": "suspect",
+    "requires approval": "approval",
+    "declines everyone": "declines_everyone",
+    "on a slope": "unclear_slope",
+    "was rejected": "rejected",
+    **{name: name for name in ("floor", "ceiling", "max_step", "min_acceptance_rate")},
+}
 
 
 class Move(Record):
@@ -24,10 +39,12 @@ class Move(Record):
     cutoff: float | None
     status: CutoffStatus
     follows: str = Field(description="A strategy's name, or `override`.")
-    source_id: int | None = Field(description="The publication that it would adopt.")
+    source_id: int | None = Field(description="The publication that it would put in force.")
     reason: str
     expires_at: datetime | None = None
-    requested_by: str | None = Field(None, description="For an override: who asked for it.")
+    requested_by: str | None = Field(
+        None, description="For an override or an adoption: who asked for it."
+    )
 
 
 class Proposal(Record):
@@ -44,9 +61,18 @@ class Proposal(Record):
     resolved_at: datetime | None
     resolved_by: str | None
     resolution: str | None
+    objections: Objections = Field({}, exclude=True)
 
 
-def add(connection: sa.Connection, **columns: Any) -> Proposal:
+def add(
+    connection: sa.Connection, objections: Objections, swap: SwapSet | None, **columns: Any
+) -> Proposal:
+    columns |= {
+        "waits_because": list(objections.values()),
+        "wait_codes": list(objections),
+        "swap_set": swap and swap.model_dump(mode="json", exclude=_NEWER_THAN_0003),
+        "appraised": swap,
+    }
     inserted = connection.execute(proposals.insert().returning(proposals), columns)
     return _proposal(inserted.mappings().one())
 
@@ -85,4 +111,21 @@ def page(
 
 
 def _proposal(row: sa.RowMapping) -> Proposal:
-    return documents.read(Proposal, row, f"proposal {row['id']} of {row['scorecard']}")
+    reasons = row["waits_because"]
+    codes = row["wait_codes"] or map(_code_of, reasons)
+    swap = row["appraised"] or _with_saving(row["swap_set"])
+    fields = {**row, "objections": dict(zip(codes, reasons, strict=True)), "swap_set": swap}
+    return documents.read(Proposal, fields, f"proposal {row['id']} of {row['scorecard']}")
+
+
+def _code_of(sentence: str) -> str:
+    return next((code for words, code in _CODE_WORDS.items() if words in sentence), sentence)
+
+
+def _with_saving(swap: dict[str, Any] | None) -> dict[str, Any] | None:
+    """A swap set of schema 0003 has only costs on `population`, which give the yearly saving."""
+    if not (swap and swap.get("mix") and swap["applicants"] and swap["based_on"]):
+        return swap
+    saved = swap["before"]["expected_cost"] - swap["after"]["expected_cost"]
+    years = swap["mix"]["per_year"] * swap["share"] / swap["applicants"]
+    return swap | {"saving_per_year": saved * years}

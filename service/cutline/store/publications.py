@@ -35,12 +35,12 @@ class Publication(Record):
     published_by: str
     backfilled: bool = Field(description="Published after the end of its effective month.")
     follows: str | None = Field(description="For `live`: a strategy's name, or `override`.")
-    source_id: int | None = Field(description="For `live`: the publication that it adopted.")
+    source_id: int | None = Field(description="For `live`: the publication that it puts in force.")
     expires_at: datetime | None
     terms: Terms | None = Field(description="For `live`: all else that shapes a decision.")
     evidence: Evidence
     requested_by: str | None = Field(
-        description="For an override: who asked for it, where `published_by` may have approved it."
+        description="Who asked for an override or adoption. `published_by` may have approved it."
     )
 
     @property
@@ -89,6 +89,15 @@ def last_lasting(connection: sa.Connection, scorecard: str) -> Publication | Non
     """The newest live publication that has no expiry: what an expiring override returns to."""
     query = sa.select(publications).filter_by(scorecard=scorecard, strategy=LIVE)
     return _newest(connection, query.filter_by(expires_at=None))
+
+
+def last_adopted(
+    connection: sa.Connection, scorecard: str, follows: list[str]
+) -> Publication | None:
+    """The newest cutoff that a person adopted while one of these strategies was live."""
+    query = sa.select(publications).filter_by(scorecard=scorecard, strategy=LIVE, source_id=None)
+    by_a_person = publications.c.requested_by.is_not(None)
+    return _newest(connection, query.where(by_a_person, publications.c.follows.in_(follows)))
 
 
 def every_live(connection: sa.Connection) -> dict[str, sa.RowMapping]:

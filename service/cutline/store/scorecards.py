@@ -11,13 +11,14 @@ import sqlalchemy as sa
 from cutline.access import check_reach, no_such_scorecard
 from cutline.errors import UnreadableError
 from cutline.policy.book.cohorts import CohortKey
+from cutline.policy.costs.basis import CostBasis
 from cutline.policy.fields import Name
 from cutline.policy.live.decision import Calibration
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.settings import Guardrails, Scorecard
 from cutline.store import documents
 from cutline.store.pages import Page, Paging, fetch_page, within_reach
-from cutline.store.tables import scorecards
+from cutline.store.tables import audit, scorecards
 
 log = logging.getLogger(__name__)
 
@@ -113,6 +114,23 @@ def save_calibration(connection: sa.Connection, name: str, calibration: Calibrat
     old = connection.scalar(sa.select(scorecards.c.calibration).filter_by(name=name))
     connection.execute(scorecards.update().filter_by(name=name).values(calibration=calibration))
     return bool(old != (calibration and asdict(calibration)))
+
+
+def cost_basis(connection: sa.Connection, card: NamedScorecard) -> CostBasis:
+    """Costs that are not the ones last measured were given, when the audit record says."""
+    if stored := connection.scalar(sa.select(scorecards.c.cost_basis).filter_by(name=card.name)):
+        basis = documents.read(CostBasis, stored, f"the basis of {card.name}'s costs")
+        if basis.costs == card.costs:
+            return basis
+    changes = sa.select(audit.c.at, audit.c.details).filter_by(scorecard=card.name)
+    changes = changes.where(audit.c.action.in_(["scorecard_created", "scorecard_changed"]))
+    found = connection.execute(changes.order_by(audit.c.id.desc())).all()
+    given = (at for at, said in found if "costs" in said.get("after", said.get("settings", {})))
+    return CostBasis.given(card, next((f"{at:%Y-%m}" for at in given), None))
+
+
+def save_cost_basis(connection: sa.Connection, name: str, basis: CostBasis) -> None:
+    connection.execute(scorecards.update().filter_by(name=name).values(cost_basis=basis))
 
 
 def save_drift(connection: sa.Connection, name: str, drift: dict[str, float]) -> None:

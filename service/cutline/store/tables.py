@@ -111,6 +111,8 @@ scorecards = sa.Table(
     sa.Column("draw_key", sa.Text),
     # The [month, horizon] of cohorts that have changed since the job last ran.
     sa.Column("restated", _JSON),
+    # Where costs that were measured came from, and their error.
+    sa.Column("cost_basis", _JSON),
 )
 
 outcomes = sa.Table(
@@ -231,6 +233,9 @@ proposals = sa.Table(
     sa.Column("resolved_at", UtcTime),
     sa.Column("resolved_by", sa.Text),
     sa.Column("resolution", sa.Text),
+    # A code for each of `waits_because`, and the swap set with the fields that schema 0003 lacks.
+    sa.Column("wait_codes", _JSON),
+    sa.Column("appraised", _JSON),
     sa.Index("proposals_in_order", "scorecard", "id"),
 )
 

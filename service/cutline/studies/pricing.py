@@ -3,7 +3,7 @@
 import numpy as np
 
 from cutline.errors import InputError
-from cutline.policy.fitting.profits import estimate_costs
+from cutline.policy.costs.profits import estimate_costs
 from cutline.policy.months import format_month, parse_month
 from cutline.stats.comparison import Comparison
 from cutline.stats.types import safer_sign, score_text

@@ -8,7 +8,6 @@ import numpy as np
 
 from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Mark, Point, Series, monthly
-from cutline.operations.analysis import CostCurve
 from cutline.operations.tracing import BandCount, Trace
 from cutline.policy.backtest.results import StrategyResult
 from cutline.policy.fitting.evidence import FitSummary
@@ -127,31 +126,6 @@ def evidence(trace: Trace) -> dict[str, Chart]:
             [Series("Actual", actual), Series("Expected", expected, "dashed", 3)],
         )
     return charts
-
-
-def cost_curve(curve: CostCurve, safest_score: float) -> Chart:
-    """Declining everyone stands at the safest score."""
-    marked = {"Cheapest": (curve.optimum, 4), "Live": (curve.live, 3)}
-    # Cutoffs looser than any applicant's score would squeeze the curve into a corner.
-    idle = sum(p.acceptance_rate == curve.items[0].acceptance_rate for p in curve.items)
-    shown = [
-        p for i, p in enumerate(curve.items, 1) if i >= idle or p in (curve.optimum, curve.live)
-    ]
-    points = [(safest_score if p.cutoff is None else p.cutoff, p.cost) for p in shown]
-    series, said = [Series("Expected cost", sorted(points))], []
-    for name, (point, colour) in marked.items():
-        if point:
-            label = f"{name}: {formats.cutoff(point.cutoff)}"
-            at = safest_score if point.cutoff is None else point.cutoff
-            series.append(Series(label, [(at, point.cost)], "marker", colour))
-            said.append(f"{label}, costing {formats.money(point.cost)} a year.")
-    return Chart(
-        f"Cost curve, {curve.month} at {curve.horizon_months} months",
-        " ".join(["On this cohort alone.", *said]),
-        Axis("Cutoff score", "score"),
-        Axis("Expected cost a year", "amount", from_zero=True),
-        series,
-    )
 
 
 def stability(health: Health) -> list[Chart]:

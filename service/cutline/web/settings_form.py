@@ -101,7 +101,7 @@ GROUPS = {
         Setting("reporting_lag_months", "Reporting lag (months)", "", "whole", required=True),
         Setting("start_month", "First review", "A month, as YYYY-MM.", "text", required=True),
         Setting("population", "Population", "The API's costs are for so many.", required=True),
-        Setting("change_cost", "Cost of a change", "For the population. Empty is 0.1% of cost."),
+        Setting("change_cost", "Cost of a change", "A move must save more in a year."),
         Setting("fit.window_months", "Cohorts in one fit", "", "whole", required=True),
         Setting("fit.min_bads", "Fewest bads in a fit", required=True),
         Setting(

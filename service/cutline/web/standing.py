@@ -7,15 +7,12 @@ from typing import Literal
 from cutline.display import formats
 from cutline.operations import analysis
 from cutline.operations.live import moves
-from cutline.operations.reporting.stored import case_of
 from cutline.operations.reviews.making import NextReview, next_reviews
 from cutline.operations.transaction import Transaction
+from cutline.policy.appraisal.results import Advice
 from cutline.policy.health.findings import Approvals, Health
 from cutline.policy.months import format_month
 from cutline.policy.strategies.definitions import strategies_of
-from cutline.report.advice import advise
-from cutline.report.results import Advice
-from cutline.report.valuation import adviser_for
 from cutline.schedule import is_overdue
 from cutline.store import reviews
 from cutline.store.pages import Paging
@@ -50,8 +47,8 @@ class Standing:
 
 
 def standing_of(tx: Transaction, refit_cron: str) -> Standing:
-    live, case = tx.current(LIVE), case_of(tx)
-    advice = advise(adviser_for(case), case.current) if case else None
+    live = tx.current(LIVE)
+    advice = analysis.advice_of(tx) if live else None
     health = analysis.health_of(tx)
     concerns = [] if tx.card.archived else list(_concerns(tx, live, health, refit_cron))
     approvals = health.approvals[-1] if health.approvals else None

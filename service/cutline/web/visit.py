@@ -30,7 +30,7 @@ Result = TypeVar("Result")
 Model = TypeVar("Model", bound=BaseModel)
 Fields: TypeAlias = list[tuple[str, str]]
 
-_TEMPLATES = templates("cutline.web")
+_TEMPLATES = templates("cutline.web", "cutline.report")
 # It covers starting a process, and waiting behind other pages.
 _PAGE_SECONDS = 60
 

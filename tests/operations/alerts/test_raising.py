@@ -85,7 +85,7 @@ def test_a_health_warning_is_not_new_because_its_figures_have_changed(lender, ne
     for break_even in (660, 680):
         lender.post("2020-12", break_even)
         lender.refit()
-    assert sum("less than the live cutoff" in m.happened for m in news("health")) == 1
+    assert sum("moving the live cutoff to" in m.happened for m in news("health")) == 1
 
 
 def test_a_failing_job_is_told_once_until_it_has_succeeded(lender, news, monkeypatch):

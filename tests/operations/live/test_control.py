@@ -69,9 +69,11 @@ def test_a_proposal_shows_who_flips_and_what_it_costs(lender):
     goods, bads = (sum(row[kind] for row in flipped) for kind in ("goods", "bads"))
     assert (swap.flips_to, swap.scores) == ("decline", (600, 660))
     assert swap.applicants == pytest.approx(1_000_000 * 3 / 15)
-    assert swap.bad_rate == pytest.approx(bads / (goods + bads))
+    # The tracked line has a prior, and so misses one cohort's counts by a hair.
+    assert swap.bad_rate == pytest.approx(bads / (goods + bads), rel=2e-3)
     saved = swap.before.expected_cost - swap.after.expected_cost
-    assert saved == pytest.approx((20 * bads - goods) / 150_000 * 1_000_000)
+    assert saved == pytest.approx((20 * bads - goods) / 150_000 * 1_000_000, rel=2e-3)
+    assert swap.saving_per_year == pytest.approx(12 * (20 * bads - goods), rel=2e-3)
     assert (swap.before.acceptance_rate, swap.after.acceptance_rate) == pytest.approx(
         (2 / 3, 7 / 15)
     )
@@ -313,6 +315,7 @@ def test_adaptives_proposal_is_costed_on_the_line_that_it_tracks(lender):
     lender.create(initial_cutoff=600, live_strategy="adaptive", guardrails={"max_step": 1})
     lender.post_rows([row for month in range(1, 12) for row in cohort(f"2020-{month:02}", 680)])
     lender.post("2020-12", 560, accounts=20)
+    lender.confirm()
     lender.refit()
     swap, advice = lender.pending[0].swap_set, lender.publications("adaptive")[0]
     assert swap.after.expected_cost == advice.evidence.expected_cost < swap.before.expected_cost

@@ -11,8 +11,8 @@ from tests.support.books import cohort
 MARCH = datetime(2022, 3, 1, tzinfo=UTC)
 
 
-def model(base):
-    points = {"base": base, "base_odds": 20, "pdo": 20}
+def model(base, pdo=20):
+    points = {"base": base, "base_odds": 20, "pdo": pdo}
     return {"intercept": -3, "coefficients": {"x": 1}, "points": points}
 
 
@@ -117,7 +117,7 @@ def test_a_new_model_waits_for_the_initial_cutoff_that_was_put_before_it(lender)
 
 def test_a_new_model_is_refused_where_another_cutoff_would_stay_live(annual):
     with pytest.raises(ConflictError, match="would meet annual's cutoff"):
-        annual.put(model=model(700), initial_cutoff=700)
+        annual.put(model=model(660, pdo=40), initial_cutoff=700)
     annual.override(620)
     with pytest.raises(ConflictError, match="model cannot change while an override"):
         annual.put(model=model(700))

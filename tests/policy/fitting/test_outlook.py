@@ -81,7 +81,7 @@ def test_the_variance_of_a_saving_is_that_over_draws_of_the_line():
         [line.intercept, line.slope], line.covariance, 2000
     )
     others = [replace(outlook, fit=replace(outlook.fit, line=Line(*d, None))) for d in draws]
-    savings = [other.expect(old).cost - other.expect(new).cost for other in others]
+    savings = [other.cost(old) - other.cost(new) for other in others]
     variance = outlook.saving_variance(bands.accepted(old) - bands.accepted(new))
     assert variance == pytest.approx(np.var(savings), rel=0.1)
 
@@ -112,4 +112,4 @@ def test_with_costs_by_band_the_optimum_is_the_cheapest_level(seed):
         for k in range(16)
     ]
     assert outlook.optimum.level == np.argmin(costs) + 1
-    assert outlook.expect(outlook.optimum).cost == pytest.approx(1e6 * min(costs))
+    assert outlook.cost(outlook.optimum) == pytest.approx(1e6 * min(costs))

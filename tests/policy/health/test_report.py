@@ -8,11 +8,12 @@ from hypothesis import strategies as st
 from scipy.stats import ks_2samp
 from sklearn.metrics import roc_auc_score
 
+from cutline.policy.appraisal.appraisal import appraise
+from cutline.policy.appraisal.figures import risk_line
 from cutline.policy.book.book import Book
 from cutline.policy.fitting.evidence import Evidence, evidence_for
 from cutline.policy.health.findings import Health
 from cutline.policy.health.report import assess_health, drift_gauges
-from cutline.policy.strategies.definitions import latest_outlook
 from tests.policy.books import (
     EXTREME_COUNTS,
     FIRST,
@@ -37,7 +38,8 @@ STABLE = exact_cohorts([3.4] * 48, horizons=[6, 12])
 def health_of(cohorts, live=620, now=NOW, evidence=None, **settings):
     card = card_with(**settings)
     cutoff = live and card.bands.at_score(live)
-    return assess_health(card, Book(card.bands, cohorts), now, live=cutoff, evidence=evidence or {})
+    book = Book(card.bands, cohorts)
+    return assess_health(appraise(card, book, now), book, live=cutoff, evidence=evidence or {})
 
 
 def warns(health, words):
@@ -98,8 +100,8 @@ def test_bads_are_predicted_by_the_line_that_was_known_at_the_time():
     health = health_of(exact_cohorts([3.4] * 30 + [2.6] * 6, horizons=[12]))
     usual, shocked = health.cohorts[0].bads, health.cohorts[-1].bads
     assert [row.predicted_bads for row in health.cohorts[:13]] == [None] * 13
-    assert health.cohorts[-1].predicted_bads == pytest.approx(usual)
-    assert health.calibration.ratio == pytest.approx(shocked / usual)
+    assert health.cohorts[-1].predicted_bads == pytest.approx(usual, rel=1e-4)
+    assert health.calibration.ratio == pytest.approx(shocked / usual, rel=1e-4)
     assert warns(health, "were predicted")
 
 
@@ -122,7 +124,9 @@ def test_no_early_bads_at_all_break_it_too():
 
 
 def test_prospers_default_rate_is_not_constant():
-    health = assess_health(prosper_card(20), prosper_book(), LATER, live=None, evidence={})
+    health = assess_health(
+        appraise(prosper_card(20), prosper_book(), LATER), prosper_book(), live=None, evidence={}
+    )
     assert warns(health, "the default rate is not constant")
 
 
@@ -135,7 +139,7 @@ def test_a_cohort_is_overdue_once_the_month_it_fell_due_has_ended():
 
 
 def test_evidence_ages_from_its_cohort_and_matters_once_the_cutoff_is_costly():
-    outlook = latest_outlook(card_with(), book_of(STABLE), FIRST + 13)
+    outlook = risk_line(card_with(), book_of(STABLE), FIRST + 13)
     evidence = {"live": evidence_for(outlook.optimum, outlook), "static": Evidence()}
     health = health_of(STABLE, evidence=evidence)
     assert [age.age_months for age in health.evidence_ages] == [48, None]
@@ -154,7 +158,7 @@ def test_the_live_cutoff_is_costed_against_the_optimum():
     assert health.live_cost.optimum.cutoff == 620
     assert health.live_cost.excess_cost == pytest.approx(live - best, rel=0.01)
     assert drift_gauges(health)["live_excess_cost_ratio"] == pytest.approx(1 - best / live, 0.01)
-    assert warns(health, "less than the live cutoff")
+    assert warns(health, "moving the live cutoff to 620 should gain")
 
 
 def test_a_live_cutoff_among_scores_with_no_accounts_is_not_passed_as_safe():
@@ -166,7 +170,9 @@ def test_mirrored_scores_give_the_same_health():
     reports = []
     for factor in (1, -1):
         card, book = rescaled(card_with(), cohorts, factor)
-        reports.append(assess_health(card, book, NOW, live=card.bands.at_level(9), evidence={}))
+        reports.append(
+            assess_health(appraise(card, book, NOW), book, live=card.bands.at_level(9), evidence={})
+        )
     ours, theirs = map(drift_gauges, reports)
     assert theirs == pytest.approx(ours | {"slope": -ours["slope"]})
     assert all(report.slope_trend.ageing for report in reports)

@@ -68,13 +68,13 @@ def test_staying_put_is_a_held_review_with_the_figures():
 def test_it_moves_only_when_the_saving_covers_the_change_cost():
     world = world_of([3.4])
     gain = world.shares * (21 * world.p_bad(FIRST) - 1)
-    saving = 1e6 * gain[(world.bands.lower >= 560) & (world.bands.lower < 620)].sum()
+    # A year of the book's own accounts.
+    saving = 1.2e6 * gain[(world.bands.lower >= 560) & (world.bands.lower < 620)].sum()
     assert reviews_of(STABLE, 560, change_cost=0.9 * saving)[0].status == "published"
     (held,) = reviews_of(STABLE, 560, change_cost=1.01 * saving)
     assert held.status == "held"
     assert "moving from 560 to 620 is expected to save" in held.reason
-    # In words, money is for the book's own 1.2 million accounts a year.
-    assert f"a change cost of {round(1.2 * 1.01 * saving, -3):,.0f}" in held.reason
+    assert f"a change cost of {round(1.01 * saving, -3):,.0f}" in held.reason
 
 
 def test_the_same_gap_moves_it_on_strong_evidence_and_not_on_weak():

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cutline.policy.appraisal.figures import risk_line
 from cutline.policy.backtest.replay import Replayer
 from cutline.policy.fitting.evidence import evidence_for
 from cutline.policy.months import parse_month
 from cutline.policy.strategies.definitions import (
     advance,
-    latest_outlook,
     reviewer_of,
     strategies_of,
 )
@@ -96,8 +96,8 @@ def test_mirrored_or_rescaled_scores_mirror_or_rescale_the_results(lender, scale
                 assert ours.cutoff.level == theirs.cutoff.level
                 score = (theirs.outlook.break_even_score - scale[1]) / scale[0]
                 assert score == pytest.approx(ours.outlook.break_even_score)
-                cost = theirs.outlook.expect(theirs.cutoff).cost
-                assert cost == pytest.approx(ours.outlook.expect(ours.cutoff).cost)
+                cost = theirs.outlook.cost(theirs.cutoff)
+                assert cost == pytest.approx(ours.outlook.cost(ours.cutoff))
 
 
 @seeded(12)
@@ -145,8 +145,8 @@ def test_a_review_on_request_takes_the_newest_cohort_that_it_may_use():
     card, book = card_with(), book_of(c for c in STABLE if c.month <= FIRST + 3)
     review = reviewer_of(card, book, strategies_of(card)["annual"], on_request=True)(START, None)
     assert review.reason == "the cheapest cutoff for cohort 2015-04 at 12 months"
-    assert latest_outlook(card, book, FIRST + 14).fit.cohorts[0].month == FIRST + 1
-    assert latest_outlook(card, book, FIRST + 12) is None
+    assert risk_line(card, book, FIRST + 14).fit.cohorts[-1].month == FIRST + 1
+    assert risk_line(card, book, FIRST + 12).fit.cohorts[-1].horizon_months < 12
 
 
 def test_a_learned_conversion_finds_the_cutoff_that_squaring_misses():

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from cutline.api.queries import PageQuery, RecordId, ScorecardName
 from cutline.api.routing import Caller, TheDatabase, keyed_router, needs
 from cutline.operations.live import approvals, overrides
-from cutline.operations.live.requests import Explained, Override, Rollback, Verdict
+from cutline.operations.live.requests import Adoption, Explained, Override, Rollback, Verdict
 from cutline.operations.transaction import reading
 from cutline.policy.fields import Name
 from cutline.store import audit, proposals, scorecards
@@ -40,6 +40,12 @@ class AuditQuery(PageQuery):
 def applied_or_waiting(result: BaseModel) -> Response:
     status = 202 if isinstance(result, Proposal) else 200
     return Response(result.model_dump_json(), status, media_type="application/json")
+
+
+@router.post("/scorecards/{name}/adopt", **_MOVE)
+def adopt(db: TheDatabase, caller: Caller, name: ScorecardName, body: Adoption) -> Response:
+    """Take the appraisal's advice. Every check applies, and `live_strategy` carries on from it."""
+    return applied_or_waiting(overrides.adopt(db, name, caller, body.cutoff, body.reason))
 
 
 @router.post("/scorecards/{name}/override", **_MOVE)

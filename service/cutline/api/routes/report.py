@@ -1,15 +1,66 @@
-"""A scorecard's committee report."""
+"""A scorecard's appraisal and committee report, and a new scorecard from a file."""
 
+from functools import partial
+from typing import Annotated
+
+from fastapi import Query, Request, Response
 from fastapi.responses import HTMLResponse
+from pydantic import Field
 
+from cutline import limits
+from cutline.api.openapi import file_body, query_parameters
 from cutline.api.queries import ScorecardName
-from cutline.api.routing import TheWorker, keyed_router, needs
-from cutline.display.report import report_html
-from cutline.operations.reporting.stored import report_on_scorecard
+from cutline.api.routing import Caller, TheWorker, keyed_router, needs, read_apart
+from cutline.api.uploads import answer_upload
+from cutline.files.options import ReadOptions
+from cutline.operations.analysis import advice_of
+from cutline.operations.job import Refit
+from cutline.policy.appraisal.results import Advice
+from cutline.policy.fields import Record
+from cutline.report.creating import Controls, create_from_file
+from cutline.report.options import ReportOptions
+from cutline.report.page import report_html
 from cutline.report.results import Report
+from cutline.report.writing import report_on_scorecard
 from cutline.store.database import Database
+from cutline.worker.uploads import Upload
 
 router = keyed_router("Cutoffs", "/scorecards/{name}")
+
+
+class AppraisalQuery(Record):
+    cutoff: float | None = Field(
+        None, ge=-limits.MAGNITUDE, le=limits.MAGNITUDE, description="A cutoff to value."
+    )
+
+
+@router.get("/appraisal", response_model=Advice, openapi_extra=needs("read", 404, 409))
+async def get_appraisal(
+    worker: TheWorker, name: ScorecardName, query: Annotated[AppraisalQuery, Query()]
+) -> Response:
+    """The best cutoff inside the guardrails, and what a move to it is worth a year."""
+    return await read_apart(worker, name, partial(advice_of, candidate=query.cutoff))
+
+
+@router.post(
+    "/create",
+    response_model=Refit,
+    openapi_extra=needs(
+        "admin",
+        *(409, 429),
+        parameters=query_parameters(ReportOptions, Controls, ReadOptions),
+        requestBody=file_body(),
+    ),
+)
+async def create(
+    worker: TheWorker, request: Request, caller: Caller, name: ScorecardName
+) -> Response:
+    """Make a live scorecard from a file of loans, whole or not at all, as `cutline create` does."""
+    return await answer_upload(worker, request, _create, name, caller)
+
+
+def _create(db: Database, upload: Upload, name: str, actor: str) -> Refit:
+    return create_from_file(db, name, actor, upload.path, upload.options, {})
 
 
 @router.get("/report", openapi_extra=needs("read", 404, 409, 429))

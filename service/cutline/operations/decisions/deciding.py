@@ -48,7 +48,7 @@ def decide(
     """All or none: one application that cannot be decided refuses the lot."""
     publication, judge = live.publication, live.rule.judge
     labels, share = vars(live.terms.labels), live.terms.test_share
-    calibration = live.own_calibration or live.latest_calibration
+    calibration = live.calibration
     decided_at = format_time(now)
     decisions: list[Decision] = []
     for decision_id, application in zip(new_ids(now, len(applications)), applications, strict=True):
@@ -69,10 +69,10 @@ def decide(
 
         probability = None
         if score is not None and referred_for != "out_of_range":
-            if assessment and not live.own_calibration:
-                probability = assessment.probability_of_default
-            elif calibration:
+            if calibration:
                 probability = calibration.probability_of_default(score)
+            elif assessment:
+                probability = assessment.probability_of_default
         codes = application.get("reason_codes")
         if not codes:
             codes = assessment.reason_codes if assessment and verdict == "decline" else []

@@ -20,9 +20,8 @@ class LiveCutoff:
     publication: Publication
     terms: Terms
     rule: DecisionRule
-    # From the cutoff's own fit, and from the scorecard's newest.
-    own_calibration: Calibration | None
-    latest_calibration: Calibration | None
+    # The appraisal's risk line as of the last job, or else the cutoff's own.
+    calibration: Calibration | None
     # None while no test share applies.
     draw_key: bytes | None
 
@@ -61,12 +60,11 @@ def _live_cutoff(row: sa.RowMapping, published: sa.RowMapping | None) -> LiveCut
             "refit, and approve any proposal that waits"
         )
     terms, draw_key = publication.terms, (row["draw_key"] or "").encode()
-    own, latest = Calibration.of(publication.evidence), scorecards.calibration_in(row)
+    lines = scorecards.calibration_in(row), Calibration.of(publication.evidence)
     return LiveCutoff(
         publication,
         terms,
         DecisionRule(terms, publication.cutoff),
-        own if own and own.suits(card) else None,
-        latest if latest and latest.suits(card) else None,
+        next((line for line in lines if line and line.suits(card)), None),
         draw_key if terms.test_share and publication.follows != OVERRIDE else None,
     )

@@ -5,20 +5,35 @@ from cutline.operations.reviews import restated
 from cutline.operations.reviews.making import due_reviews
 from cutline.operations.transaction import Transaction
 from cutline.policy.live.decision import Terms
-from cutline.policy.strategies.adaptive import money
+from cutline.policy.money import money
 from cutline.policy.strategies.definitions import strategies_of
-from cutline.store import reviews
+from cutline.store import publications, reviews
 from cutline.store.proposals import Move, Proposal
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 
 
 def current(tx: Transaction) -> Publication | None:
-    """None while there is none, or while the job has yet to publish newer."""
-    if takes_initial_cutoff(tx):
-        return tx.current("static")
-    if _is_behind(tx):
+    """What the live cutoff should be: its strategy's advice, or a cutoff adopted since.
+
+    None while there is none, or while the job has yet to publish newer.
+    """
+    takes_initial = takes_initial_cutoff(tx)
+    if not takes_initial and _is_behind(tx):
         return None
-    return tx.current(tx.card.live_strategy) or tx.current("static")
+    advice = (None if takes_initial else tx.current(tx.card.live_strategy)) or tx.current("static")
+    follows = [tx.card.live_strategy, *([advice.strategy] if advice else [])]
+    adopted = publications.last_adopted(tx.connection, tx.name, follows)
+    return adopted if adopted and not (advice and _is_news(tx, advice, adopted)) else advice
+
+
+def _is_news(tx: Transaction, advice: Publication, adopted: Publication) -> bool:
+    """Whether advice came after an adoption, and is more than an older review made again."""
+    if advice.id < adopted.id:
+        return False
+    series = publications.series(tx.connection, tx.name, advice.strategy)
+    then = [earlier for earlier in series if earlier.id < adopted.id][-1:]
+    gist = [(p.cutoff, p.evidence.fit and p.evidence.fit.month) for p in (advice, *then)]
+    return len(set(gist)) == len(gist)
 
 
 def takes_initial_cutoff(tx: Transaction) -> bool:
@@ -32,7 +47,7 @@ def takes_initial_cutoff(tx: Transaction) -> bool:
 
 
 def move_to(tx: Transaction, source: Publication) -> Move:
-    """The move that adopts a strategy's advice."""
+    """The move that puts a strategy's advice, or an adopted cutoff, in force."""
     return Move(
         cutoff=source.cutoff,
         status=source.status,
@@ -45,20 +60,20 @@ def move_to(tx: Transaction, source: Publication) -> Move:
 def _live_move(tx: Transaction, source: Publication) -> str:
     """The source's own reason may describe a move from a cutoff that was never live."""
     live, fit, new = tx.current(LIVE), source.evidence.fit, source.as_cutoff
-    basis = f"advice from {fit.basis}" if fit else f"{source.reason}, which"
+    is_advice = fit and source.strategy != LIVE
+    basis = f"advice from {fit.basis}" if fit and is_advice else f"{source.reason}, which"
     if live is None:
         return f"{basis} sets the first live cutoff, {new}"
     if live.cutoff == source.cutoff:
         return f"{basis} keeps the live cutoff at {new}"
     moved = f"{basis} moves the live cutoff from {live.as_cutoff} to {new}"
-    if tx.outlook is None or tx.mix is None or fit is None:
+    if fit is None or (gain := tx.appraisal.gain(live.as_cutoff, new)) is None:
         return moved
-    saving = tx.outlook.expect(live.as_cutoff).cost - tx.outlook.expect(new).cost
-    yearly = money(abs(saving) * tx.mix.per_year / tx.card.population)
-    return f"{moved}, which is expected to {'save' if saving >= 0 else 'cost'} {yearly} a year"
+    yearly = money(abs(gain.amount), tx.card.currency)
+    return f"{moved}, which is expected to {'save' if gain.amount >= 0 else 'cost'} {yearly} a year"
 
 
-def adopt(tx: Transaction, source: Publication) -> None:
+def publish(tx: Transaction, source: Publication) -> None:
     """Publish advice that has already been weighed, or approved."""
     if not _same_advice(tx.current(LIVE), move := move_to(tx, source)):
         moves.publish(tx, move)
@@ -69,6 +84,9 @@ def follow(tx: Transaction, *, asked: bool = False) -> Publication | None:
 
     Advice that was rejected is proposed again only when it is `asked` for.
     """
+    for proposal in moves.pending(tx):
+        if proposal.kind == "adopt":
+            _heed_suspects(tx, proposal)
     live, source = tx.current(LIVE), current(tx)
     _supersede_stale_advice(tx, source)
     if source and not (live and live.follows == OVERRIDE):
@@ -91,7 +109,7 @@ def _take_advice(
     if live is not None and live.cutoff == move.cutoff:
         # Only the evidence is newer, which is not worth an approver's time.
         if not tx.card.require_approval or live.follows != move.follows:
-            adopt(tx, source)
+            publish(tx, source)
         return
     waiting = [proposal for proposal in moves.pending(tx) if proposal.kind != "settings"]
     for proposal in waiting:
@@ -106,9 +124,9 @@ def _take_advice(
 
 def _heed_suspects(tx: Transaction, proposal: Proposal) -> None:
     """A waiting move's cohorts may since have been confirmed, or have come into doubt."""
-    others = [r for r in proposal.waits_because if not r.startswith(moves.RESTS_ON_SUSPECT)]
+    others = {code: text for code, text in proposal.objections.items() if code != "suspect"}
     move, by = proposal.move, proposal.proposed_by
-    if move and bool(moves.suspect_objection(tx, move)) == (others == proposal.waits_because):
+    if move and bool(moves.suspect_objection(tx, move)) != ("suspect" in proposal.objections):
         swap, reasons = moves.weigh_request(tx, move)
         if reasons or others:
             moves.propose(tx, proposal.kind, reasons or others, move, swap, by=by)
@@ -134,12 +152,15 @@ def _is_behind(tx: Transaction) -> bool:
 
 def _supersede_stale_advice(tx: Transaction, source: Publication | None) -> None:
     for proposal in moves.pending(tx):
-        if proposal.move and proposal.kind in ("review", "lift"):
+        if proposal.move and proposal.kind in ("review", "lift", "adopt"):
             if proposal.move.follows != tx.card.live_strategy:
                 moves.supersede(tx, proposal, f"the strategy is now {tx.card.live_strategy}")
-            elif source and source.id != proposal.move.source_id:
+            elif source and proposal.kind != "adopt" and source.id != proposal.move.source_id:
                 moves.supersede(tx, proposal, f"the advice is now publication {source.id}")
 
 
 def _same_advice(old: Publication | None, new: Move) -> bool:
-    return old is not None and (old.source_id, old.follows) == (new.source_id, new.follows)
+    return old is not None and (old.source_id or old.id, old.follows) == (
+        new.source_id,
+        new.follows,
+    )

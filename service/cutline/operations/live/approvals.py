@@ -26,9 +26,9 @@ def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str |
                 f"proposal {proposal.id} rests on old figures, as {why or 'outcomes changed'}: "
                 "refit, which weighs it again"
             )
-        shown = any(reason.startswith(moves.RESTS_ON_SUSPECT) for reason in proposal.waits_because)
+        shown = "suspect" in proposal.objections
         if move and not shown and (doubt := moves.suspect_objection(tx, move)):
-            again = "refit" if follows_advice else "PUT the settings again"
+            again = "PUT the settings again" if proposal.kind == "settings" else "refit"
             raise ConflictError(f"since proposal {proposal.id} was made, {doubt}: {again}")
         approved = _resolve(tx, proposal, "approved", reason)
         if move and proposal.kind != "settings":

@@ -3,45 +3,49 @@
 from typing import Any
 
 from cutline.operations.transaction import Transaction
+from cutline.policy.appraisal.results import SwapSet
 from cutline.policy.book.cohorts import cohort_name
 from cutline.policy.fitting.evidence import Evidence, evidence_for
 from cutline.policy.live.decision import Terms
-from cutline.policy.live.guardrails import SwapSet, objections, suspects_behind, swap_set
+from cutline.policy.live.guardrails import Objections, objections, suspects_behind
 from cutline.policy.scorecard.bands import Cutoff
-from cutline.policy.scorecard.settings import Guardrails
 from cutline.store import cache_version, proposals, publications, scorecards
 from cutline.store.proposals import Move, Proposal, ProposalKind
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 
-NEEDS_APPROVAL = "the scorecard requires approval by a second key"
-RESTS_ON_SUSPECT = "it rests on suspect outcomes"
+NEEDS_APPROVAL = {"approval": "the scorecard requires approval by a second key"}
 
 
-def weigh(
-    tx: Transaction, move: Move, limits: Guardrails | None = None
-) -> tuple[SwapSet, list[str]]:
+def weigh(tx: Transaction, move: Move) -> tuple[SwapSet, Objections]:
     """Whom a move affects, and why it must wait even where no approval is required."""
     live, source = tx.current(LIVE), _source(tx, move)
-    before = live.as_cutoff if live else None
-    swap = swap_set(tx.card, before, cutoff_of(tx, move), tx.outlook, tx.mix)
+    swap = tx.appraisal.swap_set(live.as_cutoff if live else None, cutoff_of(tx, move))
     rests_on = source.evidence.fit if source and move.follows != OVERRIDE else None
-    reasons = objections(limits or tx.card.guardrails, swap, rests_on)
+    reasons = objections(tx.card, swap.before, swap.after, rests_on)
+    if swap.mix and "min_acceptance_rate" in reasons:
+        reasons["min_acceptance_rate"] += f", of {swap.mix}"
     for unknown in scorecards.unknown_guardrails(tx.connection, tx.name):
-        reasons.append(f"this release of Cutline cannot check the guardrail {unknown}")
+        reasons[unknown] = f"this release of Cutline cannot check the guardrail {unknown}"
     if (live is None or swap.flips_to) and (doubt := suspect_objection(tx, move)):
-        reasons.append(doubt)
+        reasons["suspect"] = doubt
     if (live is None or swap.flips_to) and (rejection := rejection_of(tx, move)):
-        reasons.append(f"this advice was rejected in proposal {rejection.id}")
+        reasons["rejected"] = f"this advice was rejected in proposal {rejection.id}"
     return swap, reasons
 
 
 def suspect_objection(tx: Transaction, move: Move) -> str | None:
-    source = _source(tx, move) if move.follows != OVERRIDE else None
-    behind = source and suspects_behind(tx.card, tx.book, tx.suspects, source.evidence, tx.month)
+    if move.follows == OVERRIDE or not tx.suspects:
+        return None
+    if source := _source(tx, move):
+        behind = suspects_behind(tx.card, tx.book, tx.suspects, source.evidence, tx.month)
+    else:
+        # The appraisal leaves suspects out, but its advice is wrong if they turn out to be true.
+        behind = list(tx.suspects) if move.requested_by else []
     if not behind:
         return None
     more = f" (and {len(behind) - 1:,} more)" if len(behind) > 1 else ""
-    return f"{RESTS_ON_SUSPECT}: {cohort_name(behind[-1])}{more}, as {tx.suspects[behind[-1]]}"
+    named = f"{cohort_name(behind[-1])}{more}"
+    return f"it rests on suspect outcomes: {named}, as {tx.suspects[behind[-1]]}"
 
 
 def rejection_of(tx: Transaction, move: Move) -> Proposal | None:
@@ -69,12 +73,10 @@ def _is_same_advice(tx: Transaction, proposal: Proposal, move: Move) -> bool:
     return judged.source_id == move.source_id or (months[0] is not None and months[0] == months[1])
 
 
-def weigh_request(tx: Transaction, move: Move) -> tuple[SwapSet, list[str]]:
+def weigh_request(tx: Transaction, move: Move) -> tuple[SwapSet, Objections]:
     """As `weigh`, with the need for approval among the reasons."""
     swap, reasons = weigh(tx, move)
-    if tx.card.require_approval:
-        reasons.append(NEEDS_APPROVAL)
-    return swap, reasons
+    return swap, reasons | (NEEDS_APPROVAL if tx.card.require_approval else {})
 
 
 def request(
@@ -90,14 +92,14 @@ def weigh_again(tx: Transaction) -> None:
     for proposal in pending(tx):
         if proposal.kind != "settings" and proposal.move:
             _, reasons = weigh(tx, proposal.move)
-            if not set(reasons) <= set(proposal.waits_because):
+            if not reasons.items() <= proposal.objections.items():
                 request(tx, proposal.kind, proposal.move, by=proposal.proposed_by)
 
 
 def has_outdated_figures(tx: Transaction, proposal: Proposal) -> bool:
     """Whether outcomes have been restated or withdrawn under a person's own proposal."""
     shown, changed = proposal.swap_set, scorecards.restated(tx.connection, tx.name)
-    if not (changed and shown and proposal.move) or proposal.kind not in ("override", "rollback"):
+    if not (changed and shown and proposal.move) or proposal.kind in ("review", "lift", "settings"):
         return False
     cohorts = (tx.book.cohort(*key) for key in changed)
     restated = any(cohort is None or cohort.revision > 1 for cohort in cohorts)
@@ -109,7 +111,7 @@ def show_again(tx: Transaction) -> None:
     for proposal in pending(tx):
         if proposal.move and has_outdated_figures(tx, proposal):
             swap, reasons = weigh_request(tx, proposal.move)
-            reasons = reasons or ["the outcomes were restated while it waited"]
+            reasons = reasons or {"restated": "the outcomes were restated while it waited"}
             propose(tx, proposal.kind, reasons, proposal.move, swap, by=proposal.proposed_by)
 
 
@@ -118,6 +120,9 @@ def repeat(live: Publication, reason: str) -> Move:
     kept = live.model_dump(
         include={"cutoff", "status", "follows", "source_id", "expires_at", "requested_by"}
     )
+    if live.follows != OVERRIDE:
+        # An adopted cutoff is its own source.
+        kept["source_id"] = live.source_id or live.id
     return Move(reason=reason, **kept)
 
 
@@ -160,7 +165,7 @@ def publish(tx: Transaction, move: Move, evidence: Evidence | None = None) -> Pu
 def propose(
     tx: Transaction,
     kind: ProposalKind,
-    reasons: list[str],
+    reasons: Objections,
     move: Move | None,
     swap: SwapSet | None,
     *,
@@ -171,17 +176,17 @@ def propose(
     stale = [old for old in pending(tx) if (old.kind == "settings") == (kind == "settings")]
     proposal = proposals.add(
         tx.connection,
+        reasons,
+        swap,
         scorecard=tx.name,
         kind=kind,
         status="pending",
-        waits_because=reasons,
         move=move,
         settings=settings,
-        swap_set=swap,
         proposed_at=tx.now,
         proposed_by=by or tx.actor,
     )
-    tx.record("proposed", proposal_id=proposal.id, kind=kind, waits_because=reasons)
+    tx.record("proposed", proposal_id=proposal.id, kind=kind, waits_because=proposal.waits_because)
     for old in stale:
         supersede(tx, old, f"proposal {proposal.id} is newer")
     return proposal
@@ -204,7 +209,7 @@ def _overtakes(move: Move, proposal: Proposal) -> bool:
 
 def cutoff_of(tx: Transaction, move: Move) -> Cutoff:
     bands = tx.card.bands
-    return bands.at_level(bands.levels[-1]) if move.cutoff is None else bands.at_score(move.cutoff)
+    return bands.decline_all if move.cutoff is None else bands.at_score(move.cutoff)
 
 
 def _source(tx: Transaction, move: Move) -> Publication | None:
@@ -212,12 +217,11 @@ def _source(tx: Transaction, move: Move) -> Publication | None:
 
 
 def _evidence(tx: Transaction, move: Move) -> Evidence:
-    """Advice brings its own. An override is costed on the newest fit."""
+    """Advice brings its own. A cutoff that a person chose is costed by the appraisal."""
     if move.follows != OVERRIDE and (source := _source(tx, move)):
         return source.evidence
-    if tx.outlook is None:
-        return Evidence()
-    return evidence_for(cutoff_of(tx, move), tx.outlook)
+    outlook = tx.appraisal.outlook
+    return evidence_for(cutoff_of(tx, move), outlook) if outlook else Evidence()
 
 
 def _as_a_move(evidence: Evidence, before: Publication | None, cutoff: Cutoff) -> Evidence:

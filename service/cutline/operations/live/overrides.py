@@ -5,9 +5,8 @@ from datetime import datetime
 from cutline.errors import ConflictError, InputError, NotFoundError
 from cutline.operations.live import advice, moves
 from cutline.operations.transaction import Transaction, changing
+from cutline.policy.appraisal.results import SwapSet
 from cutline.policy.live.decision import Terms
-from cutline.policy.live.guardrails import SwapSet
-from cutline.stats.types import score_text
 from cutline.store import audit, publications
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
@@ -17,25 +16,40 @@ from cutline.store.publications import LIVE, OVERRIDE, Publication
 def override(
     db: Database, name: str, actor: str, cutoff: float, reason: str, expires_at: datetime | None
 ) -> Publication | Proposal:
+    with changing(db, name, actor) as tx:
+        return moves.request(tx, "override", _by_hand(tx, cutoff, OVERRIDE, reason, expires_at))
+
+
+def adopt(
+    db: Database, name: str, actor: str, cutoff: float, reason: str
+) -> Publication | Proposal:
+    """Move the live cutoff through every check, and leave its strategy running."""
+    with changing(db, name, actor) as tx:
+        move = _by_hand(tx, cutoff, tx.card.live_strategy, reason)
+        return moves.request(tx, "adopt", move)
+
+
+def preview(tx: Transaction, cutoff: float, *, adopting: bool = False) -> tuple[SwapSet, list[str]]:
+    """Whom an override or an adoption would affect, and why it would wait."""
+    follows = tx.card.live_strategy if adopting else OVERRIDE
+    swap, reasons = moves.weigh_request(tx, _by_hand(tx, cutoff, follows, ""))
+    return swap, list(reasons.values())
+
+
+def _by_hand(
+    tx: Transaction, cutoff: float, follows: str, reason: str, expires_at: datetime | None = None
+) -> Move:
     move = Move(
         cutoff=cutoff,
         status="cutoff",
-        follows=OVERRIDE,
+        follows=follows,
         source_id=None,
         reason=reason,
         expires_at=expires_at,
-        requested_by=actor,
+        requested_by=tx.actor,
     )
-    with changing(db, name, actor) as tx:
-        _check(tx, move)
-        return moves.request(tx, "override", move)
-
-
-def preview(tx: Transaction, cutoff: float) -> tuple[SwapSet, list[str]]:
-    """Whom an override would affect, and why it would wait."""
-    move = Move(cutoff=cutoff, status="cutoff", follows=OVERRIDE, source_id=None, reason="")
     _check(tx, move)
-    return moves.weigh_request(tx, move)
+    return move
 
 
 def roll_back(
@@ -95,10 +109,10 @@ def end_if_expired(tx: Transaction) -> bool:
         raise RuntimeError("an override was given an expiry with no cutoff to return to")
     reason = f"the override expired, which restores the cutoff of publication {before.id}"
     back = moves.repeat(before, reason)
-    # The step back is the override's own, reversed. Any other guardrail may be new since.
-    _, reasons = moves.weigh(tx, back, tx.card.guardrails.model_copy(update={"max_step": None}))
-    # It was in force before, and a person chose to return to it.
-    reasons = [reason for reason in reasons if not reason.startswith(moves.RESTS_ON_SUSPECT)]
+    # The step back is the override's own, reversed, to a cutoff that a person chose to return to.
+    # Any other guardrail may be new since.
+    found = moves.weigh(tx, back)[1]
+    reasons = [reason for code, reason in found.items() if code not in ("max_step", "suspect")]
     if not reasons:
         moves.publish(tx, back, before.evidence)
         return True
@@ -124,12 +138,8 @@ def _check_same_scale(tx: Transaction, earlier: Publication) -> None:
 
 
 def _check(tx: Transaction, move: Move) -> None:
-    edges = tx.card.band_edges
-    if move.cutoff is not None and not tx.card.bands.covers(move.cutoff):
-        raise InputError(
-            f"cutoff: {score_text(move.cutoff)} is outside the scorecard's scores, "
-            f"{score_text(edges[0])} to {score_text(edges[-1])}"
-        )
+    if move.cutoff is not None:
+        tx.card.bands.checked(move.cutoff)
     if move.expires_at is not None:
         if move.expires_at <= tx.now:
             raise InputError("expires_at: this time has passed")

@@ -10,8 +10,11 @@ class Explained(Record):
     reason: Reason = Field(examples=["Agreed by the credit committee"])
 
 
-class Override(Explained):
+class Adoption(Explained):
     cutoff: Number = Field(examples=[680])
+
+
+class Override(Adoption):
     expires_at: Time | None = Field(None, examples=[None])
 
 

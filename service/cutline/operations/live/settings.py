@@ -9,9 +9,12 @@ from cutline.operations.applicants import start_again
 from cutline.operations.live import advice, moves
 from cutline.operations.live.calibration import recalibrate
 from cutline.operations.transaction import Transaction, lock_name
+from cutline.policy.appraisal.results import SwapSet
 from cutline.policy.fitting.evidence import Evidence
-from cutline.policy.live.guardrails import SwapSet, reversal
+from cutline.policy.fitting.misfit import model_mismatch
+from cutline.policy.live.guardrails import Objections, reversal
 from cutline.policy.live.test_share import yearly_cost
+from cutline.policy.money import money
 from cutline.policy.months import format_month
 from cutline.policy.scorecard.settings import Guardrails
 from cutline.store import applicants, cache_version, documents, outcomes, publications, scorecards
@@ -37,18 +40,18 @@ def put(
         if old is not None:
             _check_scale(tx, old)
         move = _move_caused(tx, old)
-        swap, reasons = moves.weigh(tx, move) if move else (None, [])
+        swap, reasons = moves.weigh(tx, move) if move else (None, {})
         if old is not None and old.direction != tx.card.direction:
             swap, reasons = _weigh_reversal(tx, old, move, swap, reasons)
         if old is not None and old.require_approval:
-            reasons.append(moves.NEEDS_APPROVAL)
-            reasons += _test_share_cost(tx) if "test_share" in changed else []
+            reasons |= moves.NEEDS_APPROVAL
+            reasons |= _test_share_cost(tx) if "test_share" in changed else {}
         # The old cutoff must never meet new scores, so the two wait together.
         if old is not None and reasons and (old.require_approval or changed.keys() & _SCORES):
             return moves.propose(tx, "settings", reasons, move, swap, settings=changed)
         _store(tx, old)
         if move and not reasons and (source := advice.current(tx)):
-            advice.adopt(tx, source)
+            advice.publish(tx, source)
         advice.follow(tx, asked=move is not None)
         return tx.card
 
@@ -64,7 +67,7 @@ def apply_approved(tx: Transaction, proposal: Proposal) -> None:
         # The approval covers the move that the approver saw, and no other.
         seen = (swap.before and swap.before.cutoff, swap.after.cutoff)
         if source and seen == (current and current.cutoff, source.cutoff):
-            advice.adopt(tx, source)
+            advice.publish(tx, source)
         elif changes.keys() & _SCORES:
             raise ConflictError("the cutoff has moved since this was proposed: PUT it again")
     advice.follow(tx, asked=swap is not None)
@@ -75,25 +78,29 @@ def _weigh_reversal(
     old: NamedScorecard,
     move: Move | None,
     swap: SwapSet | None,
-    reasons: list[str],
-) -> tuple[SwapSet | None, list[str]]:
+    reasons: Objections,
+) -> tuple[SwapSet | None, Objections]:
     """No guardrail on the cutoff's number can see that its meaning has turned round."""
     live = tx.current(LIVE)
     if live is None or move is None:
         return swap, reasons
-    mix = replace(tx, card=old).mix
+    mix = replace(tx, card=old).appraisal.mix
     swap = reversal(old, tx.card, live.as_cutoff, moves.cutoff_of(tx, move), mix)
     # A slip in setting a scorecard up can be mended at once.
     in_use = applicants.next_decision(tx.connection, tx.name, live.published_at.replace(year=1970))
     if in_use or mix or old.guardrails != Guardrails() or old.require_approval:
-        reasons = [*reasons, "it reverses the direction, and so who is accepted and who declined"]
+        reasons["reversal"] = "it reverses the direction, and so who is accepted and who declined"
     return swap, reasons
 
 
-def _test_share_cost(tx: Transaction) -> list[str]:
+def _test_share_cost(tx: Transaction) -> Objections:
     live, share = tx.current(LIVE), tx.card.test_share
-    cost = yearly_cost(share, live.as_cutoff, tx.outlook) if share and live and tx.outlook else None
-    return [str(cost)] if cost else []
+    if not (share and live and (cost := yearly_cost(share, live.as_cutoff, tx.appraisal))):
+        return {}
+    return {
+        "test_share": f"the test share should accept {cost.accepts_per_year:,.0f} more applicants "
+        f"a year, at an expected cost of {money(cost.cost_per_year, tx.card.currency)}"
+    }
 
 
 def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -> NamedScorecard:
@@ -112,7 +119,12 @@ def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -
             strategy: _overlay(stored.get("custom_strategies", {}).get(strategy), given)
             for strategy, given in changes["custom_strategies"].items()
         }
-    return validated(NamedScorecard, settings)
+    card = validated(NamedScorecard, settings)
+    if old and card.costs != old.costs and card.costs.by_band == old.costs.by_band:
+        # Or the bands' old costs would go on deciding, and the new pair would do nothing.
+        costs = old.costs.scaled_to(card.costs.lost_profit, card.costs.default_loss)
+        return validated(NamedScorecard, settings | {"costs": costs.model_dump(mode="json")})
+    return card
 
 
 def _overlay(stored: object, given: object) -> object:
@@ -124,6 +136,8 @@ def _overlay(stored: object, given: object) -> object:
 def _difference(old: NamedScorecard | None, new: NamedScorecard) -> dict[str, Any]:
     before = old.model_dump(mode="json") if old else {}
     after = new.model_dump(mode="json", exclude={"name"})
+    # A setting that is left out of the JSON while null has changed if it has gone.
+    after |= dict.fromkeys(before.keys() - after.keys() - {"name"})
     return {field: value for field, value in after.items() if before.get(field, ...) != value}
 
 
@@ -141,6 +155,11 @@ def _check_scale(tx: Transaction, old: NamedScorecard) -> None:
         )
     if current and current.follows == OVERRIDE:
         raise ConflictError(f"{fields} cannot change while an override is in force: lift it first")
+    if remodelled and (why := _new_meaning(tx, old)):
+        raise ConflictError(
+            f"model: {why}, and the outcomes stored for {tx.name} describe the old scores: "
+            "create a new scorecard for it"
+        )
     if rebanded and tx.current("static") and card.initial_cutoff is None:
         raise ConflictError(f"{fields} can change only with an initial_cutoff on the new scale")
     if _new_initial_cutoff(card, old) is not None and not advice.takes_initial_cutoff(tx):
@@ -148,6 +167,17 @@ def _check_scale(tx: Transaction, old: NamedScorecard) -> None:
             f"the new model would meet {card.live_strategy}'s cutoff, not the new initial_cutoff: "
             "set live_strategy to static as well, or create a new scorecard"
         )
+
+
+def _new_meaning(tx: Transaction, old: NamedScorecard) -> str | None:
+    """How a new model's scores differ in meaning from those of the stored outcomes, if they do."""
+    model = tx.card.model
+    if model is None or not outcomes.any_stored(tx.connection, tx.name):
+        return None
+    if old.model:
+        return "its points are scaled differently" if model.points != old.model.points else None
+    outlook = replace(tx, card=old).appraisal.outlook
+    return model_mismatch(model, outlook) if outlook else None
 
 
 def _new_initial_cutoff(card: NamedScorecard, old: NamedScorecard | None) -> float | None:
@@ -183,7 +213,7 @@ def _store(tx: Transaction, old: NamedScorecard | None) -> None:
     if old is None:
         tx.record("scorecard_created", settings=changed)
     else:
-        before = old.model_dump(mode="json", include=set(changed))
+        before = dict.fromkeys(changed) | old.model_dump(mode="json", include=set(changed))
         tx.record("scorecard_changed", before=before, after=changed)
     for proposal in moves.pending(tx):
         if proposal.kind == "settings" or changed.keys() & _SCALE:
@@ -192,7 +222,7 @@ def _store(tx: Transaction, old: NamedScorecard | None) -> None:
         _publish_initial_cutoff(tx, initial)
     if old and changed.keys() & _SCALE:
         start_again(tx, old)
-    if old and changed.keys() & {"horizon_months", "score_scale"}:
+    if old and changed.keys() & {"horizon_months", "score_scale", "fit", "reporting_lag_months"}:
         recalibrate(tx)
     if "guardrails" in changed:
         moves.weigh_again(tx)

@@ -1,4 +1,4 @@
-"""When the live cutoff follows `adaptive`, its reviews start from that cutoff, not from its advice.
+"""A tracking strategy that is live starts each review from the live cutoff, not its own advice.
 
 The two differ while a proposal waits, and once one has been rejected.
 """
@@ -14,14 +14,13 @@ from cutline.policy.strategies.schedule import Review
 from cutline.store import proposals
 from cutline.store.publications import LIVE, OVERRIDE
 
-_ADAPTIVE = "adaptive"
 # Rejected advice returns after a quarter, and after half a year if it is rejected again.
 _QUIET_MONTHS = (3, 6)
 
 
 def steered_cutoff(tx: Transaction, strategy: Strategy) -> Cutoff | None:
     """The live cutoff, if it is this strategy's starting point."""
-    live = tx.current(LIVE) if strategy.name == tx.card.live_strategy == _ADAPTIVE else None
+    live = tx.current(LIVE) if strategy.tracks and strategy.name == tx.card.live_strategy else None
     return live.as_cutoff if live and live.follows != OVERRIDE else None
 
 
@@ -38,7 +37,7 @@ def as_advice(
     Advice that is `asked` for is published again even if it has not changed. In `chained`
     reviews, each starts from where the last would have moved to.
     """
-    own = tx.current(_ADAPTIVE) or tx.current("static")
+    own = tx.current(tx.card.live_strategy) or tx.current("static")
     standing, squared = own.as_cutoff if own else live, []
     reached = live
     for review in reviews:
@@ -76,7 +75,9 @@ def _why_not_again(
     rejected: list[tuple[int, datetime, float]] = []
     for proposal in proposals.having(tx.connection, scorecard=tx.name, kind="review"):
         move, before = proposal.move, proposal.swap_set and proposal.swap_set.before
-        if not (move and before and move.follows == _ADAPTIVE and before.cutoff == live.score):
+        if not (
+            move and before and (move.follows, before.cutoff) == (tx.card.live_strategy, live.score)
+        ):
             continue
         if proposal.status == "pending" and advised == standing and not asked:
             return f"This advice already waits in proposal {proposal.id}"

@@ -30,7 +30,7 @@ def outdated_by(tx: Transaction, strategy: Strategy) -> str | None:
     if strategy.is_static and tx.card.initial_cutoff is not None:
         return None
     fit = own.evidence.fit if own else None
-    if fit and fit.score_scale != tx.card.bands.scale and strategy.name != "adaptive":
+    if fit and fit.score_scale != tx.card.bands.scale and not strategy.tracks:
         return f"score_scale is now {tx.card.bands.scale}"
     # New costs wait for the next review, but nobody should approve advice priced on the old.
     if own and fit and own.evidence.costs != tx.card.costs:
@@ -49,7 +49,7 @@ def _changed_behind(tx: Transaction, strategy: Strategy, own: Publication | None
     made = _made(tx, strategy) if changed else []
     if not made:
         return set()
-    if strategy.name == "adaptive":
+    if strategy.tracks:
         seen = parse_month(made[0].month) - tx.card.reporting_lag_months
         return {key for key in changed if sum(key) <= seen and key[1] <= tx.card.horizon_months}
     learned = behind_conversion(own.evidence) if own else set()
@@ -112,7 +112,7 @@ def _redo(tx: Transaction, strategy: Strategy, made: list[StoredReview]) -> tupl
         review = reviewer_of(card, book, strategy, on_request=True)(newest, live)
         (review,) = as_advice(tx, [review], live, asked=True)
         return review if review.outlook else nothing, made[0].on_request
-    if strategy.name == "adaptive" or (strategy.is_static and not any(r.on_request for r in made)):
+    if strategy.tracks or (strategy.is_static and not any(r.on_request for r in made)):
         # Each of its reviews starts where the last ended, so all of them are replayed.
         through = tx.month if strategy.is_static else newest
         replayed = advance(card, book, strategy, through, static_at=static_series(tx))
@@ -128,9 +128,9 @@ def _redo(tx: Transaction, strategy: Strategy, made: list[StoredReview]) -> tupl
 def _adds_nothing(tx: Transaction, strategy: Strategy, review: Review, own: Publication) -> bool:
     if review.cutoff != own.as_cutoff or review.outlook is None or own.evidence.fit is None:
         return False
-    if strategy.name == "adaptive":
+    if strategy.tracks:
         # Nearly every monthly tape restates something, so only a move is worth fresh evidence.
-        return steered_cutoff(tx, strategy) is None and tx.card.live_strategy != "adaptive"
+        return steered_cutoff(tx, strategy) is None and tx.card.live_strategy != strategy.name
     terms = (own.evidence.fit.score_scale, own.evidence.conversion, own.evidence.costs)
     same = terms == (tx.card.bands.scale, review.outlook.conversion, tx.card.costs)
     return same and revisions_used(review.outlook) == own.evidence.outcome_revisions

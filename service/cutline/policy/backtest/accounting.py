@@ -8,11 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cutline.policy.book.book import Book
-from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.fitting.outlook import Outlook, outlook_of
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands, Cutoff
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.policy.strategies.definitions import outlook_of
 from cutline.stats.types import Floats
 
 _HINDSIGHT_MONTHS = 6
@@ -110,7 +109,7 @@ class Ledger(ABC):
 
     @abstractmethod
     def saving_variance(self, declined: Floats) -> float | None:
-        """Of the saving from declining this much more of each [costed month, band]."""
+        """The variance of the saving. `declined[month, band]` is the extra share declined."""
 
 
 class RealisedLedger(Ledger):

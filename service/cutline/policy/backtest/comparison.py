@@ -8,10 +8,10 @@ from cutline.policy.backtest.replay import Replay
 from cutline.policy.backtest.results import CutoffUsed, Finding, StrategyResult, YearCost
 from cutline.policy.book.book import Book
 from cutline.policy.fitting.line import Z_95
+from cutline.policy.fitting.outlook import outlook_of
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.policy.strategies.definitions import outlook_of
 
 Range = tuple[float, float]
 

@@ -11,7 +11,7 @@ from cutline.policy.backtest.results import Feedback
 from cutline.policy.book.applicants import Decided
 from cutline.policy.book.book import Book
 from cutline.policy.fitting.evidence import summarise_fit
-from cutline.policy.live.guardrails import objections, swap_set
+from cutline.policy.live.guardrails import objections
 from cutline.policy.live.test_share import near_misses
 from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.bands import Cutoff
@@ -79,9 +79,9 @@ class Replayer:
             review = reviewer(month, in_force)
             if review.cutoff is None or review.outlook is None or in_force is None:
                 return review
-            swap = swap_set(card, in_force, review.cutoff, None, review.outlook.mix)
-            reasons = objections(card.guardrails, swap, summarise_fit(review.outlook.fit))
-            return Review(month, "held", reasons[0]) if reasons else review
+            old, new = map(review.outlook.position, (in_force, review.cutoff))
+            reasons = objections(card, old, new, summarise_fit(review.outlook.fit)).values()
+            return Review(month, "held", "; ".join(reasons)) if reasons else review
 
         return guarded if self._guardrails else reviewer
 
@@ -104,7 +104,7 @@ class Replayer:
                         applied.counts, applied.counts * taken, 0 * taken
                     )
                 for cohort in whole.vintage(scored):
-                    if strategy.name == "adaptive" or cohort.horizon_months in needed:
+                    if strategy.tracks or cohort.horizon_months in needed:
                         book.add(
                             replace(cohort, goods=cohort.goods * taken, bads=cohort.bads * taken)
                         )

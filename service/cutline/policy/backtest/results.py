@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self, TypeAlias
 from pydantic import ConfigDict, Field, model_validator
 
 from cutline.policy.fields import Flag, MonthText, Positive, Record
-from cutline.policy.fitting.evidence import CutoffFields
+from cutline.policy.fitting.outlook import CutoffFields
 
 MOST_COST_RATIOS = 20
 

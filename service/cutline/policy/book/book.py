@@ -1,7 +1,8 @@
 """A lender's book: one scorecard's current cohorts, and its counts of applicants."""
 
 from bisect import bisect_right, insort
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import TypeVar, cast
 
 import numpy as np
@@ -10,6 +11,7 @@ from cutline.policy.book.applicants import MOST_MONTHS, Decided, Mix, Population
 from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.stats.types import Floats
 
 T = TypeVar("T")
@@ -43,9 +45,12 @@ class Book:
         insort(self._months.setdefault(cohort.horizon_months, []), cohort.month)
         insort(self._horizons.setdefault(cohort.month, []), cohort.horizon_months)
 
-    def without(self, keys: Container[CohortKey]) -> "Book":
-        kept = (cohort for cohort in self if cohort.key not in keys)
-        return Book(self.bands, kept, self.decided, self.open_month)
+    def without(self, keys: Collection[CohortKey]) -> "Book":
+        if not keys:
+            return self
+        rest = (cohort for cohort in self if cohort.key not in keys)
+        smaller = partial(Book, self.bands, rest, self.decided, self.open_month)
+        return self.kept(("without", frozenset(keys)), smaller)
 
     def kept(self, key: Hashable, work_out: Callable[[], T]) -> T:
         """Work something out once. The key must hold all that it depends on, besides the book."""
@@ -67,6 +72,12 @@ class Book:
     def newest_month(self, horizon: int, through: Month) -> Month | None:
         count = bisect_right(self.months(horizon), through)
         return self._months[horizon][count - 1] if count else None
+
+    def mature(self, card: Scorecard, month: Month) -> list[Cohort]:
+        """The full-horizon cohorts that a review in this month may see, oldest first."""
+        full = card.horizon_months
+        newest = month - full - card.reporting_lag_months
+        return [self._cohorts[each, full] for each in self.months(full) if each <= newest]
 
     def vintage(self, month: Month) -> list[Cohort]:
         """One month's accounts at each horizon posted, shortest first."""

@@ -1,9 +1,9 @@
 """The figures behind a cutoff, in the form in which they are stored and shown.
 
-Stored evidence is read by every later release, so a new field needs a default.
+The last release reads stored evidence too, and refuses a field that it does not know.
 """
 
-from typing import Any, Self
+from typing import Self
 
 from pydantic import Field
 
@@ -19,7 +19,7 @@ from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.scale import ScoreScale, one_to_axis
 from cutline.policy.scorecard.settings import Costs
-from cutline.stats.types import CutoffStatus, score_text
+from cutline.stats.types import score_text
 
 
 class FitSummary(Record):
@@ -114,16 +114,6 @@ class Evidence(Record):
         return self.model_copy(update={"outcome_revisions": self.outcome_revisions + more})
 
 
-class CutoffFields(Record):
-    cutoff: float | None
-    status: CutoffStatus
-    level: int | None
-
-    @classmethod
-    def of(cls, cutoff: Cutoff, **more: Any) -> Self:
-        return cls(cutoff=cutoff.score, status=cutoff.status, level=cutoff.level, **more)
-
-
 def summarise_fit(fit: Fit) -> FitSummary:
     newest, line = fit.cohorts[-1], fit.line
     return FitSummary(
@@ -158,9 +148,13 @@ def behind_conversion(evidence: Evidence) -> set[CohortKey]:
     return {(month, horizon) for month in months for horizon in (fit.horizon_months, full)}
 
 
-def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = None) -> Evidence:
-    fit, expected = outlook.fit, outlook.expect(cutoff)
+def break_even_of(outlook: Outlook) -> BreakEven:
     lower, upper = outlook.line.score_interval(outlook.break_even_log_odds) or (None, None)
+    return BreakEven(score=outlook.break_even_score, lower=lower, upper=upper)
+
+
+def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = None) -> Evidence:
+    fit, expected = outlook.fit, outlook.position(cutoff)
     warnings = list(fit.warnings)
     outside = fit.extrapolates(cutoff)
     if outside and fit.observed_range:
@@ -183,10 +177,10 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
         population=outlook.population,
         conversion=outlook.conversion,
         shares=outlook.shares.tolist(),
-        expected_cost=expected.cost,
+        expected_cost=expected.expected_cost,
         acceptance_rate=expected.acceptance_rate,
         bad_rate=expected.bad_rate,
-        break_even=BreakEven(score=outlook.break_even_score, lower=lower, upper=upper),
+        break_even=break_even_of(outlook),
         intercept_shift=summary.intercept_shift(previous.score if previous else None, cutoff.score),
         outside_observed_range=outside,
         warnings=warnings,

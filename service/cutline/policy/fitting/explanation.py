@@ -56,7 +56,7 @@ def explain(outlook: Outlook, cutoff: Cutoff) -> Tracking | None:
         then = float(accepted @ expit(-past.log_odds(axis)) / accepted.sum())
         explanation += (
             f" Weighing the newest months most, it expects a bad rate of "
-            f"{outlook.expect(cutoff).bad_rate:.2%} at this cutoff, "
+            f"{outlook.position(cutoff).bad_rate:.2%} at this cutoff, "
             f"where the counts give {then:.2%}."
         )
     return Tracking(explanation=explanation, months=months)

@@ -1,4 +1,4 @@
-"""Whether the line is true where it matters: near the cutoff."""
+"""Whether the risk line fits the counts near the cutoff, and whether a model fits the line."""
 
 import math
 
@@ -8,12 +8,15 @@ from scipy.special import expit
 from cutline.policy.fitting.line import maximum_likelihood
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.scorecard.scale import CERTAINTY, to_axis
+from cutline.policy.scorecard.score_model import ScoreModel
 
 # In log odds: the standard deviation of the bell that weights the bands around break-even.
 _NEAR = 0.3
 _CLEAR_ERRORS = 3
 # A large book makes any bend significant, so it must also cost this share of the expected cost.
 _COSTLY = 0.002
+# Drift seldom moves the risk at a score by this factor. A different scale does.
+_OTHER_MEANING = 3
 
 
 def misfit_warning(outlook: Outlook) -> str | None:
@@ -43,7 +46,7 @@ def misfit_warning(outlook: Outlook) -> str | None:
         (total - seen + 0.5) / (seen + 0.5) * (expected + 0.5) / (total - expected + 0.5)
     )
     local = outlook.shifted(shift)
-    cost, least = (local.expect(each.optimum).cost for each in (outlook, local))
+    cost, least = (local.cost(each.optimum) for each in (outlook, local))
     if cost - least <= _COSTLY * abs(cost):
         return None
     better = "declining everyone" if local.optimum.score is None else f"about {local.optimum}"
@@ -56,3 +59,14 @@ def misfit_warning(outlook: Outlook) -> str | None:
     if bands.scale == "points" and bands.sign < 0 and could_be_probability:
         warning += ". If the score is a probability, set score_scale"
     return warning
+
+
+def model_mismatch(model: ScoreModel, outlook: Outlook) -> str | None:
+    """Says so if the model puts quite another risk on the book's scores than its outcomes do."""
+    fit = outlook.fit
+    passed = np.cumsum(fit.goods + fit.bads)
+    for score in fit.positions[np.searchsorted(passed, passed[-1] * np.array([0.5, 0.2, 0.8]))]:
+        claimed, seen = model.probability_at(score), float(outlook.p_bad_at(np.array([score]))[0])
+        if not seen / _OTHER_MEANING < claimed < seen * _OTHER_MEANING:
+            return f"it puts the risk at {score:.4g} at {claimed:.2%}, where loans had {seen:.2%}"
+    return None

@@ -3,29 +3,49 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any, Self
 
 import numpy as np
+from pydantic import Field
 from scipy.special import expit, log_expit
 
 from cutline import limits
 from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
+from cutline.policy.fields import Record
 from cutline.policy.fitting.hazards import Recent
-from cutline.policy.fitting.line import Fit, Line
+from cutline.policy.fitting.line import Fit, Line, fit_window
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands, Cutoff
 from cutline.policy.scorecard.scale import to_axis
-from cutline.policy.scorecard.settings import Costs, Scorecard
-from cutline.stats.types import Floats
+from cutline.policy.scorecard.settings import Costs, FitSettings, Scorecard
+from cutline.stats.types import CutoffStatus, Floats
 
 
-@dataclass(frozen=True)
-class Expectation:
-    cost: float
-    acceptance_rate: float
-    # Among those accepted. None when nobody is.
-    bad_rate: float | None
+class CutoffFields(Record):
+    cutoff: float | None
+    status: CutoffStatus
+    level: int | None = Field(None, description="Null for a cutoff inside a band.")
+
+    @classmethod
+    def of(cls, cutoff: Cutoff, **more: Any) -> Self:
+        return cls(cutoff=cutoff.score, status=cutoff.status, level=cutoff.level, **more)
+
+    @property
+    def as_cutoff(self) -> Cutoff:
+        return Cutoff(self.cutoff, self.level)
+
+
+class Position(CutoffFields):
+    """What a cutoff is expected to do. A figure is null where the book cannot give it."""
+
+    acceptance_rate: float | None = None
+    bad_rate: float | None = Field(None, description="Among those accepted, within the horizon.")
+    profit_per_year: float | None = None
+    expected_cost: float | None = Field(
+        None, description="For `population` in a proposal, and for a year's volume elsewhere."
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +124,7 @@ class Outlook:
             made = np.cumsum(np.append(0, (self.shares * self.profit)[:: -self.bands.sign]))
             return self.bands.at_level(len(made) - int(made.argmax()))
         # The margin keeps a band that is exactly at break-even from falling to rounding.
-        declined = self.line.log_odds(self.fit.positions) < self.break_even_log_odds - 1e-10
+        declined = self._log_odds < self.break_even_log_odds - 1e-10
         return self.bands.at_level(int(declined.sum()) + 1)
 
     def shifted(self, log_odds: float) -> "Outlook":
@@ -112,34 +132,76 @@ class Outlook:
         line = replace(self.line, intercept=self.line.intercept + log_odds)
         return replace(self, fit=replace(self.fit, line=line))
 
-    def expect(self, cutoff: Cutoff) -> Expectation:
+    @property
+    def yearly_volume(self) -> float:
+        return self.mix.per_year if self.mix else 0
+
+    def cost(self, cutoff: Cutoff) -> float:
+        """The profit lost on goods declined, plus the loss on bads accepted, for `population`."""
         accepted = self.shares * self.bands.accepted(cutoff)
         lost_profit, default_loss = self.band_costs
-        bads_accepted = float(accepted @ self.p_bad)
-        cost = float(
-            (self.shares - accepted) @ (lost_profit * (1 - self.p_bad))
-            + accepted @ (default_loss * self.p_bad)
+        declining = (self.shares - accepted) @ (lost_profit * (1 - self.p_bad))
+        return self.population * float(declining + accepted @ (default_loss * self.p_bad))
+
+    def cost_per_year(self, cutoff: Cutoff) -> float:
+        return self.cost(cutoff) * self.yearly_volume / self.population
+
+    def position(self, cutoff: Cutoff) -> Position:
+        accepted = self.shares * self.bands.accepted(cutoff)
+        rate = min(float(accepted.sum()), 1.0)
+        return Position.of(
+            cutoff,
+            acceptance_rate=rate,
+            bad_rate=float(accepted @ self.p_bad) / rate if rate > 0 else None,
+            profit_per_year=self.yearly_volume * float(accepted @ self.profit),
+            expected_cost=self.cost(cutoff),
         )
-        acceptance_rate = min(float(accepted.sum()), 1.0)
-        bad_rate = bads_accepted / acceptance_rate if acceptance_rate > 0 else None
-        return Expectation(self.population * cost, acceptance_rate, bad_rate)
+
+    @cached_property
+    def _hazard(self) -> Floats:
+        return np.maximum(-self.conversion * log_expit(self._log_odds), 1e-300)
+
+    @cached_property
+    def _log_odds(self) -> Floats:
+        return self.line.log_odds(self.fit.positions)
+
+    @cached_property
+    def risk_exposure(self) -> Floats:
+        """What one applicant of each band loses for each unit that the log hazard rises."""
+        exposure: Floats = np.add(*self.band_costs) * (1 - self.p_bad) * self._hazard
+        return exposure
+
+    def line_variance(self, exposure: Floats) -> float:
+        """The variance that the line's error gives a sum with this `risk_exposure` by band."""
+        if self.line.covariance is None:
+            return 0.0
+        by_band = exposure * self.conversion * expit(-self._log_odds) / self._hazard
+        gradient = np.array([by_band.sum(), by_band @ to_axis(self.line.scale, self.fit.positions)])
+        return max(float(gradient @ self.line.covariance @ gradient), 0.0)
 
     def saving_variance(self, declined: Floats) -> float | None:
-        """The variance, from the line's, of the saving from declining this much more of each band.
+        """The variance of a saving on `population`. `declined[band]` is the extra share declined.
 
         None when the line has no covariance.
         """
-        if self.line.covariance is None:
-            return None
-        scores = self.fit.positions
-        sensitivity = self.conversion * (1 - self.p_bad) * expit(-self.line.log_odds(scores))
-        stake = self.population * np.add(*self.band_costs)
-        by_band = stake * declined * self.shares * sensitivity
-        gradient = np.array([by_band.sum(), by_band @ to_axis(self.line.scale, scores)])
-        return max(float(gradient @ self.line.covariance @ gradient), 0.0)
+        exposure = self.population * self.shares * declined * self.risk_exposure
+        return None if self.line.covariance is None else self.line_variance(exposure)
 
     def cost_by_level(self) -> dict[int, float]:
-        return {level: self.expect(self.bands.at_level(level)).cost for level in self.bands.levels}
+        return {level: self.cost(self.bands.at_level(level)) for level in self.bands.levels}
+
+
+def mix_of(card: Scorecard, book: Book, month: Month) -> Mix | None:
+    """The recent applicants, at the scorecard's `yearly_volume` if it has one."""
+    mix, volume = book.mix(month, card.reporting_lag_months), card.yearly_volume
+    if mix is None or volume is None:
+        return mix
+    if mix.source == "decisions":
+        # The setting counts loans, and the log counts those who were declined as well.
+        logged = [counts for each, counts in book.decided.items() if each <= month]
+        accepted = sum(counts.accepted.sum() for counts in logged)
+        volume *= sum(counts.applicants.sum() for counts in logged) / accepted if accepted else 1
+    return mix.model_copy(update={"per_year": float(volume)})
 
 
 def outlook_for(
@@ -147,10 +209,21 @@ def outlook_for(
 ) -> Outlook:
     """At a constant default rate, on the applicants that a review in this month may see."""
     newest, full = fit.cohorts[-1], card.horizon_months
-    lag = card.reporting_lag_months
-    mix = book.mix(max(month, newest.month + newest.horizon_months + lag), lag)
+    due = newest.month + newest.horizon_months + card.reporting_lag_months
+    mix = mix_of(card, book, max(month, due))
     shares = mix.shares if mix else np.zeros(len(book.bands))
     conversion = full / newest.horizon_months
     return Outlook(
         book.bands, fit, conversion, shares, card.costs, card.population, recent, mix, full
     )
+
+
+def outlook_of(
+    card: Scorecard, book: Book, month: Month, horizon: int, settings: FitSettings, now: Month = 0
+) -> Outlook | None:
+    """From one cohort, for the applicants known `now`, or else when it fell due.
+
+    None without a usable fit.
+    """
+    fit = fit_window(book, month, horizon, settings)
+    return outlook_for(card, book, fit, now) if fit and fit.usable else None

@@ -6,7 +6,7 @@ from pydantic import Field
 
 from cutline.policy.book.applicants import Mix, Source
 from cutline.policy.fields import Record
-from cutline.policy.fitting.evidence import CutoffFields
+from cutline.policy.fitting.outlook import CutoffFields
 
 
 class Stability(Record):
@@ -40,7 +40,7 @@ class CohortHealth(Record):
     accounts: float
     bads: float
     predicted_bads: float | None = Field(
-        description="By the newest usable line that was known in the cohort's own month."
+        description="By the risk line as it stood in the cohort's own month."
     )
     gini: float | None
     ks: float | None = Field(description="The largest gap between goods' and bads' distributions.")
@@ -94,7 +94,7 @@ class EvidenceAge(Record):
 
 
 class LiveCost(Record):
-    """The live cutoff against the cheapest, for `population` accounts."""
+    """The live cutoff against the risk line's cheapest. Costs are for `population` accounts."""
 
     basis: Literal["tracked_line", "latest_cohort"]
     cohort_month: str = Field(description="The newest mature cohort behind the line.")
@@ -106,6 +106,8 @@ class LiveCost(Record):
     excess_share: float = Field(description="Of the live cutoff's cost.")
     outside_observed_range: bool = Field(description="One of the two rests on extrapolation.")
     misfit: str | None = Field(description="How the line fails to fit near that optimum.")
+    recommended: CutoffFields = Field(description="The appraisal's, inside the limits.")
+    saving_per_year: float = Field(description="Of moving to `recommended`.")
 
 
 class Health(Record):

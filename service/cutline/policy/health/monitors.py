@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtri, stdtrit
 
+from cutline.policy.appraisal.figures import risk_line
 from cutline.policy.book.applicants import Decided, Population
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
@@ -22,7 +23,6 @@ from cutline.policy.health.findings import (
 from cutline.policy.months import Month, format_month, parse_month
 from cutline.policy.scorecard.bands import Bands
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.policy.strategies.definitions import latest_outlook
 from cutline.stats.types import Floats
 
 _TREND_COHORTS = 36
@@ -77,6 +77,13 @@ def _gini_and_ks(bands: Bands, cohort: Cohort) -> tuple[float, float] | tuple[No
     return 2 * float(np.trapezoid(bads, goods)) - 1, float(np.abs(bads - goods).max())
 
 
+def predicted_bads(card: Scorecard, book: Book, cohort: Cohort, month: Month) -> Floats | None:
+    """The cohort's bads by band, on the risk line as it stood in `month`."""
+    known = risk_line(card, book, month)
+    scores = band_positions(card.bands, [cohort], card.fit.band_position)
+    return cohort.accounts * known.p_bad_at(scores) if known else None
+
+
 def cohort_health(card: Scorecard, book: Book, cohort: Cohort) -> CohortHealth:
     gini, ks = _gini_and_ks(card.bands, cohort)
     # Overlapping windows would make the slopes' errors look independent when they are not.
@@ -84,15 +91,12 @@ def cohort_health(card: Scorecard, book: Book, cohort: Cohort) -> CohortHealth:
     fit = fit_window(book, cohort.month, cohort.horizon_months, alone)
     # A slope of the wrong sign stays in: leaving it out would hide a failing scorecard.
     line = fit.line if fit and cohort.bads.sum() >= card.fit.min_bads else None
-    predicted = None
-    if known := latest_outlook(card, book, cohort.month):
-        scores = band_positions(card.bands, [cohort], card.fit.band_position)
-        predicted = float(cohort.accounts @ known.p_bad_at(scores))
+    predicted = predicted_bads(card, book, cohort, cohort.month)
     return CohortHealth(
         month=format_month(cohort.month),
         accounts=float(cohort.accounts.sum()),
         bads=float(cohort.bads.sum()),
-        predicted_bads=predicted,
+        predicted_bads=None if predicted is None else float(predicted.sum()),
         gini=gini,
         ks=ks,
         slope=line.slope if line else None,

@@ -1,18 +1,17 @@
 """A scorecard's health: has the book drifted, and is the evidence still fresh?"""
 
 from collections.abc import Iterator, Mapping
-from types import MappingProxyType
 
 import numpy as np
 
 from cutline import limits
+from cutline.policy.appraisal.appraisal import Appraisal
 from cutline.policy.book.applicants import Population
 from cutline.policy.book.book import Book
-from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.checks.suspects import suspect_warnings
-from cutline.policy.fitting.evidence import CutoffFields, Evidence
+from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.fitting.misfit import misfit_warning
-from cutline.policy.fitting.tracking import tracked_outlook
+from cutline.policy.fitting.outlook import CutoffFields
 from cutline.policy.health import monitors
 from cutline.policy.health.findings import (
     EvidenceAge,
@@ -22,10 +21,11 @@ from cutline.policy.health.findings import (
     Stability,
     Suspect,
 )
+from cutline.policy.money import money
 from cutline.policy.months import LAST_MONTH, Month, format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.policy.strategies.definitions import latest_outlook, strategies_of
+from cutline.policy.strategies.definitions import strategies_of
 
 _BASELINE_MONTHS = 12
 # The trade's usual mark of a large shift.
@@ -36,19 +36,13 @@ _STALE_MONTHS = 24
 
 
 def assess_health(
-    card: Scorecard,
-    book: Book,
-    now: Month,
-    *,
-    live: Cutoff | None,
-    evidence: Mapping[str, Evidence],
-    suspects: Mapping[CohortKey, str] = MappingProxyType({}),
+    appraisal: Appraisal, book: Book, *, live: Cutoff | None, evidence: Mapping[str, Evidence]
 ) -> Health:
-    """`evidence` is that of each series' current publication, `live` among them."""
+    """`book` has the suspect cohorts too. `evidence` is each series' current publication's."""
+    card, now, suspects = appraisal.card, appraisal.month, appraisal.suspects
     full = card.horizon_months
     newest = now - full - card.reporting_lag_months
-    mature = (book.cohort(month, full) for month in book.months(full) if month <= newest)
-    cohorts = [monitors.cohort_health(card, book, cohort) for cohort in mature if cohort]
+    cohorts = [monitors.cohort_health(card, appraisal.book, c) for c in book.mature(card, now)]
     horizons = sorted({strategy.horizon_months for strategy in strategies_of(card).values()})
     rates = (monitors.constant_rate(card, book, h, newest) for h in horizons if h < full)
 
@@ -63,7 +57,7 @@ def assess_health(
             for (month, horizon), reason in suspects.items()
         ],
         approvals=[monitors.approvals_of(*pair) for pair in decided],
-        mix=book.mix(now, card.reporting_lag_months),
+        mix=appraisal.mix,
         stability_baseline=baseline,
         stability=stability,
         cohorts=cohorts,
@@ -72,7 +66,7 @@ def assess_health(
         constant_rate=[rate for rate in rates if rate],
         overdue=[late for h in horizons if (late := _overdue(card, book, h, now))],
         evidence_ages=[_age(series, held, now) for series, held in evidence.items()],
-        live_cost=_live_cost(card, book, now, live) if live else None,
+        live_cost=_live_cost(appraisal, live) if live else None,
     )
     found = [
         *(("suspect", warning) for warning in suspect_warnings(suspects)),
@@ -149,17 +143,14 @@ def _age(series: str, evidence: Evidence, now: Month) -> EvidenceAge:
     return EvidenceAge(series=series, cohort_month=month, age_months=age)
 
 
-def _live_cost(card: Scorecard, book: Book, now: Month, live: Cutoff) -> LiveCost | None:
-    # The tracked line comes first: against one noisy cohort, any cutoff looks wasteful.
-    tracked = tracked_outlook(card, book, now)
-    outlook = tracked or latest_outlook(card, book, now)
-    if outlook is None:
+def _live_cost(appraisal: Appraisal, live: Cutoff) -> LiveCost | None:
+    if (outlook := appraisal.outlook) is None:
         return None
-    optimum = outlook.optimum
-    cost, least = outlook.expect(live).cost, outlook.expect(optimum).cost
+    optimum, advice = outlook.optimum, appraisal.advice(live)
+    cost, least = outlook.cost(live), outlook.cost(optimum)
     excess = max(cost - least, 0)
     return LiveCost(
-        basis="tracked_line" if tracked else "latest_cohort",
+        basis="tracked_line" if outlook.recent else "latest_cohort",
         cohort_month=format_month(outlook.fit.cohorts[-1].month),
         live=CutoffFields.of(live),
         optimum=CutoffFields.of(optimum),
@@ -169,6 +160,8 @@ def _live_cost(card: Scorecard, book: Book, now: Month, live: Cutoff) -> LiveCos
         excess_share=excess / cost if cost > 0 else 0,
         outside_observed_range=outlook.fit.extrapolates(live) or outlook.fit.extrapolates(optimum),
         misfit=misfit_warning(outlook),
+        recommended=CutoffFields.of(advice.recommended.as_cutoff),
+        saving_per_year=advice.saving_per_year,
     )
 
 
@@ -205,17 +198,17 @@ def _drift_warnings(card: Scorecard, health: Health) -> Iterator[tuple[str, str]
     if cost := health.live_cost:
         if cost.misfit:
             yield "misfit", cost.misfit
-        optimum = f"the current optimum, {Cutoff(cost.optimum.cutoff, cost.optimum.level)}"
-        if cost.excess_share > _LARGE_EXCESS:
+        if cost.excess_share > _LARGE_EXCESS and cost.saving_per_year > 0:
             yield (
                 "costly_cutoff",
-                f"{optimum}, should cost {cost.excess_share:.1%} less than the live cutoff",
+                f"moving the live cutoff to {cost.recommended.as_cutoff} should gain "
+                f"{money(cost.saving_per_year, card.currency)} a year",
             )
         if cost.outside_observed_range and cost.live != cost.optimum:
             yield (
                 "extrapolated_optimum",
-                f"the live cutoff and {optimum}, differ on scores with no known outcomes: "
-                "the risk there is extrapolated, and counts only where applicants are known",
+                "the live cutoff and the line's break-even differ on scores with no known "
+                "outcomes: the risk there is extrapolated, and counts only for known applicants",
             )
 
 

@@ -2,12 +2,11 @@
 
 from hashlib import blake2b
 
-import numpy as np
 from pydantic import Field
 
+from cutline.policy.appraisal.figures import Figures
 from cutline.policy.book.applicants import Mix
 from cutline.policy.fields import Record
-from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.scorecard.bands import Bands, Cutoff
 from cutline.policy.scorecard.settings import TestShare
 from cutline.stats.types import Floats
@@ -21,12 +20,6 @@ class TestShareCost(Record):
     cost_per_year: float = Field(description="Negative where these loans should make money.")
     mix: Mix
 
-    def __str__(self) -> str:
-        return (
-            f"the test share should accept {self.accepts_per_year:,.0f} more applicants a year, "
-            f"at an expected cost of {self.cost_per_year:,.0f}"
-        )
-
 
 def is_drawn(share: TestShare, key: bytes, ticket: str) -> bool:
     """The same ticket always draws the same, and a higher rate keeps all who were drawn before."""
@@ -36,21 +29,23 @@ def is_drawn(share: TestShare, key: bytes, ticket: str) -> bool:
 
 def near_misses(share: TestShare, bands: Bands, cutoff: Cutoff) -> Floats:
     """The part of each band that the test share draws from."""
-    if cutoff.score is None:
-        return np.zeros(len(bands))
-    reach = Cutoff(cutoff.score - bands.sign * share.points, None)
-    return bands.accepted(reach) - bands.accepted(cutoff)
+    return bands.accepted(_reach(share, bands, cutoff)) - bands.accepted(cutoff)
 
 
-def yearly_cost(share: TestShare, cutoff: Cutoff, outlook: Outlook) -> TestShareCost | None:
-    """None while only booked accounts are known, and none of them is a near miss."""
-    mix, near = outlook.mix, outlook.shares * near_misses(share, outlook.bands, cutoff)
-    if mix is None or (mix.source == "accounts" and not near.any()):
+def _reach(share: TestShare, bands: Bands, cutoff: Cutoff) -> Cutoff:
+    score = cutoff.score
+    return cutoff if score is None else Cutoff(score - bands.sign * share.points, None)
+
+
+def yearly_cost(share: TestShare, cutoff: Cutoff, figures: Figures) -> TestShareCost | None:
+    """None without a risk line, or while only booked accounts are known and none is a near miss."""
+    reach = _reach(share, figures.card.bands, cutoff)
+    swap, mix = figures.swap_set(cutoff, reach), figures.mix
+    if mix is None or swap.saving_per_year is None or (mix.source == "accounts" and not swap.share):
         return None
-    accepts = share.rate * mix.per_year * near
     return TestShareCost(
-        accepts_per_year=float(accepts.sum()),
-        bad_rate=float(near @ outlook.p_bad / near.sum()) if near.any() else None,
-        cost_per_year=-float(accepts @ outlook.profit),
+        accepts_per_year=share.rate * mix.per_year * (swap.share or 0),
+        bad_rate=swap.bad_rate,
+        cost_per_year=-share.rate * swap.saving_per_year,
         mix=mix,
     )

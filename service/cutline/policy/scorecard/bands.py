@@ -1,10 +1,12 @@
 """Score bands, and the cutoffs that lie on or inside them."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
+from cutline.errors import InputError
 from cutline.policy.scorecard.scale import ScoreScale
 from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, safer_sign, score_text
 
@@ -68,6 +70,20 @@ class Bands:
     def levels(self) -> range:
         return range(1, len(self) + 2)
 
+    @property
+    def decline_all(self) -> Cutoff:
+        return Cutoff(None, len(self) + 1)
+
+    def strictness(self, cutoff: Cutoff) -> float:
+        """A number that rises as a cutoff accepts fewer scores."""
+        return math.inf if cutoff.score is None else self.sign * cutoff.score
+
+    def between(self, one: Cutoff, other: Cutoff) -> tuple[float, float]:
+        """The lowest and highest score that the two cutoffs treat differently."""
+        safest = self.edges[-1 if self.sign > 0 else 0]
+        low, high = sorted(safest if c.score is None else c.score for c in (one, other))
+        return low, high
+
     def covers(self, score: float) -> bool:
         return self.edges[0] <= score <= self.edges[-1]
 
@@ -84,12 +100,21 @@ class Bands:
 
     def at_level(self, level: int) -> Cutoff:
         if level == len(self) + 1:
-            return Cutoff(None, level)
+            return self.decline_all
         return Cutoff(float(self.riskier_edges[:: self.sign][level - 1]), level)
 
     def at_score(self, score: float) -> Cutoff:
         on_edge = np.flatnonzero(self.riskier_edges[:: self.sign] == score)
         return Cutoff(score, int(on_edge[0]) + 1 if len(on_edge) else None)
+
+    def checked(self, score: float) -> Cutoff:
+        """The cutoff at a score that a person gave, which must be in range."""
+        if not self.covers(score):
+            low, high = score_text(self.edges[0]), score_text(self.edges[-1])
+            raise InputError(
+                f"cutoff: {score_text(score)} is outside the scorecard's scores, {low} to {high}"
+            )
+        return self.at_score(score)
 
     def accepted(self, cutoff: Cutoff) -> Floats:
         """The share of each band that the cutoff accepts, pro rata for a band that it splits."""

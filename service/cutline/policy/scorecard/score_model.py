@@ -53,6 +53,13 @@ class ScoreModel(Record):
     def direction(self) -> Direction:
         return "higher_is_safer" if self.points else "higher_is_riskier"
 
+    def probability_at(self, score: float) -> float:
+        """The probability of default that this score stands for."""
+        if self.points is None:
+            return score / 1000
+        doublings = (score - self.points.base) / self.points.pdo
+        return float(expit(-doublings * math.log(2) - math.log(self.points.base_odds)))
+
     def assess(self, features: Mapping[str, float]) -> Assessment:
         if missing := [name for name in self.coefficients if name not in features]:
             raise InputError(f"features: missing {', '.join(missing)}")

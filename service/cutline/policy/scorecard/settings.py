@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 
 from cutline import limits
 from cutline.policy.fields import (
+    Currency,
     Flag,
     MonthCount,
     MonthText,
@@ -19,6 +20,7 @@ from cutline.policy.fields import (
     Record,
     Share,
     ShortText,
+    added,
 )
 from cutline.policy.scorecard.bands import Bands
 from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
@@ -41,10 +43,8 @@ class BandCosts(Record):
 class Costs(Record):
     lost_profit: Positive = Field(description="L: the cost of declining a good account.")
     default_loss: Positive = Field(description="D: the cost of accepting a bad one.")
-    by_band: Annotated[tuple[BandCosts, ...], Field(max_length=limits.BANDS)] | None = Field(
-        None,
-        exclude_if=lambda given: given is None,
-        description="A pair for each band, in ascending score order, in place of the one above.",
+    by_band: Annotated[tuple[BandCosts, ...], Field(max_length=limits.BANDS)] | None = added(
+        "A pair for each band, in ascending score order, in place of the one above."
     )
 
     def in_bands(self, count: int) -> tuple[Floats, Floats]:
@@ -54,13 +54,25 @@ class Costs(Record):
 
     def at_ratio(self, ratio: float) -> Self:
         """With every D scaled so that the overall D/L is `ratio`."""
-        factor = ratio * self.lost_profit / self.default_loss
-        by_band = self.by_band and tuple(
-            pair.model_copy(update={"default_loss": factor * pair.default_loss})
-            for pair in self.by_band
+        return self.scaled_to(self.lost_profit, ratio * self.lost_profit)
+
+    def scaled_to(self, lost_profit: float, default_loss: float) -> Self:
+        """With this overall pair, and each band's own changed in proportion."""
+        pairs = self.by_band or ()
+        profits = _scaled([pair.lost_profit for pair in pairs], self.lost_profit, lost_profit)
+        losses = [pair.default_loss * (default_loss / self.default_loss) for pair in pairs]
+        by_band = tuple(
+            BandCosts.model_construct(lost_profit=profit, default_loss=loss)
+            for profit, loss in zip(profits, losses, strict=True)
         )
-        scaled = {"default_loss": ratio * self.lost_profit, "by_band": by_band}
-        return self.model_copy(update=scaled)
+        pair = {"lost_profit": lost_profit, "default_loss": default_loss}
+        return self.model_copy(update=pair | {"by_band": by_band or None})
+
+
+def _scaled(profits: list[float], old: float, new: float) -> list[float]:
+    """Where a band loses money, a multiple would move it the wrong way, so all are shifted."""
+    loses = min(profits, default=1) <= 0
+    return [profit + (new - old) if loses else profit * (new / old) for profit in profits]
 
 
 class TestShare(Record):
@@ -95,6 +107,7 @@ class Guardrails(Record):
     ceiling: Number | None = None
     max_step: NonNegative | None = None
     min_acceptance_rate: Share | None = None
+    max_bad_rate: Share | None = added("Of those accepted, at the scorecard's horizon.")
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -127,9 +140,11 @@ class Scorecard(Record):
     ] = {}
     change_cost: NonNegative | None = Field(
         None,
-        description="What a change must save, on `population` accounts, for `adaptive` to make "
-        "it. Null is 0.1% of the expected cost.",
+        description="What a move must save in a year to be recommended, or made by `adaptive`. "
+        "Null is 0.1% of the expected cost.",
     )
+    yearly_volume: Positive | None = added("Loans a year, where the outcomes are only a sample.")
+    currency: Currency | None = added("The ISO 4217 code of every amount.")
     guardrails: Guardrails = Guardrails()
     require_approval: Flag = Field(False, description="Every change needs a second admin key.")
     refer_margin: NonNegative = Field(0, description="Scores this close to passing are referred.")

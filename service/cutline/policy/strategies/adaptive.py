@@ -1,13 +1,13 @@
 """The adaptive strategy: follow the tracked line, but only when a change is worth making."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from cutline.policy.book.book import Book
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.fitting.tracking import track
+from cutline.policy.money import money
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
@@ -43,49 +43,46 @@ def review_adaptive(
     if in_force is None:
         reason = "the cheapest cutoff on the tracked line"
         return Review(month, "published", reason, supported_target(outlook), outlook)
-    verdict = weigh_move(card, outlook, in_force)
-    if verdict.worth_it:
-        return Review(month, "published", verdict.reason, verdict.target, outlook, in_force)
-    return Review(month, "held", verdict.reason, outlook=outlook)
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """The saving and its standard error are for `population` applicants."""
-
-    target: Cutoff
-    saving: float
-    error: float
-    worth_it: bool
-    reason: str
-
-
-def weigh_move(card: Scorecard, outlook: Outlook, in_force: Cutoff) -> Verdict:
-    """Where the cutoff should go on this outlook, and whether that repays a change."""
     target = supported_target(outlook, in_force)
     moved = outlook.bands.accepted(in_force) - outlook.bands.accepted(target)
     if not (moved * outlook.shares).any():
-        return Verdict(in_force, 0, 0, False, _nothing_to_gain(outlook, in_force))
+        return Review(month, "held", _nothing_to_gain(outlook, in_force), outlook=outlook)
 
-    cost = outlook.expect(in_force).cost
-    saving = cost - outlook.expect(target).cost
-    error = math.sqrt(outlook.saving_variance(moved) or 0)
-    change_cost = _CHANGE_COST_SHARE * abs(cost) if card.change_cost is None else card.change_cost
-    needed = change_cost + _MARGIN * error
-    year = outlook.mix.per_year / outlook.population if outlook.mix else 1
+    saving = outlook.cost_per_year(in_force) - outlook.cost_per_year(target)
+    exposure = outlook.yearly_volume * outlook.shares * moved * outlook.risk_exposure
+    cost = change_cost(card, outlook, in_force)
+    margin = _MARGIN * math.sqrt(outlook.line_variance(exposure))
+    pays = saving > cost + margin
+    saves, needs, costs, doubt = (
+        money(x, card.currency) for x in (saving, cost + margin, cost, margin)
+    )
     reason = (
-        f"moving from {in_force} to {target} is expected to save {money(saving * year)} a year, "
-        f"which is {'more' if saving > needed else 'no more'} than the {money(needed * year)} that "
-        f"a change needs (a change cost of {money(change_cost * year)}, and "
-        f"{money(_MARGIN * error * year)} for the estimate's error)"
+        f"moving from {in_force} to {target} is expected to save {saves} a year, which is "
+        f"{'more' if pays else 'no more'} than the {needs} that a change needs (a change cost of "
+        f"{costs}, and {doubt} for the estimate's error)"
     )
     if target != outlook.optimum:
         reason += f". The line favours {outlook.optimum}, but too few outcomes are known there"
-    return Verdict(target, saving, error, saving > needed, reason)
+    if pays:
+        return Review(month, "published", reason, target, outlook, in_force)
+    return Review(month, "held", reason, outlook=outlook)
+
+
+def change_cost(card: Scorecard, outlook: Outlook, in_force: Cutoff) -> float:
+    """What a move from this cutoff must save in a year."""
+    usual = _CHANGE_COST_SHARE * abs(outlook.cost_per_year(in_force))
+    return usual if card.change_cost is None else card.change_cost
 
 
 def supported_target(outlook: Outlook, in_force: Cutoff | None = None) -> Cutoff:
-    """The optimum, or as far towards it as is supported where few loans have been booked."""
+    """The optimum, or as far towards it as outcomes support."""
+    strictness, limit = outlook.bands.strictness, loosest_supported(outlook)
+    # Caution limits loosening, and is never itself a reason to tighten.
+    return max(outlook.optimum, min(limit, in_force or limit, key=strictness), key=strictness)
+
+
+def loosest_supported(outlook: Outlook) -> Cutoff:
+    """The loosest cutoff that is within reach of the scores whose outcomes are known."""
     bands, fit, order = outlook.bands, outlook.fit, slice(None, None, outlook.bands.sign)
     # From here on, bands run from the riskiest, so that a band's place is its level less one.
     log_odds = outlook.line.log_odds(fit.positions)[order]
@@ -103,23 +100,14 @@ def supported_target(outlook: Outlook, in_force: Cutoff | None = None) -> Cutoff
             break
         first -= 1
     riskiest_known = int(np.argmax(outlook.shares[order] > 0))
-    level = max(outlook.optimum.level or 1, first + 1, riskiest_known + 1)
-    target = bands.at_level(level)
-    # Caution limits loosening, and is never itself a reason to tighten.
-    if in_force and _is_looser(outlook, in_force, target):
-        return in_force if _is_looser(outlook, outlook.optimum, in_force) else outlook.optimum
-    return target
-
-
-def _is_looser(outlook: Outlook, one: Cutoff, other: Cutoff) -> bool:
-    return bool(outlook.bands.accepted(one).sum() > outlook.bands.accepted(other).sum())
+    return bands.at_level(max(first, riskiest_known) + 1)
 
 
 def _nothing_to_gain(outlook: Outlook, in_force: Cutoff) -> str:
     break_even = f"break-even is at {outlook.break_even_score:.5g}"
     if in_force == outlook.optimum:
         return f"{in_force} is still the cheapest cutoff: {break_even}"
-    if not _is_looser(outlook, outlook.optimum, in_force):
+    if outlook.bands.strictness(outlook.optimum) >= outlook.bands.strictness(in_force):
         return f"{break_even}, but nobody has applied between {in_force} and {outlook.optimum}"
     between = outlook.bands.accepted(in_force) - outlook.bands.accepted(outlook.optimum)
     if (between * outlook.shares).any():
@@ -129,8 +117,3 @@ def _nothing_to_gain(outlook: Outlook, in_force: Cutoff) -> str:
         f"{outlook.optimum}, so a change cannot be valued: post applications for those bands, "
         "or send applicants to /decision"
     )
-
-
-def money(amount: float) -> str:
-    """To three figures, since more would claim too much."""
-    return f"{float(f'{amount:.3g}'):,.0f}" if abs(amount) >= 100 else f"{amount:.3g}"

@@ -8,7 +8,7 @@ from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import cohort_name
 from cutline.policy.fitting.conversion import learn_conversion
 from cutline.policy.fitting.line import fit_window
-from cutline.policy.fitting.outlook import Outlook, outlook_for
+from cutline.policy.fitting.outlook import outlook_of
 from cutline.policy.months import Month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import ConversionRule, FitSettings, Scorecard
@@ -23,22 +23,22 @@ class Strategy:
     horizon_months: int
     fit: FitSettings
     conversion: ConversionRule = "constant_rate"
-
-    @property
-    def is_static(self) -> bool:
-        return self.name == "static"
+    # It makes no more reviews once it has a cutoff.
+    is_static: bool = False
+    # It follows the tracked line, which reads every horizon, and moves from the cutoff in force.
+    tracks: bool = False
 
 
 def strategies_of(card: Scorecard) -> dict[str, Strategy]:
     """Every strategy of a scorecard. `static` is first, since the others fall back on it."""
     full, short = card.horizon_months, min(6, card.horizon_months)
     strategies = [
-        Strategy("static", 1, full, card.fit),
+        Strategy("static", 1, full, card.fit, is_static=True),
         Strategy("annual", 12, full, card.fit),
         Strategy("semiannual", 6, full, card.fit),
         Strategy("annual_6m", 12, short, card.fit),
         Strategy("semiannual_6m", 6, short, card.fit),
-        Strategy("adaptive", 1, full, card.fit),
+        Strategy("adaptive", 1, full, card.fit, tracks=True),
         *(
             Strategy(
                 name, own.every_months, own.horizon_months, own.fit or card.fit, own.conversion
@@ -83,31 +83,9 @@ def reviewer_of(
     card: Scorecard, book: Book, strategy: Strategy, *, on_request: bool = False
 ) -> Reviewer:
     """A review on request does not wait: it takes the newest cohort that it may use."""
-    if strategy.name == "adaptive":
+    if strategy.tracks:
         return partial(review_adaptive, card, book, on_request)
     return partial(_review, card, book, strategy, on_request)
-
-
-def outlook_of(
-    card: Scorecard, book: Book, month: Month, horizon: int, settings: FitSettings, now: Month = 0
-) -> Outlook | None:
-    """From one cohort, for the applicants known `now`, or else when it fell due.
-
-    None without a usable fit.
-    """
-    fit = fit_window(book, month, horizon, settings)
-    return outlook_for(card, book, fit, now) if fit and fit.usable else None
-
-
-def latest_outlook(card: Scorecard, book: Book, month: Month) -> Outlook | None:
-    """From the newest usable full-horizon cohort that a review in this month may use."""
-    newest = month - card.horizon_months - card.reporting_lag_months
-    for cohort_month in reversed(book.months(card.horizon_months)):
-        if cohort_month <= newest and (
-            outlook := outlook_of(card, book, cohort_month, card.horizon_months, card.fit, month)
-        ):
-            return outlook
-    return None
 
 
 def _review(

@@ -10,7 +10,7 @@ from fastapi import Response
 from cutline.errors import ConflictError, CutlineError, ForbiddenError, InputError
 from cutline.operations import job, tracing
 from cutline.operations.live import advice, approvals, overrides
-from cutline.operations.live.requests import Explained, Override, Rollback, Verdict
+from cutline.operations.live.requests import Adoption, Explained, Override, Rollback, Verdict
 from cutline.policy.fields import Number, Record
 from cutline.store import proposals
 from cutline.store.pages import Paging
@@ -35,8 +35,9 @@ _MINUTE = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d")
 class _ChangesQuery(Record):
     # The page has the words, so that a link cannot put words of its own there.
     done: Literal["published", "proposed", "approved", "rejected", "refit", "saved"] | None = None
-    # An override to preview.
+    # A move to preview: an override, unless it is to adopt the advice.
     cutoff: Number | None = None
+    adopting: bool = False
 
 
 def _changes_page(view: View, error: CutlineError | None = None) -> Response:
@@ -44,8 +45,10 @@ def _changes_page(view: View, error: CutlineError | None = None) -> Response:
     with view.reading() as tx:
         try:
             known = [pair for pair in view.fields if not error or pair[0] == "cutoff"]
+            known += [("adopting", "true")] * view.path.endswith("/adopt")
             asked = options_from_text(_ChangesQuery, known)
-            preview = None if asked.cutoff is None else overrides.preview(tx, asked.cutoff)
+            if asked.cutoff is not None:
+                preview = overrides.preview(tx, asked.cutoff, adopting=asked.adopting)
         except InputError as refusal:
             error = error or refusal
         settings = tx.card.model_dump(mode="json")
@@ -57,6 +60,7 @@ def _changes_page(view: View, error: CutlineError | None = None) -> Response:
             error=error and str(error),
             done=asked.done,
             preview=preview,
+            adopting=asked.adopting,
             advice=advice.current(tx),
             last_run=last_run(tx),
             past=[proposal for proposal in recent if proposal.status != "pending"],
@@ -116,6 +120,12 @@ def _in_utc(fields: Fields) -> Fields:
         (name, f"{text}:00Z" if name == "expires_at" and _MINUTE.fullmatch(text) else text)
         for name, text in fields
     ]
+
+
+@_action("/adopt")
+def adopt(view: View) -> Publication | Proposal:
+    form = view.asks(Adoption)
+    return overrides.adopt(view.db, view.scorecard, view.actor, form.cutoff, form.reason)
 
 
 @_action("/override")

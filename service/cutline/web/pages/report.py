@@ -6,12 +6,12 @@ from functools import partial
 
 from fastapi import Response
 
-from cutline.display.report import report_context, report_html
 from cutline.errors import CutlineError, InputError
-from cutline.operations.reporting import stored, writing
-from cutline.operations.reporting.creating import create_from_file
 from cutline.policy.fields import Name, Record
 from cutline.policy.months import month_of
+from cutline.report import writing
+from cutline.report.creating import create_from_file
+from cutline.report.page import report_context, report_html
 from cutline.report.results import Report
 from cutline.stats.types import score_text
 from cutline.store.database import Database
@@ -78,7 +78,7 @@ def _form(view: View, error: CutlineError | None = None, *, creates: bool) -> Re
 
 @pages.apart("GET", "/scorecards/{name}/report", "read", slow=True)
 def of_scorecard(view: View) -> Response:
-    return _show(view, _written(stored.report_on_scorecard(view.db, view.scorecard)))
+    return _show(view, _written(writing.report_on_scorecard(view.db, view.scorecard)))
 
 
 @pages.get("/report", "read")

@@ -1,6 +1,5 @@
 """The overview, and what there is to read about one scorecard."""
 
-from dataclasses import replace
 from math import ceil
 from typing import Literal
 
@@ -9,7 +8,6 @@ from pydantic import Field
 
 from cutline.errors import NotFoundError, UnreadableError
 from cutline.operations import analysis, history, tracing
-from cutline.operations.analysis import CostCurve
 from cutline.operations.transaction import Transaction
 from cutline.policy.fields import Horizon, MonthText, Name, Record
 from cutline.policy.fitting.evidence import FitSummary, summarise_fit
@@ -121,7 +119,6 @@ def fits(view: View) -> Response:
         summary = _nearest(summaries, asked.month)
         cohorts = list(fitted[summaries.index(summary)].cohorts)
         counts = tracing.band_counts(card.bands, cohorts, card.fit.band_position)
-        curve = _yearly_curve(tx, summary.month, horizon) if summary.usable else None
         return view.page(
             "fits.html",
             **heading(tx),
@@ -129,17 +126,8 @@ def fits(view: View) -> Response:
             fits=summaries,
             fit=summary,
             counts=counts,
-            curve=curve,
-            charts=_fit_charts(card, summaries, curve)
-            | {"log_odds": book_charts.log_odds(summary, counts)},
+            charts=_fit_charts(summaries) | {"log_odds": book_charts.log_odds(summary, counts)},
         )
-
-
-def _yearly_curve(tx: Transaction, month: str, horizon: int) -> CostCurve:
-    """For the lender's own yearly volume, where the API's is for `population`."""
-    if mix := tx.book.mix(tx.month, tx.card.reporting_lag_months):
-        tx = replace(tx, card=tx.card.model_copy(update={"population": mix.per_year}))
-    return analysis.cost_curve(tx, month, horizon)
 
 
 def _usual_horizon(card: Scorecard, posted: list[int]) -> int:
@@ -153,16 +141,12 @@ def _nearest(fits: list[FitSummary], month: str | None) -> FitSummary:
     return min(fits, key=lambda fit: abs(parse_month(fit.month) - parse_month(month)))
 
 
-def _fit_charts(
-    card: Scorecard, fits: list[FitSummary], curve: CostCurve | None
-) -> dict[str, object]:
+def _fit_charts(fits: list[FitSummary]) -> dict[str, object]:
     slope = "The change in log odds for one point of score. A flatter line ranks risk less well."
     intercept = "The log odds at a score of zero. It moves with the slope as well as with risk."
-    safest = card.band_edges[-1] if card.bands.sign > 0 else card.band_edges[0]
     return {
         "slope": book_charts.coefficient(fits, "slope", slope),
         "intercept": book_charts.coefficient(fits, "intercept", intercept),
-        "cost": curve and book_charts.cost_curve(curve, safest),
     }
 
 

@@ -91,7 +91,7 @@ def _consequences(view: View, tx: Transaction, changes: Mapping[str, Any]) -> It
         share = (tx.card.test_share.model_dump() if tx.card.test_share else {}) | changes[
             "test_share"
         ]
-        yield _price(view, validated(_Share, {"test_share": share}).test_share)
+        yield _price(view, validated(_Share, {"test_share": share}).test_share, tx.card.currency)
 
 
 def _admins(tx: Transaction) -> int:
@@ -99,14 +99,14 @@ def _admins(tx: Transaction) -> int:
     return sum(key.may("admin") and key.revoked_at is None for key in every)
 
 
-def _price(view: View, share: TestShare) -> str:
+def _price(view: View, share: TestShare, currency: str | None) -> str:
     try:
         cost = analysis.test_share_cost(view.db, view.scorecard, share)
     except ConflictError as lack:
         return f"This test share accepts loans below the cutoff, at a cost not yet known: {lack}"
     return (
         f"This test share should {'cost' if cost.cost_per_year >= 0 else 'earn'} "
-        f"{formats.money(abs(cost.cost_per_year))} a year. It accepts "
+        f"{formats.money(abs(cost.cost_per_year), currency)} a year. It accepts "
         f"{formats.money(cost.accepts_per_year)} more loans a year, at a bad rate of "
         f"{formats.percent(cost.bad_rate)} that is extrapolated until they have outcomes"
     )

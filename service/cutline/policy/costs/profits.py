@@ -6,9 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutline.errors import InputError
+from cutline.policy.book.rows import FlaggedLoanRows, LoanRows
+from cutline.policy.book.tally import bad_at
+from cutline.policy.costs.basis import CostBasis, independent_errors
 from cutline.policy.fitting.line import Z_95
-from cutline.policy.months import Month
+from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.stats.types import Floats, Ints, Mask
 
 # Loans that close first are prepayments and early defaults, so a month must be nearly done.
@@ -52,6 +56,52 @@ class CostEstimate:
     # By band, of the loans used: how many, and what they made in all.
     loans: Floats
     profit: Floats
+
+
+def costs_from_profits(card: Scorecard, rows: LoanRows | FlaggedLoanRows) -> CostBasis | str:
+    """The costs that the rows' profit column gives, or else why it gives none."""
+    if rows.profit is None:
+        return "it has no profit column"
+    try:
+        found = estimate_costs(
+            score=rows.score,
+            bad=bad_at(rows, card.horizon_months),
+            profit=rows.profit,
+            month=rows.month,
+            weight=rows.weight,
+            bands=card.bands,
+        )
+    except InputError as lack:
+        return str(lack).removeprefix("profit_column: ")
+    profit, loss = found.lost_profit, found.default_loss
+    if loss.mean <= 0:
+        raise InputError(
+            f"profit_column: the bad loans made {-loss.mean:,.6g} each on average. It must hold "
+            "each loan's net cash, less the principal, so that a loss is negative"
+        )
+    errors = [np.stack([each, 0 * each]) for each in independent_errors(profit.covariance)]
+    errors += [np.stack([0 * each, each]) for each in independent_errors(loss.covariance)]
+    return CostBasis.measured(
+        np.array([profit.by_band, loss.by_band]),
+        np.reshape(errors, (-1, 2, len(card.bands))),
+        np.zeros(len(card.bands)),
+        {
+            band: {
+                "band": card.bands.label(band),
+                "closed_loans": found.loans[band],
+                "realised_profit": found.profit[band] / found.loans[band],
+            }
+            for band in np.flatnonzero(found.loans).tolist()
+        },
+        source="profit_column",
+        lost_profit=profit.mean,
+        default_loss=loss.mean,
+        lost_profit_interval=profit.interval,
+        default_loss_interval=loss.interval,
+        months=[format_month(month) for month in found.months],
+        closed_loans=found.loans.sum(),
+        closed_bads=loss.loans,
+    )
 
 
 def estimate_costs(

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from cutline.errors import InputError
-from cutline.policy.fitting.profits import estimate_costs
+from cutline.policy.costs.profits import estimate_costs
 from cutline.policy.scorecard.bands import Bands
 
 BANDS = Bands(tuple(range(500, 801, 20)), "higher_is_safer")

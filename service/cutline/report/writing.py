@@ -1,4 +1,4 @@
-"""The report on a file, which needs no database."""
+"""The report on a file, which needs no database, or on a stored scorecard."""
 
 import hashlib
 import re
@@ -6,17 +6,16 @@ import shlex
 from collections.abc import Callable
 from pathlib import Path
 
-from cutline.operations.reporting.tapes import Pairs, read_tape
-from cutline.policy.book.book import Book
-from cutline.policy.checks.rates import Standing
-from cutline.policy.checks.suspects import find_suspects
+from cutline.operations.analysis import cutoff_in_use
+from cutline.operations.transaction import reading
 from cutline.policy.months import Month
 from cutline.report.findings import findings
 from cutline.report.results import Report, SourceFile
-from cutline.report.valuation import Case
+from cutline.report.tapes import Pairs, read_tape
+from cutline.store.database import Database
 
 # A scorecard has no use for these.
-REPORT_ONLY = ("title", "yearly_volume")
+REPORT_ONLY = ("title",)
 
 
 def report_on_file(
@@ -28,20 +27,13 @@ def report_on_file(
 ) -> Report:
     on_progress(0, 3)
     tape = read_tape(path, pairs, this_month)
-    draft, card, volume = tape.draft, tape.draft.card, tape.options.yearly_volume
+    draft = tape.draft
     on_progress(1, 3)
-    book = Book(card.bands, draft.counted.cohorts)
-    if not tape.is_dated:
-        volume = volume or sum(float(cohort.accounts.sum()) for cohort in book)
-    current = card.bands.at_score(tape.options.cutoff)
-    suspects = find_suspects(book, Standing(set(), set()))
-    found = findings(
-        Case(card, book, draft.now, current, draft.estimate, volume, draft.unpriced, suspects)
-    )
+    found = findings(draft.appraisal, draft.book, draft.current)
     on_progress(2, 3)
     # The reader has no use for a horizon on dated loans, and says so. The report has.
     notes = [note for note in tape.reading.notes if not note.startswith("horizon_months was not")]
-    can_go_live = tape.is_dated and not draft.unpriced
+    can_go_live = tape.is_dated and found.costs
     return Report(
         **dict(found) | {"cautions": [*tape.cautions, *found.cautions]},
         title=tape.options.title or Path(file_name).name,
@@ -56,6 +48,16 @@ def report_on_file(
         ),
         command=_command(file_name, pairs) if can_go_live else None,
     )
+
+
+def report_on_scorecard(db: Database, name: str) -> Report:
+    with reading(db, name) as tx:
+        appraisal, book, current = tx.appraisal, tx.book, cutoff_in_use(tx)
+    counts = hashlib.sha256()
+    for cohort in book:
+        counts.update(repr((cohort.key, cohort.goods.tolist(), cohort.bads.tolist())).encode())
+    found = findings(appraisal, book, current)
+    return Report(**dict(found), title=name, scorecard=name, outcomes_sha256=counts.hexdigest())
 
 
 def sha256_of(path: Path) -> str:

@@ -6,12 +6,11 @@ import polars as pl
 import pytest
 
 from benchmarks.report import true_profit
-from cutline.display.report import report_html
 from cutline.errors import ConflictError, InputError
-from cutline.operations.reporting.creating import create_from_file
-from cutline.operations.reporting.stored import report_on_scorecard
-from cutline.operations.reporting.writing import report_on_file
 from cutline.policy.months import month_of
+from cutline.report.creating import create_from_file
+from cutline.report.page import report_html
+from cutline.report.writing import report_on_file, report_on_scorecard
 from cutline.store import scorecards
 from examples.simulate_loans import simulate
 from tests.shared_data import ROOT, shared

@@ -1,21 +1,18 @@
 """A lender's file, read by the one intake and made ready for a report or a scorecard."""
 
-import re
 from collections.abc import Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
 
 from cutline.errors import InputError
+from cutline.files import tape
 from cutline.files.options import Reading, ReadOptions
-from cutline.files.outcomes import read_outcomes
-from cutline.files.scores import read_scores
 from cutline.policy.book.rows import FlaggedLoanRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import bad_at
-from cutline.policy.fitting.profits import CLOSED_SHARE
+from cutline.policy.costs.profits import CLOSED_SHARE
 from cutline.policy.months import Month
 from cutline.report.draft import USUAL_HORIZON, Draft, draft_scorecard
 from cutline.report.options import ReportOptions
@@ -24,15 +21,12 @@ from cutline.validation import split_options
 
 Pairs: TypeAlias = Sequence[tuple[str, str]]
 
-_DATE_HEADING = re.compile(r"date|month|vintage|cohort|period|(^|_)(dt|d)($|_)", re.IGNORECASE)
 _YOUNG_MONTHS, _ENOUGH_BADS = 6, 10
 
 
 @dataclass(frozen=True, eq=False)
 class Tape:
     options: ReportOptions
-    # As used, which a server needs to read the same rows.
-    read_options: ReadOptions
     rows: OutcomeRows
     reading: Reading
     draft: Draft
@@ -43,36 +37,34 @@ class Tape:
 
 def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
     options, read_options = split_options(pairs, ReportOptions, ReadOptions)
-    is_dated, cautions = True, []
-    try:
-        rows, reading = read_outcomes(path, read_options)
-    except InputError:
-        assumed = read_options.model_copy(
-            update={"horizon_months": read_options.horizon_months or USUAL_HORIZON}
+    read, cautions = tape.read_tape(path, read_options, USUAL_HORIZON), []
+    horizon = read.options.horizon_months
+    if isinstance(read, tape.UndatedTape):
+        rows: OutcomeRows = _one_cohort(read.sample, this_month, horizon or USUAL_HORIZON)
+        cautions.append(
+            "The file has no dates, so drift cannot be seen and outcomes are taken as final."
+            + ("" if options.yearly_volume else " It is taken to be a year's lending.")
         )
-        if assumed != read_options and (found := _flags(path, assumed)):
-            _refuse_unfinished(found[0])
+    else:
+        rows = read.rows
+        if read.horizon_is_assumed:
+            _refuse_unfinished(rows)
             cautions.append(
                 "The file says whether each loan went bad, but not when. Every outcome is taken "
                 f"as final and called a {USUAL_HORIZON}-month one. If young loans count as good, "
                 "risk is understated: name a default date column."
             )
-        elif found := _undated(path, read_options, this_month):
-            is_dated = False
-            cautions.append(
-                "The file has no dates, so drift cannot be seen and outcomes are taken as final."
-                + ("" if options.yearly_volume else " It is taken to be a year's lending.")
-            )
-        else:
-            raise
-        (rows, reading), read_options = found, assumed
-    draft = draft_scorecard(rows, options, read_options.horizon_months)
-    if draft.estimate and _young_loans_have_profits(rows, draft.card.horizon_months):
+    draft = draft_scorecard(rows, options, horizon)
+    if options.lost_profit is None and _young_loans_have_profits(rows, draft.card.horizon_months):
         cautions.append(
             "Even the youngest loans have a profit, and so count as closed. If open loans were "
             "left out of the file, or show their profit so far, this advice is not sound."
         )
-    return Tape(options, read_options, rows, reading, draft, is_dated, cautions)
+    is_dated = isinstance(read, tape.DatedTape)
+    if not (is_dated or options.yearly_volume):
+        loans = sum(float(cohort.accounts.sum()) for cohort in draft.book)
+        draft = replace(draft, card=draft.card.model_copy(update={"yearly_volume": loans}))
+    return Tape(options, rows, read.reading, draft, is_dated, cautions)
 
 
 def _refuse_unfinished(rows: OutcomeRows) -> None:
@@ -98,25 +90,8 @@ def _young_loans_have_profits(rows: OutcomeRows, horizon: int) -> bool:
     return bool(young.any() and np.isnan(rows.profit[young]).mean() <= 1 - CLOSED_SHARE)
 
 
-def _flags(path: Path, options: ReadOptions) -> tuple[OutcomeRows, Reading] | None:
-    with suppress(InputError):
-        return read_outcomes(path, options)
-    return None
-
-
-def _undated(path: Path, options: ReadOptions, now: Month) -> tuple[OutcomeRows, Reading] | None:
-    """As one cohort that has just matured. A file that seems to have dates must have them read."""
-    try:
-        sample, reading = read_scores(path, options)
-    except InputError:
-        return None
-    if "month" in reading.columns or any(map(_DATE_HEADING.search, reading.ignored_columns)):
-        return None
-    horizon = options.horizon_months or USUAL_HORIZON
-    return _one_cohort(sample, now - horizon - 1, horizon), reading
-
-
-def _one_cohort(sample: Sample, month: Month, horizon: int) -> FlaggedLoanRows:
+def _one_cohort(sample: Sample, now: Month, horizon: int) -> FlaggedLoanRows:
+    """Undated loans, as one cohort that has just matured."""
     if isinstance(sample, ScoredLoans):
         score, bad, weight, profit = sample.score, sample.bad, sample.weight, sample.profit
     else:
@@ -124,7 +99,7 @@ def _one_cohort(sample: Sample, month: Month, horizon: int) -> FlaggedLoanRows:
         weight, profit = np.concatenate([sample.goods, sample.bads]), None
     numbers = np.arange(1, len(score) + 1) if sample.row_number is None else sample.row_number
     return FlaggedLoanRows(
-        month=np.full(len(score), month),
+        month=np.full(len(score), now - horizon - 1),
         row_number=np.resize(numbers, len(score)),
         score=score,
         horizon_months=np.full(len(score), float(horizon)),

@@ -10,8 +10,9 @@ from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Point, Series, monthly
 from cutline.display.glossary import GLOSSARY
 from cutline.display.rendering import templates
+from cutline.policy.fitting.outlook import Position
 from cutline.policy.months import parse_month
-from cutline.report.results import Position, PredictionCheck, Report
+from cutline.report.results import PredictionCheck, Report
 
 _TERMS = ("Bad", "Cohort", "Cutoff", "D/L", "Gini", "Interval", "Stability index", "Tracked line")
 _APPROVED = Axis("Approval rate", "percent")
@@ -22,7 +23,7 @@ _BADS_FOR_GINI = 20
 
 def report_html(report: Report) -> str:
     style = files("cutline.display").joinpath("static/style.css").read_text(encoding="utf-8")
-    page = templates().get_template("report.html")
+    page = templates("cutline.report").get_template("report.html")
     return page.render(report_context(report), style=Markup(style))
 
 
@@ -56,7 +57,7 @@ def _profit_curve(report: Report) -> Chart:
         "Profit against approvals",
         "What a year's loans should make over their life, as the cutoff loosens.",
         _APPROVED,
-        Axis("Profit a year", "amount"),
+        Axis("Profit a year" + (f" ({report.currency})" if report.currency else ""), "amount"),
         _curve(report, lambda position: position.profit_per_year),
     )
 

@@ -1,0 +1,1 @@
+"""The one answer to "which cutoff, and what is it worth?". Start at `appraisal.appraise`."""

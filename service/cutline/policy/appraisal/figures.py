@@ -1,0 +1,128 @@
+"""One risk line, one mix and one volume, and from them what any cutoff or move is worth."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cutline.policy.appraisal.results import SwapSet
+from cutline.policy.book.applicants import Mix
+from cutline.policy.book.book import Book
+from cutline.policy.costs.basis import CostBasis, Interval
+from cutline.policy.fitting.evidence import summarise_fit
+from cutline.policy.fitting.line import Z_95
+from cutline.policy.fitting.outlook import Outlook, Position, mix_of, outlook_of
+from cutline.policy.fitting.tracking import tracked_outlook
+from cutline.policy.months import Month
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.stats.types import Floats
+
+# Every interval allows for a fifth fewer defaults than the line expects, and a quarter more.
+_RISK_MULTIPLES = (0.8, 1.25)
+
+
+def risk_line(card: Scorecard, book: Book, month: Month) -> Outlook | None:
+    """The tracked line, or else the newest usable fit at the longest horizon that has one."""
+    if outlook := tracked_outlook(card, book, month):
+        return outlook
+    for horizon in reversed([h for h in book.horizons if h <= card.horizon_months]):
+        for cohort in reversed(book.months(horizon)):
+            if cohort <= month - horizon - card.reporting_lag_months and (
+                outlook := outlook_of(card, book, cohort, horizon, card.fit, month)
+            ):
+                return outlook
+    return None
+
+
+@dataclass(frozen=True)
+class Gain:
+    """What a move adds to a year's profit, with its 95% interval."""
+
+    amount: float
+    interval: Interval
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    card: Scorecard
+    book: Book
+    month: Month
+    # Text says why there are no costs, and the card's are then only placeholders.
+    basis: CostBasis | str
+
+    @cached_property
+    def outlook(self) -> Outlook | None:
+        return None if isinstance(self.basis, str) else risk_line(self.card, self.book, self.month)
+
+    @cached_property
+    def mix(self) -> Mix | None:
+        return mix_of(self.card, self.book, self.month)
+
+    @cached_property
+    def bads(self) -> float:
+        """How many bads the mature cohorts hold."""
+        return sum(float(cohort.bads.sum()) for cohort in self.book.mature(self.card, self.month))
+
+    @cached_property
+    def known_cutoffs(self) -> list[Cutoff]:
+        """The riskier edge of each band that has applicants, from the loosest to the strictest."""
+        bands = self.card.bands
+        known = np.flatnonzero(self.mix.counts[:: bands.sign]).tolist() if self.mix else []
+        return [bands.at_level(index + 1) for index in known]
+
+    def accepted(self, cutoff: Cutoff) -> Floats:
+        """The applicants of each band whom the cutoff accepts in a year."""
+        volume = self.mix.per_year * self.mix.shares if self.mix else 0
+        return volume * self.card.bands.accepted(cutoff)
+
+    def position(self, cutoff: Cutoff) -> Position:
+        if self.outlook:
+            return self.outlook.position(cutoff)
+        rate = self.mix and min(float(self.mix.shares @ self.card.bands.accepted(cutoff)), 1)
+        return Position.of(cutoff, acceptance_rate=rate)
+
+    def gain(self, old: Cutoff, new: Cutoff) -> Gain | None:
+        """None without a risk line. The error is that of the line, the costs and the future."""
+        outlook, basis = self.outlook, self.basis
+        if outlook is None or isinstance(basis, str):
+            return None
+        more, p_bad = self.accepted(new) - self.accepted(old), outlook.p_bad
+        later = (1 - p_bad) * np.array(basis.later_losses or 0.0)
+        variance = outlook.line_variance(more * (outlook.risk_exposure + later))
+        variance += basis.variance(more * (1 - p_bad), more * p_bad)
+
+        def change(multiple: float) -> float:
+            """In the gain, if every hazard of default were so many times as high."""
+            more_bads = 1 - (1 - p_bad) ** multiple - p_bad
+            return -float(more @ (more_bads * np.add(*outlook.band_costs) + later * (multiple - 1)))
+
+        amount, changes = float(more @ outlook.profit) + 0.0, list(map(change, _RISK_MULTIPLES))
+        chance = Z_95 * math.sqrt(variance)
+        down, up = (math.hypot(chance, end(0, *changes)) for end in (min, max))
+        return Gain(amount, (amount - down, amount + up))
+
+    def swap_set(self, old: Cutoff | None, new: Cutoff) -> SwapSet:
+        bands, outlook = self.card.bands, self.outlook
+        gain, scores, share, bad_rate = old and self.gain(old, new), None, None, None
+        if old and old.score != new.score:
+            scores = bands.between(old, new)
+            if self.mix:
+                flipped = self.mix.shares * abs(bands.accepted(new) - bands.accepted(old))
+                share = float(flipped.sum())
+                bad_rate = float(flipped @ outlook.p_bad) / share if outlook and share else None
+        loosens = old and bands.strictness(new) < bands.strictness(old)
+        return SwapSet(
+            flips_to=("accept" if loosens else "decline") if scores else None,
+            scores=scores,
+            share=share,
+            applicants=None if share is None else share * self.card.population,
+            bad_rate=bad_rate,
+            before=self.position(old) if old else None,
+            after=self.position(new),
+            based_on=summarise_fit(outlook.fit).basis if outlook else None,
+            mix=self.mix,
+            saving_per_year=gain.amount if gain else None,
+            saving_per_year_interval=gain.interval if gain else None,
+        )

@@ -1,0 +1,142 @@
+"""The recommendation in words: its headline, its reason and its cautions."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cutline.policy.appraisal.choice import Choice
+from cutline.policy.appraisal.figures import Figures
+from cutline.policy.appraisal.limits import broken_limits, limit_text
+from cutline.policy.fitting.misfit import misfit_warning
+from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.money import money
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.stats.types import score_text
+
+TOO_LITTLE = "Too little data to say"
+# Where less than this share of the loans missed the cutoff, they were probably picked by hand.
+_EXCEPTIONS = 0.15
+_WORTH_SAYING = 0.05
+_LARGE_CHANGE = 1.2
+
+
+def headline(choice: Choice, current: Cutoff) -> str:
+    if choice.limits_conflict:
+        return "No cutoff meets all the limits"
+    if choice.verdict == "too_little_data":
+        return TOO_LITTLE
+    if choice.recommended.score is None:
+        return "No cutoff makes money on these costs"
+    if choice.verdict == "keep":
+        return f"Keep the cutoff at {current}"
+    return f"Move the cutoff from {current} to {choice.recommended}"
+
+
+def reason(figures: Figures, choice: Choice, current: Cutoff) -> str:
+    card = figures.card
+    limits = " and ".join(limit_text(card, name) for name in choice.limited_by)
+    if choice.limits_conflict:
+        both = " together" if len(choice.limited_by) > 1 else ""
+        return f"No cutoff meets {limits}{both}. {current} stays until a limit is changed."
+    said = _why(figures, choice, current)
+    if limits and (forgone := figures.gain(choice.cheapest, choice.unlimited)):
+        said += (
+            f" It is held back by {limits}: with no limits, {_named(choice.unlimited).lower()} "
+            f"would make {money(forgone.amount, card.currency)} a year more than {choice.cheapest}."
+        )
+    return said
+
+
+def _why(figures: Figures, choice: Choice, current: Cutoff) -> str:
+    card, bands, to = figures.card, figures.card.bands, choice.recommended
+    if broken := broken_limits(card, figures.position(current)):
+        return f"The cutoff of {current} is outside the limits: {', and '.join(broken.values())}."
+    if choice.verdict == "move":
+        if to.score is None:
+            return "At any cutoff, bad loans lose more than good ones earn. Check the costs first."
+        low, high = map(score_text, bands.between(current, to))
+        loosens = bands.strictness(to) < bands.strictness(current)
+        does = "earn more than they lose on defaults" if loosens else "lose more than they earn"
+        return f"Loans scored between {low} and {high} are expected to {does}."
+    gain = figures.gain(current, choice.cheapest)
+    if choice.cheapest == current or gain is None:
+        if choice.verdict == "keep":
+            inside = "inside the limits" if choice.limited_by else "among the known scores"
+            return f"No other cutoff {inside} is expected to make more money."
+        return f"No cutoff looks better than {current}, but the loans are too few to rule one out."
+    better = f"{_named(choice.cheapest)} looks better by {money(gain.amount, card.currency)} a year"
+    if card.change_cost is not None and gain.amount <= card.change_cost:
+        return f"{better}, but a change costs {money(card.change_cost, card.currency)}."
+    if choice.verdict == "keep":
+        return f"{better}, but the gain is too small or too unsure to act on."
+    return f"{better}, but chance could explain that. Keep {current} for now."
+
+
+def _named(cutoff: Cutoff) -> str:
+    return "Declining everyone" if cutoff.score is None else f"A cutoff of {cutoff}"
+
+
+def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) -> Iterator[str]:
+    bands, mix, known = outlook.bands, figures.mix, outlook.shares > 0
+    if not (mix and figures.known_cutoffs):
+        return
+    yield from _against_closed_loans(figures, outlook, current, to)
+    is_booked, loosest = mix.source == "accounts", figures.known_cutoffs[0]
+    if is_booked and (outlook.profit[known] >= 0).all():
+        yield (
+            f"Every band that you book is expected to make money, down to {loosest}. A looser "
+            "cutoff may pay too, but there are no such loans to judge it by: a small test share "
+            "would find out."
+        )
+    pays = (outlook.profit >= 0)[:: bands.sign]
+    losing = (bands.accepted(to) * outlook.shares)[:: bands.sign] * ~pays
+    if (share := float(losing[np.cumsum(pays & known[:: bands.sign]) > 0].sum())) >= _WORTH_SAYING:
+        yield (
+            f"Some safer bands, with {share:.0%} of the volume, are expected to lose money while "
+            "riskier ones make it. No cutoff can mend that: look at their price and loan size."
+        )
+    unused = bands.accepted(current) * (1 - bands.accepted(loosest))
+    if is_booked and unused.any():
+        would_lose = ", but some would lose money if they came" * any(unused[outlook.profit < 0])
+        yield (
+            f"No loan riskier than {loosest} was booked in {mix.first_month} to {mix.last_month}, "
+            f"although the cutoff is {current}. Those scores are not valued here{would_lose}."
+        )
+    beyond = 1 - outlook.shares @ bands.accepted(current)
+    if is_booked and bands.strictness(to) < bands.strictness(current) and beyond < _EXCEPTIONS:
+        yield (
+            f"The gain is for the loans that you booked on the declined side of {current}. If they "
+            "were exceptions, they may be safer than others with their score, and far fewer."
+        )
+    if to != current and outlook.fit.extrapolates(to):
+        yield f"No recent outcome is known at {to}, so the risk there is extrapolated."
+    if misfit := misfit_warning(outlook):
+        yield f"{misfit[:1].upper()}{misfit[1:]}."
+
+
+def _against_closed_loans(
+    figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff
+) -> Iterator[str]:
+    """The advice is for today's risk, so it says where the loans that gave the costs differed."""
+    if isinstance(figures.basis, str) or not (used := figures.basis.used).closed_bads:
+        return
+    bands, closed = outlook.bands, {value.band: value for value in used.by_band}
+    found = (closed.get(bands.label(band)) for band in range(len(bands)))
+    loans, each = np.array([(v.closed_loans, v.realised_profit) if v else (0, 0) for v in found]).T
+    gained = bands.accepted(to) - bands.accepted(current)
+    if gained @ (loans * each) < 0:
+        did = "made" if gained.sum() < 0 else "lost"
+        yield (
+            f"The {np.abs(gained) @ loans:,.0f} closed loans with these scores {did} money "
+            "overall. The advice differs because it rests on today's risk and mix of scores."
+        )
+    change = float(loans @ outlook.p_bad) / used.closed_bads
+    if not 1 / _LARGE_CHANGE < change < _LARGE_CHANGE:
+        higher, less, stricter = (
+            ("higher", "less", "stricter") if change > 1 else ("lower", "more", "looser")
+        )
+        yield (
+            f"Risk at a given score is now {abs(change - 1):.0%} {higher} than it was for the "
+            "closed loans that gave the costs. If defaults after the horizon have moved likewise, "
+            f"a good loan earns {less} than is taken here, which favours a {stricter} cutoff."
+        )

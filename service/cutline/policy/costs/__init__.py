@@ -1,0 +1,1 @@
+"""L and D measured on the lender's own loans."""

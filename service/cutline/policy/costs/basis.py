@@ -1,0 +1,107 @@
+"""Where a scorecard's costs came from, how old they are, and how far they may be out."""
+
+from typing import Any, Literal, Self, TypeAlias
+
+import numpy as np
+from pydantic import Field
+
+from cutline.policy.fields import Record
+from cutline.policy.fitting.line import Z_95
+from cutline.policy.scorecard.settings import BandCosts, Costs, Scorecard
+from cutline.stats.types import Floats
+
+Interval: TypeAlias = tuple[float, float]
+
+
+class BandValue(Record):
+    band: str
+    lost_profit: float
+    default_loss: float
+    lost_profit_interval: Interval | None = None
+    default_loss_interval: Interval | None = None
+    closed_loans: float | None = None
+    realised_profit: float | None = Field(None, description="The closed loans' own mean.")
+
+
+class CostsUsed(Record):
+    lost_profit: float
+    default_loss: float
+    lost_profit_interval: Interval | None = None
+    default_loss_interval: Interval | None = None
+    source: Literal["given", "profit_column"] = "given"
+    months: list[str] = Field([], description="The cohorts whose loans gave them.")
+    as_of: str | None = Field(None, description="The last of those, or when they were given.")
+    age_months: int | None = Field(None, description="Since `as_of`.")
+    closed_loans: float | None = None
+    closed_bads: float | None = None
+    by_band: list[BandValue] = []
+
+
+class CostBasis(Record):
+    """Stored beside the settings. It describes `costs`, and lapses when those are changed."""
+
+    costs: Costs
+    used: CostsUsed
+    # [source of error, L or D, band]: what one standard error of each independent source adds.
+    errors: list[list[list[float]]] = []
+    # By band, how much of a good loan's profit goes to defaults after the horizon.
+    later_losses: list[float] = []
+
+    @classmethod
+    def given(cls, card: Scorecard, month: str | None = None) -> Self:
+        costs, pairs = card.costs, enumerate(card.costs.by_band or ())
+        by_band = [BandValue(band=card.bands.label(band), **dict(pair)) for band, pair in pairs]
+        used = CostsUsed(**dict(costs) | {"by_band": by_band}, as_of=month)
+        return cls(costs=costs, used=used)
+
+    @classmethod
+    def measured(
+        cls,
+        by_band: Floats,
+        errors: Floats,
+        later_losses: Floats,
+        shown: dict[int, dict[str, Any]],
+        **used: Any,
+    ) -> Self:
+        """`by_band` is [L or D, band]. `shown` has the other figures of each band with loans."""
+        reach = Z_95 * np.sqrt((errors**2).sum(axis=0))
+        low, high = by_band - reach, by_band + reach
+        values = [
+            BandValue(
+                lost_profit=by_band[0, band],
+                default_loss=by_band[1, band],
+                lost_profit_interval=(low[0, band], high[0, band]),
+                default_loss_interval=(low[1, band], high[1, band]),
+                **figures,
+            )
+            for band, figures in shown.items()
+        ]
+        found = CostsUsed(**used, as_of=used["months"][-1], by_band=values)
+        pairs = (BandCosts(lost_profit=_six(a), default_loss=_six(b)) for a, b in by_band.T)
+        # The pairs by band decide everything. The overall one has only to be positive.
+        least = max(abs(found.lost_profit), abs(found.default_loss), 1e-6) / 10_000
+        costs = Costs(
+            lost_profit=_six(max(found.lost_profit, least)),
+            default_loss=_six(max(found.default_loss, least)),
+            by_band=tuple(pairs),
+        )
+        return cls(
+            costs=costs, used=found, errors=errors.tolist(), later_losses=later_losses.tolist()
+        )
+
+    def variance(self, goods: Floats, bads: Floats) -> float:
+        """The variance that the costs add to the profit on so many goods and bads by band."""
+        errors = np.reshape(self.errors, (-1, 2, len(goods)))
+        return float(((errors[:, 0] @ goods - errors[:, 1] @ bads) ** 2).sum())
+
+
+def independent_errors(covariance: Floats) -> Floats:
+    """[source, band]: independent errors that add up to this covariance."""
+    sizes, ways = np.linalg.eigh(covariance)
+    kept = sizes > 1e-6 * sizes.max()
+    errors: Floats = (ways[:, kept] * np.sqrt(sizes[kept])).T
+    return errors
+
+
+def _six(amount: float) -> float:
+    return float(f"{amount:.6g}")
