@@ -1,4 +1,4 @@
-"""Throughput and latency of /decision against two baselines, and a worker's memory."""
+"""Throughput and latency of /decision against two baselines. Run alone, a worker's memory."""
 
 import subprocess
 import sys
@@ -12,10 +12,11 @@ import psutil
 
 from benchmarks.service import APPLICATION, cutline_server, print_table
 from benchmarks.wrk import Run, measure
+from tests.support.books import ok
 from tests.support.servers import Server, environment
 from tests.support.tools import eventually, free_port
 
-ROUNDS, SECONDS, BATCH = 5, 4, 10_000
+BATCH = 10_000
 
 
 @contextmanager
@@ -37,7 +38,7 @@ def baselines(database_url: str) -> Iterator[int]:
             process.kill()
 
 
-def speed(server: Server) -> None:
+def speed(server: Server, rounds: int, seconds: int) -> None:
     applications = [{"score": 500 + n % 300, "application_id": f"B-{n}"} for n in range(BATCH)]
     batch = {"scorecard": "cards", "applications": applications}
     runs: dict[str, list[Run]] = defaultdict(list)
@@ -51,10 +52,15 @@ def speed(server: Server) -> None:
             "batch": (server.port, "/decision/batch", batch, 4),
             "batch alone": (server.port, "/decision/batch", batch, 1),
         }
+        # Once first, so that no round waits for a process or a connection to start.
+        for at, path, body, connections in cases.values():
+            measure(at, path, server.key, body, connections, 1)
         # In turns, so that a slow spell of the machine falls on all alike.
-        for _ in range(ROUNDS):
+        for _ in range(rounds):
+            # The batches that wrk abandoned are still being stored, and would slow the first rival.
+            ok(server.http.post("/decision/batch", json=batch))
             for name, (at, path, body, connections) in cases.items():
-                runs[name].append(measure(at, path, server.key, body, connections, SECONDS))
+                runs[name].append(measure(at, path, server.key, body, connections, seconds))
     rate = {name: median(run.per_second for run in runs[name]) for name in cases}
     rate |= {name: rate[name] * BATCH for name in ("batch", "batch alone")}
     wait = {name: median(run.median_ms for run in runs[name]) for name in cases}
@@ -67,16 +73,24 @@ def speed(server: Server) -> None:
     print_table(
         ["Work", "Cutline", "Baseline", "Ratio", "Target"],
         [
-            faster("64 connections, against a bare route", "cutline", "bare", "at least 0.8x"),
+            faster("64 connections, against a bare route", "cutline", "bare", "at least 0.85x"),
             faster("64 connections, against the usual version", "cutline", "usual", "at least 4x"),
             [
                 "One connection, median, against the usual version",
                 *(f"{ours:.2f} ms", f"{theirs:.2f} ms", f"{ours / theirs:.2f}x", "at most 1x"),
             ],
             faster(
-                "Batches, 4 connections, against single calls", "batch", "cutline", "at least 10x"
+                "Batches of 10,000, 4 connections, against single calls",
+                "batch",
+                "cutline",
+                "at least 10x",
             ),
-            faster("Batches, 1 connection, against single calls", "batch alone", "cutline", "-"),
+            faster(
+                "Batches of 10,000, 1 connection, against single calls",
+                "batch alone",
+                "cutline",
+                "-",
+            ),
         ],
     )
 
@@ -91,7 +105,5 @@ def memory(server: Server) -> None:
 
 
 if __name__ == "__main__":
-    for part in (speed, memory):
-        if part.__name__ in (sys.argv[1:] or [part.__name__]):
-            with cutline_server() as running:
-                part(running)
+    with cutline_server() as running:
+        memory(running)

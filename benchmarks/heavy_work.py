@@ -16,13 +16,15 @@ import psutil
 from pydantic_core import to_json
 
 from benchmarks.files import BAND_EDGES, seconds, write_loans
+from benchmarks.large_log import fill
 from benchmarks.service import APPLICATION, cutline_server, print_table
 from benchmarks.wrk import measure
 from tests.support.books import SETTINGS, ok
+from tests.support.postgres import query
 from tests.support.servers import Server, cutline
 from tests.web.visitors import signed_in
 
-ROUNDS, SECONDS, CONNECTIONS = 3, 4, 16
+ROUNDS, SECONDS, CONNECTIONS = 5, 3, 16
 
 Work = Callable[[], object]
 # What runs at the same time, by name.
@@ -94,7 +96,17 @@ def tasks(server: Server, folder: Path) -> Cases:
     }
 
 
-def reads(server: Server, folder: Path) -> Cases:
+def export_for(server: Server, duration: int) -> None:
+    """The whole log would outlast a round, so the download is cut off when that ends."""
+    until = time.monotonic() + duration
+    with server.http.stream("GET", "/decisions.csv") as response:
+        for _ in response.raise_for_status().iter_raw():
+            if time.monotonic() > until:
+                return
+
+
+def reads(server: Server, folder: Path, duration: int) -> Cases:
+    fill(server, 1_000_000)
     book = stocked_book(server, folder, band_edges=list(range(400, 901)))
     batch = folder / "batch.json"
     batch.write_bytes(to_json({"scorecard": "cards", "applications": [{"score": 712}] * 10_000}))
@@ -107,6 +119,7 @@ def reads(server: Server, folder: Path) -> Cases:
     batches = partial(post, server, "/decision/batch", batch)
     return {
         "Decisions, 1,000 a page": [partial(curl, server, "/decisions?limit=1000")],
+        "`/decisions.csv` of a million rows": [partial(export_for, server, duration)],
         "Dashboard pages, six at a time": pages,
         "Outcomes, 1,000 cohorts a page": [outcomes],
         "Batches of 10,000": [batches],
@@ -114,29 +127,35 @@ def reads(server: Server, folder: Path) -> Cases:
     }
 
 
-def interference(server: Server, busy: Cases) -> None:
+def interference(server: Server, busy: Cases, rounds: int, duration: int) -> None:
     def repeat(work: Work) -> None:
-        until = time.monotonic() + SECONDS
+        until = time.monotonic() + duration
         while time.monotonic() < until:
             work()
 
     def p99_during(*together: Work) -> float:
         with ThreadPoolExecutor(len(together)) as threads:
             running = threads.map(repeat, together)
-            run = measure(server.port, "/decision", server.key, APPLICATION, CONNECTIONS, SECONDS)
+            run = measure(server.port, "/decision", server.key, APPLICATION, CONNECTIONS, duration)
             list(running)
         return run.p99_ms
 
     cases: Cases = {"Nothing": [partial(time.sleep, 0.1)], **busy}
     # Once first, so that no round waits for a process to start.
     for case in cases.values():
-        case[0]()
-    rounds = [{name: p99_during(*case) for name, case in cases.items()} for _ in range(ROUNDS)]
-    p99 = {name: median(figures[name] for figures in rounds) for name in cases}
-    print_table(
-        ["Running back to back", "p99 of /decision", "Ratio"],
-        [[name, f"{ms:.1f} ms", f"{ms / p99['Nothing']:.2f}x"] for name, ms in p99.items()],
-    )
+        with ThreadPoolExecutor() as threads:
+            list(threads.map(lambda work: work(), case))
+    # Or the disk would still be busy with what was loaded.
+    query(server.database_url, "CHECKPOINT")
+    runs = [{name: p99_during(*case) for name, case in cases.items()} for _ in range(rounds)]
+    idle = median(run["Nothing"] for run in runs)
+
+    def row(name: str) -> list[str]:
+        p99 = [run[name] for run in runs]
+        return [name, f"{median(p99):.1f} ms", f"{median(p99) / idle:.2f}x", f"{max(p99):.1f} ms"]
+
+    headings = ["Running back to back", "p99 of `/decision`", "Ratio (target: at most 3x)"]
+    print_table([*headings, "Worst round"], [row(name) for name in cases])
     status = Path(f"/proc/{server.process.pid}/status").read_text()
     peak = int(status.partition("VmHWM:")[2].split()[0]) * 1024
     helpers = [child.memory_info().rss for child in psutil.Process(server.process.pid).children()]
@@ -146,17 +165,13 @@ def interference(server: Server, busy: Cases) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("prosper", nargs="?", type=Path)
-    parser.add_argument("--only", choices=["tasks", "reads"])
     args = parser.parse_args()
     with TemporaryDirectory() as scratch, cutline_server() as server:
         folder = Path(scratch)
         write_loans(folder / "loans.csv", 1_000_000)
-        if args.only != "reads":
-            write_scores(folder / "scores.json", 1_000_000)
-            durations(server, folder, args.prosper)
-            interference(server, tasks(server, folder))
-        if args.only != "tasks":
-            interference(server, reads(server, folder))
+        write_scores(folder / "scores.json", 1_000_000)
+        durations(server, folder, args.prosper)
+        interference(server, tasks(server, folder), ROUNDS, SECONDS)
 
 
 if __name__ == "__main__":

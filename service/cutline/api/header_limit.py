@@ -4,6 +4,7 @@ from uvicorn.protocols.http.httptools_impl import STATUS_LINE, HttpToolsProtocol
 
 from cutline import limits
 from cutline.api.problems import problem
+from cutline.transport.bodies import BODY_HAS_ARRIVED
 
 # Closing a socket with unread data resets it, and the caller would never see the refusal.
 _LINGER_SECONDS = 2
@@ -34,6 +35,7 @@ class LimitedHeaders(HttpToolsProtocol):
 
     def on_message_complete(self) -> None:
         self._room = limits.HEADER_BYTES
+        self.scope[BODY_HAS_ARRIVED] = True  # type: ignore[literal-required]
         super().on_message_complete()
 
     def _refuse(self) -> None:

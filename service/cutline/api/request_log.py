@@ -9,7 +9,6 @@ from time import perf_counter
 
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from cutline.api.decision_shortcut import DecisionShortcut
 from cutline.api.problems import problem
 from cutline.logs import log_line, request_id
 from cutline.transport.failures import report_failure
@@ -25,7 +24,7 @@ class RequestLog:
     """Logs the route's pattern and never the URL, headers or body, where secrets may be."""
 
     def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
-        self._app, self._metrics = DecisionShortcut(app), metrics
+        self._app, self._metrics = app, metrics
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":

@@ -17,6 +17,9 @@ from cutline.limits import JsonLimit
 from cutline.worker.uploads import Upload
 from cutline.worker.worker import Worker
 
+# A mark that the server puts in a request's scope. It spares each decision a timer.
+BODY_HAS_ARRIVED = "cutline.body_has_arrived"
+
 
 async def body_chunks(request: Request, limit: int) -> AsyncIterator[bytes]:
     """The body, unzipped if it was sent so. `limit` holds both as sent and as unzipped."""
@@ -45,11 +48,14 @@ async def body_chunks(request: Request, limit: int) -> AsyncIterator[bytes]:
 
 async def _next_chunk(request: Request) -> tuple[bytes, bool]:
     """And whether more follow."""
-    try:
-        async with asyncio.timeout(limits.BODY_PAUSE_SECONDS):
-            message = await request.receive()
-    except TimeoutError:
-        raise TooSlowError(f"the body paused for {limits.BODY_PAUSE_SECONDS} seconds") from None
+    if BODY_HAS_ARRIVED in request.scope:
+        message = await request.receive()
+    else:
+        try:
+            async with asyncio.timeout(limits.BODY_PAUSE_SECONDS):
+                message = await request.receive()
+        except TimeoutError:
+            raise TooSlowError(f"the body paused for {limits.BODY_PAUSE_SECONDS} seconds") from None
     if message["type"] == "http.disconnect":
         raise ClientDisconnect
     return message.get("body", b""), message.get("more_body", False)
