@@ -21,7 +21,7 @@ from benchmarks.service import APPLICATION, cutline_server, print_table
 from benchmarks.wrk import measure
 from tests.support.books import SETTINGS, ok
 from tests.support.postgres import query
-from tests.support.servers import Server, cutline
+from tests.support.servers import CUTLINE, Server
 from tests.web.visitors import signed_in
 
 ROUNDS, SECONDS, CONNECTIONS = 5, 3, 16
@@ -64,7 +64,7 @@ def durations(server: Server, folder: Path, prosper: Path | None) -> None:
         for _ in range(ROUNDS)
     ]
     rows = [["/cutpoints/compare, 1,000,000 rows as JSON", f"{median(compare):.2f} s", "10 s"]]
-    helps = [seconds(lambda: cutline("--help")) for _ in range(9)]
+    helps = [seconds(lambda: subprocess.check_output([*CUTLINE, "--help"])) for _ in range(9)]
     rows.append(["`cutline --help`", f"{median(helps):.2f} s", "0.5 s"])
     if prosper:
         cycles = [seconds(partial(post_and_refit, server, prosper)) for _ in range(ROUNDS)]

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from tests.support.books import SETTINGS, ok
 from tests.support.postgres import running_server, throwaway_database
-from tests.support.servers import Server
+from tests.support.servers import CUTLINE, Server
 
 APPLICATION = {"scorecard": "cards", "score": 712, "application_id": "A-1001"}
 
@@ -16,7 +16,7 @@ def cutline_server() -> Iterator[Server]:
     postgres = running_server()
     if postgres is None:
         raise SystemExit("start Postgres on 127.0.0.1:5432, or set CUTLINE_TEST_POSTGRES_URL")
-    with throwaway_database(postgres) as url, Server(url) as server:
+    with throwaway_database(postgres) as url, Server(url, command=CUTLINE) as server:
         ok(server.http.put("/scorecards/cards", json=SETTINGS | {"initial_cutoff": 660}))
         ok(server.http.post("/scorecards/cards/refit"))
         yield server

@@ -51,12 +51,18 @@ def test_every_example_works(fresh):
     assert tried >= 13
 
 
-@pytest.mark.slow
-def test_schemathesis_finds_no_error_and_no_mismatch(fresh, tmp_path):
+@pytest.mark.parametrize(
+    ("phases", "examples", "least"),
+    [
+        ("fuzzing", 8, 200),
+        pytest.param("examples,coverage,fuzzing,stateful", 100, 300, marks=pytest.mark.slow),
+    ],
+)
+def test_schemathesis_finds_no_error_and_no_mismatch(fresh, tmp_path, phases, examples, least):
     # The examples' scorecard, with a history, so that requests reach past "not found".
     put = ok(fresh.anonymous.get("/openapi.json"))["paths"]["/scorecards/{name}"]["put"]
     card = put["requestBody"]["content"]["application/json"]["examples"]["create"]["value"]
-    name = "fuzzed"
+    name = f"fuzzed-{examples}"
     ok(fresh.http.put(f"/scorecards/{name}", json=card | SETTINGS))
     rows = [row for month in range(1, 13) for row in cohort(f"2021-{month:02}", 640 + month)]
     ok(fresh.http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
@@ -67,8 +73,7 @@ def test_schemathesis_finds_no_error_and_no_mismatch(fresh, tmp_path):
         [
             *(sys.executable, "-m", "schemathesis.cli", "run", f"{fresh.url}/openapi.json"),
             *("--header", f"Authorization: Bearer {fresh.key}", "--checks", ",".join(NO_MISMATCH)),
-            *("--phases", "examples,coverage,fuzzing,stateful"),
-            *("--max-examples", "100", "--seed", "1"),
+            *("--phases", phases, "--max-examples", str(examples), "--seed", "1"),
             *("--suppress-health-check", "all", "--request-timeout", "120"),
         ],
         cwd=tmp_path,
@@ -76,5 +81,5 @@ def test_schemathesis_finds_no_error_and_no_mismatch(fresh, tmp_path):
         text=True,
     )
     assert run.returncode == 0, run.stdout[-20_000:] + run.stderr
-    assert int(re.search(r"(\d+) generated", run.stdout)[1]) > 300
+    assert int(re.search(r"(\d+) generated", run.stdout)[1]) > least
     assert [entry for entry in fresh.log() if entry["level"] == "error"] == []

@@ -53,7 +53,7 @@ def assert_unavailable(server, card):
 
 @sqlite_when_slow("database_url")
 def test_a_server_killed_under_load_loses_no_answer_and_leaves_no_process(database_url):
-    with Server(database_url) as server:
+    with Server(database_url, command=CUTLINE) as server:
         card = new_scorecard(server.http, initial_cutoff=600)
         helpers = eventually(psutil.Process(server.process.pid).children)
         with Load(server, card) as load:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.servers import Server
+from tests.support.servers import CUTLINE, Server
 
 
 @pytest.fixture(scope="session")
@@ -25,7 +25,7 @@ def lived_server(new_database, tmp_path_factory):
         with pytest.MonkeyPatch.context() as patch:
             patch.setenv("PYTHONPATH", os.pathsep.join(paths))
             patch.setenv("SECONDS_AHEAD_FILE", str(ahead))
-            server = Server(url)
+            server = Server(url, command=CUTLINE)
         with server:
             server.go_to = go_to
             yield server
