@@ -93,7 +93,8 @@ class Provider:
             keys = KeySet.import_key_set(await _fetch(http, provider.jwks_uri))
             claims = self._verified(provider, keys, tokens, attempt)
             # Some providers put only the subject in the ID token.
-            if provider.userinfo_endpoint and not {groups_claim, "email"} <= claims.keys():
+            says_enough = groups_claim in claims and _known_as(claims) != claims["sub"]
+            if provider.userinfo_endpoint and not says_enough:
                 bearer = {"Authorization": f"Bearer {tokens.access_token}"}
                 more = await _fetch(http, provider.userinfo_endpoint, bearer)
                 if more.get("sub") != claims["sub"]:
