@@ -8,7 +8,7 @@ import re
 import sqlite3
 import subprocess
 from contextlib import closing
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -22,12 +22,14 @@ from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.commit import Entry, commit_batch, idempotency_of
 from cutline.operations.decisions.deciding import decide
 from cutline.operations.transaction import reading
+from cutline.settings import Settings
 from cutline.store import audit, decisions, outcomes, proposals, publications, reviews
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
 from tests.support.books import Clock
 from tests.support.lender import ALL, Lender
 from tests.support.postgres import running_server, throwaway_database
+from tests.support.sign_on import SIGN_ON
 from tests.support.tools import program
 
 DUMPS = Path(__file__).parent / "dumps"
@@ -42,6 +44,10 @@ def populate(db, clock):
         keys.create(db, name, "admin")
     keys.revoke(db, "gone")
     sign_ins.start(db, "ann")
+    keys.create(db, "los", "decide", ["cards"], db.now() + timedelta(days=365))
+    keys.rotate(db, "los", timedelta(hours=24))
+    person = sign_ins.Person(SIGN_ON["oidc_issuer"], "1", "bob@bank.example", ["risk"])
+    sign_ins.start_for_person(db, Settings(**SIGN_ON), person)
     lender = Lender(db)
     points = {"base": 600, "base_odds": 20, "pdo": 40}
     lender.create(
