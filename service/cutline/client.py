@@ -159,6 +159,11 @@ class Client:
             # httpx streams a form's file, and rewinds it for each attempt.
             return self._work(path, files={"file": ("outcomes", file)}, params=options)
 
+    def tiers(self, loans: str | PathLike[str], **options: str | float) -> dict[str, Any]:
+        """The best price tiers for a file. Options are those of the route, such as `count`."""
+        with Path(loans).open("rb") as file:
+            return self._work("/cutpoints/tiers", files={"file": ("loans", file)}, params=options)
+
     def scorecard(self, scorecard: str) -> dict[str, Any]:
         return self._send("GET", _path(scorecard))
 

@@ -20,6 +20,7 @@ ROUTES = {
     "cost": {"lost_profit": 1, "default_loss": 5},
     "evaluate": {"cutoffs": [2, 3]},
     "compare": {"bootstrap_runs": 50},
+    "tiers": {"count": 3},
 }
 
 

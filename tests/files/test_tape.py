@@ -58,6 +58,11 @@ def test_a_file_that_seems_to_have_months_must_name_them(tape):
         tape("open_date,score,bad\n2020-01,600,1\n2020-01,700,0")
 
 
+def test_a_slip_in_an_undated_file_is_not_hidden_by_its_lack_of_dates(tape):
+    with pytest.raises(InputError, match=r"^row 3, column 'score': '7OO' .* no column for month"):
+        tape("score,bad\n600,1\n7OO,0")
+
+
 def test_a_dated_table_is_preferred_to_a_summary_above_it(tape):
     found = tape("score,goods,bads\n600,1,1\n\nmonth,score,default_date\n2020-01,600,2020-05")
     assert (found.reading.header_row, len(found.rows.score)) == (4, 1)

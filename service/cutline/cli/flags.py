@@ -24,9 +24,9 @@ _FILE_FLAGS = (
     "What is bad: --bad-value 'A|B'; --good-value TEXT; --exclude-value TEXT; "
     "--no-default-value 0; --default-lag-months N; --bad-days-past-due N; --horizon-months N; "
     "--as-of YYYY-MM. What is held out: --holdout-column NAME; --holdout-value TEXT.\n\n"
-    "The file: --where COLUMN:VALUE; --header a,b,c; --separator CHARACTER|tab|whitespace; "
-    "--encoding NAME; --decimal-mark point|comma; --date-order dmy|mdy|ymd; --sheet NAME; "
-    "--time-zone Europe/London."
+    "The file: --grades A,B,C, safest first; --where COLUMN:VALUE; --header a,b,c; "
+    "--separator CHARACTER|tab|whitespace; --encoding NAME; --decimal-mark point|comma; "
+    "--date-order dmy|mdy|ymd; --sheet NAME; --time-zone Europe/London."
 )
 _PASSED_ON = "cutline.passed_on"
 

@@ -1,14 +1,35 @@
 """The commands that need only a file: no server and no database."""
 
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 import typer
 
 from cutline.cli import tables
 from cutline.cli.flags import DataFile, pairs_from, with_file_flags
-from cutline.cli.terminal import AsJson, note, number, print_json, progress, say, warn
+from cutline.cli.terminal import (
+    AsJson,
+    note,
+    number,
+    page_target,
+    print_json,
+    print_table,
+    progress,
+    say,
+    warn,
+    write_page,
+)
 from cutline.errors import InputError
+
+if TYPE_CHECKING:
+    from pydantic import BaseModel
+
+    from cutline.files.options import Reading
+    from cutline.studies.samples import Sample
+
+Options = TypeVar("Options", bound="BaseModel")
+Answer = TypeVar("Answer")
 
 app = typer.Typer()
 
@@ -17,6 +38,10 @@ _SEARCH_FLAGS = (
     "And every option of /cutpoints/compare: --methods ks,cart; --cutoffs 640,660; "
     "--lost-profit L --default-loss D; --rank-by cost; --min-acceptance-rate R; --max-bad-rate R; "
     "--population-bad-rate R; --holdout-share R; --round-to STEP; --seed N."
+)
+_TIERS_FLAGS = (
+    "And every option of /cutpoints/tiers: --min-share 0.05; --holdout-share R; --lost-profit L "
+    "--default-loss D; --population-bad-rate R; --bootstrap-runs N; --seed N."
 )
 
 Direction = Literal["higher_is_safer", "higher_is_riskier"]
@@ -40,26 +65,86 @@ def search(
     as_json: AsJson = False,
 ) -> None:
     """Find a first cutoff by every method, and compare the candidates on a holdout."""
-    from cutline.files.options import ReadOptions
-    from cutline.files.scores import read_scores
     from cutline.studies import compare_study
     from cutline.studies.options import CompareOptions
-    from cutline.validation import split_options
 
     pairs = pairs_from(context, direction=direction, special_codes=special_codes)
-    read_options, options = split_options(pairs, ReadOptions, CompareOptions)
+    found, readings = _study(compare_study, CompareOptions, pairs, file, holdout)
+    answer = _as_json(found, readings)
+    print_json(answer) if as_json else tables.print_comparison(answer)
+
+
+@app.command(rich_help_panel=_PANEL, **with_file_flags(_TIERS_FLAGS))
+def tiers(
+    context: typer.Context,
+    file: DataFile,
+    count: Annotated[int, typer.Option(help="How many tiers.")] = 3,
+    holdout: Annotated[
+        Path | None, typer.Option(exists=True, dir_okay=False, help="A file to judge them on.")
+    ] = None,
+    direction: Annotated[Direction | None, typer.Option(help="By default, from the data.")] = None,
+    special_codes: SpecialCodes = None,
+    title: str | None = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(dir_okay=False, help="The page to print: tiers.html, or none with --json."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the cutoffs that best part the loans into price tiers."""
+    from cutline.display import tiers as shown
+    from cutline.report.tiers import tiers_html
+    from cutline.studies import tiers_study
+    from cutline.studies.options import TiersOptions
+
+    target = page_target(output, None if as_json else "tiers.html", file, holdout)
+    pairs = pairs_from(context, count=count, direction=direction, special_codes=special_codes)
+    found, readings = _study(tiers_study, TiersOptions, pairs, file, holdout)
+    answer = _as_json(found, readings)
+    if target:
+        write_page(target, tiers_html(found, readings["reading"], title or file.name))
+    if as_json:
+        print_json(answer)
+    else:
+        tables.print_reading(answer["reading"])
+        print_table(f"{shown.headline(found)}.\n", *shown.tier_table(found))
+        print_table("", *shown.neighbour_table(found))
+        say("\n".join(["", *shown.remarks(found)]))
+        warn(found.warnings)
+    if target:
+        note(f"Wrote {target}")
+
+
+def _study(
+    run: "Callable[[Sample, Options, Sample | None], Answer]",
+    model: type[Options],
+    pairs: list[tuple[str, str]],
+    file: Path,
+    holdout: Path | None,
+) -> "tuple[Answer, dict[str, Reading]]":
+    from cutline.files.graded_options import GradedOptions
+    from cutline.files.options import ReadOptions
+    from cutline.files.scores import read_scores
+    from cutline.validation import options_from_text
+
+    options = GradedOptions(model, pairs)
+    read_options = options_from_text(ReadOptions, options.others)
     with progress("Searching"):
         sample, reading = read_scores(file, read_options)
         readings, held_out = {"reading": reading}, None
         if holdout is not None:
+            # Each grade must be the same number in both files.
+            alike = read_options.model_copy(update={"grades": sample.grades})
             try:
-                held_out, readings["holdout_reading"] = read_scores(holdout, read_options)
+                held_out, readings["holdout_reading"] = read_scores(holdout, alike)
             except InputError as error:
                 raise InputError(f"--holdout: {error}") from None
-        found = compare_study(sample, options, held_out)
+        return run(sample, options.settled(sample.grades), held_out), readings
+
+
+def _as_json(found: "BaseModel", readings: "dict[str, Reading]") -> dict[str, Any]:
     answer = {name: how.model_dump(mode="json") for name, how in readings.items()}
-    answer = found.model_dump(mode="json") | answer
-    print_json(answer) if as_json else tables.print_comparison(answer)
+    return found.model_dump(mode="json") | answer
 
 
 @app.command(rich_help_panel=_PANEL, **with_file_flags())
@@ -85,6 +170,8 @@ def bands(
     codes = [("special_codes", special_codes)] if special_codes else []
     with progress("Reading"):
         scores, weights, reading = read_score_column(file, read_options)
+    if reading.grades:
+        raise InputError("each grade is a band of its own: give a scorecard grades, not band_edges")
     set_aside = np.isnan(scores) | np.isin(
         scores, options_from_text(SampleOptions, codes).special_codes
     )

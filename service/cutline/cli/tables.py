@@ -98,12 +98,12 @@ def print_history(scorecard: str, items: Sequence[Json]) -> None:
 
 def print_comparison(answer: Json) -> None:
     print_reading(answer["reading"])
-    holdout, costs = answer["holdout_counts"], answer["costs"]
+    holdout, costs, grades = answer["holdout_counts"], answer["costs"], answer["reading"]["grades"]
     by_phi = sorted(answer["candidates"], key=lambda c: (c["phi_rank"], c["relative_risk_rank"]))
     title = f"Judged on a holdout of {holdout['goods']:,.0f} goods and {holdout['bads']:,.0f} bads"
     if costs:
         _print_cheapest(answer)
-        _print_prices(title, answer["candidates"])
+        _print_prices(title, answer["candidates"], grades)
         title = "\nBy how well they separate goods from bads (phi), whatever that costs"
     print_table(
         title,
@@ -114,7 +114,7 @@ def print_comparison(answer: Json) -> None:
         [
             (
                 rank,
-                number(candidate["cutoff"]),
+                cutoff_text(candidate, grades),
                 number(candidate["declined"], ",.0f"),
                 number(candidate["acceptance_rate"], ".1%"),
                 number(candidate["phi"], ".3f"),
@@ -145,12 +145,13 @@ def print_comparison(answer: Json) -> None:
 
 
 def _print_cheapest(answer: Json) -> None:
-    costs = answer["costs"]
+    costs, grades = answer["costs"], answer["reading"]["grades"]
     cheapest = {"cutoff": answer["cheapest_cutoff"], "status": answer["cheapest_status"]}
-    say(f"Cheapest cutoff: {cutoff_text(cheapest)} ({answer['direction']})")
+    say(f"Cheapest cutoff: {cutoff_text(cheapest, grades)} ({answer['direction']})")
     by_total = min(answer["candidates"], key=lambda c: c["total_cost"], default=None)
     if by_total and by_total["cost_rank"] > 1 and by_total["indistinguishable_from_cheapest"]:
-        say(f"{number(by_total['cutoff'])} is within chance of it, and cheaper on all the loans.")
+        other = cutoff_text(by_total, grades)
+        say(f"{other} is within chance of it, and cheaper on all the loans.")
     lost, loss = (_money(costs[name]) for name in ("lost_profit", "default_loss"))
     say(f"Cost is {lost} for each good loan declined, and {loss} for each bad one accepted.")
     if costs["source"] == "profit_column":
@@ -166,7 +167,7 @@ def _print_cheapest(answer: Json) -> None:
     say("")
 
 
-def _print_prices(title: str, candidates: Sequence[Json]) -> None:
+def _print_prices(title: str, candidates: Sequence[Json], grades: Sequence[str] | None) -> None:
     print_table(
         title,
         (
@@ -175,7 +176,7 @@ def _print_prices(title: str, candidates: Sequence[Json]) -> None:
         ),
         [
             (
-                number(candidate["cutoff"]),
+                cutoff_text(candidate, grades),
                 _money(candidate["cost"]),
                 number(candidate["acceptance_rate"], ".1%"),
                 number(candidate["bad_rate_accepted"], ".2%"),

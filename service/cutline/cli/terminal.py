@@ -5,10 +5,12 @@ import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
+from cutline.errors import InputError
 from cutline.files.wording import offered_options
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a table.")]
@@ -43,6 +45,21 @@ def print_json(value: object) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
 
 
+def page_target(output: Path | None, default: str | None, *read: Path | None) -> Path | None:
+    """Where a command writes its page, which is never over a file that it reads."""
+    target = output or (Path(default) if default else None)
+    if target and target.exists() and any(file and target.samefile(file) for file in read):
+        raise InputError("--output: it is the file that is being read")
+    return target
+
+
+def write_page(target: Path, html: str) -> None:
+    try:
+        target.write_text(html, encoding="utf-8", errors="replace")
+    except OSError as error:
+        raise InputError(f"--output: {target} cannot be written: {error.strerror}") from None
+
+
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """A heading that ends in > is a right-aligned column."""
     from rich import box
@@ -75,8 +92,12 @@ def number(value: float | None, spec: str | None = None) -> str:
     return score_text(value) if spec is None else format(value, spec)
 
 
-def cutoff_text(item: Mapping[str, Any]) -> str:
-    return item["status"].replace("_", " ") if item["cutoff"] is None else number(item["cutoff"])
+def cutoff_text(item: Mapping[str, Any], grades: Sequence[str] | None = None) -> str:
+    from cutline.policy.scorecard.grades import score_name
+
+    if item["cutoff"] is None:
+        return str(item["status"]).replace("_", " ")
+    return item.get("grade") or score_name(item["cutoff"], grades)
 
 
 @contextmanager

@@ -6,6 +6,7 @@ from typing import Any, Literal, TypeAlias
 
 from cutline.display import formats
 from cutline.policy.months import Month, format_month
+from cutline.policy.scorecard.grades import Grades, grade_at
 
 Unit: TypeAlias = Literal["month", "score", "amount", "percent", "figure"]
 Style: TypeAlias = Literal["line", "dashed", "bold", "dots", "marker"]
@@ -33,6 +34,13 @@ class Axis:
     from_zero: bool = False
     # The least that the axis reaches, so that noise is not magnified into a trend.
     reaches: float | None = None
+    # Of a scale of scores, where they are grades.
+    grades: Grades = None
+
+    def text(self, value: float | None) -> str:
+        if value is None:
+            return formats.DASH
+        return grade_at(value, self.grades) or _WRITERS[self.unit](value)
 
 
 @dataclass(frozen=True)
@@ -69,8 +77,8 @@ class Chart:
     def rows(self) -> dict[float, list[str]]:
         """For each x in order, its own text and then each series' value there."""
         columns = [dict(series.points) for series in self.series]
-        write_x, write_y = _WRITERS[self.x.unit], _WRITERS[self.y.unit]
+        write_x, write_y = self.x.text, self.y.text
         return {
-            x: [write_x(x), *(formats.DASH if c.get(x) is None else write_y(c[x]) for c in columns)]
+            x: [write_x(x), *(write_y(c.get(x)) for c in columns)]
             for x in sorted({x for column in columns for x in column})
         }

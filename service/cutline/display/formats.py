@@ -8,18 +8,23 @@ from itertools import groupby
 
 from cutline.policy.money import money as money_text
 from cutline.policy.months import parse_month
-from cutline.stats.types import score_text
+from cutline.policy.scorecard.grades import Grades, score_name
 
 DASH = "\N{EN DASH}"
 
 
-def score(value: float | None) -> str:
-    """In full, since a rounded cutoff would accept other applicants."""
-    return DASH if value is None else score_text(value)
+def score(value: float | None, grades: Grades = None) -> str:
+    """As its grade, or else in full, since a rounded cutoff would accept other applicants."""
+    return DASH if value is None else score_name(value, grades)
 
 
-def cutoff(value: float | None) -> str:
-    return "Decline all" if value is None else score(value)
+def cutoff(value: float | None, grades: Grades = None) -> str:
+    return "Decline all" if value is None else score(value, grades)
+
+
+def exact(value: float | None) -> str:
+    """A number in full that is no score, such as a margin in points."""
+    return score(value)
 
 
 def count(value: float | None) -> str:

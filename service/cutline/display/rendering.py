@@ -1,14 +1,29 @@
 """Templates. They escape everything, and none marks a user's value as safe."""
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from collections.abc import Callable
+
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, pass_context
+from jinja2.runtime import Context
 
 from cutline.display import formats, svg
+from cutline.policy.scorecard.grades import Grades
 
 _FILTERS = (
-    *(formats.score, formats.cutoff, formats.count, formats.amount, formats.figure, formats.fixed),
+    *(formats.exact, formats.count, formats.amount, formats.figure, formats.fixed),
     *(formats.percent, formats.saving, formats.p_value, formats.time, formats.words),
     *(formats.sentence, formats.setting, formats.money, formats.months, formats.month_spans),
 )
+
+
+def _by_grade(write: Callable[[float | None, Grades], str]) -> Callable[..., str]:
+    """The filter shows a score by the grades that it is given, or else by the page's own."""
+
+    @pass_context
+    def shown(page: Context, value: float | None, *given: Grades) -> str:
+        owners = (getattr(page.get(name), "grades", None) for name in ("report", "card"))
+        return write(value, given[0] if given else next(filter(None, owners), page.get("grades")))
+
+    return shown
 
 
 def templates(*packages: str) -> Environment:
@@ -21,6 +36,7 @@ def templates(*packages: str) -> Environment:
         lstrip_blocks=True,
     )
     found.filters.update({function.__name__: function for function in _FILTERS})
+    found.filters.update(score=_by_grade(formats.score), cutoff=_by_grade(formats.cutoff))
     found.filters["choices"] = lambda values: [(value, value) for value in values]
     found.globals.update(DASH=formats.DASH, lay_out=svg.lay_out)
     return found

@@ -126,6 +126,7 @@ def _scale(axis: Axis, values: Sequence[float]) -> Scale:
     else:
         unit = 10.0 ** math.floor(math.log10(wanted))
         step = next(n * unit for n in (1, 2, 5, 10) if n * unit >= wanted * 0.8)
+        step = max(step, 1) if axis.grades else step
         low, high = step * math.floor(low / step + 1e-9), step * math.ceil(high / step - 1e-9)
     marks = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
     write = _writer(axis, max(-low, high))
@@ -135,6 +136,8 @@ def _scale(axis: Axis, values: Sequence[float]) -> Scale:
 def _writer(axis: Axis, largest: float) -> Callable[[float], str]:
     if axis.unit == "month":
         return lambda month: format_month(int(month))
+    if grades := axis.grades:
+        return lambda score: axis.text(score) if 1 <= score <= len(grades) else ""
     if axis.unit == "percent":
         return lambda share: f"{share * 100:z.6g}%"
     sizes = ((1e12, "T"), (1e9, "B"), (1e6, "M"), (1e3, "K")) if axis.unit == "amount" else ()

@@ -8,6 +8,7 @@ from pydantic import Field
 from cutline import limits
 from cutline.errors import InputError
 from cutline.policy.fields import LINE_PATTERN, Horizon, MonthText, Record, ShortText
+from cutline.policy.scorecard.grades import GradeList
 
 DecimalMark: TypeAlias = Literal["point", "comma"]
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
@@ -46,6 +47,11 @@ class RowOptions(Record):
         ge=-limits.HORIZON_MONTHS,
         le=limits.HORIZON_MONTHS,
         description="Added to the default date or duration: 4, say, for the last payment's date.",
+    )
+    grades: GradeList | None = Field(
+        None,
+        description="Letter grades, safest first and joined by commas, where their order is not "
+        "plain. A scorecard has its own.",
     )
     bad_days_past_due: int | None = Field(
         None, ge=1, le=9999, description="A loan is bad from so many days past due: by default, 90."
@@ -192,6 +198,9 @@ class Reading(Record):
     decimal_mark: DecimalMark | None = Field(None, description="Null where it did not matter.")
     date_order: DateOrder | None = Field(None, description="Null where it did not matter.")
     columns: dict[str, str] = Field(description="The heading of the column used for each field.")
+    grades: list[str] | None = Field(
+        None, description="Safest first. The last scores 1, and each safer one a point more."
+    )
     features: list[str] = Field([], description="Headings of the columns used as features.")
     ignored_columns: list[str] = []
     statuses: list[Status] = Field(

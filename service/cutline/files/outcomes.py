@@ -95,7 +95,9 @@ def _loan_rows(records: Records, *, terms: bool = False) -> OutcomeRows:
     rows = loan_rows(records, followed, terms=terms) if followed else _flagged_rows(records)
     if followed and options.horizon_months:
         records.notes.append("horizon_months was not needed: loans count at each age they reached.")
-    return replace(rows, booked_though_declined=records.booked_though_declined)
+    return replace(
+        rows, booked_though_declined=records.booked_though_declined, grades=records.grades
+    )
 
 
 def _flagged_rows(records: Records) -> FlaggedLoanRows:
@@ -153,6 +155,7 @@ def _band_rows(records: Records, advise: Callable[..., str]) -> BandRows:
         records.notes.append(f"Row {records.row(unscored)} is of accounts with no score.")
         records.keep(~unscored)
     return BandRows(
+        grades=records.grades,
         left_out=records.left_out,
         warnings=records.warnings,
         **records.pick("row_number", "month", "horizon_months", *_BAND_FIELDS),

@@ -40,14 +40,16 @@ def sample_in(table: Table) -> tuple[Sample, Reading]:
         _doubt_lower_edges(records)
         _note_pooling(records)
         counts = records.pick(*shared, "goods", "bads")
-        return ScoreCounts(warnings=records.warnings, **counts), _reading(table)
+        return ScoreCounts(warnings=records.warnings, grades=records.grades, **counts), _reading(
+            table
+        )
     if followed := settle_loans(records):
         _judge(records, followed)
     else:
         _one_horizon(records)
     _set_aside_unknown(records)
     loans = records.pick(*shared, "bad", "weight", "month", "profit")
-    return ScoredLoans(warnings=records.warnings, **loans), _reading(table)
+    return ScoredLoans(warnings=records.warnings, grades=records.grades, **loans), _reading(table)
 
 
 def _reading(table: Table) -> Reading:

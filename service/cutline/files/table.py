@@ -15,6 +15,7 @@ from cutline.errors import InputError
 from cutline.files.cells.band_labels import NO_SCORE, BandLabels, are_labels
 from cutline.files.cells.dates import Dates, read_dates
 from cutline.files.cells.flags import read_holdout
+from cutline.files.cells.grades import holds_any, holds_words, read_grades
 from cutline.files.cells.numbers import Figures, choose_decimal_mark
 from cutline.files.cells.segments import keep_segment
 from cutline.files.cells.statuses import read_bad
@@ -28,6 +29,7 @@ from cutline.files.headings.shapes import AGES
 from cutline.files.options import NO_ID, Reading, StatusError
 from cutline.files.records.columns import Records, number_ids
 from cutline.files.wording import MISSING, option_text, printable, quote
+from cutline.policy.scorecard.grades import listed
 
 _COUNTS = ("goods", "bads", "accounts", "applications", AGES)
 # Features' columns are kept under this prefix, so that they follow the rows.
@@ -158,12 +160,33 @@ class _Typing:
             filled = durations.number.is_not_null() | ~durations.as_text().is_in(_EMPTY)
             if not filled.all():
                 self._forget("bad")
+        for field in [field for field in ("score", "band_lower") if field in cells][:1]:
+            self._read_grades(field)
         may_be_bands = "band_lower" in self.shape.fields and "band_lower" not in cells
         if may_be_bands and "score" in cells and are_labels(cells["score"]):
             cells["band_lower"], self.places["band_lower"] = cells["score"], self.places["score"]
             self._forget("score")
         if self.shape.kind in ("counts", "triangle") and "month" in cells:
             self._fill_months_down()
+
+    def _read_grades(self, field: str) -> None:
+        grid, column = self.grid, self.cells[field]
+        given = grid.options.grades
+        if not (holds_words(column) or (given and holds_any(column, given))):
+            return
+        scores, grades, warnings = read_grades(column, given)
+        self.records.grades, grid.facts["grades"] = grades, list(grades)
+        self.records.warnings += warnings
+        # A band that is a grade holds one score.
+        self.cells["score"], self.places["score"] = scores, self.places[field]
+        if field != "score":
+            self._forget(field)
+        if not given:
+            grid.notes.append(
+                f"Column {quote(column.heading)} holds grades, taken as {listed(grades)} from "
+                "safest to riskiest. To change the order, or add grades that no loan has, give "
+                "grades."
+            )
 
     def _fill_months_down(self) -> None:
         """A pivot table, or merged cells, name a month once for all of its bands."""

@@ -40,10 +40,7 @@ class UndatedTape:
 def read_tape(
     path: Path, options: ReadOptions, usual_horizon: int, terms: bool = False
 ) -> DatedTape | UndatedTape:
-    """Dated rows if it can; or else flags at the usual horizon; or else an undated sample.
-
-    Where none of them serves, the error says what dated rows lack, or which statuses are in doubt.
-    """
+    """Dated rows if it can; or else flags at the usual horizon; or else an undated sample."""
     assumed = options.model_copy(update={"horizon_months": options.horizon_months or usual_horizon})
     shapes = outcome_shapes(to_store=False, terms=terms)
     try:
@@ -63,8 +60,10 @@ def read_tape(
             return DatedTape(*outcomes_in(table, terms=terms), assumed, horizon_is_assumed=True)
         return _undated(table, assumed, wanted.refusal)
     except InputError as error:
-        # A user can settle the statuses, though not a month that the file does not have.
-        raise error if isinstance(error, StatusError) else wanted.refusal or error from None
+        if wanted.refusal is None or error is wanted.refusal or isinstance(error, StatusError):
+            raise
+        # The fault comes first: a user can mend it, but not give a date that the file lacks.
+        raise InputError(f"{error}. And if the file has dates, {wanted.refusal}") from None
 
 
 def _dated(table: Table, assumed: ReadOptions, terms: bool) -> DatedTape:

@@ -101,7 +101,7 @@ def compare(
 
     table, rng = as_table(score, bad, weight, direction), generator(seed)
     constraints.allow(table, inner_cuts(table))
-    training, judge = _divide(table, holdout, rng)
+    training, judge = split(table, holdout, rng)
     proposals = [_propose(name, searches[name], training, constraints) for name in chosen]
     proposals += [_given(cutoff, training, constraints) for cutoff in cutoffs]
     candidates = judge_proposals(proposals, training, judge, price, runs, confidence, rng)
@@ -139,7 +139,7 @@ def compare(
     )
 
 
-def _divide(
+def split(
     table: ScoreTable, holdout: ScoreTable | float, rng: np.random.Generator
 ) -> tuple[ScoreTable, ScoreTable]:
     if isinstance(holdout, ScoreTable):

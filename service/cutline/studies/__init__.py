@@ -10,6 +10,7 @@ from cutline.studies.cutpoints import (
 )
 from cutline.studies.intake import stored_sample
 from cutline.studies.models import model_study
+from cutline.studies.tiers import tiers_study
 
 __all__ = [
     "chi_square_study",
@@ -19,5 +20,6 @@ __all__ = [
     "ks_study",
     "model_study",
     "stored_sample",
+    "tiers_study",
     "tree_study",
 ]

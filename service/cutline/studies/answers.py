@@ -8,7 +8,7 @@ from cutline.policy.fields import Record
 from cutline.policy.scorecard.score_model import ScoreModel
 from cutline.stats.holdouts.judging import Candidate, MethodCutoff
 from cutline.stats.holdouts.resampling import Bootstrap
-from cutline.stats.inference.effects import Effect
+from cutline.stats.inference.effects import Effect, Interval
 from cutline.stats.inference.regression import Term
 from cutline.stats.learners.learning import Algorithm, Rule
 from cutline.stats.searches.williams import ChiSquareMaximum, ChiSquareRow
@@ -36,6 +36,7 @@ class Answer(Record):
 class CutoffAnswer(Answer):
     cutoff: float | None = Field(description="The riskiest score accepted. If null, see status.")
     status: CutoffStatus
+    grade: str | None = Field(description="The cutoff as a grade, where the scores are grades.")
 
 
 class SearchAnswer(CutoffAnswer):
@@ -112,6 +113,58 @@ class CompareAnswer(CutoffAnswer):
     methods: list[MethodCutoff]
     holdout_counts: Counts
     score_groups: int | None = Field(description=_GROUPS)
+
+
+class Tier(Record):
+    cutoff: float | None = Field(description="Its riskiest score. Null for the last tier.")
+    grade: str | None = Field(description="The cutoff as a grade, where the scores are grades.")
+    cutoff_interval: tuple[float, float] | None = Field(description="With bootstrap_runs.")
+    scores: tuple[float, float] = Field(description="The safest and the riskiest seen in it.")
+    goods: float
+    bads: float
+    share: float
+    bad_rate: float
+    holdout_share: float | None
+    holdout_bad_rate: float | None
+    profit_per_loan: float | None = Field(description="At the one pair of `costs`.")
+    rate: float | None = Field(None, description="From terms: the yearly rate charged now.")
+    break_even_rate: float | None = Field(None, description="The rate that would make nothing.")
+
+
+class Neighbours(Record):
+    """Two tiers that meet at a cutoff. Relative risk is the riskier's bad rate over the safer's."""
+
+    cutoff: float
+    relative_risk: float | None
+    relative_risk_interval: Interval | None
+    phi: float | None
+    phi_interval: Interval | None
+    holdout_relative_risk: float | None
+    holdout_phi: float | None
+
+
+class OneMoreTier(Record):
+    cutoffs: list[float]
+    log_likelihood_gain: float
+    gain_share: float = Field(description="Of what the tiers asked for gain over a single one.")
+    holdout_gain: float | None = Field(description="In log likelihood, at the rates found.")
+
+
+class TiersAnswer(Answer):
+    """Every list is safest first. `counts` are of the loans searched."""
+
+    cutoffs: list[float]
+    tiers: list[Tier]
+    neighbours: list[Neighbours]
+    log_likelihood: float
+    one_more_tier: OneMoreTier | None = Field(description="Null if the loans allow no more.")
+    score_groups: int | None = Field(description="How many cutoffs were tried. Null if all were.")
+    shortfall_bound: float = Field(
+        description="The most that any other cutoffs could add to the log likelihood."
+    )
+    costs: CostsUsed | None = Field(description="Null without costs or a profit column.")
+    holdout_counts: Counts | None
+    grades: list[str] | None = Field(description="Null unless the scores are grades.")
 
 
 class ModelAnswer(Answer):

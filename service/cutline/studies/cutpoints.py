@@ -6,6 +6,7 @@ from typing import Any
 
 from cutline import stats
 from cutline.errors import InputError
+from cutline.policy.scorecard.grades import grade_at
 from cutline.stats.comparison import HOLDOUT_SHARE
 from cutline.stats.learners.learning import MAX_GROUPS
 from cutline.stats.searches.finding import Finding
@@ -122,6 +123,7 @@ def compare_study(
     return CompareAnswer(
         cutoff=found.cutoff,
         status=found.status,
+        grade=grade_at(found.cutoff, sample.grades),
         direction=found.direction,
         warnings=[
             *found.warnings,
@@ -166,7 +168,10 @@ def _search(
     if curve := answer.get("curve"):
         points = zip(*(column.tolist() for column in curve.values()), strict=True)
         answer["curve"] = [dict(zip(curve, point, strict=True)) for point in points]
-    return answer | {"counts": intake.counts_of(table)}
+    return answer | {
+        "counts": intake.counts_of(table),
+        "grade": grade_at(found.cutoff, sample.grades),
+    }
 
 
 def _check_work(scores: int, options: SearchOptions) -> None:

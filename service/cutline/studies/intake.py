@@ -34,6 +34,7 @@ def stored_sample(bands: Bands, cohorts: Iterable[Cohort]) -> ScoreCounts:
         raise InputError("horizon_months: cohorts of different horizons cannot be pooled")
     return ScoreCounts(
         score=bands.riskier_edges,
+        grades=bands.grades,
         goods=np.sum([cohort.goods for cohort in pooled], axis=0),
         bads=np.sum([cohort.bads for cohort in pooled], axis=0),
     )
@@ -94,6 +95,8 @@ def take(sample: Rows, keep: Mask) -> Rows:
             columns[field.name] = {name: values[keep] for name, values in value.items()}
         elif isinstance(value, np.ndarray):
             columns[field.name] = value[keep]
+        elif field.name == "grades":
+            columns[field.name] = value
     columns["holdout"] = None
     return type(sample)(**columns)
 
@@ -101,14 +104,16 @@ def take(sample: Rows, keep: Mask) -> Rows:
 def whole_table(sample: Sample, options: SampleOptions) -> ScoreTable:
     """For a study that has no use for a holdout."""
     if sample.holdout is not None:
-        raise InputError("holdout: only a comparison or a model fit uses one; leave it out")
+        raise InputError("holdout: only a comparison, tiers or a model fit uses one; leave it out")
     check(sample)
     return tabulate(sample, options, options.direction)
 
 
 def tabulate(sample: Sample, options: SampleOptions, direction: Direction | None) -> ScoreTable:
+    if sample.grades and direction == "higher_is_riskier":
+        raise InputError("direction: grades are listed safest first, so leave it out")
     settings: dict[str, Any] = {
-        "direction": direction,
+        "direction": "higher_is_safer" if sample.grades else direction,
         "special_codes": options.special_codes,
         "population_bad_rate": options.population_bad_rate,
     }

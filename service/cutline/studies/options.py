@@ -9,6 +9,7 @@ from cutline.policy.fields import Flag, Number, Positive, Record, Share
 from cutline.stats import Constraints
 from cutline.stats.comparison import Method, RankBy
 from cutline.stats.learners.learning import Algorithm, ClassWeight
+from cutline.stats.searches.tiers import MOST_TIERS
 from cutline.stats.types import Direction
 
 Proportion = Annotated[float, Field(strict=True, ge=1e-9, le=1 - 1e-9)]
@@ -86,6 +87,17 @@ class CostOptions(SearchOptions):
         None, description="The cost of declining a good account. Required without a profit column."
     )
     default_loss: Positive | None = Field(None, description="The cost of accepting a bad one.")
+
+
+class TiersOptions(CostOptions):
+    """The acceptance rate and the bad rate are those of all but the riskiest tier."""
+
+    count: int = Field(3, strict=True, ge=2, le=MOST_TIERS, description="How many tiers.")
+    min_share: Share = Field(0.05, description="The least share of the loans in each tier.")
+    holdout_share: Proportion | None = Field(
+        None, description="The share to hold out, where no holdout is given. Null is none."
+    )
+    lost_profit: Positive | None = Field(None, description="With default_loss, prices each tier.")
 
 
 class EvaluateOptions(SampleOptions):

@@ -5,8 +5,9 @@ import numpy as np
 from cutline.errors import InputError
 from cutline.policy.costs.profits import estimate_costs
 from cutline.policy.months import format_month, parse_month
+from cutline.policy.scorecard.grades import score_name
 from cutline.stats.comparison import Comparison
-from cutline.stats.types import safer_sign, score_text
+from cutline.stats.types import safer_sign
 from cutline.studies.answers import CostsUsed
 from cutline.studies.options import CompareOptions, CostOptions
 from cutline.studies.samples import Sample, ScoredLoans
@@ -73,7 +74,8 @@ def against_realised(
     if made[best] - made[cheapest] <= _WORTH_SAYING * abs(made[best]):
         return []
     return [
-        f"The closed loans themselves made {made[best]:,.0f} at a cutoff of {score_text(best)}, "
-        f"and only {made[cheapest]:,.0f} at {score_text(cheapest)}. A search uses one pair of "
+        f"The closed loans themselves made {made[best]:,.0f} at a cutoff of "
+        f"{score_name(best, sample.grades)}, and only {made[cheapest]:,.0f} at "
+        f"{score_name(cheapest, sample.grades)}. A search uses one pair of "
         "costs for all scores: `cutline report` prices each band."
     ]

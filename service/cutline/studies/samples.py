@@ -30,6 +30,8 @@ class ScoredRows(SampleRows):
     band_upper: Floats | None = None
     # -1 for a band such as "[600, 620)", 1 for "(600, 620]", and 0 where its label does not say.
     closed_end: Floats | None = None
+    # Where the scores were written as grades, all of them, safest first.
+    grades: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field, create_model
 
 from cutline import studies
 from cutline.errors import InputError
+from cutline.files.graded_options import GradedOptions
 from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.scores import read_features, read_scores
 from cutline.operations import analysis
@@ -19,7 +20,7 @@ from cutline.store.database import Database
 from cutline.store.outcomes import Selection
 from cutline.studies import answers, options
 from cutline.studies.samples import FeatureRows, Sample
-from cutline.validation import split_options, validated
+from cutline.validation import options_from_text, split_options, validated
 from cutline.worker.upload_json import (
     ComparisonBody,
     FeatureFileOptions,
@@ -60,6 +61,12 @@ STUDIES = {
         _with_reading(answers.CompareAnswer),
         ComparisonBody,
     ),
+    "tiers": Study(
+        studies.tiers_study,
+        options.TiersOptions,
+        _with_reading(answers.TiersAnswer),
+        ComparisonBody,
+    ),
     "model": Study(
         studies.model_study,
         options.ModelOptions,
@@ -88,9 +95,9 @@ def record_outcomes(db: Database, upload: Upload, name: str, actor: str) -> Rece
 def run_study(db: Database, upload: Upload, kind: str) -> BaseModel:
     study, how_read = STUDIES[kind], None
     if (data := upload.json()) is None:
-        read_options, chosen = split_options(upload.options, study.file_options, study.options)
-        sample, how_read = _read(upload, read_options)
-        answer = study.run(sample, chosen)
+        chosen = GradedOptions(study.options, upload.options)
+        sample, how_read = _read(upload, options_from_text(study.file_options, chosen.others))
+        answer = study.run(sample, chosen.settled(how_read.grades))
     else:
         _refuse_options([name for name, _ in upload.options], "with JSON, options go in the body")
         answer = _run_on_json(db, study, data)

@@ -63,4 +63,5 @@ _add(
     "evaluate", "/cutpoints/evaluate", "Effect sizes of cutoffs", _COUNTS | {"cutoffs": [660, 700]}
 )
 _add("compare", "/cutpoints/compare", "Every method, judged on a holdout", _COUNTS)
+_add("tiers", "/cutpoints/tiers", "The best cutoffs for price tiers", _COUNTS | {"count": 3})
 _add("model", "/models/fit", "A weighted logistic regression", _FEATURES)

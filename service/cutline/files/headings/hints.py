@@ -25,7 +25,7 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
         r"amount|amnt|balance|score|fico|default|clos|charge|last|birth|report|matur|snapshot",
     ),
     "score": (
-        (r"score|fico|vantage", r"\b(pd|probability|prob|bureau|points)\b"),
+        (r"score|fico|vantage", r"\b(pd|probability|prob|bureau|points)\b", r"grade|rating"),
         r"last|current|date|band|\b(upper|high|max)\b",
     ),
     "id": (

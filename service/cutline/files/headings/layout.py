@@ -221,7 +221,8 @@ class Wanted:
         claimed |= {at for name in self.features or () for at in _places(name, headings, keys)}
         free = [(at, key) for at, key in enumerate(keys) if at not in claimed]
         for field in self.fields - {*self.named, AGES, *["id"] * self.no_ids}:
-            for own in _HEADINGS.get(field, [_key(field)]):
+            graded = ("grade", "rating") if field == "score" and self.options.grades else ()
+            for own in (*graded, *_HEADINGS.get(field, [_key(field)])):
                 found[field] = found.get(field) or [at for at, key in free if key == own]
         if "closed_date" in self.fields and found.get("bad") and not found["closed_date"]:
             closing = [at for at in found.get("default_date", ()) if keys[at] == "closeddate"]
@@ -230,10 +231,10 @@ class Wanted:
             found[AGES] = [at for at, key in free if _AGE.fullmatch(key)]
         found = {field: places for field, places in found.items() if places}
         if self.prefers_counts or not self._complete(found):
-            return self._with_binning_names(found, free)
+            return self._with_looser_names(found, free)
         return found
 
-    def _with_binning_names(
+    def _with_looser_names(
         self, found: dict[str, list[int]], free: list[tuple[int, str]]
     ) -> dict[str, list[int]]:
         """Headings that are too common to go by, unless the file cannot be read without them."""
@@ -241,6 +242,13 @@ class Wanted:
         def headed(name: str) -> list[int]:
             return [at for at, key in free if key == name]
 
+        scored = any(re.search("score|fico", key) for _, key in free)
+        if (
+            "score" in self.fields - {*found, *self.named}
+            and "band_lower" not in found
+            and not scored
+        ):
+            found |= {"score": places} if (places := headed("grade") or headed("rating")) else {}
         if "goods" not in self.fields:
             return found
         for goods, bads in _COUNT_PAIRS:

@@ -26,6 +26,8 @@ class Records:
     headings: dict[str, str] = field(default_factory=dict)
     # The fields that are written as percentages.
     percents: set[str] = field(default_factory=set)
+    # Where the scores were written as grades, all of them, safest first.
+    grades: tuple[str, ...] | None = None
     # The fields whose unit the file states.
     with_units: set[str] = field(default_factory=set)
     # The headings of the columns that serve as nothing.

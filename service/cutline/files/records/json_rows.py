@@ -21,6 +21,7 @@ from cutline.files.options import RowOptions
 from cutline.files.records.columns import Records, number_ids
 from cutline.files.wording import printable, quote
 from cutline.policy.months import parse_month
+from cutline.policy.scorecard.grades import grade_key, listed, scores_by_key
 from cutline.stats.types import Floats
 
 _ID = "application_id"
@@ -45,6 +46,8 @@ def records_from_json(rows: list[object], options: RowOptions) -> Records:
     records: list[Any] = rows
     if set(map(type, rows)) != {dict}:
         raise InputError(f"row {_first(rows, lambda row: type(row) is not dict)} is not an object")
+    if options.grades:
+        records = _with_scores(records, options.grades)
     present: set[str] = set().union(*records)
     shape = _shape(records[0], present)
     shapes.allowed_by(shapes.requests(options), [shape])
@@ -76,6 +79,22 @@ def records_from_json(rows: list[object], options: RowOptions) -> Records:
         else:
             result.columns[field] = _numbers(field, values)
     return result
+
+
+def _with_scores(records: list[dict[str, Any]], grades: Sequence[str]) -> list[dict[str, Any]]:
+    """A row's `grade` becomes its score."""
+    known, scored = scores_by_key(grades), []
+    for number, record in enumerate(records, 1):
+        if "grade" in record and "score" not in record:
+            grade = record["grade"]
+            score = known.get(grade_key(grade)) if isinstance(grade, str) else None
+            if score is None and grade is not None:
+                rule = f"is not one of the grades, {listed(grades)}"
+                raise InputError(f"row {number}, field grade: {quote(str(grade))} {rule}")
+            scored.append({k: v for k, v in record.items() if k != "grade"} | {"score": score})
+        else:
+            scored.append(record)
+    return scored
 
 
 def _is(value: object, text: str) -> bool:

@@ -29,6 +29,8 @@ class Rows:
     warnings: Sequence[str] = ()
     # Loans that the decision log shows only as declined. None if it supplied nothing.
     booked_though_declined: int | None = None
+    # Where the scores were written as grades, all of them, safest first.
+    grades: tuple[str, ...] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

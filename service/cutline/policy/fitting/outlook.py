@@ -13,7 +13,7 @@ from cutline import limits
 from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
-from cutline.policy.fields import Record
+from cutline.policy.fields import Record, added
 from cutline.policy.fitting.hazards import Recent
 from cutline.policy.fitting.line import Fit, Line, fit_window
 from cutline.policy.months import Month
@@ -27,14 +27,21 @@ class CutoffFields(Record):
     cutoff: float | None
     status: CutoffStatus
     level: int | None = Field(None, description="Null for a cutoff inside a band.")
+    grade: str | None = added("The cutoff as a grade, where the scores are grades.")
 
     @classmethod
     def of(cls, cutoff: Cutoff, **more: Any) -> Self:
-        return cls(cutoff=cutoff.score, status=cutoff.status, level=cutoff.level, **more)
+        return cls(
+            cutoff=cutoff.score,
+            status=cutoff.status,
+            level=cutoff.level,
+            grade=cutoff.grade,
+            **more,
+        )
 
     @property
     def as_cutoff(self) -> Cutoff:
-        return Cutoff(self.cutoff, self.level)
+        return Cutoff(self.cutoff, self.level, self.grade)
 
 
 class Position(CutoffFields):

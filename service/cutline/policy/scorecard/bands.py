@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cutline.errors import InputError
+from cutline.policy.scorecard.grades import grade_at, listed, score_name, score_of
 from cutline.policy.scorecard.scale import ScoreScale
 from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, safer_sign, score_text
 
@@ -20,13 +21,15 @@ class Cutoff:
 
     score: float | None
     level: int | None
+    # Its name, where the scores are grades.
+    grade: str | None = field(default=None, compare=False)
 
     @property
     def status(self) -> CutoffStatus:
         return "decline_all" if self.score is None else "cutoff"
 
     def __str__(self) -> str:
-        return "decline all" if self.score is None else score_text(self.score)
+        return "decline all" if self.score is None else self.grade or score_text(self.score)
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class Bands:
     direction: Direction
     # Counts by band mean the same on any scale, so it takes no part in equality.
     scale: ScoreScale = field(default="points", compare=False)
+    # Safest first, where each band is a grade.
+    grades: tuple[str, ...] | None = None
 
     def __len__(self) -> int:
         return len(self.edges) - 1
@@ -92,7 +97,12 @@ class Bands:
         inner = self.lower[1:]
         return np.searchsorted(inner, scores, side="right" if self.sign > 0 else "left")
 
+    def name(self, score: float) -> str:
+        return score_name(score, self.grades)
+
     def label(self, index: int) -> str:
+        if self.grades:
+            return self.name(self.edges[index])
         low, high = self.edges[index : index + 2]
         opening = "[" if self.sign > 0 or index == 0 else "("
         closing = "]" if self.sign < 0 or index == len(self) - 1 else ")"
@@ -101,14 +111,19 @@ class Bands:
     def at_level(self, level: int) -> Cutoff:
         if level == len(self) + 1:
             return self.decline_all
-        return Cutoff(float(self.riskier_edges[:: self.sign][level - 1]), level)
+        score = float(self.riskier_edges[:: self.sign][level - 1])
+        return Cutoff(score, level, grade_at(score, self.grades))
 
     def at_score(self, score: float) -> Cutoff:
         on_edge = np.flatnonzero(self.riskier_edges[:: self.sign] == score)
-        return Cutoff(score, int(on_edge[0]) + 1 if len(on_edge) else None)
+        level = int(on_edge[0]) + 1 if len(on_edge) else None
+        return Cutoff(score, level, grade_at(score, self.grades))
 
-    def checked(self, score: float) -> Cutoff:
-        """The cutoff at a score that a person gave, which must be in range."""
+    def checked(self, given: float | str) -> Cutoff:
+        """The cutoff at a score or a grade that a person gave, which must be in range."""
+        score = score_of(given, self.grades)
+        if self.grades and score not in self.lower:
+            raise InputError(f"cutoff: give one of the grades, {listed(self.grades)}")
         if not self.covers(score):
             low, high = score_text(self.edges[0]), score_text(self.edges[-1])
             raise InputError(

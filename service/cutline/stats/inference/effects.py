@@ -64,7 +64,7 @@ def evaluate(
     accepted = (running_total(c[::-1])[len(table) - cuts] for c in (table.goods, table.bads))
     cells = np.column_stack([table.goods_declined[cuts], table.bads_declined[cuts], *accepted])
     loan_weights = np.tile(table.loan_weights, 2)
-    return [_effect(float(v), row, loan_weights, z) for v, row in zip(values, cells, strict=True)]
+    return [effect_of(float(v), row, loan_weights, z) for v, row in zip(values, cells, strict=True)]
 
 
 def normal_quantile(confidence: float) -> float:
@@ -93,7 +93,8 @@ def finite(value: float | Floats) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _effect(cutoff: float, cells: Floats, loan_weights: Floats, z: float) -> Effect:
+def effect_of(cutoff: float, cells: Floats, loan_weights: Floats, z: float) -> Effect:
+    """`cells` are the goods and bads on the riskier side, and then on the safer."""
     goods_out, bads_out, goods_in, bads_in = cells.tolist()
     declined, accepted = goods_out + bads_out, goods_in + bads_in
     size = {name: finite(value) for name, value in effect_sizes(*cells).items()}
@@ -142,7 +143,7 @@ def _effect(cutoff: float, cells: Floats, loan_weights: Floats, z: float) -> Eff
         goods_accepted=goods_in,
         bads_accepted=bads_in,
         declined=declined,
-        acceptance_rate=accepted / (declined + accepted),
+        acceptance_rate=size["acceptance_rate"] or 0.0,
         bad_rate_declined=size["bad_rate_declined"],
         bad_rate_accepted=size["bad_rate_accepted"],
         relative_risk=risk,
