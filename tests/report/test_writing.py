@@ -150,9 +150,9 @@ def test_statuses_without_dates_serve_only_once_the_loans_have_run_their_course(
     assert made[found.recommended.cutoff] > 0.97 * max(made.values()) > made[620]
 
 
-def test_a_tape_without_its_open_loans_is_doubted(loans, saved):
-    found = report(saved(loans.drop_nulls("profit")), cutoff=620)
-    assert "If open loans were left out" in found.cautions[0]
+def test_a_tape_without_its_open_loans_is_refused(loans, saved):
+    with pytest.raises(InputError, match="open loans must be in the file"):
+        report(saved(loans.drop_nulls("profit")), cutoff=620)
 
 
 def test_a_tape_on_which_few_loans_have_closed_says_that_it_has_too_little(loans, saved):

@@ -1,8 +1,9 @@
 """Validated building blocks for settings and requests."""
 
+from contextlib import suppress
 from typing import Annotated, Any
 
-from pydantic import BaseModel, ConfigDict, Field, StringConstraints
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
 
 from cutline import limits
 from cutline.policy.months import MONTH_PATTERN
@@ -26,6 +27,21 @@ Number = Annotated[float, Field(strict=True, ge=-limits.MAGNITUDE, le=limits.MAG
 Positive = Annotated[float, Field(strict=True, ge=1 / limits.MAGNITUDE, le=limits.MAGNITUDE)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=limits.MAGNITUDE)]
 Share = Annotated[float, Field(strict=True, ge=0, le=1)]
+
+
+def _as_share(given: object) -> object:
+    """A percentage needs its sign, since 4 could as well mean 400%."""
+    with suppress(ValueError):
+        if isinstance(given, str):
+            given = float(given.strip().removesuffix("%")) / (100 if "%" in given else 1)
+    if isinstance(given, int | float) and given >= 2:
+        raise ValueError(f"it is a share: for {given:g}%, write {given / 100:g}")
+    return given
+
+
+YearlyRate = Annotated[float, Field(strict=True, ge=0, le=0.99), BeforeValidator(_as_share)]
+# Above 1 where arrears and fees are lost too.
+LossShare = Annotated[float, Field(strict=True, ge=0, le=1.5), BeforeValidator(_as_share)]
 Flag = Annotated[bool, Field(strict=True)]
 MonthCount = Annotated[int, Field(strict=True, ge=1, le=limits.HORIZON_MONTHS)]
 Horizon = Annotated[int, Field(ge=1, le=limits.HORIZON_MONTHS)]

@@ -14,7 +14,7 @@ from cutline.policy.book.tally import Tally, bad_at, tally
 from cutline.policy.checks.rates import Standing
 from cutline.policy.checks.suspects import find_suspects
 from cutline.policy.costs.basis import CostBasis
-from cutline.policy.costs.profits import costs_from_profits
+from cutline.policy.costs.measuring import Measuring
 from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.bands import Bands, Cutoff
 from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
@@ -38,15 +38,15 @@ class Draft:
     basis: CostBasis | str
     choices: list[str]
     current: Cutoff
+    measuring: Measuring
 
-    @cached_property
+    @property
     def book(self) -> Book:
-        return Book(self.card.bands, self.counted.cohorts)
+        return self.measuring.book
 
     @cached_property
     def appraisal(self) -> Appraisal:
-        suspects = find_suspects(self.book, Standing(set(), set()))
-        return appraise(self.card, self.book, self.now, suspects, self.basis)
+        return appraise(self.card, self.book, self.now, self.measuring.suspects, self.basis)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,9 +62,10 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
     if len(rows.month) == 0:
         raise InputError("every row of the file was left out")
     profit = None if isinstance(rows, BandRows) else rows.profit
-    if options.lost_profit is None and profit is None:
+    if options.lost_profit is None and profit is None and not options.pricing:
         raise InputError(
-            "a report needs costs: give lost_profit and default_loss, or name a profit_column"
+            "a report needs costs: give funding_rate, to value each loan from its amount, rate and "
+            "term; or name a profit_column; or give lost_profit and default_loss"
         )
     choices: list[str] = []
     horizon = horizon or _horizon(rows, choices)
@@ -93,6 +94,7 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
         "start_month": format_month(LAST_MONTH),
         "guardrails": options.model_dump(include=set(Guardrails.model_fields)),
         **options.model_dump(include={"yearly_volume", "change_cost", "currency"}),
+        "pricing": options.pricing or None,
         "costs": {
             "lost_profit": options.lost_profit or 1,
             "default_loss": options.default_loss or 1,
@@ -102,14 +104,15 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
     counted = tally(card.bands, horizon, rows)
     seen_by = max((c.month + c.horizon_months for c in counted.cohorts), default=rows.month.max())
     now = min(int(seen_by) + 1, LAST_MONTH)
-    basis: CostBasis | str = CostBasis.given(card)
-    if options.lost_profit is None and not isinstance(rows, BandRows):
-        basis = costs_from_profits(card, rows)
-    elif profit is not None:
-        choices.append("the costs that were given were used, and not the file's profit column")
+    book = Book(card.bands, counted.cohorts)
+    measuring = Measuring(card, rows, book, find_suspects(book, Standing(set(), set())))
+    basis = measuring.costs(now) if options.lost_profit is None else CostBasis.given(card)
+    if profit is not None and (options.lost_profit or card.pricing):
+        used = "the loans' terms" if card.pricing else "the costs that were given"
+        choices.append(f"{used} were used, and not the file's profit column")
     costs = card.costs if isinstance(basis, str) else basis.costs
     card = card.model_copy(update={"start_month": format_month(now), "costs": costs})
-    return Draft(card, counted, now, basis, choices, current)
+    return Draft(card, counted, now, basis, choices, current, measuring)
 
 
 def _horizon(rows: OutcomeRows, choices: list[str]) -> int:

@@ -28,7 +28,11 @@ def findings(appraisal: Appraisal, book: Book, current: Cutoff) -> Findings:
     if isinstance(basis, CostBasis) and not appraisal.lack:
         advised = advice.recommended.as_cutoff
         curve = [appraisal.yearly.position(cutoff) for cutoff in appraisal.known_cutoffs]
-        what_if = [_what_if(appraisal, basis, m, current, advised) for m in _LOSS_MULTIPLES]
+        what_if = [
+            _what_if(appraisal, basis, m, current, advised)
+            for m in _LOSS_MULTIPLES
+            if not appraisal.weak_costs
+        ]
     backtest = "there are no costs" if isinstance(basis, str) else _backtest(appraisal)
     return Findings(
         **dict(advice),
@@ -36,6 +40,7 @@ def findings(appraisal: Appraisal, book: Book, current: Cutoff) -> Findings:
         direction=card.direction,
         band_edges=card.band_edges,
         horizon_months=card.horizon_months,
+        pricing=card.pricing,
         loans=sum(cohort.accounts.sum() for cohort in mature),
         bads=sum(cohort.bads.sum() for cohort in mature),
         curve=curve,

@@ -5,9 +5,17 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from cutline import limits
-from cutline.policy.fields import Currency, NonNegative, Number, Positive, ShortText
+from cutline.policy.fields import (
+    Currency,
+    LossShare,
+    NonNegative,
+    Number,
+    Positive,
+    ShortText,
+    YearlyRate,
+)
 from cutline.policy.scorecard.scale import ScoreScale
-from cutline.policy.scorecard.settings import Guardrails
+from cutline.policy.scorecard.settings import Guardrails, Pricing
 from cutline.stats.types import Direction
 
 _Numbers = Annotated[tuple[Number, ...], Field(max_length=limits.BANDS + 1)]
@@ -17,6 +25,14 @@ class ReportOptions(Guardrails):
     cutoff: Number = Field(description="The cutoff in use today.")
     lost_profit: Positive | None = None
     default_loss: Positive | None = None
+    funding_rate: YearlyRate | None = Field(
+        None, description="A yearly share of the balance. It turns valuation from terms on."
+    )
+    servicing_rate: YearlyRate | None = Field(None, description="Running costs, likewise.")
+    cost_per_loan: NonNegative | None = Field(None, description="Paid once for each loan booked.")
+    loss_given_default: LossShare | None = Field(
+        None, description="The share of the balance that a default loses, in place of loss_column."
+    )
     direction: Direction | None = None
     score_scale: ScoreScale | None = None
     band_edges: _Numbers | None = None
@@ -30,4 +46,12 @@ class ReportOptions(Guardrails):
     def _both_costs(self) -> Self:
         if (self.lost_profit is None) != (self.default_loss is None):
             raise ValueError("give both lost_profit and default_loss, or neither")
+        if self.pricing and self.funding_rate is None:
+            raise ValueError(f"{next(iter(self.pricing))} needs funding_rate, which may be 0")
+        if self.pricing and self.lost_profit is not None:
+            raise ValueError("give funding_rate, or lost_profit and default_loss, but not both")
         return self
+
+    @property
+    def pricing(self) -> dict[str, float]:
+        return self.model_dump(include=set(Pricing.model_fields), exclude_none=True)

@@ -9,6 +9,7 @@ from cutline.policy.backtest.results import Backtest
 from cutline.policy.fields import Record
 from cutline.policy.fitting.outlook import Position
 from cutline.policy.health.findings import CohortHealth, SlopeTrend, Stability
+from cutline.policy.scorecard.settings import Pricing
 from cutline.stats.types import Direction
 
 
@@ -61,6 +62,7 @@ class Findings(Advice):
     direction: Direction
     band_edges: tuple[float, ...]
     horizon_months: int
+    pricing: Pricing | None = Field(None, description="Where loans are valued from their terms.")
     loans: float = Field(description="In the cohorts that have reached the horizon.")
     bads: float
     curve: list[Position] = Field(description="Each cutoff that treats someone differently.")
@@ -69,6 +71,20 @@ class Findings(Advice):
     drift: Drift
     backtest: Backtest | None
     no_backtest_because: str | None
+
+
+class PastAdvice(Record):
+    """The advice at the end of a past month, from what was known then, and what followed."""
+
+    month: str
+    verdict: Verdict
+    recommended: Position
+    saving_per_year: float = Field(description="What it promised.")
+    saving_per_year_interval: tuple[float, float] | None
+    months_followed: int = Field(description="Of the next 12, those in which the file has loans.")
+    made_so_far: float = Field(description="By those months' loans, at the report's own cutoff.")
+    gained_so_far: float = Field(description="What the advised cutoff would have added to that.")
+    share_settled: float = Field(description="Of those loans: closed, or with given costs, mature.")
 
 
 class SourceFile(Record):
@@ -85,5 +101,6 @@ class Report(Findings):
     title: str
     scorecard: str | None = None
     file: SourceFile | None = None
+    track_record: list[PastAdvice] = Field([], description="Only in the report on a file.")
     command: str | None = Field(None, description="Makes a scorecard from the same file.")
     outcomes_sha256: str | None = Field(None, description="Of a scorecard's counts in use.")

@@ -37,7 +37,7 @@ class Tape:
 
 def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
     options, read_options = split_options(pairs, ReportOptions, ReadOptions)
-    read, cautions = tape.read_tape(path, read_options, USUAL_HORIZON), []
+    read, cautions = tape.read_tape(path, read_options, USUAL_HORIZON, bool(options.pricing)), []
     horizon = read.options.horizon_months
     if isinstance(read, tape.UndatedTape):
         rows: OutcomeRows = _one_cohort(read.sample, this_month, horizon or USUAL_HORIZON)
@@ -55,11 +55,8 @@ def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
                 "risk is understated: name a default date column."
             )
     draft = draft_scorecard(rows, options, horizon)
-    if options.lost_profit is None and _young_loans_have_profits(rows, draft.card.horizon_months):
-        cautions.append(
-            "Even the youngest loans have a profit, and so count as closed. If open loans were "
-            "left out of the file, or show their profit so far, this advice is not sound."
-        )
+    if options.lost_profit is None and not options.pricing:
+        _refuse_open_profits(rows, draft.card.horizon_months)
     is_dated = isinstance(read, tape.DatedTape)
     if not (is_dated or options.yearly_volume):
         loans = sum(float(cohort.accounts.sum()) for cohort in draft.book)
@@ -83,11 +80,19 @@ def _refuse_unfinished(rows: OutcomeRows) -> None:
         )
 
 
-def _young_loans_have_profits(rows: OutcomeRows, horizon: int) -> bool:
+def _refuse_open_profits(rows: OutcomeRows, horizon: int) -> None:
+    """Cash to date, or 0, would make open loans look closed and their months look finished."""
     if not isinstance(rows, LoanRows) or rows.profit is None:
-        return False
-    young = np.isnan(bad_at(rows, horizon))
-    return bool(young.any() and np.isnan(rows.profit[young]).mean() <= 1 - CLOSED_SHARE)
+        return
+    young = np.isnan(bad_at(rows, min(horizon, _YOUNG_MONTHS)))
+    priced = np.count_nonzero(~np.isnan(rows.profit[young]))
+    if priced >= _ENOUGH_BADS and priced > CLOSED_SHARE * np.count_nonzero(young):
+        raise InputError(
+            f"profit_column: {priced:,} of the {young.sum():,} youngest loans have a profit, but "
+            "most must still be open. It must be empty for an open loan, not 0 or the cash to "
+            "date, and open loans must be in the file. Or give funding_rate, to value each loan "
+            "from its amount, rate and term"
+        )
 
 
 def _one_cohort(sample: Sample, now: Month, horizon: int) -> FlaggedLoanRows:

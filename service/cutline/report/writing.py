@@ -12,6 +12,7 @@ from cutline.policy.months import Month
 from cutline.report.findings import findings
 from cutline.report.results import Report, SourceFile
 from cutline.report.tapes import Pairs, read_tape
+from cutline.report.track_record import track_record
 from cutline.store.database import Database
 
 # A scorecard has no use for these.
@@ -46,6 +47,7 @@ def report_on_file(
             choices=draft.choices,
             warnings=draft.counted.warnings,
         ),
+        track_record=track_record(draft) if tape.is_dated else [],
         command=_command(file_name, pairs) if can_go_live else None,
     )
 

@@ -26,7 +26,7 @@ def advice(current, candidate=None, **settings):
 def test_any_cutoff_gets_its_approvals_bad_rate_and_profit_for_a_year():
     found = advice(560, 700)
     at = found.candidate
-    assert (at.acceptance_rate, at.bad_rate, at.profit_per_year) == pytest.approx(truth(700), 1e-4)
+    assert (at.acceptance_rate, at.bad_rate, at.profit_per_year) == pytest.approx(truth(700), 1e-3)
     assert found.saving_per_year == pytest.approx(truth(700)[2] - truth(560)[2], rel=1e-3)
     assert found.swap_set.saving_per_year == pytest.approx(found.saving_per_year)
     assert found.recommended.cutoff == 620

@@ -10,7 +10,7 @@ from cutline.api.routes.control import WAITS, applied_or_waiting
 from cutline.api.routing import Caller, TheDatabase, keyed_router, needs
 from cutline.operations.live.settings import put
 from cutline.policy.fields import Name, Record
-from cutline.policy.scorecard.settings import Costs, CustomStrategy, TestShare
+from cutline.policy.scorecard.settings import Costs, CustomStrategy, Pricing, TestShare
 from cutline.store import scorecards
 from cutline.store.pages import Page
 from cutline.store.scorecards import NamedScorecard
@@ -36,6 +36,7 @@ ScorecardChanges: Any = _changes_to(
     "ScorecardChanges",
     costs=_changes_to(Costs, "CostChanges"),
     test_share=_changes_to(TestShare, "TestShareChanges") | None,
+    pricing=_changes_to(Pricing, "PricingChanges") | None,
     custom_strategies=dict[Name, _StrategyChanges],
 )
 

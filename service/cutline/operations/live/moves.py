@@ -24,6 +24,8 @@ def weigh(tx: Transaction, move: Move) -> tuple[SwapSet, Objections]:
     reasons = objections(tx.card, swap.before, swap.after, rests_on)
     if swap.mix and "min_acceptance_rate" in reasons:
         reasons["min_acceptance_rate"] += f", of {swap.mix}"
+    if swap.flips_to and rests_on and tx.appraisal.weak_costs:
+        reasons["weak_costs"] = "it rests on costs from an old or small part of the book"
     for unknown in scorecards.unknown_guardrails(tx.connection, tx.name):
         reasons[unknown] = f"this release of Cutline cannot check the guardrail {unknown}"
     if (live is None or swap.flips_to) and (doubt := suspect_objection(tx, move)):

@@ -111,7 +111,7 @@ def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -
     if old and old.score_scale == old.natural_scale:
         del stored["score_scale"]
     settings = {**stored, **changes, "name": name}
-    for group in changes.keys() & {"costs", "fit", "guardrails", "labels", "test_share"}:
+    for group in changes.keys() & {"costs", "fit", "guardrails", "labels", "test_share", "pricing"}:
         settings[group] = _overlay(stored.get(group), changes[group])
     # The names given are the whole list, or no strategy could ever be removed.
     if "custom_strategies" in changes:

@@ -12,6 +12,7 @@ from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.outcomes import outcomes_from_json, read_outcomes
 from cutline.files.records.by_application import Decided
 from cutline.operations.outcomes.erased_loans import with_erased_loans
+from cutline.operations.outcomes.renewing import renew_costs
 from cutline.operations.outcomes.revisions import CohortReceipt, storage_warnings, store_cohorts
 from cutline.operations.transaction import changing, reading
 from cutline.policy.book.rows import LoanRows, OutcomeRows
@@ -61,7 +62,9 @@ class _DryRunError(Exception):
 def record_file(
     db: Database, name: str, actor: str, path: Path, options: ReadOptions, *, dry_run: bool = False
 ) -> Receipt:
-    rows, how_read = read_outcomes(path, options, partial(_look_up, db, name))
+    with reading(db, name) as tx:
+        terms = tx.card.pricing is not None
+    rows, how_read = read_outcomes(path, options, partial(_look_up, db, name), terms=terms)
     return record(db, name, actor, rows, how_read=how_read, dry_run=dry_run)
 
 
@@ -105,7 +108,7 @@ def record(
         posted = with_erased_loans(tx.afresh(), counted.cohorts) if uses_log else counted.cohorts
         cohorts = store_cohorts(tx, posted, whole_extract=_is_whole_extract(rows))
         warnings = counted.warnings + storage_warnings(tx, posted, cohorts)
-        warnings += _many_declined(rows)
+        warnings += _many_declined(rows) + renew_costs(tx.afresh(), rows, counted.cohorts)
         if dry_run:
             raise _DryRunError
     statuses, totals = [cohort.status for cohort in cohorts], _totals(cohorts, card.horizon_months)

@@ -21,6 +21,8 @@ from cutline.policy.scorecard.settings import Scorecard
 
 # With fewer, the line's own standard errors are not to be trusted.
 _FEWEST_BADS = 30
+# Measured costs must rest on this share of the loans, booked up to so many months before the last.
+_LEAST_COSTED, _OLDEST_COSTS = 1 / 3, 30
 
 
 def appraise(
@@ -70,6 +72,18 @@ class Appraisal(Figures):
             return f"The file gives no costs: {self.basis}."
         return None
 
+    @cached_property
+    def weak_costs(self) -> str | None:
+        """Why costs that were measured can support no move, if they cannot."""
+        used, months = self.costs, {cohort.month for cohort in self.book}
+        if used is None or used.source == "given" or used.as_of is None or not months:
+            return None
+        loans = sum(float(self.book.vintage(month)[0].accounts.sum()) for month in months)
+        age, share = max(months) - parse_month(used.as_of), (used.closed_loans or loans) / loans
+        if age <= _OLDEST_COSTS and share >= _LEAST_COSTED:
+            return None
+        return wording.weak_costs(used, age, share)
+
     def advice(self, current: Cutoff, candidate: Cutoff | None = None) -> Advice:
         """The recommendation for a lender at `current`, with the worth of any `candidate`."""
         yearly = self.yearly
@@ -92,11 +106,11 @@ class Appraisal(Figures):
 
     def _recommendation(self, current: Cutoff) -> dict[str, Any]:
         outlook, doubts = self.outlook, self._suspects_caution()
-        if self.lack or outlook is None:
+        if self.lack or self.weak_costs or outlook is None:
             return {
                 "verdict": "too_little_data",
                 "headline": "Check the outcomes first" if doubts else wording.TOO_LITTLE,
-                "reason": self.lack,
+                "reason": self.lack or self.weak_costs,
                 "recommended": self.position(current),
                 "cautions": doubts,
             }

@@ -56,7 +56,7 @@ def choose(figures: Figures, outlook: Outlook, current: Cutoff) -> Choice:
     cheapest = max(allowed, key=profit.__getitem__)
     needed = change_cost(card, outlook, current) if start == current else 0
     gains = {cutoff: gain for cutoff in allowed if (gain := figures.gain(start, cutoff))}
-    sure = [c for c, gain in gains.items() if gain.interval[0] > 0 and gain.amount > needed]
+    sure = [c for c, gain in gains.items() if gain.least > 0 and gain.amount > needed]
     recommended = max(sure, key=profit.__getitem__, default=start)
 
     better = [cutoff for cutoff in supported if profit[cutoff] > profit[cheapest]]

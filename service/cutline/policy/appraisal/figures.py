@@ -9,9 +9,10 @@ import numpy as np
 from cutline.policy.appraisal.results import SwapSet
 from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
-from cutline.policy.costs.basis import CostBasis, Interval
+from cutline.policy.costs.basis import LASTING, CostBasis, Interval
 from cutline.policy.fitting.evidence import summarise_fit
 from cutline.policy.fitting.line import Z_95
+from cutline.policy.fitting.misfit import bend
 from cutline.policy.fitting.outlook import Outlook, Position, mix_of, outlook_of
 from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.months import Month
@@ -42,6 +43,8 @@ class Gain:
 
     amount: float
     interval: Interval
+    # What is left under the worse model, less a standard error or the change in risk, if larger.
+    least: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,24 +87,34 @@ class Figures:
         return Position.of(cutoff, acceptance_rate=rate)
 
     def gain(self, old: Cutoff, new: Cutoff) -> Gain | None:
-        """None without a risk line. The error is that of the line, the costs and the future."""
+        """None without a risk line."""
         outlook, basis = self.outlook, self.basis
         if outlook is None or isinstance(basis, str):
             return None
         more, p_bad = self.accepted(new) - self.accepted(old), outlook.p_bad
-        later = (1 - p_bad) * np.array(basis.later_losses or 0.0)
-        variance = outlook.line_variance(more * (outlook.risk_exposure + later))
-        variance += basis.variance(more * (1 - p_bad), more * p_bad)
+        later = more * (1 - p_bad) * np.array(basis.later_losses or 0.0)
+        exposure = more * outlook.risk_exposure
+        variance = outlook.line_variance(exposure + LASTING * later)
+        error = math.sqrt(variance + basis.variance(more * (1 - p_bad), more * p_bad))
 
-        def change(multiple: float) -> float:
-            """In the gain, if every hazard of default were so many times as high."""
-            more_bads = 1 - (1 - p_bad) ** multiple - p_bad
-            return -float(more @ (more_bads * np.add(*outlook.band_costs) + later * (multiple - 1)))
+        def stressed(multiple: float) -> float:
+            """The change in the gain if every hazard of default were so many times as high."""
+            more_bads = more * (1 - (1 - p_bad) ** multiple - p_bad)
+            return -float(more_bads @ np.add(*outlook.band_costs) + later.sum() * (multiple - 1))
 
-        amount, changes = float(more @ outlook.profit) + 0.0, list(map(change, _RISK_MULTIPLES))
-        chance = Z_95 * math.sqrt(variance)
-        down, up = (math.hypot(chance, end(0, *changes)) for end in (min, max))
-        return Gain(amount, (amount - down, amount + up))
+        # The change under each other model: risk that bends, and later defaults at today's risk.
+        outdated = float(later.sum()) * (basis.risk_change(outlook.bands, p_bad) - 1)
+        models = (-float(exposure @ self._bend), -outdated)
+        amount, stresses = float(more @ outlook.profit) + 0.0, [*map(stressed, _RISK_MULTIPLES)]
+        down, up = (
+            math.hypot(Z_95 * error, end(0, *stresses), end(0, *models)) for end in (min, max)
+        )
+        least = amount + min(0, *models) + min(-error, *stresses)
+        return Gain(amount, (amount - down, amount + up), least)
+
+    @cached_property
+    def _bend(self) -> Floats:
+        return bend(self.outlook) if self.outlook else np.zeros(len(self.card.bands))
 
     def swap_set(self, old: Cutoff | None, new: Cutoff) -> SwapSet:
         bands, outlook = self.card.bands, self.outlook

@@ -7,6 +7,7 @@ import numpy as np
 from cutline.policy.appraisal.choice import Choice
 from cutline.policy.appraisal.figures import Figures
 from cutline.policy.appraisal.limits import broken_limits, limit_text
+from cutline.policy.costs.basis import CostsUsed
 from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.money import money
@@ -72,6 +73,20 @@ def _why(figures: Figures, choice: Choice, current: Cutoff) -> str:
     return f"{better}, but chance could explain that. Keep {current} for now."
 
 
+def weak_costs(used: CostsUsed, age: int, share: float) -> str:
+    if used.source == "terms":
+        return (
+            f"The costs are those of loans booked up to {used.as_of}, {age} months before the "
+            "newest. Upload loans with their amount, rate and term to renew them."
+        )
+    return (
+        f"The costs come from the {used.closed_loans:,.0f} loans booked up to {used.as_of}, which "
+        f"are {share:.0%} of the book and at least {age} months older than its newest. Prices and "
+        "risk may have changed since, so they support no move. With columns for each loan's "
+        "amount, rate, term, closed_date and loss, and a funding_rate, today's loans can be valued."
+    )
+
+
 def _named(cutoff: Cutoff) -> str:
     return "Declining everyone" if cutoff.score is None else f"A cutoff of {cutoff}"
 
@@ -81,6 +96,7 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
     if not (mix and figures.known_cutoffs):
         return
     yield from _against_closed_loans(figures, outlook, current, to)
+    yield from _about_terms(figures)
     is_booked, loosest = mix.source == "accounts", figures.known_cutoffs[0]
     if is_booked and (outlook.profit[known] >= 0).all():
         yield (
@@ -114,15 +130,30 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
         yield f"{misfit[:1].upper()}{misfit[1:]}."
 
 
+def _about_terms(figures: Figures) -> Iterator[str]:
+    if isinstance(figures.basis, str) or (used := figures.basis.used).source != "terms":
+        return
+    if (used.months_seen or 0) + 1 < (used.longest_term or 0):
+        yield (
+            f"Loans run for up to {used.longest_term} months, but few have been followed beyond "
+            f"{used.months_seen}. Later defaults and repayments are carried on from that age, "
+            "which widens the interval."
+        )
+    if not used.early_repayment:
+        yield (
+            "No column says when loans were repaid, so none is taken to repay early. That "
+            "overstates the interest earned: name a closed_date_column."
+        )
+
+
 def _against_closed_loans(
     figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff
 ) -> Iterator[str]:
     """The advice is for today's risk, so it says where the loans that gave the costs differed."""
-    if isinstance(figures.basis, str) or not (used := figures.basis.used).closed_bads:
+    if isinstance(basis := figures.basis, str):
         return
-    bands, closed = outlook.bands, {value.band: value for value in used.by_band}
-    found = (closed.get(bands.label(band)) for band in range(len(bands)))
-    loans, each = np.array([(v.closed_loans, v.realised_profit) if v else (0, 0) for v in found]).T
+    bands = outlook.bands
+    loans, each = basis.closed_by_band(bands)
     gained = bands.accepted(to) - bands.accepted(current)
     if gained @ (loans * each) < 0:
         did = "made" if gained.sum() < 0 else "lost"
@@ -130,7 +161,7 @@ def _against_closed_loans(
             f"The {np.abs(gained) @ loans:,.0f} closed loans with these scores {did} money "
             "overall. The advice differs because it rests on today's risk and mix of scores."
         )
-    change = float(loans @ outlook.p_bad) / used.closed_bads
+    change = basis.risk_change(bands, outlook.p_bad)
     if not 1 / _LARGE_CHANGE < change < _LARGE_CHANGE:
         higher, less, stricter = (
             ("higher", "less", "stricter") if change > 1 else ("lower", "more", "looser")

@@ -7,10 +7,14 @@ from pydantic import Field
 
 from cutline.policy.fields import Record
 from cutline.policy.fitting.line import Z_95
+from cutline.policy.scorecard.bands import Bands
 from cutline.policy.scorecard.settings import BandCosts, Costs, Scorecard
 from cutline.stats.types import Floats
 
 Interval: TypeAlias = tuple[float, float]
+
+# The part of a rise or fall in the tracked risk that is taken to last beyond the horizon.
+LASTING = 0.5
 
 
 class BandValue(Record):
@@ -21,6 +25,11 @@ class BandValue(Record):
     default_loss_interval: Interval | None = None
     closed_loans: float | None = None
     realised_profit: float | None = Field(None, description="The closed loans' own mean.")
+    amount: float | None = Field(None, description="From terms: the mean sum lent.")
+    rate: float | None = Field(None, description="The yearly rate charged now.")
+    break_even_rate: float | None = Field(None, description="The rate that would make nothing.")
+    lifetime_loss: float | None = Field(None, description="As a share of the sum lent.")
+    profit_per_100: float | None = Field(None, description="Over the loans' life, for 100 lent.")
 
 
 class CostsUsed(Record):
@@ -28,12 +37,16 @@ class CostsUsed(Record):
     default_loss: float
     lost_profit_interval: Interval | None = None
     default_loss_interval: Interval | None = None
-    source: Literal["given", "profit_column"] = "given"
+    source: Literal["given", "profit_column", "terms"] = "given"
     months: list[str] = Field([], description="The cohorts whose loans gave them.")
     as_of: str | None = Field(None, description="The last of those, or when they were given.")
     age_months: int | None = Field(None, description="Since `as_of`.")
     closed_loans: float | None = None
     closed_bads: float | None = None
+    loss_given_default: float | None = Field(None, description="Of the scheduled balance.")
+    months_seen: int | None = Field(None, description="Hazards at later ages are carried on.")
+    longest_term: int | None = None
+    early_repayment: bool | None = Field(None, description="Whether the loans' closing is dated.")
     by_band: list[BandValue] = []
 
 
@@ -88,6 +101,20 @@ class CostBasis(Record):
         return cls(
             costs=costs, used=found, errors=errors.tolist(), later_losses=later_losses.tolist()
         )
+
+    def closed_by_band(self, bands: Bands) -> tuple[Floats, Floats]:
+        """The closed loans behind a profit column's costs, and what each made."""
+        closed = {value.band: value for value in self.used.by_band if value.closed_loans}
+        found = (closed.get(bands.label(band)) for band in range(len(bands)))
+        loans, each = np.array(
+            [(v.closed_loans, v.realised_profit) if v else (0, 0) for v in found]
+        ).T
+        return loans, each
+
+    def risk_change(self, bands: Bands, p_bad: Floats) -> float:
+        """Today's risk as a multiple of those closed loans'. It is 1 for other costs."""
+        bads = self.used.closed_bads
+        return float(self.closed_by_band(bands)[0] @ p_bad) / bads if bads else 1
 
     def variance(self, goods: Floats, bads: Floats) -> float:
         """The variance that the costs add to the profit on so many goods and bads by band."""

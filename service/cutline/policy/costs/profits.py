@@ -58,15 +58,15 @@ class CostEstimate:
     profit: Floats
 
 
-def costs_from_profits(card: Scorecard, rows: LoanRows | FlaggedLoanRows) -> CostBasis | str:
-    """The costs that the rows' profit column gives, or else why it gives none."""
-    if rows.profit is None:
-        return "it has no profit column"
+def costs_from_profits(
+    card: Scorecard, rows: LoanRows | FlaggedLoanRows, profits: Floats
+) -> CostBasis | str:
+    """The costs that these loans' profits give, or else why they give none."""
     try:
         found = estimate_costs(
             score=rows.score,
             bad=bad_at(rows, card.horizon_months),
-            profit=rows.profit,
+            profit=profits,
             month=rows.month,
             weight=rows.weight,
             bands=card.bands,
@@ -84,7 +84,7 @@ def costs_from_profits(card: Scorecard, rows: LoanRows | FlaggedLoanRows) -> Cos
     return CostBasis.measured(
         np.array([profit.by_band, loss.by_band]),
         np.reshape(errors, (-1, 2, len(card.bands))),
-        np.zeros(len(card.bands)),
+        _later_losses(card, rows, profits, found),
         {
             band: {
                 "band": card.bands.label(band),
@@ -101,6 +101,26 @@ def costs_from_profits(card: Scorecard, rows: LoanRows | FlaggedLoanRows) -> Cos
         months=[format_month(month) for month in found.months],
         closed_loans=found.loans.sum(),
         closed_bads=loss.loans,
+    )
+
+
+def _later_losses(
+    card: Scorecard, rows: LoanRows | FlaggedLoanRows, profits: Floats, found: CostEstimate
+) -> Floats:
+    """By band, what defaults after the horizon took from the mean profit of a good loan."""
+    later = np.zeros(len(card.bands))
+    if not isinstance(rows, LoanRows):
+        return later
+    late = np.flatnonzero(
+        (rows.months_to_default > card.horizon_months) & ~np.isnan(profits + rows.score)
+    )
+    late = late[np.isin(rows.month[late], found.months)]
+    band = card.bands.index_of(rows.score[late])
+    lost = (found.lost_profit.by_band[band] - profits[late]) * (
+        1 if rows.weight is None else rows.weight[late]
+    )
+    return np.divide(
+        _by_band(band, lost, len(later)), found.loans, out=later, where=found.loans > 0
     )
 
 

@@ -11,6 +11,7 @@ from cutline import limits
 from cutline.policy.fields import (
     Currency,
     Flag,
+    LossShare,
     MonthCount,
     MonthText,
     Name,
@@ -20,6 +21,7 @@ from cutline.policy.fields import (
     Record,
     Share,
     ShortText,
+    YearlyRate,
     added,
 )
 from cutline.policy.scorecard.bands import Bands
@@ -73,6 +75,21 @@ def _scaled(profits: list[float], old: float, new: float) -> list[float]:
     """Where a band loses money, a multiple would move it the wrong way, so all are shifted."""
     loses = min(profits, default=1) <= 0
     return [profit + (new - old) if loses else profit * (new / old) for profit in profits]
+
+
+class Pricing(Record):
+    """What lending costs, for valuing each loan from its amount, rate and term."""
+
+    funding_rate: YearlyRate = Field(description="A yearly share of the balance, such as 0.04.")
+    servicing_rate: YearlyRate = Field(0, description="Running costs, likewise.")
+    cost_per_loan: NonNegative = Field(0, description="Paid once for each loan booked.")
+    loss_given_default: LossShare | None = Field(
+        None, description="The share of the balance that a default loses. Null is the loans' own."
+    )
+
+    @property
+    def carrying_rate(self) -> float:
+        return self.funding_rate + self.servicing_rate
 
 
 class TestShare(Record):
@@ -144,6 +161,7 @@ class Scorecard(Record):
         "Null is 0.1% of the expected cost.",
     )
     yearly_volume: Positive | None = added("Loans a year, where the outcomes are only a sample.")
+    pricing: Pricing | None = added("With this, each upload of loans with terms renews `costs`.")
     currency: Currency | None = added("The ISO 4217 code of every amount.")
     guardrails: Guardrails = Guardrails()
     require_approval: Flag = Field(False, description="Every change needs a second admin key.")
