@@ -8,7 +8,7 @@ demo: install
 	@$(BIN)/cutline demo
 
 test: $(VENV)/dev-installed
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadfile -m "not slow"
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 3 --dist loadgroup --no-loadscope-reorder -m "not slow"
 
 test-slow: $(VENV)/dev-installed
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -m slow

@@ -12,6 +12,8 @@ from tests.support.postgres import NOT_DURABLE, Cluster, running_server, throwaw
 from tests.support.servers import Server
 from tests.support.tools import find_program, lacking
 
+pytest_plugins = ["tests.support.scheduling"]
+
 
 @pytest.fixture(scope="session")
 def postgres():

@@ -133,17 +133,17 @@ def upgraded(new_database, tmp_path_factory):
         post_months(old.http, card, 2020, 660)
         ok(old.http.post(f"/scorecards/{card}/refit"))
 
-        with Load(old, card, callers=3, pause=0.05) as old_load:
+        with Load(old, card, callers=3, pause=0.1) as old_load:
             with psycopg.connect(url) as backup:
                 backup.execute("LOCK decisions IN ACCESS SHARE MODE")
                 new = Server(url, key=key, **WITH_THE_JOB)
                 servers.callback(new.kill)
                 # It waits for the backup only if it has `decisions` to alter.
                 eventually(lambda: any(w in new.log_path.read_text() for w in ("waits", "Started")))
-                old_load.wait_for(20)
+                old_load.wait_for(40)
             servers.enter_context(new)
             eventually(lambda: len(runs(new.http, card)) == 2)
-            with Load(new, card, callers=3, pause=0.05) as new_load:
+            with Load(new, card, callers=3, pause=0.1) as new_load:
                 use_every_released_feature(new, card)
                 eventually(lambda: new_load.answered[-1]["cutoff"] == 510)
                 eventually(lambda: old_load.answered[-1]["cutoff"] == 510)

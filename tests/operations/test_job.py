@@ -182,19 +182,18 @@ def test_static_is_reviewed_again_only_by_name_and_never_over_an_initial_cutoff(
 
 
 def test_one_scorecards_failure_is_recorded_and_does_not_stop_the_others(db):
-    broken, sound = Lender(db, "a-broken"), Lender(db, "b-sound")
-    for lender in (broken, sound):
+    broken, unreadable, sound = (Lender(db, name) for name in ("a-broken", "b-unread", "c-sound"))
+    for lender in (broken, unreadable, sound):
         lender.create()
         lender.post("2020-12", 660)
     with db.write() as connection:
-        connection.execute(
-            tables.scorecards.update().filter_by(name=broken.name).values(settings={})
-        )
+        update = tables.scorecards.update()
+        connection.execute(update.filter_by(name=broken.name).values(restated=[1]))
+        connection.execute(update.filter_by(name=unreadable.name).values(settings={}))
     runs = list(job.refit_all(db, "test"))
-    assert [(run.status, run.error) for run in runs] == [
-        ("failed", "ValidationError: see the log"),
-        ("succeeded", None),
-    ]
+    assert [run.status for run in runs] == ["failed", "failed", "succeeded"]
+    assert (runs[0].error, runs[2].error) == ("TypeError: see the log", None)
+    assert "cannot read the settings of b-unread" in runs[1].error
     assert sound.live == 660
 
 

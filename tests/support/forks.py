@@ -1,7 +1,7 @@
 """`cutline` processes that skip their imports, by forking from one that has made them.
 
-Imports are nine tenths of the cost of a short command or a server's start. Tests of starting and
-stopping, and the guides, run the real executable instead.
+Imports are nine tenths of the cost of a short command or a server's start. The guides and the tests
+of packaging run the real executable instead.
 """
 
 import multiprocessing

@@ -1,6 +1,7 @@
 """Heavy work runs in other processes, at low priority, so that decisions never wait for it."""
 
 import asyncio
+import gc
 import multiprocessing
 import os
 import signal
@@ -121,6 +122,8 @@ def _stop_signals_held() -> Iterator[None]:
 
 def _prepare(log_level: str, niceness: int, lifeline: Connection) -> None:
     configure_logging(log_level)
+    # Until the first call's imports are done. Collecting would add a fifth to their time.
+    gc.disable()
     for number in _STOP_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
     if hasattr(os, "nice"):
@@ -148,6 +151,9 @@ def _call(
     work: Callable[[Database, *Args], Result],
     args: tuple[*Args],
 ) -> Result:
+    if not gc.isenabled():
+        gc.freeze()
+        gc.enable()
     request_id.set(request)
     reach.set(names)
     return work(_database(url), *args)
