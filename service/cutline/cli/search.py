@@ -41,7 +41,9 @@ _SEARCH_FLAGS = (
 )
 _TIERS_FLAGS = (
     "And every option of /cutpoints/tiers: --min-share 0.05; --holdout-share R; --lost-profit L "
-    "--default-loss D; --population-bad-rate R; --bootstrap-runs N; --seed N."
+    "--default-loss D; --population-bad-rate R; --bootstrap-runs N; --seed N.\n\n"
+    "For each tier's rate and break-even rate: --funding-rate 0.04; --servicing-rate R; "
+    "--cost-per-loan AMOUNT; --loss-given-default R."
 )
 
 Direction = Literal["higher_is_safer", "higher_is_riskier"]
@@ -93,13 +95,11 @@ def tiers(
 ) -> None:
     """Find the cutoffs that best part the loans into price tiers."""
     from cutline.display import tiers as shown
-    from cutline.report.tiers import tiers_html
-    from cutline.studies import tiers_study
-    from cutline.studies.options import TiersOptions
+    from cutline.report.tiers import PricedTiersOptions, priced_tiers, tiers_html
 
     target = page_target(output, None if as_json else "tiers.html", file, holdout)
     pairs = pairs_from(context, count=count, direction=direction, special_codes=special_codes)
-    found, readings = _study(tiers_study, TiersOptions, pairs, file, holdout)
+    found, readings = _study(priced_tiers, PricedTiersOptions, pairs, file, holdout)
     answer = _as_json(found, readings)
     if target:
         write_page(target, tiers_html(found, readings["reading"], title or file.name))
@@ -130,7 +130,7 @@ def _study(
     options = GradedOptions(model, pairs)
     read_options = options_from_text(ReadOptions, options.others)
     with progress("Searching"):
-        sample, reading = read_scores(file, read_options)
+        sample, reading = read_scores(file, read_options, terms=options.wants_terms)
         readings, held_out = {"reading": reading}, None
         if holdout is not None:
             # Each grade must be the same number in both files.

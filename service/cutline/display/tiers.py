@@ -6,6 +6,7 @@ from typing import Literal
 
 from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Point, Series
+from cutline.policy.scorecard.tiers import PriceTier, tiers_text
 from cutline.stats.inference.effects import Interval
 from cutline.stats.types import safer_sign
 from cutline.studies.answers import Tier, TiersAnswer
@@ -100,7 +101,14 @@ def remarks(answer: TiersAnswer) -> list[str]:
             f"Profit takes every good loan to make {formats.amount(costs.lost_profit)} and every "
             f"bad one to lose {formats.amount(costs.default_loss)}, whatever its tier is charged."
         )
-    return said
+    if any(tier.rate is not None for tier in answer.tiers):
+        said.append(
+            "Rates are those of recent loans. At the break-even rate, a tier's loans would make "
+            "nothing over their life, after defaults, funding and running costs."
+        )
+    tiers = [PriceTier(name=f"tier {n}", cutoff=t.cutoff) for n, t in enumerate(answer.tiers, 1)]
+    setting = tiers_text(tiers, answer.grades)
+    return [*said, f"To serve them, give them your names in a scorecard's settings: {setting}."]
 
 
 def _one_more(answer: TiersAnswer) -> str:

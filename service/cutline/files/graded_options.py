@@ -24,6 +24,10 @@ class GradedOptions(Generic[Options]):
         # Checked now, so that a slip is refused before a long read. Any number does for a grade.
         self.draft = self._with(lambda name, _: -1e15 if name == "floor" else 1e15)
 
+    @property
+    def wants_terms(self) -> bool:
+        return getattr(self.draft, "funding_rate", None) is not None
+
     def settled(self, grades: Grades) -> Options:
         return self._with(lambda name, text: score_of(text, grades, name))
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -26,11 +27,13 @@ from cutline.studies.samples import FeatureRows, Sample, ScoreCounts, ScoredLoan
 USUAL_HORIZON = 12
 
 
-def read_scores(path: Path, options: ReadOptions) -> tuple[Sample, Reading]:
-    return sample_in(read_table(path, Wanted(shapes.SAMPLES, options)))
+def read_scores(path: Path, options: ReadOptions, *, terms: bool = False) -> tuple[Sample, Reading]:
+    """With `terms`, a sample of dated loans also has them as its `tape`."""
+    table = read_table(path, Wanted(shapes.sample_shapes(terms=terms), options))
+    return sample_in(table, terms=terms)
 
 
-def sample_in(table: Table) -> tuple[Sample, Reading]:
+def sample_in(table: Table, *, terms: bool = False) -> tuple[Sample, Reading]:
     records = table.records
     _stand_at_edges(records)
     shared = ("row_number", "holdout", "score", "band_upper", "closed_end")
@@ -43,13 +46,18 @@ def sample_in(table: Table) -> tuple[Sample, Reading]:
         return ScoreCounts(warnings=records.warnings, grades=records.grades, **counts), _reading(
             table
         )
+    tape = None
     if followed := settle_loans(records):
+        if terms and "month" in records.columns:
+            tape = replace(loan_rows(records, followed, terms=True), grades=records.grades)
         _judge(records, followed)
     else:
         _one_horizon(records)
     _set_aside_unknown(records)
     loans = records.pick(*shared, "bad", "weight", "month", "profit")
-    return ScoredLoans(warnings=records.warnings, grades=records.grades, **loans), _reading(table)
+    return ScoredLoans(
+        warnings=records.warnings, grades=records.grades, tape=tape, **loans
+    ), _reading(table)
 
 
 def _reading(table: Table) -> Reading:

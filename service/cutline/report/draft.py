@@ -17,6 +17,7 @@ from cutline.policy.costs.basis import CostBasis
 from cutline.policy.costs.measuring import Measuring
 from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.bands import Bands, Cutoff
+from cutline.policy.scorecard.grades import edges_of, listed
 from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
 from cutline.policy.scorecard.settings import Guardrails, Scorecard
 from cutline.report import scale
@@ -70,25 +71,15 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
     choices: list[str] = []
     horizon = horizon or _horizon(rows, choices)
     seen = _outcomes(rows, horizon)
-    codes = list(options.special_codes or ())
-    if options.special_codes is None and not isinstance(rows, BandRows):
-        codes = scale.special_codes(seen.score)
-        if codes:
-            listed = ", ".join(map(score_text, codes))
-            choices.append(f"scores of {listed} lie far from all others, and count as codes")
-    direction = options.direction or _direction(seen, codes, choices)
-    score_scale = options.score_scale or _scale(seen, codes, direction, choices)
-    if options.special_codes is None and score_scale != "points" and _zero_is_a_code(rows, seen):
-        codes.append(0)
-        choices.append("loans with a probability of 0 default like the rest, so 0 counts as a code")
-    edges = options.band_edges or _edges(
-        rows, direction, score_scale, options.cutoff, codes, choices
+    bands = (
+        _graded(rows.grades, seen, options) if rows.grades else _bands(rows, seen, options, choices)
     )
-    current = Bands(edges, direction).checked(options.cutoff)
+    current = bands.checked(options.cutoff)
     settings: dict[str, object] = {
-        "direction": direction,
-        "band_edges": edges,
-        "score_scale": score_scale,
+        "direction": bands.direction,
+        "band_edges": bands.edges,
+        "score_scale": bands.scale,
+        "grades": bands.grades,
         "horizon_months": horizon,
         "initial_cutoff": options.cutoff,
         "start_month": format_month(LAST_MONTH),
@@ -113,6 +104,42 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
     costs = card.costs if isinstance(basis, str) else basis.costs
     card = card.model_copy(update={"start_month": format_month(now), "costs": costs})
     return Draft(card, counted, now, basis, choices, current, measuring)
+
+
+def _bands(rows: OutcomeRows, seen: _Outcomes, options: ReportOptions, choices: list[str]) -> Bands:
+    codes = list(options.special_codes or ())
+    if options.special_codes is None and not isinstance(rows, BandRows):
+        codes = scale.special_codes(seen.score)
+        if codes:
+            named = ", ".join(map(score_text, codes))
+            choices.append(f"scores of {named} lie far from all others, and count as codes")
+    direction = options.direction or _direction(seen, codes, choices)
+    score_scale = options.score_scale or _scale(seen, codes, direction, choices)
+    if options.special_codes is None and score_scale != "points" and _zero_is_a_code(rows, seen):
+        codes.append(0)
+        choices.append("loans with a probability of 0 default like the rest, so 0 counts as a code")
+    edges = options.band_edges or _edges(
+        rows, direction, score_scale, options.cutoff, codes, choices
+    )
+    return Bands(edges, direction, score_scale)
+
+
+def _graded(grades: tuple[str, ...], seen: _Outcomes, options: ReportOptions) -> Bands:
+    """A band for each grade. It refuses an order that the outcomes clearly contradict."""
+    for name in ("score_scale", "band_edges", "special_codes"):
+        if getattr(options, name) is not None:
+            raise InputError(f"{name}: it does not apply, as the scores are grades")
+    if options.direction == "higher_is_riskier":
+        raise InputError("direction: grades are listed safest first, so leave it out")
+    if (bads := seen.bads.sum()) and seen.goods.any():
+        table = count_table(seen.score, goods=seen.goods, bads=seen.bads)
+        # By chance alone, an AUC strays from a half by about 0.29 over the root of the bads.
+        if table.direction == "higher_is_riskier" and table.auc - 0.5 > 1 / np.sqrt(bads):
+            raise InputError(
+                f"grades: they were taken as {listed(grades)} from safest to riskiest, but the "
+                "first ones default most. List them safest first"
+            )
+    return Bands(edges_of(grades), "higher_is_safer", "points", grades)
 
 
 def _horizon(rows: OutcomeRows, choices: list[str]) -> int:

@@ -39,6 +39,7 @@ def findings(appraisal: Appraisal, book: Book, current: Cutoff) -> Findings:
         month=format_month(now),
         direction=card.direction,
         band_edges=card.band_edges,
+        grades=card.grades,
         horizon_months=card.horizon_months,
         pricing=card.pricing,
         loans=sum(cohort.accounts.sum() for cohort in mature),

@@ -11,6 +11,7 @@ from cutline.policy.fields import (
     NonNegative,
     Number,
     Positive,
+    Record,
     ShortText,
     YearlyRate,
 )
@@ -21,10 +22,9 @@ from cutline.stats.types import Direction
 _Numbers = Annotated[tuple[Number, ...], Field(max_length=limits.BANDS + 1)]
 
 
-class ReportOptions(Guardrails):
-    cutoff: Number = Field(description="The cutoff in use today.")
-    lost_profit: Positive | None = None
-    default_loss: Positive | None = None
+class PricingOptions(Record):
+    """What lending costs, for valuing each loan from its terms."""
+
     funding_rate: YearlyRate | None = Field(
         None, description="A yearly share of the balance. It turns valuation from terms on."
     )
@@ -33,6 +33,22 @@ class ReportOptions(Guardrails):
     loss_given_default: LossShare | None = Field(
         None, description="The share of the balance that a default loses, in place of loss_column."
     )
+
+    @model_validator(mode="after")
+    def _has_funding(self) -> Self:
+        if self.pricing and self.funding_rate is None:
+            raise ValueError(f"{next(iter(self.pricing))} needs funding_rate, which may be 0")
+        return self
+
+    @property
+    def pricing(self) -> dict[str, float]:
+        return self.model_dump(include=set(Pricing.model_fields), exclude_none=True)
+
+
+class ReportOptions(PricingOptions, Guardrails):
+    cutoff: Number = Field(description="The cutoff in use today.")
+    lost_profit: Positive | None = None
+    default_loss: Positive | None = None
     direction: Direction | None = None
     score_scale: ScoreScale | None = None
     band_edges: _Numbers | None = None
@@ -46,12 +62,6 @@ class ReportOptions(Guardrails):
     def _both_costs(self) -> Self:
         if (self.lost_profit is None) != (self.default_loss is None):
             raise ValueError("give both lost_profit and default_loss, or neither")
-        if self.pricing and self.funding_rate is None:
-            raise ValueError(f"{next(iter(self.pricing))} needs funding_rate, which may be 0")
         if self.pricing and self.lost_profit is not None:
             raise ValueError("give funding_rate, or lost_profit and default_loss, but not both")
         return self
-
-    @property
-    def pricing(self) -> dict[str, float]:
-        return self.model_dump(include=set(Pricing.model_fields), exclude_none=True)

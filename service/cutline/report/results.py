@@ -61,6 +61,7 @@ class Findings(Advice):
     month: str = Field(description="The month for which the advice is given.")
     direction: Direction
     band_edges: tuple[float, ...]
+    grades: tuple[str, ...] | None = Field(None, description="Safest first.")
     horizon_months: int
     pricing: Pricing | None = Field(None, description="Where loans are valued from their terms.")
     loans: float = Field(description="In the cohorts that have reached the horizon.")

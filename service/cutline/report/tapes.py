@@ -9,6 +9,7 @@ import numpy as np
 
 from cutline.errors import InputError
 from cutline.files import tape
+from cutline.files.graded_options import GradedOptions
 from cutline.files.options import Reading, ReadOptions
 from cutline.policy.book.rows import FlaggedLoanRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import bad_at
@@ -17,7 +18,7 @@ from cutline.policy.months import Month
 from cutline.report.draft import USUAL_HORIZON, Draft, draft_scorecard
 from cutline.report.options import ReportOptions
 from cutline.studies.samples import Sample, ScoredLoans
-from cutline.validation import split_options
+from cutline.validation import options_from_text
 
 Pairs: TypeAlias = Sequence[tuple[str, str]]
 
@@ -36,9 +37,10 @@ class Tape:
 
 
 def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
-    options, read_options = split_options(pairs, ReportOptions, ReadOptions)
-    read, cautions = tape.read_tape(path, read_options, USUAL_HORIZON, bool(options.pricing)), []
-    horizon = read.options.horizon_months
+    given = GradedOptions(ReportOptions, pairs)
+    read_options = options_from_text(ReadOptions, given.others)
+    read, cautions = tape.read_tape(path, read_options, USUAL_HORIZON, given.wants_terms), []
+    options, horizon = given.settled(read.reading.grades), read.options.horizon_months
     if isinstance(read, tape.UndatedTape):
         rows: OutcomeRows = _one_cohort(read.sample, this_month, horizon or USUAL_HORIZON)
         cautions.append(
@@ -112,4 +114,5 @@ def _one_cohort(sample: Sample, now: Month, horizon: int) -> FlaggedLoanRows:
         weight=weight,
         profit=profit,
         warnings=sample.warnings,
+        grades=sample.grades,
     )

@@ -1,13 +1,53 @@
-"""Price tiers as one HTML file."""
+"""Price tiers with each one's rate beside its break-even rate, and as one HTML file."""
 
+from dataclasses import replace
 from importlib.resources import files
 
 from markupsafe import Markup
 
 from cutline.display.rendering import templates
 from cutline.display.tiers import tiers_context
+from cutline.errors import InputError
 from cutline.files.options import Reading
+from cutline.policy.appraisal.tiers import tier_positions
+from cutline.policy.scorecard.tiers import PriceTier
+from cutline.report.draft import draft_scorecard
+from cutline.report.options import PricingOptions, ReportOptions
+from cutline.studies import tiers_study
 from cutline.studies.answers import TiersAnswer
+from cutline.studies.options import TiersOptions
+from cutline.studies.samples import Sample, ScoredLoans
+from cutline.validation import validated
+
+
+class PricedTiersOptions(PricingOptions, TiersOptions):
+    pass
+
+
+def priced_tiers(
+    sample: Sample, options: PricedTiersOptions, holdout: Sample | None = None
+) -> TiersAnswer:
+    """With `funding_rate`, the rates are those of a report on the same loans."""
+    if not options.pricing:
+        return tiers_study(sample, options, holdout)
+    if not (isinstance(sample, ScoredLoans) and sample.tape):
+        raise InputError(
+            "funding_rate: valuing loans from their terms needs a file with a row for each loan, "
+            "its month, and the date of any default"
+        )
+    # The terms value each tier, so one pair of costs from a profit column would only confuse.
+    answer = tiers_study(replace(sample, profit=None), options, holdout)
+    scale = {"direction": answer.direction, "special_codes": options.special_codes or None}
+    asked = validated(ReportOptions, {"cutoff": answer.cutoffs[-1], **scale, **options.pricing})
+    draft = draft_scorecard(sample.tape, asked, None)
+    tiers = [PriceTier(name=str(n), cutoff=t.cutoff) for n, t in enumerate(answer.tiers, 1)]
+    positions = tier_positions(draft.appraisal, tiers, None)
+    priced = [
+        tier.model_copy(update=position.model_dump(include={"rate", "break_even_rate"}))
+        for tier, position in zip(answer.tiers, positions, strict=True)
+    ]
+    lack = [f"The tiers have no rates: {draft.basis}."] if isinstance(draft.basis, str) else []
+    return answer.model_copy(update={"tiers": priced, "warnings": [*answer.warnings, *lack]})
 
 
 def tiers_html(answer: TiersAnswer, reading: Reading, title: str) -> str:

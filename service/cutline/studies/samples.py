@@ -10,6 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cutline.policy.book.rows import LoanRows
 from cutline.stats.types import Floats, Ints
 
 
@@ -41,6 +42,8 @@ class ScoredLoans(ScoredRows):
     month: Ints | None = None
     # Net cash over a closed loan's life. NaN while it is open.
     profit: Floats | None = None
+    # Every loan with its terms, the young ones too, where the reader was asked for them.
+    tape: LoanRows | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -40,37 +40,31 @@ class Study:
     file_options: type[ReadOptions] = ReadOptions
 
 
-def _with_reading(answer: type[Record]) -> type[Record]:
+def with_reading(answer: type[Record]) -> type[Record]:
     reading = Field(description="How the file was read. Null for JSON.")
     return create_model(answer.__name__, __base__=answer, reading=(Reading | None, reading))
 
 
 STUDIES = {
-    "ks": Study(studies.ks_study, options.KsOptions, _with_reading(answers.KsAnswer)),
+    "ks": Study(studies.ks_study, options.KsOptions, with_reading(answers.KsAnswer)),
     "chi-square": Study(
-        studies.chi_square_study, options.ChiSquareOptions, _with_reading(answers.ChiSquareAnswer)
+        studies.chi_square_study, options.ChiSquareOptions, with_reading(answers.ChiSquareAnswer)
     ),
-    "tree": Study(studies.tree_study, options.TreeOptions, _with_reading(answers.TreeAnswer)),
-    "cost": Study(studies.cost_study, options.CostOptions, _with_reading(answers.CostAnswer)),
+    "tree": Study(studies.tree_study, options.TreeOptions, with_reading(answers.TreeAnswer)),
+    "cost": Study(studies.cost_study, options.CostOptions, with_reading(answers.CostAnswer)),
     "evaluate": Study(
-        studies.evaluate_study, options.EvaluateOptions, _with_reading(answers.EvaluateAnswer)
+        studies.evaluate_study, options.EvaluateOptions, with_reading(answers.EvaluateAnswer)
     ),
     "compare": Study(
         studies.compare_study,
         options.CompareOptions,
-        _with_reading(answers.CompareAnswer),
-        ComparisonBody,
-    ),
-    "tiers": Study(
-        studies.tiers_study,
-        options.TiersOptions,
-        _with_reading(answers.TiersAnswer),
+        with_reading(answers.CompareAnswer),
         ComparisonBody,
     ),
     "model": Study(
         studies.model_study,
         options.ModelOptions,
-        _with_reading(answers.ModelAnswer),
+        with_reading(answers.ModelAnswer),
         ModelBody,
         FeatureFileOptions,
     ),
@@ -93,10 +87,15 @@ def record_outcomes(db: Database, upload: Upload, name: str, actor: str) -> Rece
 
 
 def run_study(db: Database, upload: Upload, kind: str) -> BaseModel:
-    study, how_read = STUDIES[kind], None
+    return answer_study(db, upload, STUDIES[kind])
+
+
+def answer_study(db: Database, upload: Upload, study: Study) -> BaseModel:
+    how_read = None
     if (data := upload.json()) is None:
         chosen = GradedOptions(study.options, upload.options)
-        sample, how_read = _read(upload, options_from_text(study.file_options, chosen.others))
+        read_options = options_from_text(study.file_options, chosen.others)
+        sample, how_read = _read(upload, read_options, terms=chosen.wants_terms)
         answer = study.run(sample, chosen.settled(how_read.grades))
     else:
         _refuse_options([name for name, _ in upload.options], "with JSON, options go in the body")
@@ -104,9 +103,11 @@ def run_study(db: Database, upload: Upload, kind: str) -> BaseModel:
     return study.answer.model_construct(None, **dict(answer, reading=how_read))
 
 
-def _read(upload: Upload, read_options: ReadOptions) -> tuple[Sample | FeatureRows, Reading]:
+def _read(
+    upload: Upload, read_options: ReadOptions, *, terms: bool
+) -> tuple[Sample | FeatureRows, Reading]:
     if not isinstance(read_options, FeatureFileOptions):
-        return read_scores(upload.path, read_options)
+        return read_scores(upload.path, read_options, terms=terms)
     plain = ReadOptions(**read_options.model_dump(exclude={"features"}, exclude_unset=True))
     return read_features(upload.path, plain, read_options.features)
 

@@ -1,12 +1,18 @@
 """Cutpoint searches and model fits. They store nothing."""
 
 from fastapi import Request, Response
-from pydantic import create_model
+from pydantic import BaseModel, create_model
 
 from cutline.api.openapi import json_or_file_body, query_parameters
 from cutline.api.routing import TheWorker, keyed_router, needs
 from cutline.api.uploads import answer_upload
+from cutline.report.tiers import PricedTiersOptions, priced_tiers
+from cutline.store.database import Database
+from cutline.studies.answers import TiersAnswer
 from cutline.worker import upload_tasks
+from cutline.worker.upload_json import ComparisonBody
+from cutline.worker.upload_tasks import Study, with_reading
+from cutline.worker.uploads import Upload
 
 router = keyed_router("Cutpoint search")
 
@@ -22,14 +28,23 @@ _FEATURES = {
 }
 
 
+_STUDIES = upload_tasks.STUDIES | {
+    "tiers": Study(priced_tiers, PricedTiersOptions, with_reading(TiersAnswer), ComparisonBody)
+}
+
+
+def _run(db: Database, upload: Upload, kind: str) -> BaseModel:
+    return upload_tasks.answer_study(db, upload, _STUDIES[kind])
+
+
 def _add(kind: str, path: str, summary: str, example: object) -> None:
-    study = upload_tasks.STUDIES[kind]
+    study = _STUDIES[kind]
     name = study.options.__name__.removesuffix("Options")
     body = create_model(f"{name}Request", __base__=(study.body, study.options))
 
     async def endpoint(worker: TheWorker, request: Request) -> Response:
         """Send JSON with the options in it, or a file with the options in the query string."""
-        return await answer_upload(worker, request, upload_tasks.run_study, kind)
+        return await answer_upload(worker, request, _run, kind)
 
     router.post(
         path,

@@ -10,7 +10,10 @@ from cutline.api.routes.control import WAITS, applied_or_waiting
 from cutline.api.routing import Caller, TheDatabase, keyed_router, needs
 from cutline.operations.live.settings import put
 from cutline.policy.fields import Name, Record
-from cutline.policy.scorecard.settings import Costs, CustomStrategy, Pricing, TestShare
+from cutline.policy.scorecard.grades import ScoreOrGrade
+from cutline.policy.scorecard.settings import Costs, CustomStrategy, Guardrails, Pricing, TestShare
+from cutline.policy.scorecard.tiers import PriceTier
+from cutline.stats.searches.tiers import MOST_TIERS
 from cutline.store import scorecards
 from cutline.store.pages import Page
 from cutline.store.scorecards import NamedScorecard
@@ -30,10 +33,15 @@ def _changes_to(model: type[Record], name: str, **annotations: Any) -> Any:
     return create_model(name, __base__=Record, **fields)
 
 
+_Limit: Any = ScoreOrGrade | None
+_TierGiven: Any = create_model("PriceTierGiven", __base__=PriceTier, cutoff=(_Limit, None))
 _StrategyChanges: Any = _changes_to(CustomStrategy, "CustomStrategyChanges")
 ScorecardChanges: Any = _changes_to(
     NamedScorecard,
     "ScorecardChanges",
+    initial_cutoff=ScoreOrGrade | None,
+    guardrails=_changes_to(Guardrails, "GuardrailChanges", floor=_Limit, ceiling=_Limit),
+    tiers=Annotated[list[_TierGiven], Field(max_length=MOST_TIERS)] | None,
     costs=_changes_to(Costs, "CostChanges"),
     test_share=_changes_to(TestShare, "TestShareChanges") | None,
     pricing=_changes_to(Pricing, "PricingChanges") | None,
@@ -68,7 +76,8 @@ def put_scorecard(
 ) -> Response:
     """Create a scorecard or change it. A field that is left out keeps its stored value.
 
-    A new scorecard needs `direction`, `band_edges`, `start_month` and `costs`.
+    A new scorecard needs `direction`, `band_edges`, `start_month` and `costs`. `grades` may
+    stand for the first two.
     """
     return applied_or_waiting(put(db, name, changes.model_dump(exclude_unset=True), caller))
 

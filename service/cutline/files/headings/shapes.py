@@ -77,8 +77,8 @@ def outcome_shapes(*, to_store: bool, terms: bool = False) -> list[Shape]:
     ]
 
 
-def _sample_shapes() -> list[Shape]:
-    score, each = ("score", "band_lower"), ("month", "holdout", *_LOAN)
+def sample_shapes(*, terms: bool = False) -> list[Shape]:
+    score, each = ("score", "band_lower"), ("month", "holdout", *_LOAN, *TERMS * terms)
     tape, history = (*each, "bad", "months_observed"), (*each, "horizon_months")
     # A search of flags or counts can do without a calendar.
     spare = ("month", "report_month", "horizon_months", "profit")
@@ -93,7 +93,7 @@ def _sample_shapes() -> list[Shape]:
     ]
 
 
-SAMPLES = _sample_shapes()
+SAMPLES = sample_shapes()
 SCORES = Shape(
     "scores",
     "scores",

@@ -10,6 +10,7 @@ from cutline.policy.appraisal import wording
 from cutline.policy.appraisal.choice import choose, first_step
 from cutline.policy.appraisal.figures import Figures
 from cutline.policy.appraisal.results import Advice
+from cutline.policy.appraisal.tiers import tier_positions
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import CohortKey, cohort_name
 from cutline.policy.costs.basis import CostBasis, CostsUsed
@@ -101,6 +102,7 @@ class Appraisal(Figures):
             yearly_volume=self.mix.per_year if self.mix else None,
             mix=self.mix,
             costs=self.costs,
+            tiers=tier_positions(self, self.card.tiers, current) if self.card.tiers else [],
             swap_set=yearly.swap_set(current, shown) if gain else None,
         )
 

@@ -5,7 +5,6 @@ from decimal import Decimal
 
 from cutline.policy.fitting.outlook import Position
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.stats.types import score_text
 
 
 def broken_limits(card: Scorecard, at: Position) -> dict[str, str]:
@@ -13,9 +12,11 @@ def broken_limits(card: Scorecard, at: Position) -> dict[str, str]:
     limits, found = card.guardrails, {}
     score = math.inf * card.bands.sign if at.cutoff is None else at.cutoff
     if limits.floor is not None and score < limits.floor:
-        found["floor"] = f"{at.as_cutoff} is below the floor of {score_text(limits.floor)}"
+        found["floor"] = f"{at.as_cutoff} is below the floor of {card.bands.name(limits.floor)}"
     if limits.ceiling is not None and score > limits.ceiling:
-        found["ceiling"] = f"{at.as_cutoff} is above the ceiling of {score_text(limits.ceiling)}"
+        found["ceiling"] = (
+            f"{at.as_cutoff} is above the ceiling of {card.bands.name(limits.ceiling)}"
+        )
     least, most = limits.min_acceptance_rate, limits.max_bad_rate
     if least and at.acceptance_rate is not None and at.acceptance_rate < least - 1e-12:
         found["min_acceptance_rate"] = (
@@ -29,7 +30,7 @@ def broken_limits(card: Scorecard, at: Position) -> dict[str, str]:
 def limit_text(card: Scorecard, name: str) -> str:
     value = getattr(card.guardrails, name)
     if name in ("floor", "ceiling"):
-        return f"the {name} of {score_text(value)}"
+        return f"the {name} of {card.bands.name(value)}"
     kind = "least approval" if name == "min_acceptance_rate" else "highest bad"
     return f"the {kind} rate of {100 * value:.4g}%"
 

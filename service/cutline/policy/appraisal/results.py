@@ -33,6 +33,19 @@ class SwapSet(Record):
     saving_per_year_interval: Interval | None = Field(None, description="95%.")
 
 
+class TierPosition(Record):
+    """One price tier, for the recent applicants whom the current cutoff accepts."""
+
+    name: str
+    cutoff: float | None
+    grade: str | None
+    share: float | None = Field(description="Of those accepted.")
+    bad_rate: float | None
+    profit_per_year: float | None
+    rate: float | None = Field(description="From terms: charged now, weighted by the sums lent.")
+    break_even_rate: float | None = Field(description="Its bands' own, weighted likewise.")
+
+
 class Advice(Record):
     verdict: Verdict
     headline: str
@@ -58,4 +71,5 @@ class Advice(Record):
         None, description="From `current` to `candidate`, or to `recommended`, or to `cheapest`."
     )
     break_even: BreakEven | None = None
+    tiers: list[TierPosition] = Field([], description="Where the scorecard has price tiers.")
     cautions: list[str] = []

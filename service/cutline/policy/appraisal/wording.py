@@ -12,7 +12,7 @@ from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.money import money
 from cutline.policy.scorecard.bands import Cutoff
-from cutline.stats.types import score_text
+from cutline.policy.scorecard.grades import flipped
 
 TOO_LITTLE = "Too little data to say"
 # Where less than this share of the loans missed the cutoff, they were probably picked by hand.
@@ -55,10 +55,9 @@ def _why(figures: Figures, choice: Choice, current: Cutoff) -> str:
     if choice.verdict == "move":
         if to.score is None:
             return "At any cutoff, bad loans lose more than good ones earn. Check the costs first."
-        low, high = map(score_text, bands.between(current, to))
         loosens = bands.strictness(to) < bands.strictness(current)
         does = "earn more than they lose on defaults" if loosens else "lose more than they earn"
-        return f"Loans scored between {low} and {high} are expected to {does}."
+        return f"Loans {flipped(bands.between(current, to), bands.grades)} are expected to {does}."
     gain = figures.gain(current, choice.cheapest)
     if choice.cheapest == current or gain is None:
         if choice.verdict == "keep":

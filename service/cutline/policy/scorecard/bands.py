@@ -119,15 +119,15 @@ class Bands:
         level = int(on_edge[0]) + 1 if len(on_edge) else None
         return Cutoff(score, level, grade_at(score, self.grades))
 
-    def checked(self, given: float | str) -> Cutoff:
+    def checked(self, given: float | str, field: str = "cutoff") -> Cutoff:
         """The cutoff at a score or a grade that a person gave, which must be in range."""
-        score = score_of(given, self.grades)
+        score = score_of(given, self.grades, field)
         if self.grades and score not in self.lower:
-            raise InputError(f"cutoff: give one of the grades, {listed(self.grades)}")
+            raise InputError(f"{field}: give one of the grades, {listed(self.grades)}")
         if not self.covers(score):
             low, high = score_text(self.edges[0]), score_text(self.edges[-1])
             raise InputError(
-                f"cutoff: {score_text(score)} is outside the scorecard's scores, {low} to {high}"
+                f"{field}: {score_text(score)} is outside the scorecard's scores, {low} to {high}"
             )
         return self.at_score(score)
 

@@ -7,7 +7,14 @@ from itertools import product
 from string import ascii_uppercase
 from typing import Annotated, TypeAlias
 
-from pydantic import AfterValidator, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    Field,
+    StringConstraints,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+)
 
 from cutline import limits
 from cutline.errors import InputError
@@ -46,6 +53,13 @@ def _distinct_words(grades: tuple[str, ...]) -> tuple[str, ...]:
     return grades
 
 
+def _either(given: object, validate: ValidatorFunctionWrapHandler) -> object:
+    try:
+        return validate(given)
+    except ValidationError:
+        raise ValueError(f"must be a grade, or a number within {limits.MAGNITUDE:g} of 0") from None
+
+
 Grade = Annotated[
     str,
     StringConstraints(
@@ -55,7 +69,7 @@ Grade = Annotated[
 GradeList = Annotated[
     tuple[Grade, ...], Field(min_length=2, max_length=limits.BANDS), AfterValidator(_distinct_words)
 ]
-ScoreOrGrade = Number | Grade
+ScoreOrGrade = Annotated[Number | Grade, Field(union_mode="left_to_right"), WrapValidator(_either)]
 # Safest first. None for a score in numbers.
 Grades: TypeAlias = Sequence[str] | None
 
@@ -79,6 +93,15 @@ def grade_at(score: float | None, grades: Grades) -> str | None:
 def score_name(score: float, grades: Grades) -> str:
     """A score or a cutoff as the lender says it. Every message, page and chart goes by this."""
     return grade_at(score, grades) or score_text(score)
+
+
+def flipped(cutoffs: tuple[float, float], grades: Grades) -> str:
+    """In words, the loans that a lower and a higher cutoff treat differently."""
+    low, high = cutoffs
+    if not grades:
+        return f"scored between {score_text(low)} and {score_text(high)}"
+    ends = dict.fromkeys(score_name(score, grades) for score in (high - 1, low))
+    return f"graded {' to '.join(ends)}"
 
 
 def score_of(given: float | str, grades: Grades, field: str = "cutoff") -> float:

@@ -1,8 +1,9 @@
 """A scorecard's settings."""
 
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, Literal, Self, TypeAlias
+from typing import Annotated, Any, Literal, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -25,8 +26,10 @@ from cutline.policy.fields import (
     added,
 )
 from cutline.policy.scorecard.bands import Bands
+from cutline.policy.scorecard.grades import GradeList, edges_of, score_of
 from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
 from cutline.policy.scorecard.score_model import ScoreModel
+from cutline.policy.scorecard.tiers import PriceTiers, check_tiers
 from cutline.stats.types import Direction, Floats
 
 BUILT_IN_STRATEGIES = ("static", "annual", "semiannual", "annual_6m", "semiannual_6m", "adaptive")
@@ -141,6 +144,25 @@ class Labels(Record):
     refer: ShortText | None = None
 
 
+def with_cutoffs(
+    settings: Mapping[str, Any], change: Callable[[Any, str], object]
+) -> dict[str, Any]:
+    """Settings as JSON, with `change` made to each score that may be a grade, given its field."""
+
+    def within(group: Any, prefix: str, *fields: str) -> Any:
+        if not isinstance(group, dict):
+            return group
+        given = [field for field in fields if group.get(field) is not None]
+        return group | {field: change(group[field], prefix + field) for field in given}
+
+    changed: dict[str, Any] = within(dict(settings), "", "initial_cutoff")
+    if "guardrails" in changed:
+        changed["guardrails"] = within(changed["guardrails"], "guardrails.", "floor", "ceiling")
+    if isinstance(changed.get("tiers"), list | tuple):
+        changed["tiers"] = [within(tier, "tiers: ", "cutoff") for tier in changed["tiers"]]
+    return changed
+
+
 class Scorecard(Record):
     direction: Direction
     band_edges: Annotated[tuple[Number, ...], Field(min_length=3, max_length=limits.BANDS + 1)]
@@ -174,6 +196,13 @@ class Scorecard(Record):
         "Null works it out from the model, direction and edges.",
     )
     test_share: TestShare | None = None
+    grades: GradeList | None = added(
+        "Letter grades, safest first. They give direction and band_edges, and any cutoff or limit "
+        "may then be a grade."
+    )
+    tiers: PriceTiers | None = added(
+        "Price tiers, safest first. An accepted decision names its own."
+    )
     archived: Flag = Field(False, description="It makes no reviews and no decisions.")
 
     @property
@@ -186,7 +215,20 @@ class Scorecard(Record):
 
     @cached_property
     def bands(self) -> Bands:
-        return Bands(self.band_edges, self.direction, self.score_scale or self.natural_scale)
+        scale = self.score_scale or self.natural_scale
+        return Bands(self.band_edges, self.direction, scale, self.grades)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _grades_as_scores(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        grades = given.get("grades")
+        if not (isinstance(grades, list | tuple) and all(isinstance(g, str) for g in grades)):
+            grades = None
+        implied = {"direction": "higher_is_safer", "band_edges": edges_of(grades)} if grades else {}
+        settings = with_cutoffs(given, lambda cutoff, field: score_of(cutoff, grades, field))
+        return implied | settings | ({"tiers": None} if settings.get("tiers") in ([], ()) else {})
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -196,6 +238,10 @@ class Scorecard(Record):
         if self.initial_cutoff is not None and not self.bands.covers(self.initial_cutoff):
             raise ValueError(f"initial_cutoff {self.initial_cutoff:.15g} is outside band_edges")
         self._settle_scale()
+        if self.grades:
+            self._check_grades(self.grades)
+        if self.tiers:
+            check_tiers(self.tiers, self.bands)
         if (by_band := self.costs.by_band) is not None and len(by_band) != len(self.bands):
             raise ValueError(
                 f"costs.by_band has {len(by_band)} pairs, and there are {len(self.bands)} bands"
@@ -219,6 +265,18 @@ class Scorecard(Record):
                 f"live_strategy {self.live_strategy!r} is not one of {', '.join(known)}"
             )
         return self
+
+    def _check_grades(self, grades: tuple[str, ...]) -> None:
+        implied = ("higher_is_safer", edges_of(grades), "points", None)
+        if (self.direction, self.band_edges, self.score_scale, self.model) != implied:
+            raise ValueError("grades: leave out direction, band_edges, score_scale and model")
+        if self.initial_cutoff is not None:
+            self.bands.checked(self.initial_cutoff, "initial_cutoff")
+        for limit in ("floor", "ceiling"):
+            if (score := getattr(self.guardrails, limit)) is not None:
+                self.bands.checked(score, f"guardrails.{limit}")
+        if 0 < (self.guardrails.max_step or 0) < 1:
+            raise ValueError("guardrails.max_step: it counts grades, so it must be at least 1")
 
     def _settle_scale(self) -> None:
         scale = self.score_scale or self.natural_scale
