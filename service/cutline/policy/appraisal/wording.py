@@ -42,7 +42,8 @@ def reason(figures: Figures, choice: Choice, current: Cutoff) -> str:
     said = _why(figures, choice, current)
     if limits and (forgone := figures.gain(choice.cheapest, choice.unlimited)):
         said += (
-            f" It is held back by {limits}: with no limits, {_named(choice.unlimited).lower()} "
+            f" It is held back by {limits}: with no limits, "
+            f"{_within_a_sentence(_named(choice.unlimited))} "
             f"would make {money(forgone.amount, card.currency)} a year more than {choice.cheapest}."
         )
     return said
@@ -88,6 +89,10 @@ def weak_costs(used: CostsUsed, age: int, share: float) -> str:
 
 def _named(cutoff: Cutoff) -> str:
     return "Declining everyone" if cutoff.score is None else f"A cutoff of {cutoff}"
+
+
+def _within_a_sentence(words: str) -> str:
+    return words[:1].lower() + words[1:]
 
 
 def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) -> Iterator[str]:

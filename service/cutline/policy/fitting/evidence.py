@@ -19,7 +19,6 @@ from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.scale import ScoreScale, one_to_axis
 from cutline.policy.scorecard.settings import Costs
-from cutline.stats.types import score_text
 
 
 class FitSummary(Record):
@@ -159,9 +158,11 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
     outside = fit.extrapolates(cutoff)
     if outside and fit.observed_range:
         low, high = fit.observed_range
+        # A grade's band ends where the next grade begins.
+        known = " to ".join(map(outlook.bands.name, (low, high - bool(outlook.bands.grades))))
         warnings.append(
-            f"the cutoff lies outside the scores with known outcomes, {score_text(low)} to "
-            f"{score_text(high)}: the risk there is extrapolated"
+            f"the cutoff lies outside the scores with known outcomes, {known}: the risk there is "
+            "extrapolated"
         )
     if cutoff.score is not None and cutoff.level is None:
         warnings.append("the cutoff lies inside a band, which its costs split pro rata")
