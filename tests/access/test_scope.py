@@ -9,6 +9,7 @@ import pytest
 import sqlalchemy as sa
 
 from cutline.operations import keys
+from cutline.store import kept_pages
 from cutline.store.database import Database
 from cutline.web.app import PAGES
 from tests.support.books import SETTINGS, cohort, every_item, ok
@@ -20,7 +21,9 @@ MINE, HIDDEN, ABSENT = "mine", "hush-hush", "never-was"
 TRACES = (HIDDEN, "their-applicant", "their-reason", "their-key")
 # Routes that neither have a scorecard in their path nor can be walked with a GET. Each either has a
 # test below, or reads nothing that is stored. A new one fails the walk until it is put here.
-NAMED_IN_THE_BODY = r"/decision(/batch)?|/decisions/erase|/dashboard/(upload|new|decisions/erase)"
+NAMED_IN_THE_BODY = (
+    r"/decision(/batch)?|/decisions/erase|/dashboard/(upload|new|decisions/erase|results/.*)"
+)
 READS_NO_SCORECARD = r"/cutpoints/.*|/models/fit|/dashboard/(report|study|sign-in|sign-out)"
 
 
@@ -43,6 +46,9 @@ def site(request, new_database):
         server.ours = fill(server.http, MINE, "our")
         with closing(Database(url)) as db:
             key = keys.create(db, "narrow", "admin", [MINE, "to-come"])
+            for records, owner in ((server.ours, "narrow"), (server.theirs, "their-key")):
+                page = {"title": owner, "section": "study", "body": ""}
+                records.page_id = kept_pages.add(db, owner, page)
         server.narrow = signed_in(server, key)
         server.token = token_in(server.narrow.get("/dashboard/study"))
         server.narrow.headers["Authorization"] = f"Bearer {key}"
@@ -64,7 +70,7 @@ def address(path, name, records):
     own_id = records.proposal["id"] if "proposals" in path else records.decision["publication_id"]
     decision_id = records.decision["id"]
     record = decision_id if "/decisions/" in path else own_id
-    return path.format(name=name, id=record, decision_id=decision_id)
+    return path.format(name=name, id=record, decision_id=decision_id, page_id=records.page_id)
 
 
 def seen(response, *names):
@@ -165,6 +171,7 @@ def test_a_scorecard_named_in_a_body_is_as_absent(site):
     one, file = {"score": 700}, as_csv(cohort("2021-01", 660))
     costs = {"cutoff": 600, "lost_profit": 1, "default_loss": 20}
     post = site.narrow.post
+    report = submit(site.narrow, "/dashboard/report", file, **costs).url.path
     asks = [
         lambda name: post("/decision", json={"scorecard": name, **one}),
         lambda name: post("/decision/batch", json={"scorecard": name, "applications": [one]}),
@@ -173,6 +180,13 @@ def test_a_scorecard_named_in_a_body_is_as_absent(site):
         ),
         lambda name: submit(site.narrow, "/dashboard/upload", file, scorecard=name),
         lambda name: submit(site.narrow, "/dashboard/new", file, name=name, **costs),
+        lambda name: submit(
+            site.narrow,
+            report,
+            name=name,
+            live_strategy="static",
+            require_approval="false",
+        ),
     ]
     before = stored(site)
     assert [assert_as_if_absent(ask) for ask in asks] == [404] * len(asks)

@@ -187,19 +187,27 @@ def test_users_text_stays_text_and_the_page_needs_no_other_file(loans, tmp_path)
 
 def test_the_scorecard_made_from_a_file_gives_the_files_report(db, clock, example):
     clock.set("2026-01-15")
-    made = create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=620), {})
+    made = create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=620))
     assert made.live.cutoff == 620
     stored = report_on_scorecard(db, "cards")
     assert (stored.current, stored.recommended) == (example.current, example.recommended)
     assert (stored.saving_per_year, stored.backtest) == (example.saving_per_year, example.backtest)
     with pytest.raises(ConflictError, match="already a scorecard"):
-        create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=700), {})
+        create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=700))
 
 
-def test_a_refused_scorecard_leaves_nothing_behind(db):
-    controls = {"guardrails": {"floor": 700, "ceiling": 600}}
-    with pytest.raises(InputError, match="floor is above ceiling"):
-        create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=620), controls)
+@pytest.mark.parametrize(
+    ("limits", "refusal"),
+    [
+        ({"floor": 700, "ceiling": 600}, "floor is above ceiling"),
+        ({"floor": 650}, "floor: today's cutoff could not go live"),
+        ({"ceiling": 600}, "ceiling: today's cutoff could not go live"),
+    ],
+)
+def test_a_refused_scorecard_leaves_nothing_behind(db, clock, limits, refusal):
+    clock.set("2026-01-15")
+    with pytest.raises(InputError, match=refusal):
+        create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=620, **limits))
     with db.read() as connection:
         assert scorecards.names(connection) == []
 

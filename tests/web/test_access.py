@@ -48,7 +48,10 @@ ROUTES = {
     ("GET", "/audit"): (READERS, 200),
     ("GET", "/glossary"): (EVERYONE, 200),
     ("GET", "/report"): (READERS, 200),
-    ("POST", "/report"): (READERS, 200),
+    ("POST", "/report"): (READERS, 303),
+    # Only someone with the role gets far enough to learn that there is no such result.
+    ("GET", "/results/{page_id}"): (READERS, 404),
+    ("POST", "/results/{page_id}"): (ADMINS, 404),
     ("GET", "/new"): (ADMINS, 200),
     ("POST", "/new"): (ADMINS, 303),
     ("GET", "/decisions"): (READERS, 200),
@@ -57,12 +60,13 @@ ROUTES = {
     # There is no such applicant, which only an admin gets far enough to learn.
     ("POST", "/decisions/erase"): (ADMINS, 404),
     ("GET", "/study"): (READERS, 200),
-    ("POST", "/study"): (READERS, 200),
+    ("POST", "/study"): (READERS, 303),
     ("GET", "/upload"): (REPORTERS, 200),
     ("POST", "/upload"): (REPORTERS, 200),
     ("POST", CARD + "/refit"): (ADMINS, 303),
     ("POST", CARD + "/proposals/{id}/approve"): (ADMINS, 303),
     ("POST", CARD + "/proposals/{id}/reject"): (ADMINS, 303),
+    ("POST", CARD + "/adopt"): (ADMINS, 303),
     ("POST", CARD + "/override"): (ADMINS, 303),
     ("POST", CARD + "/override/lift"): (ADMINS, 303),
     ("POST", CARD + "/publications/{id}/rollback"): (ADMINS, 303),
@@ -90,7 +94,7 @@ class Walk:
             body = {"cutoff": 720 + 20 * route.endswith("reject"), "reason": "over the ceiling"}
             record = ok(self.site.http.post(f"/scorecards/{self.name}/override", json=body), 202)
             record = record["id"]
-        elif route.endswith("/override"):
+        elif route.endswith(("/override", "/adopt")):
             fields["cutoff"] = 620
         elif route in ("/report", "/new"):
             fields = {"cutoff": 600, "lost_profit": 1, "default_loss": 20}
@@ -108,7 +112,7 @@ class Walk:
             fields, file = {}, COUNTS
         elif route == "/upload":
             fields, file = {"scorecard": self.name}, as_csv(cohort("2021-01", 660))
-        path = route.format(name=self.name, id=record, decision_id=self.decision["id"])
+        path = route.format(name=self.name, id=record, decision_id=self.decision["id"], page_id=1)
         if method == "GET":
             return client.get(f"/dashboard{path}")
         files = file and {"file": ("a.csv", file)}
@@ -117,7 +121,10 @@ class Walk:
     def changes(self):
         entries = every_item(self.site.http, "/audit", scorecard=self.name)
         runs = every_item(self.site.http, f"/scorecards/{self.name}/runs")
-        return [entry for entry in entries if entry["action"] != "proposed"], runs
+        # The walk itself makes proposals, and each drops the last.
+        return [
+            entry for entry in entries if entry["action"] not in ("proposed", "superseded")
+        ], runs
 
 
 def visitor(site, role):

@@ -60,7 +60,8 @@ def stranger(browser, site):
         page.on("pageerror", faults.append)
         page.on("request", lambda r: r.url.startswith(f"{site.url}/") or faults.append(r.url))
         yield page
-    assert faults == []
+    # A browser logs the status of a form that was refused.
+    assert [fault for fault in faults if "status of 422" not in str(fault)] == []
 
 
 @pytest.fixture
@@ -113,7 +114,7 @@ def test_the_keyboard_alone_signs_in_returns_to_the_page_and_signs_out(stranger,
     tab_to("Stability")
     page.wait_for_url("**/stability")
     tab_to("Show as a table")
-    expect(page.get_by_role("region", name="Population stability")).to_be_visible()
+    expect(page.get_by_role("region", name="Stability of booked loans")).to_be_visible()
     page.reload()
     tab_to("Sign out")
     expect(page.get_by_role("heading", level=1)).to_have_text("Sign in")
@@ -137,6 +138,7 @@ def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, 
         f"/dashboard/scorecards/{name}/changes?cutoff=660": 0,
         f"/dashboard/scorecards/{name}/publications/{made['publication_id']}": 1,
         f"/dashboard/decisions/{made['id']}": 1,
+        f"{DEMO}/day": 0,
         f"{DEMO}/outcomes": 0,
         f"{DEMO}/settings": 0,
         f"{DEMO}/report": 6,
@@ -168,8 +170,9 @@ def test_a_loan_file_becomes_a_report_and_then_a_live_guarded_scorecard(page, si
         page.get_by_role("link", name="Download").click()
     download.value.save_as(tmp_path / "report.html")
 
+    page.get_by_role("link", name="Audit", exact=True).click()
+    page.go_back()
     page.get_by_role("link", name="Make it a scorecard").click()
-    page.get_by_label("File", exact=True).set_input_files(tape)
     page.get_by_label("Name", exact=True).fill(name)
     page.get_by_label("Strategy").select_option("adaptive")
     press(page, "Create the scorecard")
@@ -268,9 +271,63 @@ def test_a_study_prints_on_two_pages_without_the_controls(page):
     page.get_by_label("Score column").fill("fico")
     press(page, "Run the study")
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
+    page.get_by_role("link", name="New study").click()
+    page.go_back()
     expect(page.get_by_text("book.csv")).to_be_visible()
     page.wait_for_load_state()
     assert len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) == 2
     page.emulate_media(media="print")
     expect(page.get_by_role("button")).to_have_count(0)
     expect(page.get_by_role("navigation")).to_have_count(0)
+
+
+def test_statuses_are_ticked_without_choosing_the_file_again(page):
+    statuses = ["Paid"] * 7 + ["Chargedoff", "Written off", "Cancelled"]
+    loans = [f"{500 + 3 * n},{statuses[n % 10]}" for n in range(100)]
+    page.goto("/dashboard/report")
+    attach(page, "\n".join(["score,bad", *loans]).encode())
+    for label, text in {"Cutoff today": "620", "good loan": "1", "bad one": "5"}.items():
+        page.get_by_label(label).fill(text)
+    press(page, "Write the report")
+    expect(page.get_by_role("row", name="Paid")).to_contain_text("70")
+    for status, meaning in {"Written off": "Good", "Cancelled": "Left out"}.items():
+        page.get_by_role("radiogroup", name=status).get_by_label(meaning).check()
+    press(page, "Write the report")
+    first_page = page.get_by_role("region", name="The answer")
+    expect(first_page).to_contain_text("90 loans followed for 12 months, of which 10 went bad")
+    expect(first_page).to_contain_text("though it sounds bad: Written off (10 rows)")
+    expect(page.get_by_role("row", name="Cancelled 10 Left out")).to_be_visible()
+    page.get_by_role("link", name="Change the options").click()
+    expect(page.get_by_label("Cutoff today")).to_have_value("620")
+    expect(page.get_by_role("radiogroup", name="Chargedoff").get_by_label("Bad")).to_be_checked()
+
+
+def test_a_mistake_is_shown_where_it_was_made_and_archiving_asks_first(page, site):
+    name = reviewed_scorecard(site)
+    page.goto(f"/dashboard/scorecards/{name}/settings")
+    rate = page.get_by_label("Lowest approval rate")
+    rate.fill("150")
+    page.get_by_label("Largest step").fill("20")
+    press(page, "Save the guardrails")
+    expect(rate).to_have_accessible_description("Give 100 or less.")
+    expect(rate).to_be_focused()
+    expect(page.get_by_label("Largest step")).to_have_value("20")
+    press(page, "Archive this scorecard")
+    expect(page.get_by_text("stops every decision")).to_be_in_viewport()
+    press(page, "Go ahead")
+    expect(page.get_by_text("This scorecard is archived")).to_be_visible()
+
+
+def test_the_date_box_and_the_export_answer_for_one_day(page, site):
+    name = reviewed_scorecard(site)
+    made = decide(site, name, 650)
+    page.goto(f"/dashboard/scorecards/{name}/day")
+    page.get_by_label("Day").fill(made["decided_at"][:10])
+    press(page, "Show")
+    expect(page.get_by_role("status")).to_contain_text("the cutoff was 600")
+    page.get_by_role("link", name="That day's decisions").click()
+    expect(page.get_by_role("status")).to_have_text("1 decision")
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Export as CSV").click()
+    _, row = download.value.path().read_text().splitlines()
+    assert made["id"] in row

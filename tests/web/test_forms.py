@@ -1,7 +1,12 @@
 """A mistake keeps the form, and an action that reaches far says first what it will do."""
 
+import re
+
 import pytest
 
+from cutline.operations import keys
+from cutline.policy.scorecard.settings import Guardrails, Scorecard
+from cutline.web.consequences import of_requiring_approval
 from cutline.web.forms import Forms
 from tests.support.books import COSTS, EDGES, every_item, new_scorecard, ok
 from tests.web.visitors import (
@@ -13,6 +18,7 @@ from tests.web.visitors import (
     reviewed_scorecard,
     save,
     settings_of,
+    signed_in,
     steady_scorecard,
     submit,
     words,
@@ -114,3 +120,62 @@ def test_withdrawing_many_months_says_first_how_many(site, admin):
     assert len(every_item(site.http, f"/scorecards/{name}/outcomes")) == 24
     go_ahead(admin, asking)
     assert len(every_item(site.http, f"/scorecards/{name}/outcomes")) == 6
+
+
+def test_approval_with_one_admin_is_turned_on_only_after_a_warning(db):
+    keys.create(db, "ann", "admin")
+    keys.create(db, "bob", "admin")
+    keys.create(db, "cat", "read")
+    assert of_requiring_approval(db, "cards", "ann") == []
+    keys.revoke(db, "bob")
+    assert "nothing can be approved" in of_requiring_approval(db, "cards", "ann")[0]
+
+
+def test_a_setting_that_moves_the_live_cutoff_says_so_first(site, admin):
+    name = reviewed_scorecard(site)
+    entries = every_item(site.http, "/audit", scorecard=name)
+    asking = save(admin, name, "strategy", live_strategy="annual")
+    assert "moves the live cutoff at once, from 600 to 640" in words(asking)
+    assert every_item(site.http, "/audit", scorecard=name) == entries
+    assert decide(site, name, 620)["decision"] == "accept"
+    go_ahead(admin, asking)
+    assert decide(site, name, 620)["decision"] == "decline"
+
+
+def test_a_waiting_proposal_is_dropped_only_after_a_warning_and_with_an_audit_entry(site, admin):
+    name = reviewed_scorecard(site, require_approval=True)
+    save(admin, name, "guardrails", guardrails__min_acceptance_rate="35")
+    [first] = every_item(site.http, f"/scorecards/{name}/proposals")
+    asking = save(admin, name, "costs", costs__default_loss="25")
+    assert f"This drops proposal {first['id']}, by {first['proposed_by']}" in words(asking)
+    assert every_item(site.http, f"/scorecards/{name}/proposals") == [first]
+
+    changes = go_ahead(admin, asking)
+    assert ">Approve<" not in changes.text
+    assert ">Approve<" in signed_in(site, site.new_key("admin")).get(at(name, "/changes")).text
+    second = every_item(site.http, f"/scorecards/{name}/proposals", status="pending")[0]["id"]
+    submit(admin, at(name, f"/proposals/{second}/reject"), reason="not this year")
+    said = words(admin.get("/dashboard/audit", params={"scorecard": name}))
+    assert re.search(rf"Rejected {name} Loss on a bad loan \(D\): 20 → 25 .*? not this year", said)
+    assert f"Superseded {name} Lowest approval rate (%): not set → 35" in said
+
+
+def test_an_override_warns_that_it_drops_a_waiting_one(site, admin):
+    name = reviewed_scorecard(site, guardrails={"ceiling": 700})
+    submit(admin, at(name, "/override"), cutoff=720, reason="winter")
+    asking = submit(admin, at(name, "/override"), cutoff=660, reason="spring")
+    assert "to move the cutoff to 720" in words(asking)
+    assert "The live cutoff is 660" in words(go_ahead(admin, asking))
+    dropped = every_item(site.http, "/audit", scorecard=name)[-1]
+    expected = {"previous": "600", "cutoff": "720", "proposed_because": "winter"}
+    assert (dropped["action"], expected.items() <= dropped["details"].items()) == (
+        "superseded",
+        True,
+    )
+
+
+def test_the_forms_hold_every_setting_that_fits_on_a_line(site, admin):
+    page = admin.get(at(new_scorecard(site.http), "/settings")).text
+    names = [*Scorecard.model_fields, *(f"guardrails.{name}" for name in Guardrails.model_fields)]
+    lacking = {name for name in names if not re.search(f'name="{name}[".]', page)}
+    assert lacking <= {"model", "custom_strategies"}

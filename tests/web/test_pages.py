@@ -150,7 +150,7 @@ def test_a_settings_proposal_shows_what_differs_and_needs_a_second_key(site, adm
     changes = {"live_strategy": "annual", "costs": {"lost_profit": 1, "default_loss": 25}}
     proposal = ok(site.http.put(f"/scorecards/{name}", json=changes), 202)
     said = words(admin.get(at(name, "/changes")))
-    assert "Proposed costs.default_loss 20 25 live_strategy static annual Scores" in said
+    assert "Proposed Loss on a bad loan (D) 20 25 Strategy static annual Scores" in said
     # Two of the fifteen equal bands.
     assert "between 600 and 640 would flip to decline : 13.3% of the loans booked" in said
 
@@ -326,3 +326,26 @@ def test_what_users_typed_stays_text_on_every_page(site, admin):
         assert "&lt;/textarea&gt;&lt;img" in page.text, page.url
         assert "{{7*7}}" in page.text
         assert "</textarea><img" not in page.text
+
+
+def test_a_backtest_does_not_vouch_for_a_cutoff_that_it_could_not_judge(site, admin):
+    name = new_scorecard(site.http, initial_cutoff=540)
+    months = [f"{year}-{month:02}" for year in (2022, 2023, 2024) for month in range(1, 13)]
+    rows = [row for month in months for row in cohort(month, 640)]
+    ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
+    said = words(admin.get(at(name, "/backtest")))
+    assert "more than noise. No usable outcomes were known at the start" in said
+    assert "effect of moving" not in said
+
+
+def test_each_baseline_of_the_stability_index_has_a_chart_of_its_own(site, admin):
+    name = new_scorecard(site.http)
+    rows = [row for month in ("2020-01", "2020-02") for row in cohort(month, 640)]
+    for month in ("2020-03", "2020-04"):
+        rows += [row | {"applications": 20_000} for row in cohort(month, 640)]
+    ok(site.http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
+    page = admin.get(at(name, "/stability"))
+    for counted, months in [("booked loans", (1, 2)), ("applicants", (3, 4))]:
+        first, last = (f"2020-0{month}" for month in months)
+        assert [x for x, _ in charts(page)[f"Stability of {counted}"]["Index"]] == [first, last]
+        assert f"against those of the {counted} of {first} to {last}." in words(page)

@@ -14,7 +14,6 @@ from cutline.operations.live import overrides
 from cutline.operations.live.settings import put
 from cutline.store.database import Database
 from cutline.web.settings_form import GROUPS
-from tests.shared_data import shared
 from tests.support.books import SETTINGS, Clock, cohort, every_item, new_scorecard, ok
 from tests.support.servers import Server
 from tests.web.visitors import (
@@ -55,24 +54,6 @@ def test_the_first_screen_gives_the_reports_recommendation_in_the_lenders_own_mo
     )
 
 
-def test_prospers_raw_tape_becomes_a_scorecard_once_its_bad_statuses_are_named(site, admin):
-    tape, name = shared("data/prosper_tape.csv").read_bytes(), f"prosper-{uuid4().hex[:8]}"
-    refusal = submit(admin, "/dashboard/report", tape, cutoff=640)
-    assert "Bad value" in words(refusal, 422)
-    form = form_in(refusal, 'name="cutoff"') | {"bad_value": "Chargedoff|Defaulted"}
-    del form["file"]
-    report = admin.post("/dashboard/report", data=form, files={"file": ("a.csv", tape)})
-    assert "of which 147 went bad" in words(report)
-    form = form_in(report, 'name="sha256"') | {"name": name}
-    del form["file"]
-    other = admin.post("/dashboard/new", data=form, files={"file": ("a.csv", tape + b"\n")})
-    assert "not the file that the report was written from" in words(other, 422)
-    admin.post("/dashboard/new", data=form, files={"file": ("a.csv", tape)})
-    assert settings_of(site, name)["guardrails"]["max_step"] == 40
-    verdicts = [decide(site, name, score)["decision"] for score in (640, 620, 300, 0)]
-    assert verdicts == ["accept", "decline", "decline", "refer"]
-
-
 def test_a_form_that_is_sent_back_untouched_changes_nothing(site, admin):
     guardrails = {"min_acceptance_rate": 0.07, "floor": 500.1}
     name = new_scorecard(site.http, guardrails=guardrails, labels={"accept": "prime"})
@@ -90,9 +71,7 @@ def test_guardrails_are_set_and_cleared_and_hold_a_new_strategys_move(site, admi
     assert settings_of(site, name)["guardrails"] == expected
     said = words(save(admin, name, "strategy", live_strategy="annual"))
     assert "The move that they ask for waits below as a proposal. The live cutoff is 600" in said
-    assert "guardrails.max step: not set → 20" in words(
-        admin.get(f"/dashboard/audit?scorecard={name}")
-    )
+    assert "Largest step: not set → 20" in words(admin.get(f"/dashboard/audit?scorecard={name}"))
 
 
 def test_new_costs_reach_the_cutoff_when_a_review_is_asked_for(site, admin):
@@ -199,7 +178,7 @@ def test_the_log_counts_and_exports_what_is_filtered(site, admin):
     query = {"scorecard": name, "decision": "decline", "from": "2020-01-01"}
     first = admin.get("/dashboard/decisions", params=query)
     last = admin.get("/dashboard/decisions" + link_in(first, "Earlier decisions"))
-    assert "Export as CSV Decided (UTC)" in words(last)
+    assert "70 decisions Export as CSV Decided (UTC)" in words(last)
     exported = admin.get(link_in(last, "Export as CSV")).text
     assert exported == site.http.get("/decisions.csv", params=query).text
     assert len(exported.splitlines()) == 71

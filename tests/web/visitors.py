@@ -25,6 +25,8 @@ def form_in(response, marked_by):
     fields = {}
     for tag in re.findall("<input[^>]*>", form):
         attributes = dict(re.findall(r'(\w+)="([^"]*)"', tag))
+        if attributes["type"] == "file" or (attributes["type"] == "radio" and "checked" not in tag):
+            continue
         fields[attributes["name"]] = html.unescape(attributes.get("value", ""))
     for name, options in re.findall('<select[^>]* name="([^"]*)"(.*?)</select>', form, re.DOTALL):
         chosen = re.search('value="([^"]*)" selected', options) or re.search(
@@ -73,7 +75,9 @@ def signed_in(server, key):
 
 def submit(client, path, file=None, **fields):
     form = {"csrf_token": token_in(client.get("/dashboard/sign-in")), **fields}
-    return client.post(path, data=form, files=file and {"file": ("loans.csv", file)})
+    response = client.post(path, data=form, files=file and {"file": ("loans.csv", file)})
+    is_kept = "/results/" in response.headers.get("location", "")
+    return client.get(response.headers["location"]) if is_kept else response
 
 
 def words(response, status=200):

@@ -65,7 +65,7 @@ class Local:
         return report_on_scorecard(self._db, scorecard)
 
     def create(self, scorecard: str, file: Path, options: Pairs) -> Refit:
-        return create_from_file(self._db, scorecard, COMMAND_LINE, file, options, {})
+        return create_from_file(self._db, scorecard, COMMAND_LINE, file, options)
 
 
 class Remote:

@@ -1,20 +1,26 @@
 """A new scorecard from a file, with the bands, costs and limits that its report would have."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from pydantic import Field
 
 from cutline.errors import ConflictError, InputError
 from cutline.operations import job
 from cutline.operations.job import Refit
+from cutline.operations.live import moves
 from cutline.operations.live.settings import put
 from cutline.operations.outcomes import recording
-from cutline.operations.transaction import lock_name
+from cutline.operations.outcomes.revisions import store_cohorts
+from cutline.operations.transaction import Transaction, changing, lock_name
+from cutline.policy.book.cohorts import Cohort
+from cutline.policy.costs.basis import CostBasis
 from cutline.policy.fields import Name, Record
-from cutline.policy.months import format_month, month_of
-from cutline.report.tapes import Pairs, read_tape
+from cutline.policy.months import Month, month_of
+from cutline.report.tapes import Pairs, Tape, read_tape
 from cutline.store import scorecards
 from cutline.store.database import Database
 from cutline.store.scorecards import NamedScorecard
@@ -28,28 +34,73 @@ class Controls(Record):
     require_approval: bool = Field(False, description="Every change needs a second admin key.")
 
 
-def create_from_file(
-    db: Database, name: str, actor: str, path: Path, pairs: Pairs, settings: Mapping[str, Any]
-) -> Refit:
-    """Stores it whole or not at all. `settings` are laid over those that `pairs` give."""
-    this_month = month_of(db.now().year, db.now().month)
-    controls = options_from_text(Controls, [p for p in pairs if p[0] in Controls.model_fields])
-    tape = read_tape(path, [p for p in pairs if p[0] not in Controls.model_fields], this_month)
+@dataclass(frozen=True)
+class Blueprint:
+    """All that a new scorecard takes from its file: settings and counts by band, but no loan.
+
+    It is plain JSON, so that the dashboard can keep it beside a report.
+    """
+
+    settings: dict[str, Any]
+    cohorts: list[dict[str, Any]]
+    is_whole_extract: bool
+    # None where the costs were given.
+    cost_basis: dict[str, Any] | None
+
+
+def blueprint_of(tape: Tape, this_month: Month) -> Blueprint:
     if not tape.is_dated:
         raise InputError("month_column: a scorecard needs the month in which each loan was scored")
     if isinstance(basis := tape.draft.basis, str):
         raise InputError(f"the file gives no costs: {basis}")
-    drafted = tape.draft.card.model_dump(mode="json") | dict(controls)
-    limits = {k: limit for k, limit in settings.get("guardrails", {}).items() if limit is not None}
-    own = {"name": name, "start_month": format_month(this_month)}
-    own_limits = {"guardrails": drafted["guardrails"] | limits}
-    card = validated(NamedScorecard, {**drafted, **settings, **own, **own_limits})
+    recording.refuse_future(tape.rows, this_month)
+    return Blueprint(
+        tape.draft.card.model_dump(mode="json"),
+        [
+            {name: np.asarray(value).tolist() for name, value in vars(cohort).items()}
+            for cohort in tape.draft.counted.cohorts
+        ],
+        recording.is_whole_extract(tape.rows),
+        None if basis.used.source == "given" else basis.model_dump(mode="json"),
+    )
+
+
+def create_from_file(db: Database, name: str, actor: str, path: Path, pairs: Pairs) -> Refit:
+    this_month = month_of(db.now().year, db.now().month)
+    controls = options_from_text(Controls, [p for p in pairs if p[0] in Controls.model_fields])
+    tape = read_tape(path, [p for p in pairs if p[0] not in Controls.model_fields], this_month)
+    return create(db, name, actor, blueprint_of(tape, this_month), dict(controls))
+
+
+def create(
+    db: Database, name: str, actor: str, blueprint: Blueprint, settings: Mapping[str, Any]
+) -> Refit:
+    """Stores it whole or not at all. `settings` replace the blueprint's."""
+    own = {"name": name, "start_month": f"{db.now():%Y-%m}"}
+    card = validated(NamedScorecard, {**blueprint.settings, **settings, **own})
     with db.all_or_nothing(lock_name(name)) as whole, whole.write() as connection:
         if scorecards.find(connection, name):
-            raise ConflictError(f"there is already a scorecard named {name!r}: choose another name")
+            raise ConflictError(
+                f"name: there is already a scorecard named {name!r}: choose another"
+            )
         put(whole, name, card.model_dump(mode="json"), actor)
-        recording.record(whole, name, actor, tape.rows, how_read=tape.reading)
-        if basis.used.source != "given":
-            scorecards.save_cost_basis(connection, name, basis)
+        with changing(whole, name, actor) as tx:
+            _refuse_held_cutoff(tx)
+            cohorts = [_cohort(counts) for counts in blueprint.cohorts]
+            store_cohorts(tx, cohorts, whole_extract=blueprint.is_whole_extract)
+        if blueprint.cost_basis:
+            scorecards.save_cost_basis(connection, name, CostBasis(**blueprint.cost_basis))
         reason = "the first review of a scorecard made from a file"
         return job.review_now(whole, name, actor, None, reason)
+
+
+def _cohort(counts: Mapping[str, Any]) -> Cohort:
+    arrays = {name: np.array(value) for name, value in counts.items() if isinstance(value, list)}
+    return Cohort(**{**counts, **arrays})
+
+
+def _refuse_held_cutoff(tx: Transaction) -> None:
+    """A scorecard whose first cutoff waits for approval would refuse every decision."""
+    for proposal in moves.pending(tx):
+        limit, why = next(iter(proposal.objections.items()))
+        raise InputError(f"{limit}: today's cutoff could not go live, because {why}")

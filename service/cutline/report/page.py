@@ -1,7 +1,6 @@
 """The report as one HTML file, with its charts."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from importlib.resources import files
 
 from markupsafe import Markup
@@ -10,6 +9,7 @@ from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Point, Series, monthly
 from cutline.display.glossary import GLOSSARY
 from cutline.display.rendering import templates
+from cutline.display.stability import stability_charts
 from cutline.policy.fitting.outlook import Position
 from cutline.policy.months import parse_month
 from cutline.report.results import PredictionCheck, Report
@@ -109,22 +109,7 @@ def _predicted_and_actual(check: PredictionCheck) -> Chart:
 
 
 def _drift(report: Report) -> list[Chart]:
-    drift, charts = report.drift, []
-    if len(drift.stability) > 1 and drift.stability_baseline:
-        index = Series("Index", monthly({parse_month(s.month): s.psi for s in drift.stability}))
-        noise = monthly({parse_month(s.month): s.noise for s in drift.stability})
-        charts.append(
-            Chart(
-                "Has the mix of scores moved?",
-                f"Each month against {formats.months(*drift.stability_baseline)}.",
-                _COHORT,
-                Axis("Stability index", "figure", from_zero=True, reaches=0.25),
-                [
-                    index,
-                    replace(index, label="Chance alone", points=noise, style="dashed", colour=1),
-                ],
-            )
-        )
+    drift, charts = report.drift, stability_charts(report.drift.stability)
     ginis = {parse_month(c.month): c.gini for c in drift.cohorts if c.bads >= _BADS_FOR_GINI}
     if len(ginis) > 1:
         charts.append(

@@ -11,7 +11,7 @@ from cutline.operations.transaction import reading
 from cutline.policy.months import Month
 from cutline.report.findings import findings
 from cutline.report.results import Report, SourceFile
-from cutline.report.tapes import Pairs, read_tape
+from cutline.report.tapes import Pairs, Tape, read_tape
 from cutline.report.track_record import track_record
 from cutline.store.database import Database
 
@@ -28,10 +28,15 @@ def report_on_file(
 ) -> Report:
     on_progress(0, 3)
     tape = read_tape(path, pairs, this_month)
-    draft = tape.draft
     on_progress(1, 3)
-    found = findings(draft.appraisal, draft.book, draft.current)
+    report = report_on_tape(tape, path, file_name, pairs)
     on_progress(2, 3)
+    return report
+
+
+def report_on_tape(tape: Tape, path: Path, file_name: str, pairs: Pairs) -> Report:
+    draft = tape.draft
+    found = findings(draft.appraisal, draft.book, draft.current)
     # The reader has no use for a horizon on dated loans, and says so. The report has.
     notes = [note for note in tape.reading.notes if not note.startswith("horizon_months was not")]
     can_go_live = tape.is_dated and found.costs

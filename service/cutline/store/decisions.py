@@ -100,6 +100,17 @@ def answered(connection: sa.Connection, keys: Collection[str]) -> dict[tuple[str
 def page(
     connection: sa.Connection, selection: Selection, paging: Paging, *, newest_first: bool = False
 ) -> Page[Decision]:
+    query, order = _selected(selection), [decisions.c.id]
+    return fetch_page(connection, query, order, paging, _decision, newest_first=newest_first)
+
+
+def count(connection: sa.Connection, selection: Selection, most: int | None = None) -> int:
+    """It stops at `most`, since counting a whole log can take minutes."""
+    found = _selected(selection).with_only_columns(decisions.c.id).limit(most).subquery()
+    return connection.execute(sa.select(sa.func.count()).select_from(found)).scalar_one()
+
+
+def _selected(selection: Selection) -> sa.Select[*tuple[Any, ...]]:
     query = _visible()
     if selection.scorecard is not None:
         query = query.filter_by(scorecard=selection.scorecard)
@@ -111,9 +122,7 @@ def page(
         query = query.where(decisions.c.id >= first_id_at(selection.first))
     if selection.last is not None:
         query = query.where(decisions.c.id < first_id_at(selection.last + _MICROSECOND))
-    return fetch_page(
-        connection, query, [decisions.c.id], paging, _decision, newest_first=newest_first
-    )
+    return query
 
 
 def count_before(connection: sa.Connection, time: datetime) -> int:

@@ -259,6 +259,15 @@ erasures = sa.Table(
     sa.Column("stand_in", sa.Text, primary_key=True),
 )
 
+kept_pages = sa.Table(
+    "kept_pages",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    _required("owner"),
+    _required("expires_at", UtcTime),
+    _required("content"),
+)
+
 # No foreign keys: each would lock a parent row for every decision, and parents are never deleted.
 decisions = sa.Table(
     "decisions",

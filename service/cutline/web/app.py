@@ -17,6 +17,7 @@ from cutline.web.pages import (
     glossary,
     outcomes,
     report,
+    results,
     scorecards,
     settings,
     sign_in,
@@ -44,6 +45,7 @@ PAGES = (
     *outcomes.pages,
     *settings.pages,
     *report.pages,
+    *results.pages,
     *audit.pages,
     *glossary.pages,
 )

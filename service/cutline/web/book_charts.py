@@ -8,6 +8,7 @@ import numpy as np
 
 from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Mark, Point, Series, monthly
+from cutline.display.stability import stability_charts
 from cutline.operations.tracing import BandCount, Trace
 from cutline.policy.backtest.results import StrategyResult
 from cutline.policy.fitting.evidence import FitSummary
@@ -144,17 +145,7 @@ def stability(health: Health) -> list[Chart]:
                 [line("Approval rate", health.approvals, "acceptance_rate")],
             )
         )
-    if baseline := health.stability_baseline:
-        noise = line("Chance alone, 19 times in 20", health.stability, "noise")
-        charts.append(
-            Chart(
-                "Population stability",
-                f"Each month's scores against those of {formats.months(*baseline)}.",
-                _COHORT,
-                Axis("Population stability index", "figure", from_zero=True, reaches=0.1),
-                [line("Index", health.stability, "psi"), replace(noise, style="dashed", colour=1)],
-            )
-        )
+    charts += stability_charts(health.stability)
     if cohorts := health.cohorts:
         predicted = line("Predicted", cohorts, "predicted_bads")
         charts += [

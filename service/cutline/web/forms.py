@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 
 from cutline.display import formats
 
+CONFIRMED = "confirmed"
+
 _NEXT_FAULT = re.compile(r"; (?=[\w.\[\]]+: )")
 _PLACE = re.compile(r"([\w.]+)(?:\[\d+\])?: (.*)", re.DOTALL)
 _QUOTED_OR_NAME = re.compile(r"(?<!\w)'[^']*'|([a-z]+(?:[._][a-z]+)*)(=?)")
@@ -31,12 +33,17 @@ class Question:
     """What an action will do, said before it is done."""
 
     consequences: Sequence[str]
-    button: str
 
     @property
     def answer(self) -> str:
         """What the button sends. It does not agree to other consequences than those shown."""
         return hashlib.sha256(repr(self.consequences).encode()).hexdigest()[:16]
+
+
+def unanswered(consequences: Sequence[str], sent: Sequence[tuple[str, str]]) -> Question | None:
+    """The question to ask before an action, unless the form that was sent answers it."""
+    question = Question(consequences)
+    return question if consequences and (CONFIRMED, question.answer) not in sent else None
 
 
 @dataclass(frozen=True)
@@ -76,14 +83,25 @@ class Forms:
             return self.typed.get(name, "") if self.is_sent else default or ""
         return self.typed.get(name, "") if default is None else default
 
+    def stands_for(self, name: str, label: str) -> str:
+        """Says that other controls give this option, so that it gets no field."""
+        self._labels[name] = label
+        return ""
+
+    def has(self, name: str) -> bool:
+        return name in self._labels or any(n.endswith(f".{name}") for n in self._labels)
+
     def place(self, refusal: str) -> str:
         """Puts each fault beside its field, and returns the refusal in the form's words."""
-        return "; ".join(self._place(fault) for fault in _NEXT_FAULT.split(refusal))
+        reworded = "; ".join(self._place(fault) for fault in _NEXT_FAULT.split(refusal))
+        # The page is about to be drawn again.
+        self._labels.clear()
+        return reworded
 
     def _place(self, fault: str) -> str:
         located = _PLACE.fullmatch(fault)
         place, message = located.groups() if located else ("", fault)
-        target = self._fields.get(place)
+        target = self._fields.get(self._names().get(place, place))
         if not (target or any(name.startswith(f"{place}.") for name in self._fields)):
             message = fault
         message, named = self._reword(message)
@@ -93,10 +111,13 @@ class Forms:
             self.faults.setdefault(at.id, message)
         return f"{target.label}: {message}" if target else message
 
+    def _names(self) -> dict[str, str]:
+        """A refusal may name a field without its group: floor, for guardrails.floor."""
+        return {short: name for name in self._labels for short in (name.split(".")[-1], name)}
+
     def _reword(self, message: str) -> tuple[str, list[_Field]]:
         """With labels in place of names, and the fields that it names."""
-        names = {short: name for name in self._labels for short in (name.split(".")[-1], name)}
-        has_bare_names, named = _OUT_OF_ORDER.fullmatch(message), []
+        names, has_bare_names, named = self._names(), _OUT_OF_ORDER.fullmatch(message), []
 
         def label(word: re.Match[str]) -> str:
             if word[1] not in names or (word[0].isalpha() and not has_bare_names):

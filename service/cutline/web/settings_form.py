@@ -2,54 +2,11 @@
 
 import hashlib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
-from cutline.errors import InputError
-from cutline.stats.types import score_text
-from cutline.store.scorecards import NamedScorecard
-
-
-@dataclass(frozen=True)
-class Setting:
-    # With a dot for a field of a group, as in guardrails.floor.
-    name: str
-    label: str
-    hint: str = ""
-    kind: Literal["number", "whole", "percent", "numbers", "flag", "text"] = "number"
-    choices: tuple[tuple[str, str], ...] = ()
-    required: bool = False
-
-    def text(self, value: Any) -> str:
-        if value is None or self.kind == "text":
-            return value or ""
-        if self.kind == "flag":
-            return str(value).lower()
-        if self.kind == "percent":
-            return f"{value * 100:.12g}"
-        return ", ".join(map(score_text, value if self.kind == "numbers" else [value]))
-
-    def value(self, text: str) -> object:
-        if not text and self.required:
-            raise InputError(f"{self.name}: is required")
-        if not text or self.kind == "text":
-            return text or None
-        if self.kind == "flag":
-            return {"true": True, "false": False}.get(text, text)
-        try:
-            if self.kind == "numbers":
-                return [float(part) for part in text.split(",")]
-            if self.kind == "percent":
-                return float(f"{float(text) / 100:.14g}")
-            return int(text) if self.kind == "whole" else float(text)
-        except ValueError:
-            wanted = {"whole": "a whole number", "numbers": "numbers joined by commas"}
-            raise InputError(f"{self.name}: give {wanted.get(self.kind, 'a number')}") from None
-
-
-def _either(no: str, yes: str) -> tuple[tuple[str, str], ...]:
-    return ("false", no), ("true", yes)
-
+from cutline.display import formats
+from cutline.policy.scorecard.settings import Guardrails, Scorecard
+from cutline.web.fields import Field, fields_of
 
 _STRATEGIES = {
     "static": "never moves by itself",
@@ -59,52 +16,54 @@ _STRATEGIES = {
     "annual_6m": "once a year, on 6-month outcomes",
     "semiannual_6m": "twice a year, on 6-month outcomes",
 }
-_STRATEGY = Setting("live_strategy", "Strategy", "What the live cutoff follows.", "text")
-_GUARDRAILS = (
-    Setting("guardrails.max_step", "Largest step", "In points of score, for one change."),
-    Setting("guardrails.floor", "Lowest cutoff"),
-    Setting("guardrails.ceiling", "Highest cutoff"),
-    Setting("guardrails.min_acceptance_rate", "Lowest approval rate (%)", "", "percent"),
-    Setting(
-        "require_approval",
-        "Second approver",
-        "With it, one admin alone can change nothing, this setting included.",
-        "flag",
-        _either("Only guardrails hold a change", "Every change needs a second admin"),
-    ),
+_STRATEGY = Field("live_strategy", "Strategy", "What the live cutoff follows.", "text")
+_APPROVAL = Field(
+    "require_approval",
+    "Second approver",
+    "With it, one admin alone can change nothing, this setting included.",
+    "flag",
+    (("false", "Only guardrails hold a change"), ("true", "Every change needs a second admin")),
 )
-CONTROLS = (_STRATEGY, *_GUARDRAILS)
 
 # Each is a form of its own, so that a proposal holds one subject.
-GROUPS = {
+GROUPS: dict[str, tuple[Field, ...]] = {
     "strategy": (
         _STRATEGY,
-        Setting("initial_cutoff", "Fixed cutoff", "What static holds, and the others start from."),
+        Field("initial_cutoff", "Fixed cutoff", "What static holds, and the others start from."),
     ),
-    "guardrails": _GUARDRAILS,
+    "guardrails": (
+        Field("guardrails.min_acceptance_rate", "Lowest approval rate (%)", "", "percent"),
+        Field("guardrails.max_bad_rate", "Highest bad rate (%)", "Of those accepted.", "percent"),
+        Field("guardrails.floor", "Lowest cutoff"),
+        Field("guardrails.ceiling", "Highest cutoff"),
+        Field("guardrails.max_step", "Largest step", "In points of score, for one change."),
+        _APPROVAL,
+    ),
     "costs": (
-        Setting("costs.lost_profit", "Profit on a good loan (L)", required=True),
-        Setting("costs.default_loss", "Loss on a bad loan (D)", required=True),
+        Field("costs.lost_profit", "Profit on a good loan (L)", required=True),
+        Field("costs.default_loss", "Loss on a bad loan (D)", required=True),
+        Field("currency", "Currency", "A code such as GBP.", "text"),
+        Field("yearly_volume", "Loans a year", "Only if the outcomes are a sample of your loans."),
     ),
     "test_share": (
-        Setting("test_share.rate", "Share to accept (%)", "Empty turns it off.", "percent"),
-        Setting("test_share.points", "Of those who miss by at most", "In points of score."),
+        Field("test_share.rate", "Share to accept (%)", "Empty turns it off.", "percent"),
+        Field("test_share.points", "Of those who miss by at most", "In points of score."),
     ),
     "decisions": (
-        Setting("refer_margin", "Refer those who miss by at most", "In points.", required=True),
-        Setting("labels.accept", "Your word for accept", kind="text"),
-        Setting("labels.decline", "Your word for decline", kind="text"),
-        Setting("labels.refer", "Your word for refer", kind="text"),
+        Field("refer_margin", "Refer those who miss by at most", "In points.", required=True),
+        Field("labels.accept", "Your word for accept", kind="text"),
+        Field("labels.decline", "Your word for decline", kind="text"),
+        Field("labels.refer", "Your word for refer", kind="text"),
     ),
     "method": (
-        Setting("horizon_months", "Horizon (months)", "", "whole", required=True),
-        Setting("reporting_lag_months", "Reporting lag (months)", "", "whole", required=True),
-        Setting("start_month", "First review", "A month, as YYYY-MM.", "text", required=True),
-        Setting("population", "Population", "The API's costs are for so many.", required=True),
-        Setting("change_cost", "Cost of a change", "A move must save more in a year."),
-        Setting("fit.window_months", "Cohorts in one fit", "", "whole", required=True),
-        Setting("fit.min_bads", "Fewest bads in a fit", required=True),
-        Setting(
+        Field("horizon_months", "Horizon (months)", "", "whole", required=True),
+        Field("reporting_lag_months", "Reporting lag (months)", "", "whole", required=True),
+        Field("start_month", "First review", "A month, as YYYY-MM.", "text", required=True),
+        Field("population", "Population", "The API's costs are for so many.", required=True),
+        Field("change_cost", "Cost of a change", "A move must save more in a year."),
+        Field("fit.window_months", "Cohorts in one fit", "", "whole", required=True),
+        Field("fit.min_bads", "Fewest bads in a fit", required=True),
+        Field(
             "score_scale",
             "The score is",
             kind="text",
@@ -115,17 +74,26 @@ GROUPS = {
                 ("per_mille", "A probability per thousand"),
             ),
         ),
-        Setting(
+        Field(
             "direction",
             "Higher scores are",
             "Fixed once outcomes are stored.",
             "text",
             (("higher_is_safer", "Safer"), ("higher_is_riskier", "Riskier")),
         ),
-        Setting("band_edges", "Band edges", "Fixed once outcomes are stored.", "numbers"),
+        Field("band_edges", "Band edges", "Fixed once outcomes are stored.", "numbers"),
     ),
-    "archive": (Setting("archived", "Archived", kind="flag", required=True),),
+    "archive": (Field("archived", "Archived", kind="flag", required=True),),
 }
+_WORDED = {field.name for group in GROUPS.values() for field in group}
+GROUPS["guardrails"] += tuple(
+    f for f in fields_of(Guardrails, "guardrails.") if f.name not in _WORDED
+)
+GROUPS["method"] += tuple(f for f in fields_of(Scorecard) if f.name not in _WORDED)
+_BY_NAME = {field.name: field for group in GROUPS.values() for field in group}
+LIMITS = tuple(field for field in GROUPS["guardrails"] if field is not _APPROVAL)
+# The settings of a new scorecard that play no part in a report.
+CONTROLS = (_STRATEGY, _APPROVAL)
 
 
 def leaves(settings: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
@@ -138,17 +106,27 @@ def leaves(settings: Mapping[str, object], prefix: str = "") -> Iterator[tuple[s
 
 def differences(
     before: Mapping[str, object], after: Mapping[str, object]
-) -> list[tuple[str, object, object]]:
-    """Each setting that `after` changes, with its old value and its new one."""
+) -> list[tuple[str, str, str]]:
+    """Each setting that `after` changes, with its old value and its new one, as forms show it."""
     old = dict(leaves({group: before.get(group) for group in after}))
     new = dict(leaves(after))
-    rows = [(name, old.get(name), new.get(name)) for name in old | new]
-    return [row for row in rows if row[1] != row[2]]
+    return [
+        (_BY_NAME[name].label if name in _BY_NAME else name, _shown(name, was), _shown(name, now))
+        for name in old | new
+        if (was := old.get(name)) != (now := new.get(name))
+    ]
 
 
-def texts_of(card: NamedScorecard) -> dict[str, str]:
+def _shown(name: str, value: object) -> str:
+    if value is None or name not in _BY_NAME:
+        return formats.setting(value)
+    text = _BY_NAME[name].text(value)
+    return dict(_BY_NAME[name].choices).get(text, text)
+
+
+def texts_of(card: Scorecard) -> dict[str, str]:
     stored = dict(leaves(card.model_dump(mode="json")))
-    return {s.name: s.text(stored.get(s.name)) for group in GROUPS.values() for s in group}
+    return {name: field.text(stored.get(name)) for name, field in _BY_NAME.items()}
 
 
 def strategy_choices(custom: Iterable[str] = ()) -> list[tuple[str, str]]:
@@ -161,7 +139,7 @@ def version_of(group: str, texts: Mapping[str, str]) -> str:
     return hashlib.sha256(repr([texts[s.name] for s in GROUPS[group]]).encode()).hexdigest()[:16]
 
 
-def changes_in(settings: Iterable[Setting], typed: Mapping[str, str]) -> dict[str, Any]:
+def changes_in(settings: Iterable[Field], typed: Mapping[str, str]) -> dict[str, Any]:
     """These fields as the body of a PUT. An empty one clears its setting."""
     changes: dict[str, Any] = {}
     for setting in settings:
@@ -171,3 +149,14 @@ def changes_in(settings: Iterable[Setting], typed: Mapping[str, str]) -> dict[st
     if "test_share" in changes and not typed.get("test_share.rate"):
         changes["test_share"] = None
     return changes
+
+
+def with_limits_as_options(fields: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    """A file's form gives limits as Settings does, and a report takes them as options."""
+    limits = {field.name: field for field in LIMITS}
+    return [
+        (name.rpartition(".")[2], str(limits[name].value(text)).removesuffix(".0"))
+        if name in limits
+        else (name, text)
+        for name, text in fields
+    ]

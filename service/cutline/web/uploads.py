@@ -1,23 +1,32 @@
 """Forms that carry a file. As in the API, it goes to disk and a task process reads it."""
 
-from collections.abc import Callable
+import re
+from collections import defaultdict
+from collections.abc import Callable, Collection
 from dataclasses import replace
-from typing import Any, TypeVar, get_args
+from typing import TypeVar
+
+from fastapi import Response
+from pydantic import BaseModel
 
 from cutline.errors import CutlineError
-from cutline.files.options import ReadOptions
+from cutline.files.options import ReadOptions, StatusError
 from cutline.files.wording import offered_options
 from cutline.store.database import Database
 from cutline.transport.bodies import received
 from cutline.web import cookies
-from cutline.web.visit import Fields, Visit, filled_in
+from cutline.web.fields import Field, fields_of
+from cutline.web.visit import Fields, View, Visit, filled_in
 from cutline.worker.uploads import Upload, unpack
 
 Result = TypeVar("Result")
 
+# The reader's options that a file of outcomes, or a search, has no use for.
+NOT_OF_OUTCOMES = ("holdout_column", "holdout_value")
+NOT_OF_A_SEARCH = ("mean_score_column", "applications_column")
+
 _LONGEST_ECHO = 2000
-_STATUSES = ("bad_value", "good_value", "exclude_value")
-_OF_THE_FILE = ("where", "header", "separator", "encoding", "decimal_mark", "date_order", "sheet")
+_TICK = re.compile(r"status_\d+")
 
 
 async def work_on_file(
@@ -31,25 +40,28 @@ async def work_on_file(
     return result
 
 
-def reading_fields(*, of_outcomes: bool) -> list[dict[str, Any]]:
-    """The file reader's options, as a form shows them."""
-    unused = {"holdout_column"} if of_outcomes else {"mean_score_column", "applications_column"}
-    # Statuses are what most files need said.
-    options = sorted(ReadOptions.model_fields.items(), key=lambda item: item[0] not in _STATUSES)
-    return [
-        {
-            "name": name,
-            "group": _group(name),
-            "hint": option.description,
-            "choices": [c for c in get_args(get_args(option.annotation)[0]) if isinstance(c, str)],
-        }
-        for name, option in options
-        if name not in unused
-    ]
+def file_options(*models: type[BaseModel], unused: Collection[str] = ()) -> list[Field]:
+    """Every option of these models and of the file reader, as a form's fields."""
+    every = [field for model in models for field in fields_of(model)] + list(fields_of(ReadOptions))
+    return [field for field in every if field.name not in unused]
 
 
-def _group(name: str) -> str:
-    return "columns" if name.endswith("_column") else "file" if name in _OF_THE_FILE else "outcomes"
+def file_form(view: View, template: str, error: CutlineError | None, **context: object) -> Response:
+    """A file's form, with its refusal if there is one, and the statuses that it lists."""
+    listed = {"statuses": error.statuses if isinstance(error, StatusError) else []}
+    return view.page(template, error.status if error else 200, error=error, **listed | context)
+
+
+def _with_ticks(fields: Fields) -> Fields:
+    """The statuses ticked as bad, good or left out become the options that say so."""
+    options, ticked = [], defaultdict(list)
+    for name, text in fields:
+        if _TICK.fullmatch(name):
+            option, _, status = text.partition(":")
+            ticked[option].append(status)
+        else:
+            options.append((name, text))
+    return options + [(option, "|".join(statuses)) for option, statuses in ticked.items()]
 
 
 def _attempt(
@@ -61,7 +73,7 @@ def _attempt(
 ) -> tuple[Fields, Result | CutlineError]:
     upload = unpack(upload)
     cookies.check_token(token, upload.options)
-    fields = filled_in(upload.options)
+    fields = _with_ticks(filled_in(upload.options))
     echoed = [(name[:_LONGEST_ECHO], text[:_LONGEST_ECHO]) for name, text in fields]
     try:
         return echoed, work(db, replace(upload, options=fields), actor)

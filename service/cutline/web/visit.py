@@ -2,7 +2,7 @@
 
 import asyncio
 import dataclasses
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias, TypeVar, TypeVarTuple
@@ -21,7 +21,7 @@ from cutline.store.database import Database
 from cutline.validation import options_from_text, validated
 from cutline.web import cookies
 from cutline.web.addresses import DASHBOARD, prefix_of
-from cutline.web.forms import Forms, Question
+from cutline.web.forms import Forms
 from cutline.worker.backpressure import DatabaseThreads
 from cutline.worker.worker import Worker
 
@@ -105,12 +105,9 @@ class View:
             context["error"] = forms.place(refusal)
         return HTMLResponse(render(context, forms=forms), status)
 
-    def unanswered(self, consequences: Sequence[str], button: str) -> Question | None:
-        """The question to ask before an action, unless the form has just answered it."""
-        question = Question(consequences, button)
-        return (
-            question if consequences and ("confirmed", question.answer) not in self.fields else None
-        )
+    def fragment(self, template: str, /, **context: object) -> str:
+        """Part of a page, as HTML."""
+        return bytes(self.page(template, **context).body).decode()
 
     def redirect(self, path: str, **query: str) -> Response:
         return RedirectResponse(f"{self.root}{path}{'?' if query else ''}{urlencode(query)}", 303)

@@ -13,7 +13,7 @@ from cutline import limits
 from cutline.errors import InputError
 from cutline.json_bodies import json_text, parse_json, strip_mark, too_large
 
-_MOST_FIELDS = 100
+_MOST_FIELDS = 200
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,14 @@
 """The parts of one running worker."""
 
 import asyncio
+import logging
 from collections.abc import AsyncIterator
-from contextlib import AbstractContextManager, asynccontextmanager, nullcontext
+from contextlib import AbstractContextManager, asynccontextmanager, nullcontext, suppress
 
 from cutline import limits
+from cutline.errors import UnavailableError
 from cutline.settings import Settings
+from cutline.store import kept_pages
 from cutline.store.database import Database
 from cutline.worker.backpressure import DatabaseThreads, Places
 from cutline.worker.cache import Cache
@@ -19,6 +22,9 @@ from cutline.worker.task_processes import TaskProcesses
 _BATCH_TIMEOUTS = 3
 _PAGE_PROCESSES = _BATCH_PROCESSES = 2
 _QUEUED_PAGES = 32
+_TIDY_SECONDS = 300
+
+log = logging.getLogger(__name__)
 
 
 class Worker:
@@ -55,6 +61,7 @@ class Worker:
             self._run_jobs(),
             self.metrics.keep_files(),
             self.key_use.keep_saving(),
+            self._drop_expired_pages(),
         )
         chores = [asyncio.create_task(loop) for loop in loops]
         try:
@@ -79,3 +86,13 @@ class Worker:
     async def _run_jobs(self) -> None:
         await self.tasks.warm_up("cutline.worker.upload_tasks")
         await keep_schedule(self.settings.refit_cron, self.tasks)
+
+    async def _drop_expired_pages(self) -> None:
+        threads = DatabaseThreads("tidy", self.settings.database_timeout_seconds)
+        while True:
+            await asyncio.sleep(_TIDY_SECONDS)
+            try:
+                with suppress(UnavailableError):
+                    await threads.run(kept_pages.drop_expired, self.db)
+            except Exception:
+                log.exception("expired reports could not be deleted")

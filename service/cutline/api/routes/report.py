@@ -60,7 +60,7 @@ async def create(
 
 
 def _create(db: Database, upload: Upload, name: str, actor: str) -> Refit:
-    return create_from_file(db, name, actor, upload.path, upload.options, {})
+    return create_from_file(db, name, actor, upload.path, upload.options)
 
 
 @router.get("/report", openapi_extra=needs("read", 404, 409, 429))

@@ -10,7 +10,7 @@ from cutline.policy.live.decision import Terms
 from cutline.policy.live.guardrails import Objections, objections, suspects_behind
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.store import cache_version, proposals, publications, scorecards
-from cutline.store.proposals import Move, Proposal, ProposalKind
+from cutline.store.proposals import Move, Proposal, ProposalKind, ProposalStatus
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 
 NEEDS_APPROVAL = {"approval": "the scorecard requires approval by a second key"}
@@ -188,7 +188,7 @@ def propose(
         proposed_at=tx.now,
         proposed_by=by or tx.actor,
     )
-    tx.record("proposed", proposal_id=proposal.id, kind=kind, waits_because=proposal.waits_because)
+    tx.record("proposed", **_asked(tx, proposal), waits_because=proposal.waits_because)
     for old in stale:
         supersede(tx, old, f"proposal {proposal.id} is newer")
     return proposal
@@ -199,7 +199,31 @@ def pending(tx: Transaction) -> list[Proposal]:
 
 
 def supersede(tx: Transaction, proposal: Proposal, why: str) -> None:
-    proposals.resolve(tx.connection, proposal, "superseded", why, tx.actor, tx.now)
+    resolve(tx, proposal, "superseded", why)
+
+
+def resolve(
+    tx: Transaction, proposal: Proposal, status: ProposalStatus, reason: str | None
+) -> Proposal:
+    tx.record(status, **_asked(tx, proposal), reason=reason)
+    return proposals.resolve(tx.connection, proposal, status, reason, tx.actor, tx.now)
+
+
+def _asked(tx: Transaction, proposal: Proposal) -> dict[str, object]:
+    """What a proposal asks for, beside what is in force, for the audit record."""
+    asked: dict[str, object] = proposal.model_dump(include={"kind", "proposed_by"})
+    if settings := proposal.settings:
+        in_force = tx.card.model_dump(mode="json")
+        asked |= {"before": {name: in_force.get(name) for name in settings}, "after": settings}
+    if move := proposal.move:
+        before = proposal.swap_set and proposal.swap_set.before
+        asked |= {
+            "cutoff": str(Cutoff(move.cutoff, None)),
+            "previous": before and str(before.as_cutoff),
+            "proposed_because": move.reason,
+            "expires_at": move.expires_at and move.expires_at.isoformat(),
+        }
+    return {"proposal_id": proposal.id, **asked}
 
 
 def _overtakes(move: Move, proposal: Proposal) -> bool:

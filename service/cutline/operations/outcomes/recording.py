@@ -18,7 +18,7 @@ from cutline.operations.transaction import changing, reading
 from cutline.policy.book.rows import LoanRows, OutcomeRows
 from cutline.policy.book.tally import LeftOut, mostly_bad, tally
 from cutline.policy.fields import Record
-from cutline.policy.months import format_month, month_of, parse_month
+from cutline.policy.months import Month, format_month, month_of, parse_month
 from cutline.store import applications
 from cutline.store.database import Database
 
@@ -95,9 +95,7 @@ def record(
     with reading(db, name) as tx:
         card, this_month = tx.card, tx.month
     extract_month = None if as_of is None else parse_month(as_of)
-    last_month = extract_month or (rows.as_of if isinstance(rows, LoanRows) else None)
-    if last_month is not None and last_month > this_month:
-        raise InputError(f"as_of: {format_month(last_month)} is in the future")
+    refuse_future(rows, this_month, extract_month)
     counted = tally(card.bands, card.horizon_months, rows, extract_month)
 
     # A dry run takes every step of a real one, so that its receipt is the same.
@@ -106,7 +104,7 @@ def record(
             raise ConflictError("the scorecard changed during the upload: post it again")
         uses_log = rows.booked_though_declined is not None
         posted = with_erased_loans(tx.afresh(), counted.cohorts) if uses_log else counted.cohorts
-        cohorts = store_cohorts(tx, posted, whole_extract=_is_whole_extract(rows))
+        cohorts = store_cohorts(tx, posted, whole_extract=is_whole_extract(rows))
         warnings = counted.warnings + storage_warnings(tx, posted, cohorts)
         warnings += _many_declined(rows) + renew_costs(tx.afresh(), rows, counted.cohorts)
         if dry_run:
@@ -127,6 +125,12 @@ def record(
     )
 
 
+def refuse_future(rows: OutcomeRows, this_month: Month, as_of: Month | None = None) -> None:
+    last_month = as_of or (rows.as_of if isinstance(rows, LoanRows) else None)
+    if last_month is not None and last_month > this_month:
+        raise InputError(f"as_of: {format_month(last_month)} is in the future")
+
+
 def _many_declined(rows: OutcomeRows) -> list[str]:
     declined = rows.booked_though_declined or 0
     if declined <= _USUAL_EXCEPTIONS * len(rows.month):
@@ -137,7 +141,7 @@ def _many_declined(rows: OutcomeRows) -> list[str]:
     ]
 
 
-def _is_whole_extract(rows: OutcomeRows) -> bool:
+def is_whole_extract(rows: OutcomeRows) -> bool:
     """Whether the upload speaks for every age of its months. The log may have lost some loans."""
     return isinstance(rows, LoanRows) and not rows.horizons and rows.booked_though_declined is None
 

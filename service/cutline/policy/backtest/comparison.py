@@ -72,8 +72,13 @@ class Comparison:
         finding, verdict = _judge(name, saving, interval, saving_range)
         if first.fixed and mending and moving is not None and moving_range:
             verdict += _split(first.fixed, mending, moving, moving_range)
-        elif moving_range and finding in ("saves", "loses"):
-            verdict += " Static was well set, so that is the effect of moving."
+        elif finding in ("saves", "loses") and mending == 0:
+            verdict += " Resetting static once would save nothing, so that is the effect of moving."
+        elif finding in ("saves", "loses") and mending is None:
+            verdict += (
+                " No usable outcomes were known at the start, so it cannot be said how much of "
+                "that comes of moving and how much of where static was set."
+            )
         if unseen := ledger.unseen_months(declined):
             verdict += (
                 f" In {unseen} of {len(costs)} months it differs from static on scores with no "

@@ -15,6 +15,7 @@ class Stability(Record):
     noise: float = Field(description="What chance alone stays under, 19 times in 20.")
     source: Source = Field(description="What was counted in this month.")
     by_band: list[float] = Field(description="Each band's part in the index.")
+    baseline: tuple[str, str] = Field(description="The first and last months it is set against.")
 
 
 class Approvals(Record):

@@ -33,7 +33,9 @@ _AGEING_LOSS = 0.1
 _LARGE_RATIO = 1.2
 
 
-def stability_of(month: Month, population: Population, baseline: Floats) -> Stability:
+def stability_of(
+    month: Month, population: Population, baseline: Floats, span: tuple[str, str]
+) -> Stability:
     counts = population.counts
     used = (counts > 0) | (baseline > 0)
     actual, expected = _shares(counts[used]), _shares(baseline[used])
@@ -46,6 +48,7 @@ def stability_of(month: Month, population: Population, baseline: Floats) -> Stab
         noise=float(chdtri(max(used.sum() - 1, 1), 0.05) * sampling),
         source=population.source,
         by_band=parts.tolist(),
+        baseline=span,
     )
 
 

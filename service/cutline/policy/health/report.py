@@ -112,7 +112,7 @@ def _stability(
         base = before_start[:_BASELINE_MONTHS] or list(group)[:1]
         baseline = np.sum([group[month].counts for month in base], axis=0)
         span = (format_month(base[0]), format_month(base[-1]))
-        found += [monitors.stability_of(*pair, baseline) for pair in group.items()]
+        found += [monitors.stability_of(*pair, baseline, span) for pair in group.items()]
     return span, sorted(found, key=lambda stability: stability.month)
 
 

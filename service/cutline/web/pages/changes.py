@@ -18,6 +18,8 @@ from cutline.store.proposals import Proposal
 from cutline.store.publications import Publication
 from cutline.validation import options_from_text
 from cutline.web import book_charts
+from cutline.web.consequences import once_agreed
+from cutline.web.forms import Question
 from cutline.web.pages.heading import heading
 from cutline.web.routing import Pages
 from cutline.web.settings_form import differences
@@ -27,6 +29,7 @@ from cutline.web.visit import Fields, View
 pages = Pages()
 
 Act: TypeAlias = Callable[[View], Publication | Proposal]
+FormPage: TypeAlias = Callable[[View, CutlineError | None, Question | None], Response]
 
 _PAST_PROPOSALS = 20
 _MINUTE = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d")
@@ -40,11 +43,13 @@ class _ChangesQuery(Record):
     adopting: bool = False
 
 
-def _changes_page(view: View, error: CutlineError | None = None) -> Response:
+def _changes_page(
+    view: View, error: CutlineError | None = None, question: Question | None = None
+) -> Response:
     asked, preview = _ChangesQuery(), None
     with view.reading() as tx:
         try:
-            known = [pair for pair in view.fields if not error or pair[0] == "cutoff"]
+            known = [pair for pair in view.fields if view.method == "GET" or pair[0] == "cutoff"]
             known += [("adopting", "true")] * view.path.endswith("/adopt")
             asked = options_from_text(_ChangesQuery, known)
             if asked.cutoff is not None:
@@ -57,18 +62,22 @@ def _changes_page(view: View, error: CutlineError | None = None) -> Response:
             "changes.html",
             error.status if error else 200,
             **heading(tx),
-            error=error and str(error),
+            error=error,
+            question=question,
             done=asked.done,
             preview=preview,
             adopting=asked.adopting,
             advice=advice.current(tx),
             last_run=last_run(tx),
             past=[proposal for proposal in recent if proposal.status != "pending"],
+            obstacle_to=lambda proposal: approvals.obstacle(tx, proposal, view.actor),
             changes_in=lambda proposal: differences(settings, proposal.settings or {}),
         )
 
 
-def _publication_page(view: View, error: CutlineError | None = None) -> Response:
+def _publication_page(
+    view: View, error: CutlineError | None = None, question: Question | None = None
+) -> Response:
     with view.reading() as tx:
         trace = tracing.trace(tx, view.record_id)
         cutoff, preview = trace.publication.cutoff, None
@@ -78,7 +87,8 @@ def _publication_page(view: View, error: CutlineError | None = None) -> Response
             "publication.html",
             error.status if error else 200,
             **heading(tx),
-            error=error and str(error),
+            error=error,
+            question=question,
             trace=trace,
             charts=book_charts.evidence(trace),
             preview=preview,
@@ -89,9 +99,7 @@ pages.apart("GET", "/scorecards/{name}/changes", "read")(_changes_page)
 pages.apart("GET", "/scorecards/{name}/publications/{id}", "read")(_publication_page)
 
 
-def _action(
-    path: str, form_page: Callable[[View, CutlineError], Response] = _changes_page
-) -> Callable[[Act], Act]:
+def _action(path: str, form_page: FormPage = _changes_page) -> Callable[[Act], Act]:
     """An admin's form. A refusal is shown on the form's own page, with what was typed."""
 
     def add(act: Act) -> Act:
@@ -101,11 +109,14 @@ def _action(
     return add
 
 
-def _act(act: Act, form_page: Callable[[View, CutlineError], Response], view: View) -> Response:
+def _act(act: Act, form_page: FormPage, view: View) -> Response:
     try:
-        result = act(view)
+        # A verdict is given with every waiting proposal in sight.
+        result = act(view) if act in (approve, reject) else once_agreed(view, act)
     except (InputError, ConflictError, ForbiddenError) as error:
-        return form_page(view, error)
+        return form_page(view, error, None)
+    if isinstance(result, Question):
+        return form_page(view, None, result)
     status = result.status if isinstance(result, Proposal) else "published"
     return _done(view, "proposed" if status == "pending" else status)
 

@@ -22,6 +22,7 @@ from cutline.web.visit import View, Visit
 pages = Pages()
 
 _DECISIONS_A_PAGE = 50
+_MOST_COUNTED = 1_000_000
 
 
 class _LookUp(DecisionFilter):
@@ -45,6 +46,7 @@ def look_up(view: View) -> Response:
             found = decisions.page(connection, selection, paging, newest_first=True)
             if found.items:
                 break
+        count = decisions.count(connection, selection, _MOST_COUNTED)
     if typed and len(found.items) == 1 and asked.after is None:
         return view.redirect(f"/decisions/{found.items[0]['id']}")
     matched = asked.model_copy(update={"application_id": selection.application_id, "after": None})
@@ -52,6 +54,8 @@ def look_up(view: View) -> Response:
         "decisions.html",
         found=found,
         names=names,
+        count=count,
+        is_whole_count=count < _MOST_COUNTED,
         filters=matched.model_dump(by_alias=True, exclude_none=True),
     )
 

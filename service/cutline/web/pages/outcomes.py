@@ -16,7 +16,7 @@ from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fields import Record
 from cutline.policy.months import format_month
 from cutline.validation import options_from_text
-from cutline.web.forms import Question
+from cutline.web.forms import CONFIRMED, Question, unanswered
 from cutline.web.pages.heading import heading
 from cutline.web.routing import Pages
 from cutline.web.visit import View
@@ -111,7 +111,7 @@ def _settle(view: View, done: str) -> Response:
     act = suspects.confirm if done == "confirmed" else suspects.withdraw
     try:
         choice = _choice(view)
-        if done == "withdrawn" and (question := view.unanswered(_loss(view, choice), "Withdraw")):
+        if done == "withdrawn" and (question := unanswered(_loss(view, choice), view.fields)):
             return _page(view, question=question)
         act(view.db, view.scorecard, view.actor, choice)
     except (InputError, ConflictError, NotFoundError) as error:
@@ -134,7 +134,7 @@ def _loss(view: View, choice: CohortChoice) -> list[str]:
 def _choice(view: View) -> CohortChoice:
     """A range of months, or else the suspect months that were ticked."""
     ticked = {text for name, text in view.fields if name == "month"}
-    rest = [pair for pair in view.fields if pair[0] not in ("month", "version", "confirmed")]
+    rest = [pair for pair in view.fields if pair[0] not in ("month", "version", CONFIRMED)]
     choice = options_from_text(CohortChoice, rest)
     if choice.first and choice.last:
         return choice

@@ -1,125 +1,143 @@
 """The committee report, of a file or of a scorecard, and a new scorecard from a file."""
 
 import base64
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from functools import partial
+from typing import Any
 
 from fastapi import Response
 
 from cutline.errors import CutlineError, InputError
-from cutline.policy.fields import Name, Record
 from cutline.policy.months import month_of
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.report import writing
-from cutline.report.creating import create_from_file
+from cutline.report.creating import Blueprint, blueprint_of, create_from_file
+from cutline.report.options import ReportOptions
 from cutline.report.page import report_context, report_html
 from cutline.report.results import Report
+from cutline.report.tapes import read_tape
 from cutline.stats.types import score_text
+from cutline.store import kept_pages
 from cutline.store.database import Database
-from cutline.validation import options_from_text
 from cutline.web import settings_form
+from cutline.web.forms import CONFIRMED, Question
+from cutline.web.pages import results
 from cutline.web.routing import Pages
-from cutline.web.settings_form import CONTROLS
-from cutline.web.uploads import reading_fields, work_on_file
-from cutline.web.visit import View, Visit
+from cutline.web.uploads import NOT_OF_OUTCOMES, file_form, file_options, work_on_file
+from cutline.web.visit import Fields, View, Visit
 from cutline.worker.uploads import Upload
 
 pages = Pages()
-
-_CONTROLS = {setting.name for setting in CONTROLS}
-
-
-class _Named(Record):
-    name: Name
 
 
 @dataclass(frozen=True)
 class _Written:
     report: Report
-    # The whole file, since nothing is kept on the server for a later request to fetch.
-    download: str
+    # None if the file cannot make a scorecard.
+    blueprint: Blueprint | None
 
 
-def _written(report: Report) -> _Written:
-    page = report_html(report).encode(errors="replace")
-    return _Written(report, f"data:text/html;base64,{base64.b64encode(page).decode()}")
-
-
-def _show(view: View, written: _Written) -> Response:
-    report = written.report
-    carried = [p for p in view.fields if p[0] not in (*writing.REPORT_ONLY, "file_name")]
-    name = report.scorecard or writing.suggested_name(report.file.name if report.file else "")
-    cutoffs = [position.cutoff for position in report.curve if position.cutoff is not None]
-    # Two typical bands: a strategy may then trim the cutoff, but not leap.
-    step = 2 * abs(cutoffs[len(cutoffs) // 2] - cutoffs[len(cutoffs) // 2 - 1]) if cutoffs else 0
-    return view.page(
-        "report_page.html",
-        **report_context(report),
-        **_controls({"guardrails.max_step": score_text(float(f"{step:.2g}")) if step else ""}),
-        download=written.download,
-        name=name,
-        carried=carried,
-    )
-
-
-def _controls(texts: dict[str, str]) -> dict[str, object]:
-    return {"controls": CONTROLS, "texts": texts, "strategies": settings_form.strategy_choices()}
-
-
-def _form(view: View, error: CutlineError | None = None, *, creates: bool) -> Response:
-    return view.page(
+def _form(view: View, error: CutlineError | None = None, **context: object) -> Response:
+    creates = view.path.endswith("/new")
+    unused = (*NOT_OF_OUTCOMES, *(writing.REPORT_ONLY if creates else ()))
+    return file_form(
+        view,
         "file_form.html",
-        error.status if error else 200,
-        **_controls(dict(view.fields)),
-        error=error and str(error),
+        error,
         creates=creates,
-        reading_fields=reading_fields(of_outcomes=True),
+        limits=settings_form.LIMITS,
+        controls=settings_form.CONTROLS,
+        strategies=settings_form.strategy_choices(),
+        options=file_options(ReportOptions, unused=unused),
+        **context,
     )
+
+
+def _content(view: View, report: Report) -> dict[str, Any]:
+    page = report_html(report).encode(errors="replace")
+    return {
+        "title": f"Cutoff review: {report.title}",
+        "section": "scorecards" if report.scorecard else "report",
+        "name": report.scorecard or writing.suggested_name(report.file.name if report.file else ""),
+        "body": view.fragment("report_body.html", **report_context(report)),
+        "download": f"data:text/html;base64,{base64.b64encode(page).decode()}",
+    }
 
 
 @pages.apart("GET", "/scorecards/{name}/report", "read", slow=True)
 def of_scorecard(view: View) -> Response:
-    return _show(view, _written(writing.report_on_scorecard(view.db, view.scorecard)))
+    return results.show(view, _content(view, writing.report_on_scorecard(view.db, view.scorecard)))
 
 
-@pages.get("/report", "read")
-async def report_form(visit: Visit) -> Response:
-    return _form(visit, creates=False)
+@pages.apart("GET", "/report", "read")
+def report_form(view: View) -> Response:
+    """Empty, or as it was filled in for an earlier report."""
+    if page_id := dict(view.fields).get("result"):
+        earlier = kept_pages.get(view.db, view.actor, page_id)
+        view.fields = [(name, text) for name, text in earlier.get("fields", [])]
+        return _form(view, statuses=earlier.get("statuses", []))
+    return _form(view)
 
 
 @pages.post("/report", "read", "upload")
 async def of_file(visit: Visit) -> Response:
     written = await work_on_file(visit, _write)
     if isinstance(written, CutlineError):
-        return _form(visit, written, creates=False)
-    return await visit.in_page_process(partial(_show, written=written))
+        return _form(visit, written)
+    return await visit.in_page_process(partial(_keep, written=written))
+
+
+def _options(upload: Upload, *unused: str) -> Fields:
+    fields = [pair for pair in upload.options if pair[0] not in ("file_name", *unused)]
+    return settings_form.with_limits_as_options(fields)
 
 
 def _write(db: Database, upload: Upload, _: str) -> _Written:
-    name = dict(upload.options).get("file_name", "loans.csv")[:200]
-    pairs = [pair for pair in upload.options if pair[0] != "file_name"]
-    this_month = month_of(db.now().year, db.now().month)
-    return _written(writing.report_on_file(upload.path, name, pairs, this_month))
+    file_name, pairs = dict(upload.options).get("file_name", "loans.csv")[:200], _options(upload)
+    this_month, blueprint = month_of(db.now().year, db.now().month), None
+    tape = read_tape(upload.path, pairs, this_month)
+    with suppress(InputError):
+        blueprint = blueprint_of(tape, this_month)
+    return _Written(writing.report_on_tape(tape, upload.path, file_name, pairs), blueprint)
+
+
+def _keep(view: View, written: _Written) -> Response:
+    report, blueprint = written.report, written.blueprint
+    statuses = report.file.reading["statuses"] if report.file else []
+    content = _content(view, report) | {"fields": view.fields, "statuses": statuses}
+    if blueprint and view.may("admin"):
+        texts = settings_form.texts_of(Scorecard(**blueprint.settings))
+        texts["guardrails.max_step"] = texts["guardrails.max_step"] or _usual_step(report)
+        content |= {"blueprint": asdict(blueprint), "texts": texts}
+    return results.keep(view, **content)
+
+
+def _usual_step(report: Report) -> str:
+    """Two typical bands: a strategy may then trim the cutoff, but not leap."""
+    cutoffs = [position.cutoff for position in report.curve if position.cutoff is not None]
+    step = 2 * abs(cutoffs[len(cutoffs) // 2] - cutoffs[len(cutoffs) // 2 - 1]) if cutoffs else 0
+    return score_text(float(f"{step:.2g}")) if step else ""
 
 
 @pages.get("/new", "admin")
 async def new_form(visit: Visit) -> Response:
-    return _form(visit, creates=True)
+    return _form(visit)
 
 
 @pages.post("/new", "admin", "upload")
 async def new(visit: Visit) -> Response:
-    name = await work_on_file(visit, _create)
-    if isinstance(name, CutlineError):
-        return _form(visit, name, creates=True)
-    return visit.redirect(f"/scorecards/{name}", created="true")
+    made = await work_on_file(visit, _create)
+    if isinstance(made, CutlineError):
+        return _form(visit, made)
+    if isinstance(made, Question):
+        return _form(visit, question=made)
+    return visit.redirect(f"/scorecards/{made}", created="true")
 
 
-def _create(db: Database, upload: Upload, actor: str) -> str:
-    typed = {"live_strategy": "static", "require_approval": "false"} | dict(upload.options)
-    name = options_from_text(_Named, [pair for pair in upload.options if pair[0] == "name"]).name
-    if (reported := typed.get("sha256")) and reported != writing.sha256_of(upload.path):
-        raise InputError("this is not the file that the report was written from")
-    own = {*_CONTROLS, "name", "sha256", "file_name"}
-    pairs = [pair for pair in upload.options if pair[0] not in own]
-    create_from_file(db, name, actor, upload.path, pairs, settings_form.changes_in(CONTROLS, typed))
+def _create(db: Database, upload: Upload, actor: str) -> str | Question:
+    name, question = results.before_creating(db, actor, upload.options)
+    if question:
+        return question
+    create_from_file(db, name, actor, upload.path, _options(upload, "name", CONFIRMED))
     return name

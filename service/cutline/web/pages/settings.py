@@ -1,6 +1,7 @@
 """Changing a scorecard's settings, through the same operation as a PUT."""
 
 from collections.abc import Iterator, Mapping
+from datetime import timedelta
 from typing import Any, Literal
 
 from fastapi import Response
@@ -13,10 +14,12 @@ from cutline.operations.live.settings import put
 from cutline.operations.transaction import Transaction
 from cutline.policy.fields import Record
 from cutline.policy.scorecard.settings import TestShare
-from cutline.store import keys
+from cutline.store import decisions
 from cutline.store.proposals import Proposal
 from cutline.validation import validated
 from cutline.web import settings_form
+from cutline.web.consequences import of_requiring_approval, once_agreed
+from cutline.web.forms import Question
 from cutline.web.pages.heading import heading
 from cutline.web.routing import Pages
 from cutline.web.settings_form import GROUPS
@@ -44,9 +47,14 @@ def change(view: View) -> Response:
         with view.reading() as tx:
             changes, waiting = _changes(tx, dict(view.fields)), moves.pending(tx)
             consequences = list(_consequences(view, tx, changes))
-        if question := view.unanswered(consequences, "Go ahead"):
-            return _page(view, question=question)
-        result = put(view.db, view.scorecard, changes, view.actor)
+        result = once_agreed(
+            view,
+            lambda acting: put(acting.db, view.scorecard, changes, view.actor),
+            consequences,
+            shows_the_move=False,
+        )
+        if isinstance(result, Question):
+            return _page(view, question=result)
     except (InputError, ConflictError) as error:
         return _page(view, error)
     with view.reading() as tx:
@@ -79,12 +87,15 @@ def _changes(tx: Transaction, typed: Mapping[str, str]) -> dict[str, Any]:
 def _consequences(view: View, tx: Transaction, changes: Mapping[str, Any]) -> Iterator[str]:
     """What an admin must have read before these changes are made."""
     if changes.get("archived"):
-        yield f"Archiving stops every decision on {tx.name}: a system that asks gets an error"
-    if changes.get("require_approval") and _admins(tx) < 2:
+        # From midnight, so that the figure is not changed by decisions made while it is read.
+        today = tx.now.replace(hour=0, minute=0, second=0, microsecond=0)
+        week = decisions.Selection(tx.name, first=today - timedelta(days=7), last=today)
         yield (
-            "Yours is the only admin key. Until there is a second, no change to this scorecard can "
-            "be approved: not an override, and not turning approval off again"
+            f"Archiving stops every decision on {tx.name}: a system that asks for one gets an "
+            f"error. It made {decisions.count(tx.connection, week):,} in the 7 days before today"
         )
+    if changes.get("require_approval"):
+        yield from of_requiring_approval(view.db, tx.name, view.actor)
     if "by_band" in changes.get("costs", {}):
         yield "Each band's own costs will be deleted, and the one pair used for every band"
     if changes.get("test_share"):
@@ -92,11 +103,6 @@ def _consequences(view: View, tx: Transaction, changes: Mapping[str, Any]) -> It
             "test_share"
         ]
         yield _price(view, validated(_Share, {"test_share": share}).test_share, tx.card.currency)
-
-
-def _admins(tx: Transaction) -> int:
-    every = keys.by_hash(tx.connection).values()
-    return sum(key.may("admin") and key.revoked_at is None for key in every)
 
 
 def _price(view: View, share: TestShare, currency: str | None) -> str:

@@ -1,6 +1,7 @@
 """A cutpoint study of one file, laid out for a credit committee."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from fastapi import Response
@@ -16,9 +17,10 @@ from cutline.studies import intake
 from cutline.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer
 from cutline.studies.options import ChiSquareOptions, CompareOptions, KsOptions
 from cutline.validation import split_options
+from cutline.web.pages import results
 from cutline.web.routing import Pages
-from cutline.web.uploads import reading_fields, work_on_file
-from cutline.web.visit import Visit
+from cutline.web.uploads import NOT_OF_A_SEARCH, file_form, file_options, work_on_file
+from cutline.web.visit import View, Visit
 from cutline.worker.uploads import Upload
 
 pages = Pages()
@@ -59,8 +61,12 @@ async def study(visit: Visit) -> Response:
     found = await work_on_file(visit, _run)
     if isinstance(found, CutlineError):
         return _form(visit, found)
+    return await visit.in_page_process(partial(_keep, found=found))
+
+
+def _keep(view: View, found: _Study) -> Response:
     answers = (found.comparison, found.ks, found.chi_square)
-    return visit.page(
+    body = view.fragment(
         "study.html",
         study=found,
         methods=_METHODS,
@@ -68,17 +74,15 @@ async def study(visit: Visit) -> Response:
         options=found.options.model_dump(mode="json", exclude_unset=True),
         ks_chart=_distributions(found.ks),
         chi_square_chart=_chi_square_curve(found.chi_square),
-        now=visit.db.now(),
+        now=view.db.now(),
     )
+    title = dict(view.fields).get("title", "Cutpoint study")
+    return results.keep(view, title=title, section="study", body=body)
 
 
 def _form(visit: Visit, error: CutlineError | None = None) -> Response:
-    return visit.page(
-        "study_form.html",
-        error.status if error else 200,
-        error=error and str(error),
-        reading_fields=reading_fields(of_outcomes=False),
-    )
+    options = file_options(CompareOptions, unused=(*NOT_OF_A_SEARCH, "rank_by"))
+    return file_form(visit, "study_form.html", error, options=options)
 
 
 def _run(_: Database, upload: Upload, __: str) -> _Study:

@@ -11,7 +11,7 @@ from cutline.store import scorecards
 from cutline.store.database import Database
 from cutline.validation import options_from_text
 from cutline.web.routing import Pages, threaded
-from cutline.web.uploads import reading_fields, work_on_file
+from cutline.web.uploads import NOT_OF_OUTCOMES, file_form, file_options, work_on_file
 from cutline.web.visit import Visit
 from cutline.worker import upload_tasks
 from cutline.worker.uploads import Upload
@@ -29,13 +29,8 @@ def _form(visit: Visit, error: CutlineError | None = None) -> Response:
     if visit.may("read"):
         with visit.db.read() as connection:
             names = scorecards.names(connection)
-    return visit.page(
-        "upload.html",
-        error.status if error else 200,
-        error=error and str(error),
-        names=names,
-        reading_fields=reading_fields(of_outcomes=True),
-    )
+    options = file_options(unused=NOT_OF_OUTCOMES)
+    return file_form(visit, "upload.html", error, names=names, options=options)
 
 
 pages.get("/upload", "report")(threaded(_form))

@@ -1,0 +1,79 @@
+"""What an admin is told before an action that reaches further than its form shows."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import TypeVar
+
+from cutline.display import formats
+from cutline.operations.live import moves
+from cutline.operations.transaction import lock_name
+from cutline.store import keys
+from cutline.store.database import Database
+from cutline.store.proposals import Proposal
+from cutline.store.publications import LIVE
+from cutline.web.forms import CONFIRMED, Question, unanswered
+from cutline.web.visit import View
+
+Result = TypeVar("Result")
+
+
+class _UnansweredError(Exception):
+    """Rolls the transaction back."""
+
+
+def once_agreed(
+    view: View,
+    act: Callable[[View], Result],
+    consequences: Sequence[str] = (),
+    *,
+    shows_the_move: bool = True,
+) -> Result | Question:
+    """Acts, but undoes it and asks first if it drops a proposal or moves the cutoff unseen."""
+    with suppress(_UnansweredError), view.db.all_or_nothing(lock_name(view.scorecard)) as whole:
+        acting = replace(view, db=whole, fields=[p for p in view.fields if p[0] != CONFIRMED])
+        with acting.reading() as tx:
+            before, waited = tx.current(LIVE), moves.pending(tx)
+        result = act(acting)
+        with acting.reading() as tx:
+            after, said = tx.current(LIVE), [*consequences, *_dropped(waited, moves.pending(tx))]
+        if not shows_the_move and before and after and before.cutoff != after.cutoff:
+            old, new = formats.cutoff(before.cutoff), formats.cutoff(after.cutoff)
+            said.append(f"This moves the live cutoff at once, from {old} to {new}")
+        if not (question := unanswered(said, view.fields)):
+            return result
+        raise _UnansweredError
+    assert question
+    return question
+
+
+def _dropped(waited: list[Proposal], waiting: list[Proposal]) -> Iterator[str]:
+    still_asked = [(p.kind, p.move and p.move.cutoff, p.settings) for p in waiting]
+    for old in waited:
+        if (old.kind, old.move and old.move.cutoff, old.settings) not in still_asked:
+            what = (
+                f"change {', '.join(map(formats.words, old.settings))}"
+                if old.settings
+                else f"move the cutoff to {formats.cutoff(old.move.cutoff if old.move else None)}"
+            )
+            yield (
+                f"This drops proposal {old.id}, by {old.proposed_by}, to {what}. "
+                "To keep it, have it decided first, under Changes"
+            )
+
+
+def of_requiring_approval(db: Database, scorecard: str, actor: str) -> list[str]:
+    with db.read() as connection:
+        has_second_admin = any(
+            key.name != actor
+            and key.role == "admin"
+            and not key.revoked_at
+            and (key.expires_at is None or key.expires_at > db.now())
+            and (key.scorecards is None or scorecard in key.scorecards)
+            for key in keys.every(connection)
+        )
+    said = (
+        "No other admin key reaches this scorecard. Until a second admin can sign in, nothing can "
+        "be approved: not an override, and not turning approval off again"
+    )
+    return [] if has_second_admin else [said]

@@ -1,0 +1,76 @@
+"""A setting or an option as a form's field."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal, TypeAlias
+
+from pydantic import BaseModel
+
+from cutline.display import formats
+from cutline.errors import InputError
+from cutline.stats.types import score_text
+
+Kind: TypeAlias = Literal["number", "whole", "percent", "numbers", "flag", "text", "texts"]
+
+_KINDS: dict[str, Kind] = {
+    "number": "number",
+    "integer": "whole",
+    "boolean": "flag",
+    "string": "text",
+}
+_LISTS: dict[str, Kind] = {"number": "numbers", "string": "texts"}
+
+
+@dataclass(frozen=True)
+class Field:
+    # With a dot for a field of a group, as in guardrails.floor.
+    name: str
+    label: str
+    hint: str = ""
+    kind: Kind = "number"
+    choices: tuple[tuple[str, str], ...] = ()
+    required: bool = False
+
+    def text(self, value: Any) -> str:
+        if value is None or self.kind == "text":
+            return value or ""
+        if self.kind == "flag":
+            return str(value).lower()
+        if self.kind == "percent":
+            return f"{value * 100:.12g}"
+        if self.kind == "texts":
+            return ", ".join(value)
+        return ", ".join(map(score_text, value if self.kind == "numbers" else [value]))
+
+    def value(self, text: str) -> object:
+        if not text and self.required:
+            raise InputError(f"{self.name}: is required")
+        if not text or self.kind == "text":
+            return text or None
+        if self.kind == "flag":
+            return {"true": True, "false": False}.get(text, text)
+        if self.kind == "texts":
+            return [part.strip() for part in text.split(",")]
+        try:
+            if self.kind == "numbers":
+                return [float(part) for part in text.split(",")]
+            if self.kind == "percent":
+                return float(f"{float(text) / 100:.14g}")
+            return int(text) if self.kind == "whole" else float(text)
+        except ValueError:
+            wanted = {"whole": "a whole number", "numbers": "numbers joined by commas"}
+            raise InputError(f"{self.name}: give {wanted.get(self.kind, 'a number')}") from None
+
+
+def fields_of(model: type[BaseModel], prefix: str = "") -> Iterator[Field]:
+    """Each of a model's fields that fits on one line, so that no form forgets a new one."""
+    for name, schema in model.model_json_schema()["properties"].items():
+        given, *others = schema.get("anyOf", [schema])
+        kind = _KINDS.get(given.get("type")) or _LISTS.get(given.get("items", {}).get("type"))
+        words = ["false", "true"] if kind == "flag" else given.get("enum", [])
+        choices = [("", "Not given")] * bool(words and others) + [
+            (w, formats.words(w)) for w in words
+        ]
+        if kind:
+            label = formats.words(name).capitalize()
+            yield Field(prefix + name, label, schema.get("description", ""), kind, tuple(choices))
