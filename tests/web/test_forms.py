@@ -179,3 +179,15 @@ def test_the_forms_hold_every_setting_that_fits_on_a_line(site, admin):
     names = [*Scorecard.model_fields, *(f"guardrails.{name}" for name in Guardrails.model_fields)]
     lacking = {name for name in names if not re.search(f'name="{name}[".]', page)}
     assert lacking <= {"model", "custom_strategies"}
+
+
+def test_costs_from_loan_terms_are_turned_on_changed_and_turned_off(site, admin):
+    name = new_scorecard(site.http)
+    refusal = save(admin, name, "pricing", pricing__cost_per_loan="50")
+    assert faults(refusal) == {"pricing.funding_rate": "This is required."}
+    save(admin, name, "pricing", pricing__funding_rate="0.04", pricing__cost_per_loan="50")
+    save(admin, name, "pricing", pricing__funding_rate="0.05")
+    pricing = settings_of(site, name)["pricing"]
+    assert (pricing["funding_rate"], pricing["cost_per_loan"]) == (0.05, 50)
+    save(admin, name, "pricing", pricing__funding_rate="")
+    assert "pricing" not in settings_of(site, name)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from cutline.display import formats
-from cutline.policy.scorecard.settings import Guardrails, Scorecard
+from cutline.errors import InputError
+from cutline.policy.scorecard.settings import Guardrails, Pricing, Scorecard
 from cutline.web.fields import Field, fields_of
 
 _STRATEGIES = {
@@ -45,6 +46,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
         Field("currency", "Currency", "A code such as GBP.", "text"),
         Field("yearly_volume", "Loans a year", "Only if the outcomes are a sample of your loans."),
     ),
+    "pricing": tuple(fields_of(Pricing, "pricing.")),
     "test_share": (
         Field("test_share.rate", "Share to accept (%)", "Empty turns it off.", "percent"),
         Field("test_share.points", "Of those who miss by at most", "In points of score."),
@@ -85,6 +87,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
     ),
     "archive": (Field("archived", "Archived", kind="flag", required=True),),
 }
+_TURNED_ON_BY = {"test_share": "test_share.rate", "pricing": "pricing.funding_rate"}
 _WORDED = {field.name for group in GROUPS.values() for field in group}
 GROUPS["guardrails"] += tuple(
     f for f in fields_of(Guardrails, "guardrails.") if f.name not in _WORDED
@@ -146,8 +149,11 @@ def changes_in(settings: Iterable[Field], typed: Mapping[str, str]) -> dict[str,
         group, _, field = setting.name.rpartition(".")
         value = setting.value(typed.get(setting.name, "").strip())
         (changes.setdefault(group, {}) if group else changes)[field] = value
-    if "test_share" in changes and not typed.get("test_share.rate"):
-        changes["test_share"] = None
+    for group, switch in _TURNED_ON_BY.items():
+        if group in changes and not typed.get(switch):
+            if any(value is not None for value in changes[group].values()):
+                raise InputError(f"{switch}: is required")
+            changes[group] = None
     return changes
 
 
