@@ -1,19 +1,25 @@
 """The database that a command works on."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
+from cutline.errors import NotFoundError
 from cutline.settings import load_settings
 from cutline.store.database import Database
-from cutline.store.migrate import migrate
+from cutline.store.migrate import is_set_up, migrate
 
 
 @contextmanager
-def open_database() -> Iterator[Database]:
-    """Migrated first, so that any command can be the first one run."""
-    db = Database(load_settings().database_url)
-    try:
+def open_database(*, create: bool = False) -> Iterator[Database]:
+    """Migrated first. Only a command that can be the first one run may `create` it."""
+    settings = load_settings()
+    with closing(Database(settings.database_url)) as db:
+        if not (create or is_set_up(db)):
+            is_given = "database_url" in settings.model_fields_set
+            advice = "check CUTLINE_DATABASE_URL" if is_given else "CUTLINE_DATABASE_URL is not set"
+            raise NotFoundError(
+                f"there is no Cutline database at {db.address}: {advice}. "
+                "`cutline migrate` makes a new one."
+            )
         migrate(db)
         yield db
-    finally:
-        db.close()

@@ -31,7 +31,10 @@ def run_demo(port: int | None) -> None:
         for name in ("CUTLINE_NOTIFY_URLS", "CUTLINE_PUBLIC_URL"):
             os.environ.pop(name, None)
         os.environ.setdefault("CUTLINE_LOG_LEVEL", "warning")
-        with open_database() as db, progress("Simulating three years of lending") as advance:
+        with (
+            open_database(create=True) as db,
+            progress("Simulating three years of lending") as advance,
+        ):
             live_three_years(db, SCORECARD, advance)
             key = keys.create(db, "demo", "admin")
             link = sign_ins.start(db, "demo", "link")

@@ -40,7 +40,7 @@ def create(
             raise InputError(
                 f"a {what}'s name is 1 to 64 letters, digits, dots, dashes or underscores"
             )
-    with open_database() as db:
+    with open_database(create=True) as db:
         say(keys.create(db, name, role, scope or None, expires_at))
         with db.read() as connection:
             unknown = set(scope) - set(scorecards.names(connection))

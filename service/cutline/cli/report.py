@@ -139,7 +139,7 @@ def create(
 
     pairs = pairs_from(context, cutoff=cutoff, lost_profit=lost_profit, default_loss=default_loss)
     pairs += [("live_strategy", live_strategy), ("require_approval", str(require_approval))]
-    with source_at(url) as source, progress("Creating the scorecard"):
+    with source_at(url, create=True) as source, progress("Creating the scorecard"):
         made = source.create(scorecard, file, pairs)
     if as_json:
         return print_json(made.model_dump(mode="json"))

@@ -32,7 +32,7 @@ def run_server(host: str, port: int, workers: int) -> None:
 
         # Here, a wrong URL is one plain error, and not a traceback from each worker.
         read_targets(settings.notify_urls, settings.public_url)
-    with open_database():
+    with open_database(create=True):
         pass
     config = uvicorn.Config(
         "cutline.app:create_app",

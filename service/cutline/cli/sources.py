@@ -99,9 +99,9 @@ Source: TypeAlias = Local | Remote
 
 
 @contextmanager
-def open_source(url: str | None) -> Iterator[Source]:
+def open_source(url: str | None, *, create: bool) -> Iterator[Source]:
     if url is None:
-        with open_database() as db:
+        with open_database(create=create) as db:
             yield Local(db)
     else:
         with open_client(url) as client:

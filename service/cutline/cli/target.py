@@ -20,7 +20,7 @@ First = Annotated[str | None, typer.Option("--from", metavar="YYYY-MM")]
 Last = Annotated[str | None, typer.Option("--to", metavar="YYYY-MM")]
 
 
-def source_at(url: str | None) -> AbstractContextManager["Source"]:
+def source_at(url: str | None, *, create: bool = False) -> AbstractContextManager["Source"]:
     from cutline.cli.sources import open_source
 
-    return open_source(url)
+    return open_source(url, create=create)

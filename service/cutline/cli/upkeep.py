@@ -42,7 +42,7 @@ def migrate() -> None:
     """Bring the database to this release's schema."""
     from cutline.cli.database import open_database
 
-    with open_database() as db:
+    with open_database(create=True) as db:
         say(f"{db.address} is up to date")
 
 
