@@ -1,10 +1,15 @@
 """No scorecard's work may delay another's decisions."""
 
+import csv
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime, timedelta
+from functools import partial
 
+import httpx
+import psutil
 import psycopg
+import pytest
 
 from tests.support.books import cohort, new_scorecard, ok, refused
 from tests.support.postgres import lock_waiters
@@ -63,3 +68,25 @@ def test_overrides_that_expire_during_a_long_refit_hold_up_only_its_scorecard(po
         assert not refit.done()
     ok(refit.result())
     assert own.result() == 600
+
+
+def test_an_export_of_many_parts_is_whole_and_is_not_built_by_the_worker(sqlite_server):
+    http = sqlite_server.http
+    card = new_scorecard(http, initial_cutoff=600)
+    batch = {"scorecard": card, "applications": [{"score": 700}] * 250}
+    made = [
+        d["id"] for _ in range(9) for d in ok(http.post("/decision/batch", json=batch))["items"]
+    ]
+    export = partial(http.get, "/decisions.csv", params={"scorecard": card})
+    assert [row["id"] for row in csv.DictReader(export().text.splitlines())] == made
+
+    helpers = psutil.Process(sqlite_server.process.pid).children()
+    for helper in helpers:
+        helper.suspend()
+    try:
+        with pytest.raises(httpx.ReadTimeout):
+            export(timeout=1)
+        ok(http.post("/decision", json={"scorecard": card, "score": 700}))
+    finally:
+        for helper in helpers:
+            helper.resume()

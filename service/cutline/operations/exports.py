@@ -3,21 +3,20 @@
 import csv
 import io
 import json
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
-from typing import TypeVar
+from typing import NamedTuple
 
 from cutline import limits
 from cutline.access import reach
 from cutline.operations import history
+from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.operations.transaction import reading
 from cutline.store import audit, decisions, scorecards
 from cutline.store.database import Database
 from cutline.store.decisions import Decision, format_time
-from cutline.store.pages import Page, Paging
+from cutline.store.pages import Paging
 from cutline.store.publications import Publication
-
-Item = TypeVar("Item")
 
 # What a spreadsheet takes as the start of a formula, full-width forms included.
 _FORMULA_STARTS = tuple("=+-@\t\r\uff1d\uff0b\uff0d\uff20")
@@ -29,14 +28,23 @@ _EVIDENCE_COLUMNS = ["expected_cost", "acceptance_rate", "bad_rate", "outside_ob
 _FIT_COLUMNS = ["month", "horizon_months", "goods", "bads", "intercept", "slope"]
 
 
-def decisions_csv(db: Database, selection: decisions.Selection, actor: str) -> Iterator[str]:
-    _audit_export(db, selection, actor)
+class CsvPart(NamedTuple):
+    """Some rows of a file. The first part, whose `after` is None, begins with the headings."""
 
-    def fetch(paging: Paging) -> Page[Decision]:
-        with db.read() as connection:
-            return decisions.page(connection, selection, paging)
+    text: bytes
+    # The `after` of the next part. None on the last.
+    next: str | None
 
-    return _csv(list(Decision.__annotations__), fetch, lambda decision: decision)
+
+def decisions_csv(
+    db: Database, after: str | None, *, chosen: DecisionFilter, actor: str
+) -> CsvPart:
+    selection = selection_of(db, chosen)
+    if after is None:
+        _audit_export(db, selection, actor)
+    with db.read() as connection:
+        page = decisions.page(connection, selection, Paging(limits.PAGE_ITEMS, after))
+    return CsvPart(_csv(list(Decision.__annotations__), page.items, after is None), page.next)
 
 
 def _audit_export(db: Database, selection: decisions.Selection, actor: str) -> None:
@@ -54,10 +62,11 @@ def _audit_export(db: Database, selection: decisions.Selection, actor: str) -> N
             )
 
 
-def history_csv(db: Database, name: str, chosen: history.HistoryFilter) -> Iterator[str]:
-    def fetch(paging: Paging) -> Page[Publication]:
-        with reading(db, name) as tx:
-            return history.history(tx, chosen, paging)
+def history_csv(
+    db: Database, after: str | None, *, name: str, chosen: history.HistoryFilter
+) -> CsvPart:
+    with reading(db, name) as tx:
+        page = history.history(tx, chosen, Paging(limits.PAGE_ITEMS, after))
 
     def flatten(publication: Publication) -> dict[str, object]:
         evidence = publication.evidence
@@ -67,32 +76,18 @@ def history_csv(db: Database, name: str, chosen: history.HistoryFilter) -> Itera
     fit_columns = [f"fit_{field}" for field in _FIT_COLUMNS]
     columns = [*_PUBLICATION_COLUMNS, *_EVIDENCE_COLUMNS, "lost_profit", "default_loss"]
     # New columns go last, for readers that count them.
-    return _csv([*columns, *fit_columns, "requested_by"], fetch, flatten)
+    columns += [*fit_columns, "requested_by"]
+    return CsvPart(_csv(columns, map(flatten, page.items), after is None), page.next)
 
 
-def _csv(
-    columns: Sequence[str],
-    fetch: Callable[[Paging], Page[Item]],
-    flatten: Callable[[Item], Mapping[str, object]],
-) -> Iterator[str]:
-    # Fetched now, so that a fault is an error status and not a cut-off file.
-    first_page = fetch(Paging(limits.PAGE_ITEMS))
-
-    def lines(page: Page[Item]) -> Iterator[str]:
-        yield ",".join(columns) + "\r\n"
-        while True:
-            text = io.StringIO()
-            # Quoted, so that a spreadsheet that splits at semicolons cannot start a cell in text.
-            writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
-            writer.writerows(
-                [_cell(row.get(column)) for column in columns] for row in map(flatten, page.items)
-            )
-            yield text.getvalue()
-            if page.next is None:
-                return
-            page = fetch(Paging(limits.PAGE_ITEMS, page.next))
-
-    return lines(first_page)
+def _csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]], is_first: bool) -> bytes:
+    text = io.StringIO()
+    if is_first:
+        text.write(",".join(columns) + "\r\n")
+    # Quoted, so that a spreadsheet that splits at semicolons cannot start a cell in text.
+    writer = csv.writer(text, quoting=csv.QUOTE_NONNUMERIC)
+    writer.writerows([_cell(row.get(column)) for column in columns] for row in rows)
+    return text.getvalue().encode()
 
 
 def _cell(value: object) -> object:

@@ -1,5 +1,6 @@
 import csv
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from uuid import UUID
 
 import pytest
@@ -9,6 +10,7 @@ from cutline.operations import exports
 from cutline.operations.decisions import commit, snapshot
 from cutline.operations.decisions.commit import Entry, commit_batch, commit_together, idempotency_of
 from cutline.operations.decisions.deciding import decide
+from cutline.operations.decisions.search import DecisionFilter
 from cutline.store import decisions
 from cutline.store.decisions import Selection
 from tests.support.lender import ALL
@@ -84,7 +86,11 @@ def test_an_export_has_every_decision_and_no_formula(db, entry):
     hostile = ['=HYPERLINK("x")', "+1", "-2", "@SUM(A1)", " =1", 'a;=1,"b"']
     commit_together(db, [entry(application_id=text, score=-9) for text in hostile])
     commit_batch(db, entry(2_100))
-    rows = list(csv.DictReader("".join(exports.decisions_csv(db, Selection(), "ann")).splitlines()))
+    part_after = partial(exports.decisions_csv, db, chosen=DecisionFilter(), actor="ann")
+    parts = [part_after(None)]
+    while parts[-1].next:
+        parts.append(part_after(parts[-1].next))
+    rows = list(csv.DictReader(b"".join(part.text for part in parts).decode().splitlines()))
     assert len({row["id"] for row in rows}) == len(rows) == 2_106
     texts = {row["application_id"] for row in rows if row["score"] == "-9.0"}
     assert texts == {f"'{text}" for text in hostile[:-1]} | {hostile[-1]}

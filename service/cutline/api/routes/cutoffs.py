@@ -1,12 +1,13 @@
 """The job, and the cutoffs that it publishes."""
 
+from functools import partial
 from typing import Annotated
 
-from fastapi import Query
+from fastapi import Query, Response
 from pydantic import Field
 
 from cutline.api.queries import PageQuery, RecordId, ScorecardName
-from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs
+from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs, read_apart
 from cutline.operations import exports, history, job
 from cutline.operations.history import Cutoffs, HistoryFilter
 from cutline.operations.job import Refit
@@ -17,7 +18,7 @@ from cutline.store import reviews
 from cutline.store.pages import Page
 from cutline.store.publications import Publication
 from cutline.store.reviews import JobRun, StoredReview
-from cutline.transport.downloads import CsvResponse
+from cutline.transport.downloads import CsvResponse, csv_download
 
 router = keyed_router("Cutoffs", "/scorecards/{name}")
 
@@ -64,21 +65,21 @@ def get_cutoffs(db: TheDatabase, name: ScorecardName) -> Cutoffs:
         return history.current_cutoffs(tx)
 
 
-@router.get("/cutoffs/history", openapi_extra=needs("read", 404))
-def list_publications(
-    db: TheDatabase, name: ScorecardName, query: Annotated[HistoryQuery, Query()]
-) -> Page[Publication]:
+@router.get("/cutoffs/history", response_model=Page[Publication], openapi_extra=needs("read", 404))
+async def list_publications(
+    worker: TheWorker, name: ScorecardName, query: Annotated[HistoryQuery, Query()]
+) -> Response:
     """Oldest first, by effective month."""
-    with reading(db, name) as tx:
-        return history.history(tx, query, query.paging)
+    read = partial(history.history, chosen=query, paging=query.paging)
+    return await read_apart(worker, name, read)
 
 
 @router.get("/cutoffs/history.csv", response_class=CsvResponse, openapi_extra=needs("read", 404))
-def export_publications(
-    db: TheDatabase, name: ScorecardName, query: Annotated[HistoryFilter, Query()]
+async def export_publications(
+    worker: TheWorker, name: ScorecardName, query: Annotated[HistoryFilter, Query()]
 ) -> CsvResponse:
-    lines = exports.history_csv(db, name, query)
-    return CsvResponse(lines, filename=f"{name}-cutoffs.csv")
+    part = partial(exports.history_csv, name=name, chosen=query)
+    return await csv_download(worker, f"{name}-cutoffs.csv", part)
 
 
 @router.get("/publications/{id}", openapi_extra=needs("read", 404))

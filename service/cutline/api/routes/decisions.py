@@ -1,5 +1,6 @@
 """Reading the decision log, and erasing an applicant from it."""
 
+from functools import partial
 from typing import Annotated
 from uuid import UUID
 
@@ -12,11 +13,11 @@ from cutline.errors import NotFoundError
 from cutline.operations import exports
 from cutline.operations.decisions import erasing
 from cutline.operations.decisions.erasing import Erased, Erasure
-from cutline.operations.decisions.search import DecisionFilter, selection_of
+from cutline.operations.decisions.search import DecisionFilter
 from cutline.store import decisions
 from cutline.store.decisions import Decision
 from cutline.store.pages import Page
-from cutline.transport.downloads import CsvResponse
+from cutline.transport.downloads import CsvResponse, csv_download
 from cutline.worker import reads
 
 router = keyed_router("Decisions")
@@ -40,15 +41,15 @@ async def list_decisions(worker: TheWorker, query: Annotated[DecisionQuery, Quer
 
 
 @router.get("/decisions.csv", response_class=CsvResponse, openapi_extra=needs("read", 404))
-def export_decisions(
-    db: TheDatabase, caller: Caller, query: Annotated[DecisionFilter, Query()]
+async def export_decisions(
+    worker: TheWorker, caller: Caller, query: Annotated[DecisionFilter, Query()]
 ) -> CsvResponse:
     """Every matching decision, streamed. It leaves an entry in the audit record.
 
     Text that a spreadsheet would run gets a leading '.
     """
-    lines = exports.decisions_csv(db, selection_of(db, query), caller)
-    return CsvResponse(lines, filename="decisions.csv")
+    part = partial(exports.decisions_csv, chosen=query, actor=caller)
+    return await csv_download(worker, "decisions.csv", part)
 
 
 @router.post("/decisions/erase", openapi_extra=needs("admin", 404))

@@ -1,6 +1,7 @@
 """From an application to its decision, its cutoff, the fit and the counts."""
 
 from dataclasses import replace
+from functools import partial
 from uuid import UUID
 
 from fastapi import Response
@@ -14,9 +15,9 @@ from cutline.operations.transaction import reading
 from cutline.policy.fields import ShortText
 from cutline.store import decisions, scorecards
 from cutline.store.pages import Paging
-from cutline.transport.downloads import CsvResponse
+from cutline.transport.downloads import csv_download
 from cutline.web import book_charts
-from cutline.web.routing import Pages, threaded
+from cutline.web.routing import Pages
 from cutline.web.visit import View, Visit
 
 pages = Pages()
@@ -61,11 +62,9 @@ def look_up(view: View) -> Response:
 
 
 @pages.get("/decisions.csv", "read")
-@threaded
-def export(visit: Visit) -> Response:
-    selection = selection_of(visit.db, visit.asks(DecisionFilter))
-    lines = exports.decisions_csv(visit.db, selection, visit.actor)
-    return CsvResponse(lines, filename="decisions.csv")
+async def export(visit: Visit) -> Response:
+    part = partial(exports.decisions_csv, chosen=visit.asks(DecisionFilter), actor=visit.actor)
+    return await csv_download(visit.worker, "decisions.csv", part)
 
 
 @pages.apart("POST", "/decisions/erase", "admin")
