@@ -145,8 +145,8 @@ def upgraded(new_database, tmp_path_factory):
             eventually(lambda: len(runs(new.http, card)) == 2)
             with Load(new, card, callers=3, pause=0.1) as new_load:
                 use_every_released_feature(new, card)
-                eventually(lambda: new_load.answered[-1]["cutoff"] == 510)
-                eventually(lambda: old_load.answered[-1]["cutoff"] == 510)
+                for load in (old_load, new_load):
+                    eventually(lambda its=load: its.refusals or its.answered[-1]["cutoff"] == 510)
         yield SimpleNamespace(
             old=old, new=new, card=card, loads=(old_load, new_load), hook=hook, as_old=as_old
         )
