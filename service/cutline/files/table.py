@@ -17,14 +17,14 @@ from cutline.files.cells.dates import Dates, read_dates
 from cutline.files.cells.flags import read_holdout
 from cutline.files.cells.grades import holds_any, holds_words, read_grades
 from cutline.files.cells.numbers import Figures, choose_decimal_mark
-from cutline.files.cells.segments import keep_segment
+from cutline.files.cells.segments import keep_segment, read_segments
 from cutline.files.cells.statuses import read_bad
 from cutline.files.cells.tenors import read_term
 from cutline.files.cells.totals import drop_non_data, drop_subtotals, refuse_other_header
 from cutline.files.formats.detection import read_grid
 from cutline.files.formats.grid import Column, Grid
 from cutline.files.formats.workbook import refuse_uncalculated
-from cutline.files.headings.layout import DATE_FIELDS, LABEL_FIELDS, Wanted
+from cutline.files.headings.layout import BY, CHALLENGER, DATE_FIELDS, LABEL_FIELDS, Wanted
 from cutline.files.headings.shapes import AGES
 from cutline.files.options import NO_ID, Reading, StatusError
 from cutline.files.records.columns import Records, number_ids
@@ -95,7 +95,9 @@ class _Typing:
     def __init__(self, grid: Grid, wanted: Wanted) -> None:
         self.grid, self.wanted, self.shape = grid, wanted, grid.layout.shape
         self.places = dict(grid.layout.fields)
-        self.places |= {f"{AGES} {age}": at for age, at in grid.layout.ages.items()}
+        self.places |= {
+            f"{AGES} {age}": at for age, at in grid.layout.ages.items()
+        } | grid.layout.beside
         self.cells = {field: grid.column(at) for field, at in self.places.items()}
         self.columns: dict[str, NDArray[Any]] = {"row_number": grid.frame["row"].to_numpy()}
         self.records = Records(self.shape.kind, grid.options, self.columns, notes=grid.notes)
@@ -109,6 +111,8 @@ class _Typing:
             self.records.warnings += outcomes.warnings
             if outcomes.excluded is not None:
                 columns["excluded"] = outcomes.excluded
+        if BY in cells:
+            self.records.segments, columns[BY] = read_segments(cells[BY])
         if "holdout" in cells:
             columns["holdout"] = read_holdout(self.grid, cells["holdout"])
         if "id" in cells:
@@ -162,6 +166,8 @@ class _Typing:
                 self._forget("bad")
         for field in [field for field in ("score", "band_lower") if field in cells][:1]:
             self._read_grades(field)
+        if CHALLENGER in cells:
+            self._read_challenger_grades()
         may_be_bands = "band_lower" in self.shape.fields and "band_lower" not in cells
         if may_be_bands and "score" in cells and are_labels(cells["score"]):
             cells["band_lower"], self.places["band_lower"] = cells["score"], self.places["score"]
@@ -187,6 +193,14 @@ class _Typing:
                 "safest to riskiest. To change the order, or add grades that no loan has, give "
                 "grades."
             )
+
+    def _read_challenger_grades(self) -> None:
+        column, given = self.cells[CHALLENGER], self.grid.options.grades
+        given = given if given and holds_any(column, given) else None
+        if given or holds_words(column):
+            self.cells[CHALLENGER], grades, warnings = read_grades(column, given)
+            self.records.challenger_grades = grades
+            self.records.warnings += warnings
 
     def _fill_months_down(self) -> None:
         """A pivot table, or merged cells, name a month once for all of its bands."""
@@ -233,7 +247,7 @@ class _Typing:
     def _numbers(self) -> list[str]:
         """Returns the names of the features."""
         grid, numeric = self.grid, {}
-        for field in [field for field in self.cells if field not in LABEL_FIELDS]:
+        for field in [field for field in self.cells if field not in {*LABEL_FIELDS, BY}]:
             with self._unless_incidental(field):
                 numeric[field] = _figures(field, self.cells[field])
         features = {name: Figures(grid.column(at)) for name, at in grid.layout.features.items()}
@@ -264,6 +278,7 @@ class _Typing:
         headings = [printable(heading) for heading in layout.headings]
         feature_places = [layout.features[name] for name in features]
         places = {f.replace(f"{AGES} ", "bads_at_"): at for f, at in self.places.items()}
+        places = {field.removesuffix("_column"): at for field, at in places.items()}
         places |= {} if layout.segment is None else {"where": layout.segment}
         used = {*places.values(), *feature_places}
         return Reading(
@@ -303,7 +318,7 @@ def _refuse_rounded_ids(column: Column) -> None:
 
 def _figures(field: str, column: Column) -> Figures:
     figures = Figures(column, counts=field.partition(" ")[0] in _COUNTS, money=field == "amount")
-    if len(figures.unreadable) and field == "score":
+    if len(figures.unreadable) and field in ("score", CHALLENGER):
         figures = Figures(column.without(NO_SCORE))
     if len(figures.unreadable) and field == "days_past_due":
         # A bucket, such as 30-59 or 90+, stands at its start.

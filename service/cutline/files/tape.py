@@ -1,26 +1,40 @@
 """A lender's file for a report, parsed once and taken for as much as its columns allow."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from cutline.errors import InputError
-from cutline.files.headings.layout import FirstOf, Wanted
+from cutline.files.headings.layout import BY, CHALLENGER, FirstOf, Wanted
 from cutline.files.headings.shapes import SAMPLES, outcome_shapes
 from cutline.files.options import Reading, ReadOptions, StatusError
 from cutline.files.outcomes import NoHorizonError, outcomes_in
 from cutline.files.scores import sample_in
 from cutline.files.table import Table, read_table
 from cutline.policy.book.rows import OutcomeRows
+from cutline.stats.types import Floats
 from cutline.studies.samples import Sample
 
 _DATE_HEADING = re.compile(r"date|month|vintage|cohort|period|(^|_)(dt|d)($|_)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
+class Beside:
+    """Each loan's segment, as a place among `segments`, and its second score, if asked for."""
+
+    segment: Floats | None
+    segments: list[str]
+    challenger: Floats | None
+    challenger_grades: tuple[str, ...] | None
+
+
+@dataclass(frozen=True, eq=False)
 class DatedTape:
     rows: OutcomeRows
     reading: Reading
+    beside: Beside
     # As used, with any horizon that was assumed.
     options: ReadOptions
     # The file says whether each loan went bad, but not when, so the usual horizon was assumed.
@@ -33,31 +47,38 @@ class UndatedTape:
 
     sample: Sample
     reading: Reading
+    beside: Beside
     # With the horizon that was given, or else the usual one.
     options: ReadOptions
 
 
 def read_tape(
-    path: Path, options: ReadOptions, usual_horizon: int, terms: bool = False
+    path: Path,
+    options: ReadOptions,
+    usual_horizon: int,
+    terms: bool = False,
+    beside: Mapping[str, str] | None = None,
 ) -> DatedTape | UndatedTape:
     """Dated rows if it can; or else flags at the usual horizon; or else an undated sample."""
     assumed = options.model_copy(update={"horizon_months": options.horizon_months or usual_horizon})
     shapes = outcome_shapes(to_store=False, terms=terms)
+    want = partial(Wanted, beside=beside)
     try:
-        ways = [Wanted(shapes, options), Wanted(shapes, assumed)]
+        ways = [want(shapes, options), want(shapes, assumed)]
     except InputError as error:
         # Some options, such as holdout_column, suit only a sample.
         try:
-            return _undated(read_table(path, Wanted(SAMPLES, options)), assumed, error)
+            return _undated(read_table(path, want(SAMPLES, options)), assumed, error)
         except InputError:
             raise error from None
-    wanted = FirstOf([*ways, Wanted(SAMPLES, options)])
+    wanted = FirstOf([*ways, want(SAMPLES, options)])
     try:
         table = read_table(path, wanted)
         if wanted.refusal is None:
             return _dated(table, assumed, terms)
         if wanted.chosen is ways[1]:
-            return DatedTape(*outcomes_in(table, terms=terms), assumed, horizon_is_assumed=True)
+            rows, reading = outcomes_in(table, terms=terms)
+            return DatedTape(rows, reading, _beside(table), assumed, horizon_is_assumed=True)
         return _undated(table, assumed, wanted.refusal)
     except InputError as error:
         if wanted.refusal is None or error is wanted.refusal or isinstance(error, StatusError):
@@ -68,11 +89,11 @@ def read_tape(
 
 def _dated(table: Table, assumed: ReadOptions, terms: bool) -> DatedTape:
     try:
-        return DatedTape(*outcomes_in(table, terms=terms), table.wanted.options)
+        return DatedTape(*outcomes_in(table, terms=terms), _beside(table), table.wanted.options)
     except NoHorizonError:
         # What looked like an account table has one month for each loan.
         table = replace(table, records=replace(table.records, options=assumed))
-        return DatedTape(*outcomes_in(table), assumed, horizon_is_assumed=True)
+        return DatedTape(*outcomes_in(table), _beside(table), assumed, horizon_is_assumed=True)
 
 
 def _undated(table: Table, assumed: ReadOptions, lack: InputError) -> UndatedTape:
@@ -80,4 +101,11 @@ def _undated(table: Table, assumed: ReadOptions, lack: InputError) -> UndatedTap
     sample, reading = sample_in(table)
     if "month" in reading.columns or any(map(_DATE_HEADING.search, reading.ignored_columns)):
         raise lack
-    return UndatedTape(sample, reading, assumed)
+    return UndatedTape(sample, reading, _beside(table), assumed)
+
+
+def _beside(table: Table) -> Beside:
+    """Taken once the loans are settled, so that it has a row for each of them."""
+    records = table.records
+    segment, challenger = map(records.columns.get, (BY, CHALLENGER))
+    return Beside(segment, records.segments, challenger, records.challenger_grades)

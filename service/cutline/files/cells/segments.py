@@ -3,13 +3,35 @@
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
 from cutline.files.cells.flags import plain_word
-from cutline.files.formats.grid import Grid
-from cutline.files.wording import option_text, quote, quote_all
+from cutline.files.formats.grid import Column, Grid
+from cutline.files.options import BLANK
+from cutline.files.wording import option_text, printable, quote, quote_all
+from cutline.stats.types import Floats
+
+MOST_SEGMENTS = 50
+
+
+def read_segments(column: Column) -> tuple[list[str], Floats]:
+    """The segments' names, and each row's place among them. `where` tells them apart likewise."""
+    labels, codes = column.distinct()
+    names: dict[str, str] = {}
+    for label in labels:
+        names.setdefault(plain_word(label), printable(" ".join(label.split())) or BLANK)
+        if len(names) > MOST_SEGMENTS:
+            raise InputError(
+                f"by: column {quote(column.heading)} has {len(labels):,} different values, and "
+                f"there may be at most {MOST_SEGMENTS} segments: group them first"
+            )
+    # Numbers go by size, and the blank comes last.
+    words = sorted(names, key=lambda word: (not word, word.zfill(20) if word.isdigit() else word))
+    places = np.array([words.index(plain_word(label)) for label in labels], dtype=float)
+    return [names[word] for word in words], places[codes]
 
 
 def keep_segment(grid: Grid) -> None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
 from statistics import median_high
@@ -39,6 +39,8 @@ _AGE = re.compile(
     r"(?:mob|m|months?|monthsonbooks?|age)?([0-9]{1,3})(?:m|mo|mob|months?)?(?:bads?)?%?"
 )
 _MOST_SPARE = 30
+# The options that name a loan's segment and its second score.
+BY, CHALLENGER = "by", "challenger_column"
 
 Cell: TypeAlias = str | float
 
@@ -68,6 +70,8 @@ class Layout:
     spare: list[int]
     # Where no column is known to hold ids, one whose heading suggests it.
     likely_id: int | None
+    # The columns of `BY` and `CHALLENGER`, which may serve as a field too.
+    beside: dict[str, int]
 
     @property
     def values(self) -> set[int]:
@@ -75,12 +79,13 @@ class Layout:
 
     @property
     def used(self) -> list[int]:
-        return sorted(self.values | self.labels)
+        return sorted(self.values | self.labels | set(self.beside.values()))
 
     @property
     def labels(self) -> set[int]:
         labels = {at for field, at in self.fields.items() if field in LABEL_FIELDS}
-        return labels | {at for at in (*self.spare, self.segment, self.likely_id) if at is not None}
+        others = (*self.spare, self.segment, self.likely_id, self.beside.get(BY))
+        return labels | {at for at in others if at is not None}
 
 
 def _key(heading: str) -> str:
@@ -108,7 +113,9 @@ class Wanted:
         features: Sequence[str] | None = (),
         *,
         spare: bool = False,
+        beside: Mapping[str, str] | None = None,
     ) -> None:
+        self.beside = beside or {}
         self.options, self.features, self.spare = options, features, spare
         asked = shapes.requests(options)
         self.no_ids = options.id_column == NO_ID
@@ -180,6 +187,7 @@ class Wanted:
         if header is None:
             raise InputError("the file is empty")
         headings = _headings(header)
+        beside = {option: _place(option, name, headings) for option, name in self.beside.items()}
         found = self._find(headings)
         if not (complete := self._complete(found)):
             raise InputError(self.lacking(headings, header.below))
@@ -203,6 +211,8 @@ class Wanted:
                     + ", unless bad_column names a status that tells them apart" * closing
                 )
         others = [at for at, h in enumerate(headings) if h and at not in {*taken, *ages.values()}]
+        if beside and shape.kind in ("counts", "triangle"):
+            raise InputError(f"{next(iter(beside))}: it needs a row for each loan, and not counts")
         spare = others[:_MOST_SPARE] if self.spare else []
         likely_id = None
         if shape.kind not in ("counts", "triangle") and "id" not in fields and not self.no_ids:
@@ -211,7 +221,16 @@ class Wanted:
             )
             likely_id = headings.index(guess) if guess else None
         return Layout(
-            shape, header.number, headings, fields, features, ages, segment, spare, likely_id
+            shape,
+            header.number,
+            headings,
+            fields,
+            features,
+            ages,
+            segment,
+            spare,
+            likely_id,
+            beside,
         )
 
     def _find(self, headings: list[str]) -> dict[str, list[int]]:
@@ -221,7 +240,8 @@ class Wanted:
         claimed |= {at for name in self.features or () for at in _places(name, headings, keys)}
         free = [(at, key) for at, key in enumerate(keys) if at not in claimed]
         for field in self.fields - {*self.named, AGES, *["id"] * self.no_ids}:
-            graded = ("grade", "rating") if field == "score" and self.options.grades else ()
+            is_graded = field == "score" and self.options.grades and CHALLENGER not in self.beside
+            graded = ("grade", "rating") if is_graded else ()
             for own in (*graded, *_HEADINGS.get(field, [_key(field)])):
                 found[field] = found.get(field) or [at for at, key in free if key == own]
         if "closed_date" in self.fields and found.get("bad") and not found["closed_date"]:
@@ -299,9 +319,7 @@ class Wanted:
         name, colon, _ = self.options.where.partition(":")
         if not colon:
             raise InputError("where: write it as COLUMN:VALUE, such as product:card")
-        if places := _places(name, headings, [_key(heading) for heading in headings]):
-            return _only(places, headings)
-        raise _no_column("where", name, headings)
+        return _place("where", name, headings)
 
     def _features(self, headings: list[str], taken: set[int | None]) -> dict[str, int]:
         names = self.features
@@ -361,6 +379,12 @@ def _places(name: str, headings: list[str], keys: list[str]) -> list[int]:
     wanted = _key(name)
     exact = [at for at, heading in enumerate(headings) if heading == name]
     return exact or [at for at, key in enumerate(keys) if key and key == wanted]
+
+
+def _place(option: str, name: str, headings: list[str]) -> int:
+    if places := _places(name, headings, [_key(heading) for heading in headings]):
+        return _only(places, headings)
+    raise _no_column(option, name, headings)
 
 
 def _only(places: list[int], headings: list[str]) -> int:

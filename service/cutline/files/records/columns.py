@@ -28,6 +28,9 @@ class Records:
     percents: set[str] = field(default_factory=set)
     # Where the scores were written as grades, all of them, safest first.
     grades: tuple[str, ...] | None = None
+    challenger_grades: tuple[str, ...] | None = None
+    # The segments' names. The column `by` holds places among them.
+    segments: list[str] = field(default_factory=list)
     # The fields whose unit the file states.
     with_units: set[str] = field(default_factory=set)
     # The headings of the columns that serve as nothing.

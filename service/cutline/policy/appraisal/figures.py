@@ -1,6 +1,7 @@
 """One risk line, one mix and one volume, and from them what any cutoff or move is worth."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -42,9 +43,39 @@ class Gain:
     """What a move adds to a year's profit, with its 95% interval."""
 
     amount: float
-    interval: Interval
-    # What is left under the worse model, less a standard error or the change in risk, if larger.
-    least: float
+    error: float
+    # What it changes by with fewer defaults and with more, and under each other model.
+    stresses: Sequence[float]
+    models: Sequence[float]
+    loosens: bool
+
+    @property
+    def interval(self) -> Interval:
+        down, up = (
+            math.hypot(Z_95 * self.error, end(0, *self.stresses), end(0, *self.models))
+            for end in (min, max)
+        )
+        return self.amount - down, self.amount + up
+
+    @property
+    def least(self) -> float:
+        """Under the worse model, less a standard error or the change in risk, if larger."""
+        return self.amount + min(0, *self.models) + min(-self.error, *self.stresses)
+
+
+def total(gains: Sequence[Gain]) -> Gain:
+    """Of moves in separate parts of one book, which a change in the economy bears on together.
+
+    The parts share a line, so the errors of moves in the same direction are taken to add up.
+    """
+    errors = (sum(gain.error for gain in gains if gain.loosens == way) for way in (True, False))
+    return Gain(
+        sum(gain.amount for gain in gains),
+        math.hypot(*errors),
+        [sum(gain.stresses[at] for gain in gains) for at in range(2)],
+        [sum(gain.models[at] for gain in gains) for at in range(2)],
+        all(gain.loosens for gain in gains),
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +125,7 @@ class Figures:
         more, p_bad = self.accepted(new) - self.accepted(old), outlook.p_bad
         later = more * (1 - p_bad) * np.array(basis.later_losses or 0.0)
         exposure = more * outlook.risk_exposure
-        variance = outlook.line_variance(exposure + LASTING * later)
+        variance = self._risk_variance(outlook, exposure, later)
         error = math.sqrt(variance + basis.variance(more * (1 - p_bad), more * p_bad))
 
         def stressed(multiple: float) -> float:
@@ -106,11 +137,11 @@ class Figures:
         outdated = float(later.sum()) * (basis.risk_change(outlook.bands, p_bad) - 1)
         models = (-float(exposure @ self._bend), -outdated)
         amount, stresses = float(more @ outlook.profit) + 0.0, [*map(stressed, _RISK_MULTIPLES)]
-        down, up = (
-            math.hypot(Z_95 * error, end(0, *stresses), end(0, *models)) for end in (min, max)
-        )
-        least = amount + min(0, *models) + min(-error, *stresses)
-        return Gain(amount, (amount - down, amount + up), least)
+        return Gain(amount, error, stresses, models, bool(more.sum() > 0))
+
+    def _risk_variance(self, outlook: Outlook, exposure: Floats, later: Floats) -> float:
+        """`exposure` is to defaults within the horizon, and `later` to those after it."""
+        return outlook.line_variance(exposure + LASTING * later)
 
     @cached_property
     def _bend(self) -> Floats:
