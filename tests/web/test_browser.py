@@ -294,6 +294,7 @@ def test_statuses_are_ticked_without_choosing_the_file_again(page):
         page.get_by_role("radiogroup", name=status).get_by_label(meaning).check()
     press(page, "Write the report")
     first_page = page.get_by_role("region", name="The answer")
+    expect(first_page.get_by_role("heading", level=1)).to_have_text("book.csv")
     expect(first_page).to_contain_text("90 loans followed for 12 months, of which 10 went bad")
     expect(first_page).to_contain_text("though it sounds bad: Written off (10 rows)")
     expect(page.get_by_role("row", name="Cancelled 10 Left out")).to_be_visible()

@@ -126,7 +126,7 @@ def test_prospers_raw_tape_becomes_a_scorecard_once_its_bad_statuses_are_ticked(
     misspelt = {"cutoff": 640, "bad_value": "Charged Off|Defaulted"}
     guessed = form_in(submit(admin, "/dashboard/report", tape, **misspelt), 'name="cutoff"')
     refusal = submit(admin, "/dashboard/report", tape, **guessed)
-    assert "Which statuses are bad?" in words(refusal, 422)
+    assert "is 'Charged Off'. Tick each status below." in words(refusal, 422)
     ticked = form_in(refusal, 'name="cutoff"')
     assert {"bad_value:Chargedoff", "bad_value:Defaulted"} <= set(ticked.values())
     # Long arrears sound bad, so they are left for the user to tick.

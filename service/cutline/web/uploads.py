@@ -26,6 +26,9 @@ NOT_OF_OUTCOMES = ("holdout_column", "holdout_value")
 NOT_OF_A_SEARCH = ("mean_score_column", "applications_column")
 
 _LONGEST_ECHO = 2000
+_MOST_TICKED = 60
+# The end of a refusal, which the table of statuses replaces.
+_LISTING = re.compile(r"(: give bad_value|\. (Write it as|It holds|The column holds)).*", re.DOTALL)
 _TICK = re.compile(r"status_\d+")
 
 
@@ -48,8 +51,11 @@ def file_options(*models: type[BaseModel], unused: Collection[str] = ()) -> list
 
 def file_form(view: View, template: str, error: CutlineError | None, **context: object) -> Response:
     """A file's form, with its refusal if there is one, and the statuses that it lists."""
-    listed = {"statuses": error.statuses if isinstance(error, StatusError) else []}
-    return view.page(template, error.status if error else 200, error=error, **listed | context)
+    statuses, said = error.statuses if isinstance(error, StatusError) else [], error and str(error)
+    if said and 0 < len(statuses) <= _MOST_TICKED:
+        said = _LISTING.sub(". Tick each status below", said)
+    shown = {"error": said, "statuses": statuses, "MOST_TICKED": _MOST_TICKED}
+    return view.page(template, error.status if error else 200, **shown | context)
 
 
 def _with_ticks(fields: Fields) -> Fields:

@@ -144,6 +144,11 @@ def _nearest(fits: list[FitSummary], month: str | None) -> FitSummary:
 def _fit_charts(fits: list[FitSummary]) -> dict[str, object]:
     slope = "The change in log odds for one point of score. A flatter line ranks risk less well."
     intercept = "The log odds at a score of zero. It moves with the slope as well as with risk."
+    if fits[0].score_scale != "points":
+        slope = "Against the score's own log odds. It is 1 or -1 where the probabilities are true."
+        intercept = (
+            "The log odds where the score says 50%. It is 0 where the probabilities are true."
+        )
     return {
         "slope": book_charts.coefficient(fits, "slope", slope),
         "intercept": book_charts.coefficient(fits, "intercept", intercept),

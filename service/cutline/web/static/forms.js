@@ -24,6 +24,8 @@ document.addEventListener("submit", (event) => {
 
 // A new page cannot hold a chosen file, so the answer is put into this one, which does.
 async function sendFile(form, button) {
+  const { files } = form.elements.file;
+  if (form.elements.file_name) form.elements.file_name.value = files[0].name;
   let answer;
   try {
     const response = await fetch(form.action, { method: "POST", body: new FormData(form, button) });
@@ -37,7 +39,6 @@ async function sendFile(form, button) {
   if (page.querySelector("#failure")) {
     return showFailure([...page.querySelectorAll("[role=alert]")].map((p) => p.textContent).join(" "));
   }
-  const { files } = form.elements.file;
   document.querySelector("main").replaceWith(page);
   document.title = answer.title;
   const field = page.querySelector("[type=file]");
@@ -67,11 +68,6 @@ function showFault() {
   fault?.scrollIntoView({ block: "center" });
 }
 showFault();
-
-document.addEventListener("change", ({ target }) => {
-  const name = target.type === "file" && target.form.elements.file_name;
-  if (name) name.value = target.files[0]?.name ?? "";
-});
 
 document.addEventListener("click", ({ target }) => {
   if (target.closest("[data-print]")) print();
