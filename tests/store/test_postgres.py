@@ -14,8 +14,9 @@ from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.commit import Entry, commit_batch, commit_together, idempotency_of
 from cutline.operations.decisions.deciding import decide
 from cutline.operations.transaction import changing
-from cutline.store import postgres
+from cutline.store import dialects, postgres
 from cutline.store.database import Database
+from cutline.store.decisions import new_ids
 from cutline.store.migrate import migrate
 from tests.support.forwarder import Forwarder
 from tests.support.lender import Lender
@@ -131,7 +132,7 @@ def logged():
         yield cluster
 
 
-def private_entry(db, key, count=1):
+def private_entry(db, key, count):
     live = snapshot.load(db, None).live_cutoff("cards")
     application = {"score": 612.345, "application_id": "private-id", "reason_codes": ["private"]}
     made = decide(live, [application] * count, db.now())
@@ -148,7 +149,7 @@ def test_no_applicants_data_reaches_the_log_of_postgres(logged, store, trouble):
     key, start = f"{store.__name__} {trouble}", logged.log_path.stat().st_size
     impatient = Database(f"{logged.url}?options=-clock_timeout%3D50")
     with closing(impatient) as db, psycopg.connect(logged.url) as other:
-        first, again = private_entry(db, key), private_entry(db, key)
+        first, again = (private_entry(db, key, 1 if store is store_singly else 3) for _ in range(2))
         assert store(db, first) == first.decisions
         if trouble == "replay":
             assert store(db, again) == first.decisions
@@ -163,3 +164,33 @@ def test_no_applicants_data_reaches_the_log_of_postgres(logged, store, trouble):
     assert ("lock timeout" in log) == (trouble != "replay")
     assert "private" not in log
     assert "612.345" not in log
+
+
+def test_a_batch_that_fails_at_a_later_row_leaves_no_applicants_data_in_the_log(logged):
+    start = logged.log_path.stat().st_size
+    impatient = Database(f"{logged.url}?options=-clock_timeout%3D50")
+    with closing(impatient) as db, psycopg.connect(logged.url) as other:
+        first, second = private_entry(db, "first", 3), private_entry(db, "second", 3)
+        commit_batch(db, first)
+        second.decisions[2]["id"] = first.decisions[2]["id"]
+        other.execute("DELETE FROM decisions")
+        with pytest.raises(UnavailableError):
+            commit_batch(db, second)
+        other.rollback()
+    log = logged.log_path.read_bytes()[start:].decode()
+    assert "COPY decisions, line" in log
+    assert "private" not in log
+
+
+def test_every_row_of_a_batch_is_stored_as_a_single_decision_is(lender, postgres_url):
+    (made,) = entry(lender, 679.9999999999999, application_id="Zoë", reason_codes=['"é"']).decisions
+    empty = {field: "x" for field, value in made.items() if value is None}
+    row = made | empty | {"probability_of_default": 0.1, "requested_by": "los", "request_hash": "x"}
+    rows = [row | {"id": each} for each in new_ids(lender.db.now(), 3)]
+    with lender.db.write() as connection:
+        assert dialects.insert_batch(connection, rows)
+    stored = query(postgres_url, "SELECT to_jsonb(decisions) - 'id' FROM decisions ORDER BY id")
+    assert stored == [stored[0]] * 3
+    assert query(postgres_url, "SELECT id::text FROM decisions ORDER BY id") == [
+        r["id"] for r in rows
+    ]

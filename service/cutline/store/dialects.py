@@ -109,10 +109,11 @@ def insert_batch(connection: sa.Connection, rows: DecisionRows) -> bool:
     """False, with none of them stored, if the idempotency key has been used."""
     with connection.begin_nested() as attempt:
         if _is_sqlite(connection):
-            inserted = _insert_into_sqlite(connection, rows)
+            is_new = _insert_into_sqlite(connection, rows) == len(rows)
         else:
-            inserted = postgres.insert_decisions(connection, _json_text(rows))
-        is_new = inserted == len(rows)
+            # The first row claims the key, so that a replay is no error for Postgres to log.
+            is_new = postgres.insert_decisions(connection, _json_text(rows[:1])) == 1
+            is_new = is_new and postgres.copy_decisions(connection, rows[1:])
         if not is_new:
             attempt.rollback()
     return is_new

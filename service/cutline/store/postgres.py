@@ -3,14 +3,16 @@
 Nothing here outlives a transaction, so it all works through PgBouncer.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from hashlib import blake2b
 from threading import Event, Thread
 from typing import Any
 
 import psycopg
 import sqlalchemy as sa
+from pydantic_core import to_json
 
 from cutline.errors import UnavailableError
 from cutline.store import postgres_hosts
@@ -51,8 +53,8 @@ _WAIT_FOR_STANDBY = """
 """
 
 # `_BE_DURABLE`, the insert and `_WAIT_FOR_STANDBY` as one statement, and so one round trip.
-# Postgres logs the text of a statement that fails, and the row that a COPY stopped at, but not a
-# parameter. It also logs a repeated key, unless the conflict is provided for.
+# Postgres logs the text of a statement that fails, but not its parameters. It also logs a repeated
+# key, unless the conflict is provided for.
 _COLUMNS = ", ".join(decisions.columns.keys())
 _INSERT_DECISIONS = f"""
     WITH stored AS (
@@ -67,6 +69,12 @@ _INSERT_DECISIONS = f"""
         CASE WHEN count(*) = 0 THEN (SELECT id FROM change_stamp FOR KEY SHARE) END
     FROM stored
 """
+_COPIED_AS: dict[type, str] = {
+    sa.Text: "text",
+    sa.Double: "float8",
+    sa.Integer: "int4",
+    sa.Boolean: "bool",
+}
 
 
 def create_engine(options: dict[str, Any], **pool: Any) -> sa.Engine:
@@ -162,6 +170,32 @@ def insert_decisions(connection: sa.Connection, rows_as_json: str) -> int:
     """Insert the decisions whose id and idempotency key are new, and count them."""
     with _driver_errors(connection):
         return _insert(connection.connection.driver_connection, rows_as_json)
+
+
+def copy_decisions(connection: sa.Connection, rows: Sequence[Mapping[str, Any]]) -> bool:
+    """False if a key has been used. For a batch, COPY costs Postgres half as much as an INSERT.
+
+    It is binary, since Postgres logs the row at which a COPY of text stops.
+    """
+    driver: Any = connection.connection.driver_connection
+    plain = [column for column in decisions.columns if type(column.type) in _COPIED_AS]
+    names = [column.name for column in plain]
+    columns = ", ".join(["id", "reason_codes", "decided_at", *names])
+    statement = f"COPY decisions ({columns}) FROM STDIN (FORMAT BINARY)"
+    with _driver_errors(connection):
+        try:
+            with driver.cursor() as cursor, cursor.copy(statement) as copy:
+                # In binary, a UUID is its 16 bytes and JSON is its text.
+                copy.set_types(
+                    ["bytea", "bytea", "timestamptz", *(_COPIED_AS[type(c.type)] for c in plain)]
+                )
+                for row in rows:
+                    id_, codes = bytes.fromhex(row["id"].replace("-", "")), row["reason_codes"]
+                    time = datetime.fromisoformat(row["decided_at"])
+                    copy.write_row((id_, to_json(codes), time, *map(row.get, names)))
+        except psycopg.errors.UniqueViolation:
+            return False
+    return True
 
 
 def _insert(driver: Any, rows_as_json: str) -> int:
