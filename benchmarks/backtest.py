@@ -1,7 +1,7 @@
 """How long a backtest takes, and what each strategy saves on real loans.
 
-Run as `python -m benchmarks.backtest [prosper_loans.csv] [mortgages.csv]`. The files' columns
-are month, score, months_to_default and months_observed.
+Run as `python -m benchmarks.backtest [prosper_loans.csv] [mortgages.csv] [lending_club_tape.csv]`.
+The first two have month, score, months_to_default and months_observed; the last is scored by fico.
 """
 
 import argparse
@@ -27,6 +27,7 @@ PAPER_RATIOS = (20, 50, 100, 150, 200, 250, 300)
 REAL_BOOKS = {
     "prosper_loans": (range(360, 901, 20), "2007-10", "2013-02", (5, 10, 15, 20, 30)),
     "mortgages": (range(400, 861, 20), "2005-07", "2014-03", (5, 10, 20, 30, 50)),
+    "lending_club_tape": (range(600, 861, 20), "2009-07", "2011-12", (5, 10, 15, 20, 30)),
 }
 
 
@@ -67,7 +68,9 @@ def real_book(path: Path) -> tuple[Scorecard, Book]:
         start_month=start,
         costs=Costs(lost_profit=1, default_loss=20),
     )
-    rows, _ = read_outcomes(path, ReadOptions())
+    rows, _ = read_outcomes(
+        path, ReadOptions(score_column="fico" if "lending" in path.stem else None)
+    )
     return card, Book(card.bands, tally(card.bands, 12, rows).cohorts)
 
 

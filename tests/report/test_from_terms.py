@@ -82,6 +82,13 @@ def test_each_band_shows_todays_rate_and_the_rate_at_which_it_would_break_even(e
     assert f"{float(f'{example.saving_per_year:.3g}'):,.0f} USD" in page
 
 
+def test_a_larger_loss_on_bad_loans_counts_for_defaults_at_every_age(example):
+    what_if = next(case for case in example.what_if if case.loss_multiple == 1.5)
+    again = advice(TAPE, **PRICED, loss_given_default=1.5 * example.costs.loss_given_default)
+    assert what_if.saving_per_year == pytest.approx(again.saving_per_year, rel=0.1)
+    assert "660 looks better still" in example.reason
+
+
 def test_the_track_record_is_the_report_of_the_file_as_it_stood_then(example, loans, saved):
     past = next(past for past in example.track_record if past.month == "2024-12")
     edges = ",".join(map(str, example.band_edges))
@@ -171,7 +178,7 @@ def test_each_upload_renews_the_costs_and_a_move_meets_the_guardrails(
     lender, edges = operated.Lender(db), ",".join(map(str, example.band_edges))
     options = pairs(**PRICED, band_edges=edges, max_step=5, live_strategy="adaptive")
     clock.set("2025-07-10")
-    create_from_file(db, "cards", "ann", saved(as_it_stood(loans, "2025-06")), options, {})
+    create_from_file(db, "cards", "ann", saved(as_it_stood(loans, "2025-06")), options)
     first = lender.card.costs
     clock.set("2026-01-10")
     assert (appraised().costs.as_of, appraised().costs.age_months) == ("2025-06", 7)

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from cutline.errors import ConflictError
 from cutline.policy.appraisal.appraisal import Appraisal
 from cutline.policy.backtest.results import Backtest, BacktestOptions
@@ -69,18 +67,15 @@ def _backtest(appraisal: Appraisal) -> Backtest | str:
 def _what_if(
     appraisal: Appraisal, basis: CostBasis, multiple: float, current: Cutoff, advised: Cutoff
 ) -> WhatIf:
-    """The advice if every bad loan lost `multiple` times as much."""
-    costs = basis.costs.scaled_to(basis.costs.lost_profit, multiple * basis.costs.default_loss)
-    errors = np.reshape(basis.errors, (-1, 2, len(appraisal.card.bands))) * [[1], [multiple]]
-    other = replace(
-        appraisal,
-        card=appraisal.card.model_copy(update={"costs": costs}),
-        basis=basis.model_copy(update={"costs": costs, "errors": errors.tolist()}),
-    )
+    """The advice if every default lost `multiple` times as much."""
+    scaled = basis.with_losses_times(multiple)
+    card = appraisal.card.model_copy(update={"costs": scaled.costs})
+    other, costs = replace(appraisal, card=card, basis=scaled), scaled.costs
     advice = other.advice(current)
+    has_ratio = basis.used.lost_profit > 0 and (basis.used.source != "terms" or multiple == 1)
     return WhatIf(
         loss_multiple=multiple,
-        cost_ratio=costs.default_loss / costs.lost_profit if basis.used.lost_profit > 0 else None,
+        cost_ratio=costs.default_loss / costs.lost_profit if has_ratio else None,
         verdict=advice.verdict,
         recommended=advice.recommended,
         saving_per_year=advice.saving_per_year,

@@ -17,7 +17,9 @@ class WhatIf(Record):
     """The advice if bad loans cost more, or less, than was taken."""
 
     loss_multiple: float
-    cost_ratio: float | None = Field(description="D/L. Null where good loans make no money.")
+    cost_ratio: float | None = Field(
+        description="D/L. Null where L is not positive, or changes too."
+    )
     verdict: Verdict
     recommended: Position
     saving_per_year: float

@@ -162,3 +162,10 @@ def test_any_counts_give_a_review_with_finite_evidence(counts, edges):
         assert "nan" not in review.reason
         if review.cutoff:
             assert np.isfinite(evidence_for(review.cutoff, review.outlook).expected_cost)
+
+
+def test_on_thin_evidence_it_goes_only_as_far_as_the_gain_is_sure():
+    thin = [c for c in exact_cohorts([3.4] * 12, accounts=600) if c.month == START - 13]
+    (review,) = reviews_of(thin, 740)
+    assert (review.outlook.optimum.score, review.cutoff.score) == (620, 640)
+    assert review.reason.endswith("The line favours 620, but that is less sure")

@@ -39,7 +39,13 @@ def reason(figures: Figures, choice: Choice, current: Cutoff) -> str:
     if choice.limits_conflict:
         both = " together" if len(choice.limited_by) > 1 else ""
         return f"No cutoff meets {limits}{both}. {current} stays until a limit is changed."
-    said = _why(figures, choice, current)
+    said, best = _why(figures, choice, current), choice.cheapest
+    if choice.verdict == "move" and best != choice.recommended:
+        more = figures.swap_set(choice.recommended, best).saving_per_year or 0
+        said += (
+            f" {_named(best)} looks better still, by {money(more, card.currency)} a year, but "
+            "going that far is less sure to gain."
+        )
     if limits and (forgone := figures.gain(choice.cheapest, choice.unlimited)):
         said += (
             f" It is held back by {limits}: with no limits, "

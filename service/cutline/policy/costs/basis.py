@@ -102,6 +102,22 @@ class CostBasis(Record):
             costs=costs, used=found, errors=errors.tolist(), later_losses=later_losses.tolist()
         )
 
+    def with_losses_times(self, multiple: float) -> Self:
+        """D is scaled. From terms, so are the later defaults that L bears."""
+        costs = self.costs.scaled_to(self.costs.lost_profit, multiple * self.costs.default_loss)
+        errors = [[profit, [multiple * each for each in loss]] for profit, loss in self.errors]
+        later = self.later_losses
+        if self.used.source == "terms":
+            by_band = tuple(
+                pair.model_copy(update={"lost_profit": pair.lost_profit - (multiple - 1) * lost})
+                for pair, lost in zip(costs.by_band or (), later, strict=True)
+            )
+            costs, later = (
+                costs.model_copy(update={"by_band": by_band}),
+                [multiple * x for x in later],
+            )
+        return self.model_copy(update={"costs": costs, "errors": errors, "later_losses": later})
+
     def closed_by_band(self, bands: Bands) -> tuple[Floats, Floats]:
         """The closed loans behind a profit column's costs, and what each made."""
         closed = {value.band: value for value in self.used.by_band if value.closed_loans}

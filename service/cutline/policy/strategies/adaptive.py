@@ -15,8 +15,7 @@ from cutline.policy.strategies.schedule import Review
 
 # Without a `change_cost`, a change must save this share of the expected cost.
 _CHANGE_COST_SHARE = 0.001
-# The saving must cover the change cost with this many standard errors to spare. Costs are
-# about quadratic, so break-even must then lie 1.4 standard errors from the cutoff.
+# The saving must cover the change cost with this many standard errors to spare.
 _MARGIN = 0.7
 # Scores count as booked from where this many bads should have been seen. Beyond that, a step may
 # go on until the odds have halved, and then it waits for outcomes.
@@ -48,10 +47,8 @@ def review_adaptive(
     if not (moved * outlook.shares).any():
         return Review(month, "held", _nothing_to_gain(outlook, in_force), outlook=outlook)
 
-    saving = outlook.cost_per_year(in_force) - outlook.cost_per_year(target)
-    exposure = outlook.yearly_volume * outlook.shares * moved * outlook.risk_exposure
+    furthest, (target, saving, margin) = target, _surest_step(outlook, in_force, target)
     cost = change_cost(card, outlook, in_force)
-    margin = _MARGIN * math.sqrt(outlook.line_variance(exposure))
     pays = saving > cost + margin
     saves, needs, costs, doubt = (
         money(x, card.currency) for x in (saving, cost + margin, cost, margin)
@@ -62,10 +59,33 @@ def review_adaptive(
         f"{costs}, and {doubt} for the estimate's error)"
     )
     if target != outlook.optimum:
-        reason += f". The line favours {outlook.optimum}, but too few outcomes are known there"
+        doubt = "too few outcomes are known there" if target == furthest else "that is less sure"
+        reason += f". The line favours {outlook.optimum}, but {doubt}"
     if pays:
         return Review(month, "published", reason, target, outlook, in_force)
     return Review(month, "held", reason, outlook=outlook)
+
+
+def _surest_step(outlook: Outlook, start: Cutoff, end: Cutoff) -> tuple[Cutoff, float, float]:
+    """The cutoff on the way to `end` that saves most once its margin for error is taken off.
+
+    Also its saving a year, and that margin.
+    """
+    bands, cost = outlook.bands, outlook.cost_per_year(start)
+    passed = np.flatnonzero((bands.accepted(start) != bands.accepted(end))[:: bands.sign])
+    tightens = bands.strictness(end) > bands.strictness(start)
+    steps = []
+    # `end` comes first, so that it wins a tie with a cutoff that treats everyone alike.
+    for cutoff in dict.fromkeys(
+        [end, *(bands.at_level(i + 1 + tightens) for i in passed.tolist())]
+    ):
+        moved = outlook.shares * (bands.accepted(start) - bands.accepted(cutoff))
+        error = math.sqrt(
+            outlook.line_variance(outlook.yearly_volume * moved * outlook.risk_exposure)
+        )
+        if moved.any():
+            steps.append((cutoff, cost - outlook.cost_per_year(cutoff), _MARGIN * error))
+    return max(steps, key=lambda step: step[1] - step[2])
 
 
 def change_cost(card: Scorecard, outlook: Outlook, in_force: Cutoff) -> float:
