@@ -48,6 +48,9 @@ class Decision(_Answer):
     probability_of_default: float | None
     reason_codes: list[str]
     test: bool = False
+    tier: str | None = None
+    grade: str | None = None
+    cutoff_grade: str | None = None
     decided_at: datetime
 
 
@@ -58,6 +61,7 @@ class Publication(_Answer):
     cutoff: float | None
     status: str
     level: int | None
+    grade: str | None = None
     reason: str
     published_at: datetime
     backfilled: bool
@@ -95,16 +99,19 @@ class Client:
         scorecard: str,
         score: float | None = None,
         *,
+        grade: str | None = None,
         features: Mapping[str, float] | None = None,
         application_id: str | None = None,
         reason_codes: Sequence[str] = (),
         idempotency_key: str | None = None,
     ) -> Decision:
-        """With neither a score nor features, the application is referred.
+        """With no score, grade or features, the application is referred.
 
         Retries share one idempotency key. Give your own if you may repeat the call yourself.
         """
         body: dict[str, Any] = {"scorecard": scorecard, "score": score}
+        if grade is not None:
+            body["grade"] = grade
         if features is not None:
             body["features"] = dict(features)
         if application_id is not None:
@@ -184,12 +191,12 @@ class Client:
             form = {"file": ("loans", file)}
             return self._work(_path(scorecard, "create"), files=form, params=list(options))
 
-    def appraisal(self, scorecard: str, cutoff: float | None = None) -> dict[str, Any]:
+    def appraisal(self, scorecard: str, cutoff: float | str | None = None) -> dict[str, Any]:
         """The recommendation, or with `cutoff` what a move to it is worth."""
         query = {} if cutoff is None else {"cutoff": cutoff}
         return self._send("GET", _path(scorecard, "appraisal"), params=query, timeout=self._long)
 
-    def adopt(self, scorecard: str, cutoff: float, reason: str) -> dict[str, Any]:
+    def adopt(self, scorecard: str, cutoff: float | str, reason: str) -> dict[str, Any]:
         """The new live publication, or a proposal, whose `status` is then `pending`."""
         return self._work(_path(scorecard, "adopt"), json={"cutoff": cutoff, "reason": reason})
 

@@ -1,20 +1,21 @@
 """A chart, described once: svg.py lays it out, and a template makes its table."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 from cutline.display import formats
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.grades import Grades, grade_at
 
-Unit: TypeAlias = Literal["month", "score", "amount", "percent", "figure"]
+Unit: TypeAlias = Literal["month", "score", "exact", "amount", "percent", "figure"]
 Style: TypeAlias = Literal["line", "dashed", "bold", "dots", "marker"]
 Point: TypeAlias = tuple[float, float | None]
 
 _WRITERS: dict[Unit, Callable[[Any], str]] = {
     "month": lambda month: format_month(int(month)),
     "score": lambda score: f"{score:.7g}",
+    "exact": lambda number: f"{number:.7g}",
     "amount": formats.amount,
     "percent": lambda share: formats.percent(share, 2),
     "figure": formats.figure,
@@ -73,6 +74,17 @@ class Chart:
     y: Axis
     series: Sequence[Series]
     marks: Sequence[Mark] = ()
+
+    def graded(self, grades: Grades) -> "Chart":
+        """With grades along any axis of scores."""
+
+        def along(axis: Axis) -> Axis:
+            if not grades or axis.unit != "score":
+                return axis
+            label = axis.label.replace("Score", "Grade").replace("score", "grade")
+            return replace(axis, label=label, grades=grades)
+
+        return replace(self, x=along(self.x), y=along(self.y))
 
     def rows(self) -> dict[float, list[str]]:
         """For each x in order, its own text and then each series' value there."""

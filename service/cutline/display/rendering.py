@@ -1,12 +1,14 @@
 """Templates. They escape everything, and none marks a user's value as safe."""
 
 from collections.abc import Callable
+from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, pass_context
 from jinja2.runtime import Context
 
-from cutline.display import formats, svg
-from cutline.policy.scorecard.grades import Grades
+from cutline.display import formats, svg, tiers
+from cutline.display.chart import Chart
+from cutline.policy.scorecard.grades import Grades, flipped
 
 _FILTERS = (
     *(formats.exact, formats.count, formats.amount, formats.figure, formats.fixed),
@@ -15,11 +17,11 @@ _FILTERS = (
 )
 
 
-def _by_grade(write: Callable[[float | None, Grades], str]) -> Callable[..., str]:
+def _by_grade(write: Callable[[Any, Grades], object]) -> Callable[..., object]:
     """The filter shows a score by the grades that it is given, or else by the page's own."""
 
     @pass_context
-    def shown(page: Context, value: float | None, *given: Grades) -> str:
+    def shown(page: Context, value: object, *given: Grades) -> object:
         owners = (getattr(page.get(name), "grades", None) for name in ("report", "card"))
         return write(value, given[0] if given else next(filter(None, owners), page.get("grades")))
 
@@ -37,6 +39,8 @@ def templates(*packages: str) -> Environment:
     )
     found.filters.update({function.__name__: function for function in _FILTERS})
     found.filters.update(score=_by_grade(formats.score), cutoff=_by_grade(formats.cutoff))
+    found.filters.update(flipped=_by_grade(flipped), graded=_by_grade(Chart.graded))
+    found.filters["price_verdict"] = tiers.price_verdict
     found.filters["choices"] = lambda values: [(value, value) for value in values]
     found.globals.update(DASH=formats.DASH, lay_out=svg.lay_out)
     return found

@@ -143,10 +143,10 @@ def tier_chart(answer: TiersAnswer) -> Chart:
     return Chart(
         "Bad rate by tier",
         "Each step is a tier. A score on a cutoff belongs to the safer one.",
-        Axis("Grade" if answer.grades else "Score", "score", grades=answer.grades),
+        Axis("Score", "score"),
         Axis("Bad rate", "percent", from_zero=True),
         series,
-    )
+    ).graded(answer.grades)
 
 
 def tiers_context(answer: TiersAnswer) -> dict[str, object]:

@@ -117,7 +117,7 @@ def cutoff_in_use(tx: Transaction) -> Cutoff:
     raise ConflictError(f"{tx.name} has no live cutoff to appraise: give it an initial_cutoff")
 
 
-def advice_of(tx: Transaction, candidate: float | None = None) -> Advice:
+def advice_of(tx: Transaction, candidate: float | str | None = None) -> Advice:
     asked = None if candidate is None else tx.card.bands.checked(candidate)
     return tx.appraisal.advice(cutoff_in_use(tx), asked)
 

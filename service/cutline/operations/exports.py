@@ -12,6 +12,7 @@ from cutline.access import reach
 from cutline.operations import history
 from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.operations.transaction import reading
+from cutline.policy.scorecard.tiers import tiers_text
 from cutline.store import audit, decisions, scorecards
 from cutline.store.database import Database
 from cutline.store.decisions import Decision, format_time
@@ -21,8 +22,9 @@ from cutline.store.publications import Publication
 # What a spreadsheet takes as the start of a formula, full-width forms included.
 _FORMULA_STARTS = tuple("=+-@\t\r\uff1d\uff0b\uff0d\uff20")
 
+_LATER_COLUMNS = ("requested_by", "grade", "tiers")
 _PUBLICATION_COLUMNS = [
-    name for name in Publication.model_fields if name not in ("terms", "evidence", "requested_by")
+    name for name in Publication.model_fields if name not in ("terms", "evidence", *_LATER_COLUMNS)
 ]
 _EVIDENCE_COLUMNS = ["expected_cost", "acceptance_rate", "bad_rate", "outside_observed_range"]
 _FIT_COLUMNS = ["month", "horizon_months", "goods", "bads", "intercept", "slope"]
@@ -71,12 +73,14 @@ def history_csv(
     def flatten(publication: Publication) -> dict[str, object]:
         evidence = publication.evidence
         fit = {f"fit_{field}": value for field, value in evidence.fit or ()}
-        return dict(evidence) | dict(evidence.costs or ()) | fit | dict(publication)
+        terms = publication.terms
+        tiers = {"tiers": terms and terms.tiers and tiers_text(terms.tiers, terms.grades)}
+        return dict(evidence) | dict(evidence.costs or ()) | fit | tiers | dict(publication)
 
     fit_columns = [f"fit_{field}" for field in _FIT_COLUMNS]
     columns = [*_PUBLICATION_COLUMNS, *_EVIDENCE_COLUMNS, "lost_profit", "default_loss"]
     # New columns go last, for readers that count them.
-    columns += [*fit_columns, "requested_by"]
+    columns += [*fit_columns, *_LATER_COLUMNS]
     return CsvPart(_csv(columns, map(flatten, page.items), after is None), page.next)
 
 

@@ -35,7 +35,7 @@ def report_context(report: Report) -> dict[str, object]:
         "profit_chart": _profit_curve(report),
         "bad_rate_chart": _bad_rate_curve(report),
         "vintage_chart": _vintages(report),
-        "prediction_chart": check and _predicted_and_actual(check),
+        "prediction_chart": check and _predicted_and_actual(check).graded(report.grades),
         "drift_charts": _drift(report),
     }
 
@@ -47,9 +47,10 @@ def _curve(report: Report, height: Callable[[Position], float | None]) -> list[S
     now, advised = report.current, report.recommended
     series = [Series("Each cutoff", points(report.curve))]
     if advised != now:
-        label = f"Advised: {formats.cutoff(advised.cutoff)}"
+        label = f"Advised: {formats.cutoff(advised.cutoff, report.grades)}"
         series.append(Series(label, points([advised]), "marker", 4))
-    return [*series, Series(f"Now: {formats.cutoff(now.cutoff)}", points([now]), "marker", 3)]
+    label = f"Now: {formats.cutoff(now.cutoff, report.grades)}"
+    return [*series, Series(label, points([now]), "marker", 3)]
 
 
 def _profit_curve(report: Report) -> Chart:

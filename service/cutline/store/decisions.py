@@ -41,6 +41,9 @@ class Decision(TypedDict):
     reason_codes: list[str]
     decided_at: Annotated[str, Field(json_schema_extra={"format": "date-time"})]
     test: Annotated[bool, Field(description="The test share accepted it.")]
+    tier: Annotated[str | None, Field(description="The price tier. Null unless accepted.")]
+    grade: Annotated[str | None, Field(description="The applicant's, if scores are grades.")]
+    cutoff_grade: str | None
 
 
 @dataclass(frozen=True)

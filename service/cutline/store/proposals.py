@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from pydantic import Field
 
 from cutline.policy.appraisal.results import SwapSet
-from cutline.policy.fields import Record
+from cutline.policy.fields import Record, added
 from cutline.policy.live.guardrails import Objections
 from cutline.stats.types import CutoffStatus
 from cutline.store import documents
@@ -45,6 +45,7 @@ class Move(Record):
     requested_by: str | None = Field(
         None, description="For an override or an adoption: who asked for it."
     )
+    restores_tiers: bool | None = added("A rollback also brings back its publication's tiers.")
 
 
 class Proposal(Record):

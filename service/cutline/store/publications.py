@@ -7,7 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import Field
 
-from cutline.policy.fields import Record
+from cutline.policy.fields import Record, added
 from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.live.decision import Terms
 from cutline.policy.scorecard.bands import Cutoff
@@ -42,10 +42,11 @@ class Publication(Record):
     requested_by: str | None = Field(
         description="Who asked for an override or adoption. `published_by` may have approved it."
     )
+    grade: str | None = added("The cutoff as a grade, where the scores are grades.")
 
     @property
     def as_cutoff(self) -> Cutoff:
-        return Cutoff(self.cutoff, self.level)
+        return Cutoff(self.cutoff, self.level, self.grade)
 
 
 def add(connection: sa.Connection, cutoff: Cutoff, **columns: Any) -> Publication:
@@ -55,7 +56,7 @@ def add(connection: sa.Connection, cutoff: Cutoff, **columns: Any) -> Publicatio
         if row := _newest_row(connection, query):
             _whole_terms(row)
     insert = publications.insert().returning(publications)
-    values = {"cutoff": cutoff.score, "level": cutoff.level, **columns}
+    values = {"cutoff": cutoff.score, "level": cutoff.level, "grade": cutoff.grade, **columns}
     return _publication(connection.execute(insert, values).mappings().one())
 
 

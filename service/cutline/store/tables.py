@@ -170,6 +170,7 @@ publications = sa.Table(
     sa.Column("review_month", sa.Text),
     sa.Column("cutoff", sa.Double),
     sa.Column("level", sa.Integer),
+    sa.Column("grade", sa.Text),
     _required("reason"),
     _required("evidence", _JSON),
     _required("backfilled", sa.Boolean),
@@ -290,6 +291,9 @@ decisions = sa.Table(
     sa.Column("batch_position", sa.Integer),
     sa.Column("request_hash", sa.Text),
     sa.Column("test", sa.Boolean),
+    sa.Column("tier", sa.Text),
+    sa.Column("grade", sa.Text),
+    sa.Column("cutoff_grade", sa.Text),
     sa.Index("decisions_by_scorecard", "scorecard", "id"),
     _partial_index("decisions_by_application", "application_id", "id"),
     _partial_index(

@@ -15,6 +15,7 @@ from cutline.policy.fitting.evidence import FitSummary
 from cutline.policy.fitting.line import Z_95, Line
 from cutline.policy.health.findings import Health
 from cutline.policy.months import Month, month_of, parse_month
+from cutline.policy.scorecard.bands import Cutoff
 from cutline.store.publications import LIVE, Publication
 
 _COHORT = Axis("Cohort month", "month")
@@ -85,7 +86,7 @@ def coefficient(fits: Sequence[FitSummary], name: str, summary: str) -> Chart:
     )
 
 
-def log_odds(fit: FitSummary, counts: Sequence[BandCount], cutoff: float | None = None) -> Chart:
+def log_odds(fit: FitSummary, counts: Sequence[BandCount], cutoff: Cutoff | None = None) -> Chart:
     series = [Series("Observed in a band", [(b.position, b.log_odds) for b in counts], "dots")]
     summary = "No line could be fitted."
     if fit.intercept is not None and fit.slope is not None:
@@ -107,12 +108,12 @@ def log_odds(fit: FitSummary, counts: Sequence[BandCount], cutoff: float | None 
         Axis("Score", "score"),
         Axis("ln(goods / bads)", "figure"),
         series,
-        [] if cutoff is None else [Mark(f"Cutoff {formats.score(cutoff)}", cutoff)],
+        [] if cutoff is None or cutoff.score is None else [Mark(f"Cutoff {cutoff}", cutoff.score)],
     )
 
 
 def evidence(trace: Trace) -> dict[str, Chart]:
-    cutoff, held, charts = trace.publication.cutoff, trace.publication.evidence, {}
+    cutoff, held, charts = trace.publication.as_cutoff, trace.publication.evidence, {}
     if held.fit:
         charts["log_odds"] = log_odds(held.fit, trace.counts, cutoff)
     if held.tracking:
@@ -176,7 +177,7 @@ def savings(results: Mapping[str, Sequence[StrategyResult]]) -> Chart:
         "Savings against D/L",
         "Each strategy's saving as a share of static's cost. Hindsight is a yardstick: "
         "nobody could have followed it.",
-        Axis("D/L: default loss over lost profit", "score"),
+        Axis("D/L: default loss over lost profit", "exact"),
         Axis("Saving", "percent", from_zero=True),
         [replace(line, colour=0) if line.label == "hindsight" else line for line in series],
     )

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from cutline.display import formats
 from cutline.operations.live import moves
-from cutline.operations.transaction import lock_name
+from cutline.operations.transaction import Transaction, lock_name
 from cutline.store import keys
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
@@ -36,9 +36,9 @@ def once_agreed(
             before, waited = tx.current(LIVE), moves.pending(tx)
         result = act(acting)
         with acting.reading() as tx:
-            after, said = tx.current(LIVE), [*consequences, *_dropped(waited, moves.pending(tx))]
+            after, said = tx.current(LIVE), [*consequences, *_dropped(tx, waited)]
         if not shows_the_move and before and after and before.cutoff != after.cutoff:
-            old, new = formats.cutoff(before.cutoff), formats.cutoff(after.cutoff)
+            old, new = (formats.cutoff(live.cutoff, tx.card.grades) for live in (before, after))
             said.append(f"This moves the live cutoff at once, from {old} to {new}")
         if not (question := unanswered(said, view.fields)):
             return result
@@ -47,14 +47,15 @@ def once_agreed(
     return question
 
 
-def _dropped(waited: list[Proposal], waiting: list[Proposal]) -> Iterator[str]:
-    still_asked = [(p.kind, p.move and p.move.cutoff, p.settings) for p in waiting]
+def _dropped(tx: Transaction, waited: list[Proposal]) -> Iterator[str]:
+    still_asked = [(p.kind, p.move and p.move.cutoff, p.settings) for p in moves.pending(tx)]
     for old in waited:
         if (old.kind, old.move and old.move.cutoff, old.settings) not in still_asked:
+            to = formats.cutoff(old.move.cutoff if old.move else None, tx.card.grades)
             what = (
                 f"change {', '.join(map(formats.words, old.settings))}"
                 if old.settings
-                else f"move the cutoff to {formats.cutoff(old.move.cutoff if old.move else None)}"
+                else f"move the cutoff to {to}"
             )
             yield (
                 f"This drops proposal {old.id}, by {old.proposed_by}, to {what}. "

@@ -8,9 +8,13 @@ from pydantic import BaseModel
 
 from cutline.display import formats
 from cutline.errors import InputError
+from cutline.policy.scorecard.grades import Grades, is_number, score_name
+from cutline.policy.scorecard.tiers import PriceTier, tiers_text
 from cutline.stats.types import score_text
 
-Kind: TypeAlias = Literal["number", "whole", "percent", "numbers", "flag", "text", "texts"]
+Kind: TypeAlias = Literal[
+    "number", "whole", "percent", "numbers", "flag", "text", "texts", "score", "tiers"
+]
 
 _KINDS: dict[str, Kind] = {
     "number": "number",
@@ -31,7 +35,7 @@ class Field:
     choices: tuple[tuple[str, str], ...] = ()
     required: bool = False
 
-    def text(self, value: Any) -> str:
+    def text(self, value: Any, grades: Grades = None) -> str:
         if value is None or self.kind == "text":
             return value or ""
         if self.kind == "flag":
@@ -40,6 +44,10 @@ class Field:
             return f"{value * 100:.12g}"
         if self.kind == "texts":
             return ", ".join(value)
+        if self.kind == "score":
+            return score_name(value, grades)
+        if self.kind == "tiers":
+            return tiers_text([PriceTier(**tier) for tier in value], grades)
         return ", ".join(map(score_text, value if self.kind == "numbers" else [value]))
 
     def value(self, text: str) -> object:
@@ -51,6 +59,10 @@ class Field:
             return {"true": True, "false": False}.get(text, text)
         if self.kind == "texts":
             return [part.strip() for part in text.split(",")]
+        if self.kind == "score":
+            return _score(text)
+        if self.kind == "tiers":
+            return [_tier(part) for part in text.split(",")]
         try:
             if self.kind == "numbers":
                 return [float(part) for part in text.split(",")]
@@ -60,6 +72,16 @@ class Field:
         except ValueError:
             wanted = {"whole": "a whole number", "numbers": "numbers joined by commas"}
             raise InputError(f"{self.name}: give {wanted.get(self.kind, 'a number')}") from None
+
+
+def _score(text: str) -> float | str:
+    """Text that is no number is left for the scorecard to read as a grade."""
+    return float(text) if is_number(text) else text
+
+
+def _tier(text: str) -> dict[str, object]:
+    name, colon, cutoff = (part.strip() for part in text.rpartition(":"))
+    return {"name": name, "cutoff": _score(cutoff)} if colon else {"name": cutoff}
 
 
 def fields_of(model: type[BaseModel], prefix: str = "") -> Iterator[Field]:

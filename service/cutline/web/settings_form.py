@@ -6,6 +6,7 @@ from typing import Any
 
 from cutline.display import formats
 from cutline.errors import InputError
+from cutline.policy.scorecard.grades import Grades
 from cutline.policy.scorecard.settings import Guardrails, Pricing, Scorecard
 from cutline.web.fields import Field, fields_of
 
@@ -30,13 +31,18 @@ _APPROVAL = Field(
 GROUPS: dict[str, tuple[Field, ...]] = {
     "strategy": (
         _STRATEGY,
-        Field("initial_cutoff", "Fixed cutoff", "What static holds, and the others start from."),
+        Field(
+            "initial_cutoff",
+            "Fixed cutoff",
+            "What static holds, and the others start from.",
+            "score",
+        ),
     ),
     "guardrails": (
         Field("guardrails.min_acceptance_rate", "Lowest approval rate (%)", "", "percent"),
         Field("guardrails.max_bad_rate", "Highest bad rate (%)", "Of those accepted.", "percent"),
-        Field("guardrails.floor", "Lowest cutoff"),
-        Field("guardrails.ceiling", "Highest cutoff"),
+        Field("guardrails.floor", "Lowest cutoff", kind="score"),
+        Field("guardrails.ceiling", "Highest cutoff", kind="score"),
         Field("guardrails.max_step", "Largest step", "In points of score, for one change."),
         _APPROVAL,
     ),
@@ -50,6 +56,14 @@ GROUPS: dict[str, tuple[Field, ...]] = {
     "test_share": (
         Field("test_share.rate", "Share to accept (%)", "Empty turns it off.", "percent"),
         Field("test_share.points", "Of those who miss by at most", "In points of score."),
+    ),
+    "tiers": (
+        Field(
+            "tiers",
+            "Tiers, safest first",
+            "As in prime: 720, near prime: 660, subprime. Empty turns them off.",
+            "tiers",
+        ),
     ),
     "decisions": (
         Field("refer_margin", "Refer those who miss by at most", "In points.", required=True),
@@ -108,28 +122,36 @@ def leaves(settings: Mapping[str, object], prefix: str = "") -> Iterator[tuple[s
 
 
 def differences(
-    before: Mapping[str, object], after: Mapping[str, object]
+    before: Mapping[str, object], after: Mapping[str, object], grades: Grades = None
 ) -> list[tuple[str, str, str]]:
     """Each setting that `after` changes, with its old value and its new one, as forms show it."""
     old = dict(leaves({group: before.get(group) for group in after}))
     new = dict(leaves(after))
+
+    def shown(name: str, value: object, settings: Mapping[str, Any]) -> str:
+        return _shown(name, value, settings.get("grades") or grades)
+
     return [
-        (_BY_NAME[name].label if name in _BY_NAME else name, _shown(name, was), _shown(name, now))
+        (
+            _BY_NAME[name].label if name in _BY_NAME else name,
+            shown(name, was, before),
+            shown(name, now, after),
+        )
         for name in old | new
         if (was := old.get(name)) != (now := new.get(name))
     ]
 
 
-def _shown(name: str, value: object) -> str:
+def _shown(name: str, value: object, grades: Grades) -> str:
     if value is None or name not in _BY_NAME:
         return formats.setting(value)
-    text = _BY_NAME[name].text(value)
+    text = _BY_NAME[name].text(value, grades)
     return dict(_BY_NAME[name].choices).get(text, text)
 
 
 def texts_of(card: Scorecard) -> dict[str, str]:
     stored = dict(leaves(card.model_dump(mode="json")))
-    return {name: field.text(stored.get(name)) for name, field in _BY_NAME.items()}
+    return {name: field.text(stored.get(name), card.grades) for name, field in _BY_NAME.items()}
 
 
 def strategy_choices(custom: Iterable[str] = ()) -> list[tuple[str, str]]:

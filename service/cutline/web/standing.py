@@ -86,9 +86,7 @@ def _concerns(
         yield Concern("bad", text, "Check them", "/outcomes")
     for proposal in moves.pending(tx):
         move = proposal.move
-        what = (
-            f"a move to {formats.cutoff(move.cutoff).lower()}" if move else "a change of settings"
-        )
+        what = f"a move to {moves.cutoff_of(tx, move)}" if move else "a change of settings"
         text = f"{what} waits for approval, because {', and '.join(proposal.waits_because)}"
         yield Concern("warn", text, "Decide", f"/changes#proposal-{proposal.id}")
     found = [

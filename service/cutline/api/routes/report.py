@@ -5,9 +5,8 @@ from typing import Annotated
 
 from fastapi import Query, Request, Response
 from fastapi.responses import HTMLResponse
-from pydantic import Field
+from pydantic import Field, field_validator
 
-from cutline import limits
 from cutline.api.openapi import file_body, query_parameters
 from cutline.api.queries import ScorecardName
 from cutline.api.routing import Caller, TheWorker, keyed_router, needs, read_apart
@@ -17,6 +16,7 @@ from cutline.operations.analysis import advice_of
 from cutline.operations.job import Refit
 from cutline.policy.appraisal.results import Advice
 from cutline.policy.fields import Record
+from cutline.policy.scorecard.grades import ScoreOrGrade, is_number
 from cutline.report.creating import Controls, create_from_file
 from cutline.report.options import ReportOptions
 from cutline.report.page import report_html
@@ -29,9 +29,12 @@ router = keyed_router("Cutoffs", "/scorecards/{name}")
 
 
 class AppraisalQuery(Record):
-    cutoff: float | None = Field(
-        None, ge=-limits.MAGNITUDE, le=limits.MAGNITUDE, description="A cutoff to value."
-    )
+    cutoff: ScoreOrGrade | None = Field(None, description="A cutoff to value.")
+
+    @field_validator("cutoff", mode="before")
+    @classmethod
+    def _number_from_text(cls, given: object) -> object:
+        return float(given) if isinstance(given, str) and is_number(given) else given
 
 
 @router.get("/appraisal", response_model=Advice, openapi_extra=needs("read", 404, 409))

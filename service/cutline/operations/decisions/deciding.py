@@ -21,9 +21,10 @@ _STRICT = ConfigDict(extra="forbid", allow_inf_nan=False)
 # Dictionaries, since building 10,000 models would cost more than deciding them.
 @with_config(_STRICT)
 class Application(TypedDict, total=False):
-    """Give `score`, which may be null, or `features` for the scorecard's model."""
+    """Give `score` or `grade`, which may be null, or `features` for the scorecard's model."""
 
     score: Number | None
+    grade: ShortText | None
     features: Features | None
     application_id: ShortText | None
     reason_codes: Annotated[list[ShortText], Field(max_length=limits.REASON_CODES)] | None
@@ -48,19 +49,23 @@ def decide(
     """All or none: one application that cannot be decided refuses the lot."""
     publication, judge = live.publication, live.rule.judge
     labels, share = vars(live.terms.labels), live.terms.test_share
-    calibration = live.calibration
+    calibration, tier_of, grade_of = live.calibration, live.rule.tier_of, live.rule.grade_of
     decided_at = format_time(now)
     decisions: list[Decision] = []
     for decision_id, application in zip(new_ids(now, len(applications)), applications, strict=True):
-        score, assessment = application.get("score"), None
-        if score is None or "features" in application:
+        score, grade, assessment = application.get("score"), application.get("grade"), None
+        if score is None or grade is not None or "features" in application:
             try:
                 assessment = _assess(live, application)
             except InputError as error:
                 place = f"applications[{len(decisions)}]." if batch else ""
                 raise InputError(f"{place}{error}") from None
             score = assessment.score if assessment else score
+        if grade is not None:
+            score = live.rule.score_of(grade)
         verdict, referred_for = judge(score)
+        if grade is not None and score is None:
+            referred_for = "out_of_range"
         test = False
         if live.draw_key and share and score is not None and live.rule.is_near_miss(score):
             test = is_drawn(share, live.draw_key, application.get("application_id") or decision_id)
@@ -94,15 +99,24 @@ def decide(
                 "reason_codes": codes,
                 "decided_at": decided_at,
                 "test": test,
+                "tier": tier_of(score) if verdict == "accept" and score is not None else None,
+                "grade": grade_of(score) or grade,
+                "cutoff_grade": publication.grade,
             }
         )
     return decisions
 
 
 def _assess(live: LiveCutoff, application: Application) -> Assessment | None:
+    """The model's view, if features are given. It refuses fields that do not go together."""
     features = application.get("features")
+    if application.get("grade") is not None:
+        if not live.terms.grades:
+            raise InputError(f"grade: {live.publication.scorecard} has no grades, so give a score")
+        if features is not None or application.get("score") is not None:
+            raise InputError("grade: give it in place of a score or features, not beside them")
     if features is None:
-        if "score" not in application:
+        if "score" not in application and "grade" not in application:
             raise InputError("score: give a score (null if the applicant has none) or features")
         return None
     if application.get("score") is not None:

@@ -15,6 +15,7 @@ def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str |
             raise refusal
         approved, move = moves.resolve(tx, proposal, "approved", reason), proposal.move
         if move and proposal.kind != "settings":
+            tx = settings.with_tiers_restored(tx, move)
             moves.publish(tx, move)
             advice.follow(tx)
         else:

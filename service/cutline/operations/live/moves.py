@@ -218,7 +218,7 @@ def _asked(tx: Transaction, proposal: Proposal) -> dict[str, object]:
     if move := proposal.move:
         before = proposal.swap_set and proposal.swap_set.before
         asked |= {
-            "cutoff": str(Cutoff(move.cutoff, None)),
+            "cutoff": str(cutoff_of(tx, move)),
             "previous": before and str(before.as_cutoff),
             "proposed_because": move.reason,
             "expires_at": move.expires_at and move.expires_at.isoformat(),

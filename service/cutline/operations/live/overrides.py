@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from cutline.errors import ConflictError, InputError, NotFoundError
-from cutline.operations.live import advice, moves
+from cutline.operations.live import advice, moves, settings
 from cutline.operations.transaction import Transaction, changing
 from cutline.policy.appraisal.results import SwapSet
 from cutline.policy.live.decision import Terms
@@ -14,14 +14,19 @@ from cutline.store.publications import LIVE, OVERRIDE, Publication
 
 
 def override(
-    db: Database, name: str, actor: str, cutoff: float, reason: str, expires_at: datetime | None
+    db: Database,
+    name: str,
+    actor: str,
+    cutoff: float | str,
+    reason: str,
+    expires_at: datetime | None,
 ) -> Publication | Proposal:
     with changing(db, name, actor) as tx:
         return moves.request(tx, "override", _by_hand(tx, cutoff, OVERRIDE, reason, expires_at))
 
 
 def adopt(
-    db: Database, name: str, actor: str, cutoff: float, reason: str
+    db: Database, name: str, actor: str, cutoff: float | str, reason: str
 ) -> Publication | Proposal:
     """Move the live cutoff through every check, and leave its strategy running."""
     with changing(db, name, actor) as tx:
@@ -29,7 +34,9 @@ def adopt(
         return moves.request(tx, "adopt", move)
 
 
-def preview(tx: Transaction, cutoff: float, *, adopting: bool = False) -> tuple[SwapSet, list[str]]:
+def preview(
+    tx: Transaction, cutoff: float | str, *, adopting: bool = False
+) -> tuple[SwapSet, list[str]]:
     """Whom an override or an adoption would affect, and why it would wait."""
     follows = tx.card.live_strategy if adopting else OVERRIDE
     swap, reasons = moves.weigh_request(tx, _by_hand(tx, cutoff, follows, ""))
@@ -37,10 +44,14 @@ def preview(tx: Transaction, cutoff: float, *, adopting: bool = False) -> tuple[
 
 
 def _by_hand(
-    tx: Transaction, cutoff: float, follows: str, reason: str, expires_at: datetime | None = None
+    tx: Transaction,
+    cutoff: float | str,
+    follows: str,
+    reason: str,
+    expires_at: datetime | None = None,
 ) -> Move:
     move = Move(
-        cutoff=cutoff,
+        cutoff=tx.card.bands.checked(cutoff).score,
         status="cutoff",
         follows=follows,
         source_id=None,
@@ -60,23 +71,34 @@ def roll_back(
     reason: str,
     expires_at: datetime | None,
 ) -> Publication | Proposal:
-    """An override with an earlier publication's cutoff. Settings stay as they are."""
+    """An override with an earlier publication's cutoff, and its tiers. Other settings stay."""
     with changing(db, name, actor) as tx:
         earlier = publications.find(tx.connection, name, publication_id)
         if earlier is None:
             raise NotFoundError(f"publication_id: {name} has no publication {publication_id}")
         _check_same_scale(tx, earlier)
+        other_tiers = earlier.terms is not None and earlier.terms.tiers != tx.card.tiers
+        if other_tiers and expires_at:
+            raise ConflictError(
+                f"expires_at: publication {earlier.id} has other tiers, which are restored for "
+                "good. To bring back only its cutoff for a time, make an override"
+            )
+        brought = " and its tiers" * other_tiers
         move = Move(
             cutoff=earlier.cutoff,
             status=earlier.status,
             follows=OVERRIDE,
             source_id=earlier.id,
-            reason=f"rollback to publication {earlier.id}: {reason}",
+            reason=f"rollback to publication {earlier.id}{brought}: {reason}",
             expires_at=expires_at,
             requested_by=actor,
+            restores_tiers=other_tiers or None,
         )
         _check(tx, move)
-        return moves.request(tx, "rollback", move)
+        swap, reasons = moves.weigh_request(tx, move)
+        if reasons:
+            return moves.propose(tx, "rollback", reasons, move, swap)
+        return moves.publish(settings.with_tiers_restored(tx, move), move)
 
 
 def lift(db: Database, name: str, actor: str, reason: str) -> Publication | Proposal:
@@ -128,9 +150,8 @@ def _check_same_scale(tx: Transaction, earlier: Publication) -> None:
     in_force = publications.current(tx.connection, tx.name, LIVE, published_by=earlier.published_at)
     now = Terms.of(tx.card)
     then = earlier.terms or (in_force.terms if in_force else None) or now
-    if (then.direction, then.score_range) != (now.direction, now.score_range) or (
-        then.model and now.model and then.model != now.model
-    ):
+    scales = [(terms.direction, terms.score_range, terms.grades) for terms in (then, now)]
+    if scales[0] != scales[1] or (then.model and now.model and then.model != now.model):
         raise ConflictError(
             f"publication {earlier.id} was made for another direction, score range or model: "
             "override with a cutoff on today's scores"

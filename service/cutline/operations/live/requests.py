@@ -3,7 +3,8 @@
 from pydantic import Field
 
 from cutline.operations.periods import Time
-from cutline.policy.fields import Number, Reason, Record
+from cutline.policy.fields import Reason, Record
+from cutline.policy.scorecard.grades import ScoreOrGrade
 
 
 class Explained(Record):
@@ -11,7 +12,7 @@ class Explained(Record):
 
 
 class Adoption(Explained):
-    cutoff: Number = Field(examples=[680])
+    cutoff: ScoreOrGrade = Field(examples=[680])
 
 
 class Override(Adoption):

@@ -16,7 +16,8 @@ from cutline.policy.live.guardrails import Objections, reversal
 from cutline.policy.live.test_share import yearly_cost
 from cutline.policy.money import money
 from cutline.policy.months import format_month
-from cutline.policy.scorecard.settings import Guardrails
+from cutline.policy.scorecard.grades import grade_at
+from cutline.policy.scorecard.settings import Guardrails, with_cutoffs
 from cutline.store import applicants, cache_version, documents, outcomes, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
@@ -24,7 +25,7 @@ from cutline.store.publications import LIVE, OVERRIDE
 from cutline.store.scorecards import NamedScorecard
 from cutline.validation import validated
 
-_SCALE = {"direction", "band_edges"}
+_SCALE = {"direction", "band_edges", "grades"}
 _SCORES = {*_SCALE, "model"}
 
 
@@ -73,6 +74,18 @@ def apply_approved(tx: Transaction, proposal: Proposal) -> None:
     advice.follow(tx, asked=swap is not None)
 
 
+def with_tiers_restored(tx: Transaction, move: Move) -> Transaction:
+    """Where a rollback brings its publication's tiers, they become the scorecard's setting."""
+    earlier = publications.find(tx.connection, tx.name, move.source_id or 0)
+    if not (move.restores_tiers and earlier and earlier.terms):
+        return tx
+    tiers = earlier.terms.model_dump(mode="json").get("tiers")
+    restored = replace(tx, card=_merged(tx.name, tx.card, {"tiers": tiers}))
+    if restored.card.tiers != tx.card.tiers:
+        _store(restored, tx.card)
+    return restored
+
+
 def _weigh_reversal(
     tx: Transaction,
     old: NamedScorecard,
@@ -110,6 +123,10 @@ def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -
     stored = old.model_dump(mode="json") if old else {}
     if old and old.score_scale == old.natural_scale:
         del stored["score_scale"]
+    if old and changes.get("grades") and tuple(changes["grades"]) != old.grades:
+        # Each stored cutoff keeps its grade, whose number may change.
+        stored = with_cutoffs(stored, lambda score, _: grade_at(score, old.grades) or score)
+        del stored["direction"], stored["band_edges"]
     settings = {**stored, **changes, "name": name}
     for group in changes.keys() & {"costs", "fit", "guardrails", "labels", "test_share", "pricing"}:
         settings[group] = _overlay(stored.get(group), changes[group])

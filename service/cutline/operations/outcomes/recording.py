@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 from pydantic import Field
 
@@ -19,8 +20,11 @@ from cutline.policy.book.rows import LoanRows, OutcomeRows
 from cutline.policy.book.tally import LeftOut, mostly_bad, tally
 from cutline.policy.fields import Record
 from cutline.policy.months import Month, format_month, month_of, parse_month
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.store import applications
 from cutline.store.database import Database
+
+Options = TypeVar("Options", bound=RowOptions)
 
 # The share of its loans that a lender may well book against the decision.
 _USUAL_EXCEPTIONS = 0.05
@@ -63,7 +67,7 @@ def record_file(
     db: Database, name: str, actor: str, path: Path, options: ReadOptions, *, dry_run: bool = False
 ) -> Receipt:
     with reading(db, name) as tx:
-        terms = tx.card.pricing is not None
+        terms, options = tx.card.pricing is not None, _with_grades(options, tx.card)
     rows, how_read = read_outcomes(path, options, partial(_look_up, db, name), terms=terms)
     return record(db, name, actor, rows, how_read=how_read, dry_run=dry_run)
 
@@ -77,6 +81,8 @@ def record_json(
     *,
     dry_run: bool = False,
 ) -> Receipt:
+    with reading(db, name) as tx:
+        options = _with_grades(options, tx.card)
     outcomes = outcomes_from_json(rows, options, partial(_look_up, db, name))
     return record(db, name, actor, outcomes, dry_run=dry_run).model_copy(update={"rows": len(rows)})
 
@@ -94,6 +100,8 @@ def record(
     # Counting can take seconds, so it is done before the scorecard is locked.
     with reading(db, name) as tx:
         card, this_month = tx.card, tx.month
+    if rows.grades not in (None, card.grades):
+        raise InputError(f"the file's scores are grades, but those of {name} are numbers")
     extract_month = None if as_of is None else parse_month(as_of)
     refuse_future(rows, this_month, extract_month)
     counted = tally(card.bands, card.horizon_months, rows, extract_month)
@@ -129,6 +137,12 @@ def refuse_future(rows: OutcomeRows, this_month: Month, as_of: Month | None = No
     last_month = as_of or (rows.as_of if isinstance(rows, LoanRows) else None)
     if last_month is not None and last_month > this_month:
         raise InputError(f"as_of: {format_month(last_month)} is in the future")
+
+
+def _with_grades(options: Options, card: Scorecard) -> Options:
+    if options.grades not in (None, card.grades):
+        raise InputError("grades: they differ from the scorecard's own, so leave them out")
+    return options.model_copy(update={"grades": card.grades})
 
 
 def _many_declined(rows: OutcomeRows) -> list[str]:

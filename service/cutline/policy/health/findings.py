@@ -111,6 +111,17 @@ class LiveCost(Record):
     saving_per_year: float = Field(description="Of moving to `recommended`.")
 
 
+class TierGap(Record):
+    """Two neighbouring price tiers, the safer first, in the newest mature cohorts."""
+
+    names: tuple[str, str]
+    months: tuple[str, str] = Field(description="The first and last cohort.")
+    bad_rates: tuple[float, float]
+    relative_risk: float = Field(description="The riskier tier's bad rate over the safer's.")
+    interval: tuple[float, float] = Field(description="95%, of the relative risk.")
+    alike: bool = Field(description="The loans show that the two no longer differ much in risk.")
+
+
 class Health(Record):
     month: str
     warnings: list[str]
@@ -127,3 +138,4 @@ class Health(Record):
     overdue: list[Overdue]
     evidence_ages: list[EvidenceAge]
     live_cost: LiveCost | None
+    tiers: list[TierGap]

@@ -21,6 +21,7 @@ from cutline.policy.health.findings import (
     Stability,
     Suspect,
 )
+from cutline.policy.health.tiers import tier_gaps, tier_warnings
 from cutline.policy.money import money
 from cutline.policy.months import LAST_MONTH, Month, format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
@@ -67,10 +68,12 @@ def assess_health(
         overdue=[late for h in horizons if (late := _overdue(card, book, h, now))],
         evidence_ages=[_age(series, held, now) for series, held in evidence.items()],
         live_cost=_live_cost(appraisal, live) if live else None,
+        tiers=list(tier_gaps(card, appraisal.book.mature(card, now), live)),
     )
     found = [
         *(("suspect", warning) for warning in suspect_warnings(suspects)),
         *_drift_warnings(card, health),
+        *(("tiers_alike", warning) for warning in tier_warnings(health.tiers)),
         *_freshness_warnings(card, health, evidence),
     ]
     kinds, warnings = [kind for kind, _ in found], [warning for _, warning in found]

@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal, Self, TypeAlias
 
-from cutline.policy.fields import Record
+from cutline.policy.fields import Record, added
 from cutline.policy.fitting.evidence import Evidence
+from cutline.policy.scorecard.grades import grade_key, scores_by_key
 from cutline.policy.scorecard.scale import ScoreScale, one_to_axis
 from cutline.policy.scorecard.score_model import ScoreModel
 from cutline.policy.scorecard.settings import Labels, Scorecard, TestShare
+from cutline.policy.scorecard.tiers import PriceTier
 from cutline.stats.types import Direction, safer_sign
 
 Verdict: TypeAlias = Literal["accept", "decline", "refer"]
@@ -25,16 +27,20 @@ class Terms(Record):
     labels: Labels
     model: ScoreModel | None
     test_share: TestShare | None = None
+    grades: tuple[str, ...] | None = added("Safest first.")
+    tiers: tuple[PriceTier, ...] | None = added("Safest first.")
 
     @classmethod
     def of(cls, card: Scorecard) -> Self:
         return cls(
             direction=card.direction,
-            score_range=(card.band_edges[0], card.band_edges[-1]),
+            score_range=(card.band_edges[0], card.band_edges[-2 if card.grades else -1]),
             refer_margin=card.refer_margin,
             labels=card.labels,
             model=card.model,
             test_share=card.test_share,
+            grades=card.grades,
+            tiers=card.tiers,
         )
 
 
@@ -45,11 +51,31 @@ class DecisionRule:
         self._lowest, self._highest = terms.score_range
         self._sign = safer_sign(terms.direction)
         self._accept_from = self._refer_from = self._test_from = math.inf
+        self._tiers = [
+            (-math.inf if tier.cutoff is None else self._sign * tier.cutoff, tier.name)
+            for tier in terms.tiers or ()
+        ]
+        self._scores = scores_by_key(terms.grades or ())
+        self._grades = dict(zip(self._scores.values(), terms.grades or (), strict=True))
         if cutoff is not None:
             self._accept_from = self._sign * cutoff
             self._refer_from = _short_by(self._accept_from, terms.refer_margin)
             if terms.test_share:
                 self._test_from = _short_by(self._accept_from, terms.test_share.points)
+
+    def score_of(self, grade: str) -> float | None:
+        """None for a grade that the scorecard does not have."""
+        return self._scores.get(grade_key(grade))
+
+    def grade_of(self, score: float | None) -> str | None:
+        return None if score is None else self._grades.get(score)
+
+    def tier_of(self, score: float) -> str | None:
+        """Of an accepted score. The last tier takes whatever the others leave."""
+        for least, name in self._tiers:
+            if self._sign * score >= least:
+                return name
+        return None
 
     def is_near_miss(self, score: float) -> bool:
         """Whether the test share may draw this score."""

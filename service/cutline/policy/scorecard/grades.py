@@ -109,7 +109,7 @@ def score_of(given: float | str, grades: Grades, field: str = "cutoff") -> float
     if not isinstance(given, str):
         return given
     if not grades:
-        raise InputError(f"{field}: it must be a number, as the scores are not grades")
+        raise InputError(f"{field}: give a number, as the scores are not grades")
     if (score := scores_by_key(grades).get(grade_key(given))) is None:
         raise InputError(f"{field}: {given[:40]!r} is not one of the grades, {listed(grades)}")
     return score

@@ -28,4 +28,8 @@ def audit_record(view: View) -> Response:
         paging = Paging(_ENTRIES_A_PAGE, asked.after)
         found = audit.page(connection, paging, asked.scorecard, newest_first=True)
         names = scorecards.names(connection)
-    return view.page("audit.html", found=found, names=names, differences=differences)
+        shown = {entry.scorecard for entry in found.items if entry.scorecard}
+        grades = {name: scorecards.get(connection, name).grades for name in shown}
+    return view.page(
+        "audit.html", found=found, names=names, grades_of=grades, differences=differences
+    )

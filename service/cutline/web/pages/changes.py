@@ -11,7 +11,8 @@ from cutline.errors import ConflictError, CutlineError, ForbiddenError, InputErr
 from cutline.operations import job, tracing
 from cutline.operations.live import advice, approvals, overrides
 from cutline.operations.live.requests import Adoption, Explained, Override, Rollback, Verdict
-from cutline.policy.fields import Number, Record
+from cutline.policy.fields import Record
+from cutline.policy.scorecard.grades import ScoreOrGrade
 from cutline.store import proposals
 from cutline.store.pages import Paging
 from cutline.store.proposals import Proposal
@@ -39,7 +40,7 @@ class _ChangesQuery(Record):
     # The page has the words, so that a link cannot put words of its own there.
     done: Literal["published", "proposed", "approved", "rejected", "refit", "saved"] | None = None
     # A move to preview: an override, unless it is to adopt the advice.
-    cutoff: Number | None = None
+    cutoff: ScoreOrGrade | None = None
     adopting: bool = False
 
 
@@ -71,7 +72,9 @@ def _changes_page(
             last_run=last_run(tx),
             past=[proposal for proposal in recent if proposal.status != "pending"],
             obstacle_to=lambda proposal: approvals.obstacle(tx, proposal, view.actor),
-            changes_in=lambda proposal: differences(settings, proposal.settings or {}),
+            changes_in=lambda proposal: differences(
+                settings, proposal.settings or {}, tx.card.grades
+            ),
         )
 
 

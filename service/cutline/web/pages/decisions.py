@@ -85,5 +85,9 @@ def decision(view: View) -> Response:
     with reading(view.db, made["scorecard"]) as tx:
         trace = tracing.trace(tx, made["publication_id"])
     return view.page(
-        "decision.html", decision=made, trace=trace, charts=book_charts.evidence(trace)
+        "decision.html",
+        decision=made,
+        trace=trace,
+        grades=trace.publication.terms and trace.publication.terms.grades,
+        charts=book_charts.evidence(trace),
     )

@@ -9,24 +9,29 @@ from fastapi import Response
 from cutline import studies
 from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Mark, Point, Series
-from cutline.errors import CutlineError
+from cutline.display.tiers import tiers_context
+from cutline.errors import CutlineError, InputError
+from cutline.files.graded_options import GradedOptions
 from cutline.files.options import Reading, ReadOptions
 from cutline.files.scores import read_scores
+from cutline.policy.scorecard.grades import Grades
+from cutline.report.tiers import PricedTiersOptions, priced_tiers
 from cutline.store.database import Database
 from cutline.studies import intake
-from cutline.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer
+from cutline.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer, TiersAnswer
 from cutline.studies.options import ChiSquareOptions, CompareOptions, KsOptions
-from cutline.validation import split_options
+from cutline.validation import options_from_text
 from cutline.web.pages import results
 from cutline.web.routing import Pages
 from cutline.web.uploads import NOT_OF_A_SEARCH, file_form, file_options, work_on_file
-from cutline.web.visit import View, Visit
+from cutline.web.visit import Fields, View, Visit
 from cutline.worker.uploads import Upload
 
 pages = Pages()
 
 # Shown on the report, and of no use to the methods.
 _CAPTIONS = ("title", "file_name")
+_OF_TIERS = PricedTiersOptions.model_fields.keys() - CompareOptions.model_fields.keys()
 _METHODS = {
     "ks": "KS",
     "chi_square": "Chi-square",
@@ -49,6 +54,7 @@ class _Study:
     ks: KsAnswer
     chi_square: ChiSquareAnswer
     comparison: CompareAnswer
+    tiers: TiersAnswer | None
 
 
 @pages.get("/study", "read")
@@ -72,8 +78,10 @@ def _keep(view: View, found: _Study) -> Response:
         methods=_METHODS,
         warnings=list(dict.fromkeys(text for answer in answers for text in answer.warnings)),
         options=found.options.model_dump(mode="json", exclude_unset=True),
-        ks_chart=_distributions(found.ks),
-        chi_square_chart=_chi_square_curve(found.chi_square),
+        grades=found.reading.grades,
+        tiers=found.tiers and tiers_context(found.tiers),
+        ks_chart=_distributions(found.ks, found.reading.grades),
+        chi_square_chart=_chi_square_curve(found.chi_square, found.reading.grades),
         now=view.db.now(),
     )
     title = dict(view.fields).get("title", "Cutpoint study")
@@ -85,10 +93,26 @@ def _form(visit: Visit, error: CutlineError | None = None) -> Response:
     return file_form(visit, "study_form.html", error, options=options)
 
 
+def _tier_options(fields: Fields) -> PricedTiersOptions | None:
+    """None unless the form asks for tiers."""
+    own = [name for name, _ in fields if name in _OF_TIERS]
+    if not own:
+        return None
+    if "count" not in own:
+        raise InputError(f"count: give the number of tiers, since {own[0]} applies only to them")
+    known = PricedTiersOptions.model_fields.keys() - {"bootstrap_runs"}
+    return options_from_text(PricedTiersOptions, [pair for pair in fields if pair[0] in known])
+
+
 def _run(_: Database, upload: Upload, __: str) -> _Study:
     fields = [pair for pair in upload.options if pair[0] not in _CAPTIONS]
-    read_options, options = split_options(fields, ReadOptions, CompareOptions)
-    sample, reading = read_scores(upload.path, read_options)
+    of_tiers = _tier_options(fields)
+    given = GradedOptions(CompareOptions, [pair for pair in fields if pair[0] not in _OF_TIERS])
+    read_options = options_from_text(ReadOptions, given.others)
+    sample, reading = read_scores(
+        upload.path, read_options, terms=bool(of_tiers and of_tiers.pricing)
+    )
+    options = given.settled(reading.grades)
     # The page shows both rankings.
     comparison = studies.compare_study(sample, options.model_copy(update={"rank_by": "phi"}))
     searched, holdout = intake.part(sample, None, None)
@@ -106,10 +130,11 @@ def _run(_: Database, upload: Upload, __: str) -> _Study:
         ks=studies.ks_study(searched, KsOptions(**ks)),
         chi_square=studies.chi_square_study(searched, ChiSquareOptions(**chi_square)),
         comparison=comparison,
+        tiers=priced_tiers(sample, of_tiers) if of_tiers else None,
     )
 
 
-def _distributions(ks: KsAnswer) -> Chart:
+def _distributions(ks: KsAnswer, grades: Grades) -> Chart:
     goods: list[Point] = [(point.cutoff, point.edf_good) for point in ks.curve]
     bads: list[Point] = [(point.cutoff, point.edf_bad) for point in ks.curve]
     # Constraints can move the cutoff, but the gap is marked where it is widest.
@@ -121,7 +146,7 @@ def _distributions(ks: KsAnswer) -> Chart:
     return Chart(
         "Distribution functions",
         f"The share of goods and of bads at or {side} each score. The widest gap, {gap}, "
-        f"is at {formats.score(widest.cutoff)}.",
+        f"is at {formats.score(widest.cutoff, grades)}.",
         Axis("Score", "score"),
         Axis(f"Share at or {side} the score", "percent", from_zero=True),
         [Series("Goods", goods, "line", 2, steps_at), Series("Bads", bads, "dashed", 3, steps_at)],
@@ -129,13 +154,13 @@ def _distributions(ks: KsAnswer) -> Chart:
     )
 
 
-def _chi_square_curve(answer: ChiSquareAnswer) -> Chart:
+def _chi_square_curve(answer: ChiSquareAnswer, grades: Grades) -> Chart:
     peak = answer.maximum
     top: list[Point] = [(row.cutoff, row.statistic) for row in answer.top]
     chosen = answer.cutoff
     return Chart(
         "Chi-square by cutoff",
-        f"Pearson's statistic peaks at {formats.score(peak.cutoff)}, "
+        f"Pearson's statistic peaks at {formats.score(peak.cutoff, grades)}, "
         f"with {formats.fixed(peak.statistic)}.",
         Axis("Cutoff score", "score"),
         Axis("Chi-square", "figure", from_zero=True),
@@ -143,5 +168,5 @@ def _chi_square_curve(answer: ChiSquareAnswer) -> Chart:
             Series("Chi-square", [(point.cutoff, point.statistic) for point in answer.curve]),
             Series("Top ten", top, "dots", 3),
         ],
-        [] if chosen is None else [Mark(f"Cutoff {formats.score(chosen)}", chosen)],
+        [] if chosen is None else [Mark(f"Cutoff {formats.score(chosen, grades)}", chosen)],
     )
