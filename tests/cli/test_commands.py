@@ -83,6 +83,7 @@ def test_bands_hold_equal_numbers_and_leave_special_codes_out(tmp_path):
     ],
 )
 def test_a_failure_has_a_cause_and_an_exit_code(tmp_path, words, code, cause):
+    printed(cutline("migrate", cwd=tmp_path))
     run = cutline(*words, cwd=tmp_path)
     assert (run.returncode, run.stdout) == (code, "")
     assert cause in run.stderr
