@@ -46,8 +46,16 @@ def test_an_adopted_cutoff_outlasts_refits_settings_and_overrides(lender, clock)
     clock.set("2022-01-21")
     lender.refit()
     assert lender.live == 660
-    lender.put(initial_cutoff=620)
-    assert lender.live == 620
+    for initial in (620, 600):
+        lender.put(initial_cutoff=initial)
+        assert lender.live == initial
+
+
+def test_an_adopted_cutoff_does_not_outlive_its_scores(lender):
+    lender.create(initial_cutoff=600)
+    adopt(lender, 660)
+    lender.put(band_edges=[0, 500, 1000], initial_cutoff=600)
+    assert lender.live == 600
 
 
 def test_the_strategy_carries_on_from_an_adopted_cutoff(lender, clock):

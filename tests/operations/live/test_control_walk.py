@@ -59,6 +59,7 @@ def actions(lender, clock, dice):
         "post": post,
         "wait": wait,
         "override": override,
+        "adopt": lambda: overrides.adopt(lender.db, lender.name, "ann", dice.choice(CUTOFFS), "ok"),
         "roll back": roll_back,
         "lift": lender.lift,
         "refit": lambda: lender.refit(by="ann"),

@@ -23,17 +23,20 @@ def current(tx: Transaction) -> Publication | None:
     advice = (None if takes_initial else tx.current(tx.card.live_strategy)) or tx.current("static")
     follows = [tx.card.live_strategy, *([advice.strategy] if advice else [])]
     adopted = publications.last_adopted(tx.connection, tx.name, follows)
-    return adopted if adopted and not (advice and _is_news(tx, advice, adopted)) else advice
+    return adopted if adopted and _stands(tx, adopted, advice) else advice
 
 
-def _is_news(tx: Transaction, advice: Publication, adopted: Publication) -> bool:
-    """Whether advice came after an adoption, and is more than an older review made again."""
-    if advice.id < adopted.id:
+def _stands(tx: Transaction, adopted: Publication, advice: Publication | None) -> bool:
+    """Whether the scores are the same, and any advice since is only an older review made again."""
+    then, now = adopted.terms, Terms.of(tx.card)
+    if then is None or (then.direction, then.score_range) != (now.direction, now.score_range):
         return False
+    if advice is None or advice.id < adopted.id:
+        return True
     series = publications.series(tx.connection, tx.name, advice.strategy)
-    then = [earlier for earlier in series if earlier.id < adopted.id][-1:]
-    gist = [(p.cutoff, p.evidence.fit and p.evidence.fit.month) for p in (advice, *then)]
-    return len(set(gist)) == len(gist)
+    earlier = sum(each.id < adopted.id for each in series)
+    gists = {(p.cutoff, p.evidence.fit and p.evidence.fit.month) for p in series[earlier - 1 :]}
+    return earlier > 0 and len(gists) == 1
 
 
 def takes_initial_cutoff(tx: Transaction) -> bool:
