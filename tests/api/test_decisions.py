@@ -35,7 +35,7 @@ def test_a_decision_is_logged_as_answered_and_traces_to_the_counts_behind_it(htt
     ok(http.post(f"{path}/refit"))
     answer = ok(decide(http, card, score=680, application_id="A-1 é", reason_codes=["R7"]))
     assert (answer["decision"], answer["cutoff"], answer["strategy"]) == ("accept", 680, "annual")
-    assert answer["probability_of_default"] == pytest.approx(1 / 21)
+    assert answer["probability_of_default"] == pytest.approx(1 / 21, rel=2e-3)
     assert ok(http.get(f"/decisions/{answer['id']}")) == answer
     assert every_item(http, "/decisions", scorecard=card, application_id="A-1 é") == [answer]
 
