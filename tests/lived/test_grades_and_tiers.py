@@ -8,22 +8,19 @@ import polars as pl
 import pytest
 
 from cutline.client import Client
-from tests.shared_data import ROOT
 from tests.support.books import every_item, ok, refused
+from tests.support.graded import GRADES, graded_tape
 from tests.support.servers import Server
 from tests.support.tools import eventually
 from tests.web.visitors import sign_in
 
-GRADES = ["A1", "A2", "B1", "B2", "C1", "C2", "D1", "D2"]
 CARD = "/scorecards/graded"
 
 
 @pytest.fixture(scope="module")
 def tapes(tmp_path_factory):
     """The example lender's extract, with grades for scores, as it stood in two months."""
-    tape = pl.read_csv(ROOT / "examples/simulated-tape.csv")
-    place = ((790 - pl.col("score")) // 25).clip(0, 7)
-    tape = tape.with_columns(grade=place.replace_strict(dict(enumerate(GRADES)))).drop("score")
+    tape = graded_tape()
 
     def as_of(month):
         ended = pl.coalesce("default_date", "closed_date") <= month

@@ -3,16 +3,22 @@ from dataclasses import replace
 from math import log
 
 import numpy as np
+import polars as pl
 import pytest
 from scipy.stats import contingency
 from typer.testing import CliRunner
 
 from cutline.cli.main import app
 from cutline.client import Client
+from cutline.display.tiers import tier_table
 from cutline.errors import InputError
+from cutline.files.options import ReadOptions
+from cutline.files.scores import read_scores
+from cutline.report.tiers import PricedTiersOptions, priced_tiers
 from cutline.studies import tiers_study
 from cutline.studies.options import TiersOptions
 from cutline.studies.samples import ScoreCounts, ScoredLoans
+from tests.support.graded import graded_tape
 
 # Three levels of risk, each at two scores: about 30%, 10% and 2%.
 COUNTS = ScoreCounts(
@@ -91,6 +97,18 @@ def test_the_options_of_the_other_searches_apply():
     assert intervals == [(680, 680), (640, 640), None]
     with pytest.raises(InputError, match="The most that can is 2"):
         study(min_share=0.4)
+
+
+def test_a_tier_priced_below_its_costs_is_named(tmp_path):
+    safest = pl.col("grade").str.starts_with("A")
+    tape = graded_tape().with_columns(rate=pl.when(safest).then(3.0).otherwise(25.0))
+    tape.write_csv(file := tmp_path / "loans.csv")
+    sample, _ = read_scores(file, ReadOptions(), terms=True)
+    found = priced_tiers(sample, PricedTiersOptions(count=7, min_share=0, funding_rate=0.04))
+    assert [found.tiers[0].rate, found.tiers[-1].rate] == pytest.approx([0.03, 0.25], abs=0.003)
+    headings, rows = tier_table(found)
+    verdicts = [row[headings.index("Price")] for row in rows]
+    assert (verdicts[0], verdicts[-1]) == ("Underpriced", "Covers its costs")
 
 
 def test_the_command_the_route_and_the_page_agree_on_grades(tmp_path, sqlite_server):

@@ -6,7 +6,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.shared_data import ROOT
 from tests.support.books import cohort, new_scorecard, ok
-from tests.support.tools import program
+from tests.support.graded import graded_tape
+from tests.support.tools import eventually, program
 from tests.web.visitors import (
     COUNTS,
     DEMO,
@@ -279,6 +280,37 @@ def test_a_study_prints_on_two_pages_without_the_controls(page):
     page.emulate_media(media="print")
     expect(page.get_by_role("button")).to_have_count(0)
     expect(page.get_by_role("navigation")).to_have_count(0)
+
+
+def test_a_tape_of_grades_becomes_priced_tiers_and_a_scorecard_that_serves_them(page, site):
+    tape, name = graded_tape().write_csv().encode(), f"graded-{uuid4().hex[:8]}"
+    page.goto("/dashboard/study")
+    attach(page, tape)
+    page.get_by_label("Number of tiers").fill("3")
+    page.get_by_label("Funding rate").fill("0.04")
+    press(page, "Run the study")
+    found = page.get_by_role("region", name="Price tiers", exact=True)
+    expect(found.get_by_role("heading", level=2)).to_have_text(
+        re.compile(r"at [A-D]\d and [A-D]\d$")
+    )
+    expect(found.get_by_role("columnheader", name="Break-even rate")).to_be_visible()
+
+    page.goto("/dashboard/new")
+    attach(page, tape)
+    page.get_by_label("Cutoff today").fill("D1")
+    page.get_by_label("Name", exact=True).fill(name)
+    page.get_by_label("Lowest cutoff").fill("D2")
+    page.get_by_text("Or work it out from each loan's terms").click()
+    page.get_by_label("Funding rate").fill("0.04")
+    press(page, "Create the scorecard")
+    expect(page.get_by_role("status")).to_contain_text("created, and decides at D1")
+    page.get_by_role("link", name="Settings", exact=True).click()
+    expect(page.get_by_label("Lowest cutoff")).to_have_value("D2")
+    page.get_by_label("Tiers, safest first").fill("prime: b1, other")
+    press(page, "Save the tiers")
+    expect(page.get_by_label("Tiers, safest first")).to_have_value("prime: B1, other")
+    asked = {"scorecard": name, "grade": "A2"}
+    eventually(lambda: ok(site.http.post("/decision", json=asked))["tier"] == "prime")
 
 
 def test_statuses_are_ticked_without_choosing_the_file_again(page):
