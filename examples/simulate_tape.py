@@ -17,8 +17,7 @@ FUNDING, SERVICING, LOSS = 0.04, 0.01, 0.85
 LAST = month_of(2025, 12)
 SCORES = np.arange(600.0, 851)
 SHARES = norm.pdf(SCORES, 690, 50) / norm.pdf(SCORES, 690, 50).sum()
-# Each term's share of the loans.
-TERMS = {36: 0.7, 60: 0.3}
+TERM_SHARES = (0.7, 0.3)
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,7 @@ class Lender:
     stress: float = 1
     # The monthly chance of early repayment.
     repayment: float = 0.01
+    terms: tuple[int, int] = (36, 60)
 
     def rate(self, score: Floats, term: Floats | int, months_ago: Floats | int) -> Floats:
         own = self.price + self.price_slope * (690 - score) / 50 + 0.01 * (term > 36)
@@ -56,7 +56,7 @@ class Lender:
     def profit(self, cutoff: float | None) -> float:
         """What a year's new loans will make over their life, at today's prices and risk."""
         each = np.zeros(len(SCORES))
-        for term, share in TERMS.items():
+        for term, share in zip(self.terms, TERM_SHARES, strict=True):
             rate = self.rate(SCORES, term, 0) / 12
             payment, balance, is_open = rate / (1 - (1 + rate) ** -term), 1.0, share
             for age in range(1, term + 1):
@@ -77,13 +77,13 @@ class Lender:
         random, count = np.random.default_rng(seed), self.loans
         ago = -np.sort(-random.integers(self.months, size=count))
         score = random.choice(SCORES, count, p=SHARES)
-        term = random.choice(list(TERMS), count, p=list(TERMS.values()))
+        term = random.choice(self.terms, count, p=TERM_SHARES)
         amount = (random.lognormal(9, 0.4, count) / 100).round() * 100
         rate = self.rate(score, term, ago)
         payment, balance = amount * rate / 12 / (1 - (1 + rate / 12) ** -term), amount.copy()
         defaulted, closed, loss, profit = np.zeros((4, count))
         at = np.arange(count)
-        for age in range(1, max(TERMS) + 1):
+        for age in range(1, max(self.terms) + 1):
             at = at[ago[at] >= age]
             default, repaid = self.hazards(score[at], term[at], age, ago[at] - age)
             fails, repays = random.random((2, len(at))) < [default, repaid]

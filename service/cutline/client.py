@@ -186,7 +186,10 @@ class Client:
     def create(
         self, scorecard: str, loans: str | PathLike[str], options: Sequence[tuple[str, str]]
     ) -> dict[str, Any]:
-        """Make a scorecard from a file. Options are those of the route, such as `cutoff`."""
+        """Make a scorecard from a file. Options are those of the route, such as `cutoff`.
+
+        With the option `by` it makes one for each segment, and the answer lists the `scorecards`.
+        """
         with Path(loans).open("rb") as file:
             form = {"file": ("loans", file)}
             return self._work(_path(scorecard, "create"), files=form, params=list(options))

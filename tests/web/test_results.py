@@ -15,6 +15,7 @@ from cutline.files.options import ReadOptions
 from cutline.report.options import ReportOptions
 from cutline.store import kept_pages, tables
 from cutline.store.database import Database
+from examples.simulate_tape import Lender
 from tests.shared_data import ROOT, shared
 from tests.support.books import cohort, every_item, ok
 from tests.web.visitors import (
@@ -139,3 +140,18 @@ def test_prospers_raw_tape_becomes_a_scorecard_once_its_bad_statuses_are_ticked(
     assert settings_of(site, name)["guardrails"]["max_step"] == 40
     verdicts = [decide(site, name, score)["decision"] for score in (640, 620, 300, 0)]
     assert verdicts == ["accept", "decline", "decline", "refer"]
+
+
+def test_the_forms_take_segments_and_a_new_score_as_the_api_does(site, admin):
+    tape = Lender(loans=3000, months=15).tape().write_csv().encode()
+    name, options = new_name(), PRICED | {"by": "term"}
+    report = words(submit(admin, "/dashboard/report", tape, **options, challenger_column="rate"))
+    assert "must not be a protected characteristic" in report
+    assert "Applicants whom the old score declined" in report
+
+    made = submit(admin, "/dashboard/new", tape, name=name, **options)
+    assert link_in(made, f"{name}-60").endswith(f"/scorecards/{name}-60")
+    direct = ok(site.http.post(f"/scorecards/{name}b/create", params=options, files={"file": tape}))
+    assert [card["name"] for card in direct["scorecards"]] == [f"{name}b-36", f"{name}b-60"]
+    ours, theirs = (settings_of(site, f"{prefix}-60") for prefix in (name, f"{name}b"))
+    assert ours == theirs | {"name": f"{name}-60"}

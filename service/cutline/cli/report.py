@@ -12,6 +12,7 @@ from cutline.cli.terminal import AsJson, note, print_json, progress, say, warn
 from cutline.errors import InputError
 
 if TYPE_CHECKING:
+    from cutline.operations.job import Refit
     from cutline.report.results import Report
 
 app = typer.Typer()
@@ -35,6 +36,9 @@ LostProfit = Annotated[
     typer.Option(metavar="AMOUNT", help="What a good loan makes. Or give --profit-column NAME."),
 ]
 DefaultLoss = Annotated[str | None, typer.Option(metavar="AMOUNT", help="What a bad loan loses.")]
+By = Annotated[
+    str | None, typer.Option(metavar="COLUMN", help="Segments, each with a cutoff of its own.")
+]
 
 
 @app.command(rich_help_panel=_PANEL, **with_file_flags(_PICKED))
@@ -50,6 +54,10 @@ def report(
         str | None, typer.Option(metavar="N", help="Loans a year, if the file is a sample.")
     ] = None,
     title: str | None = None,
+    by: By = None,
+    challenger_column: Annotated[
+        str | None, typer.Option(metavar="COLUMN", help="A new score, to compare with today's.")
+    ] = None,
     scorecard: Annotated[
         str | None, typer.Option(metavar="NAME", help="A stored scorecard, in place of a file.")
     ] = None,
@@ -65,6 +73,9 @@ def report(
 
     costs = {"lost_profit": lost_profit, "default_loss": default_loss}
     pairs = pairs_from(context, cutoff=cutoff, **costs, yearly_volume=yearly_volume, title=title)
+    pairs += [
+        (n, c) for n, c in (("by", by), ("challenger_column", challenger_column)) if c is not None
+    ]
     target = output or (None if as_json else Path("report.html"))
     if file and target and target.exists() and target.samefile(file):
         raise InputError("--output: it is the file that is being read")
@@ -113,6 +124,17 @@ def _summarise(found: "Report") -> None:
         say(f"That is more than max_step, so the first step is to {found.first_step.as_cutoff}.")
     for caution in found.cautions:
         say(caution)
+    if split := found.split:
+        say(f"\n{split.headline}.\n{split.reason}")
+        for segment in found.segments if split.is_advised else ():
+            say(f"  {segment.name}: {segment.recommended.as_cutoff}")
+    if new := found.challenger:
+        say(f"\n{new.headline}.\n{new.reason}")
+        for aim, at in new.aims.items():
+            worth = money(at.saving_per_year, found.currency)
+            say(f"  {aim}: {at.as_cutoff}, which gains {worth} a year over today.")
+        say(f"Loans with only one score, left out: {new.only_old_score + new.only_new_score:,}.")
+        say("\n".join(new.cautions))
     if found.file:
         for choice in (*found.file.choices, *found.file.reading["notes"]):
             note(f"note: {sentence(choice)}")
@@ -127,6 +149,7 @@ def create(
     cutoff: Cutoff = None,
     lost_profit: LostProfit = None,
     default_loss: DefaultLoss = None,
+    by: By = None,
     live_strategy: Annotated[str, typer.Option(help="What the live cutoff follows.")] = "static",
     require_approval: Annotated[
         bool, typer.Option("--require-approval", help="Every change needs a second admin key.")
@@ -135,23 +158,30 @@ def create(
     as_json: AsJson = False,
 ) -> None:
     """Make a live scorecard from a file, with the bands and costs that its report has."""
-    from cutline.display.formats import cutoff as cutoff_text
+    from cutline.report.creating import SegmentScorecards
 
-    pairs = pairs_from(context, cutoff=cutoff, lost_profit=lost_profit, default_loss=default_loss)
+    pairs = pairs_from(
+        context, cutoff=cutoff, lost_profit=lost_profit, default_loss=default_loss, by=by
+    )
     pairs += [("live_strategy", live_strategy), ("require_approval", str(require_approval))]
     with source_at(url, create=True) as source, progress("Creating the scorecard"):
         made = source.create(scorecard, file, pairs)
     if as_json:
         return print_json(made.model_dump(mode="json"))
-    live = (
-        f"Its live cutoff is {cutoff_text(made.live.cutoff)}"
-        if made.live
-        else "Nothing is live yet"
-    )
-    say(f"Created {scorecard}. {live}.")
+    if not isinstance(made, SegmentScorecards):
+        return _say_created(scorecard, made)
+    for one in made.scorecards:
+        _say_created(f"{one.name}, for {made.column} {one.segment}", one)
+        report_says, it_says = one.advised_by_report.as_cutoff, one.advised_by_scorecard.as_cutoff
+        say(f"  The report advises {report_says}, and the scorecard {it_says}.")
+    return say("\n".join(made.notes))
+
+
+def _say_created(name: str, made: "Refit") -> None:
+    live = f"Its live cutoff is {made.live.as_cutoff}" if made.live else "Nothing is live yet"
+    say(f"Created {name}. {live}.")
     for proposal in made.pending_proposals:
         say(f"Proposal {proposal.id} waits, because {', and '.join(proposal.waits_because)}.")
-    return None
 
 
 def _this_month() -> int:

@@ -20,7 +20,7 @@ from cutline.operations.outcomes import recording
 from cutline.operations.outcomes.recording import OutcomeOptions
 from cutline.operations.transaction import reading
 from cutline.policy.backtest.results import BacktestOptions
-from cutline.report.creating import create_from_file
+from cutline.report.creating import SegmentScorecards, create_from_file
 from cutline.report.results import Report
 from cutline.report.writing import report_on_scorecard
 from cutline.store.audit import COMMAND_LINE
@@ -64,7 +64,7 @@ class Local:
     def report(self, scorecard: str) -> Report:
         return report_on_scorecard(self._db, scorecard)
 
-    def create(self, scorecard: str, file: Path, options: Pairs) -> Refit:
+    def create(self, scorecard: str, file: Path, options: Pairs) -> Refit | SegmentScorecards:
         return create_from_file(self._db, scorecard, COMMAND_LINE, file, options)
 
 
@@ -91,8 +91,9 @@ class Remote:
     def report(self, scorecard: str) -> Report:
         return Report.model_validate(self._client.report(scorecard))
 
-    def create(self, scorecard: str, file: Path, options: Pairs) -> Refit:
-        return Refit.model_validate(self._client.create(scorecard, file, options))
+    def create(self, scorecard: str, file: Path, options: Pairs) -> Refit | SegmentScorecards:
+        made = self._client.create(scorecard, file, options)
+        return (SegmentScorecards if "scorecards" in made else Refit).model_validate(made)
 
 
 Source: TypeAlias = Local | Remote

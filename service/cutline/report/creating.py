@@ -10,16 +10,20 @@ from pydantic import Field
 
 from cutline.errors import ConflictError, InputError
 from cutline.operations import job
+from cutline.operations.analysis import advice_of
 from cutline.operations.job import Refit
 from cutline.operations.live import moves
 from cutline.operations.live.settings import put
 from cutline.operations.outcomes import recording
 from cutline.operations.outcomes.revisions import store_cohorts
-from cutline.operations.transaction import Transaction, changing, lock_name
+from cutline.operations.transaction import Transaction, changing, lock_name, reading
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.costs.basis import CostBasis
 from cutline.policy.fields import Name, Record
+from cutline.policy.fitting.outlook import CutoffFields
 from cutline.policy.months import Month, month_of
+from cutline.report.segment_tapes import scorecard_names, segment_tapes
+from cutline.report.segments import Segmented, segmented
 from cutline.report.tapes import Pairs, Tape, read_tape
 from cutline.store import scorecards
 from cutline.store.database import Database
@@ -65,11 +69,71 @@ def blueprint_of(tape: Tape, this_month: Month) -> Blueprint:
     )
 
 
-def create_from_file(db: Database, name: str, actor: str, path: Path, pairs: Pairs) -> Refit:
+class SegmentScorecard(Refit):
+    name: str
+    segment: str
+    advised_by_report: CutoffFields
+    advised_by_scorecard: CutoffFields = Field(description="From the segment's own loans alone.")
+
+
+class SegmentScorecards(Record):
+    column: str
+    scorecards: list[SegmentScorecard]
+    notes: list[str]
+
+
+def create_from_file(
+    db: Database, name: str, actor: str, path: Path, pairs: Pairs
+) -> Refit | SegmentScorecards:
+    """One scorecard, or with the option `by` one for each segment."""
+    if "challenger_column" in dict(pairs):
+        raise InputError("challenger_column: it is only for a report. Give it as score_column")
     this_month = month_of(db.now().year, db.now().month)
     controls = options_from_text(Controls, [p for p in pairs if p[0] in Controls.model_fields])
     tape = read_tape(path, [p for p in pairs if p[0] not in Controls.model_fields], this_month)
-    return create(db, name, actor, blueprint_of(tape, this_month), dict(controls))
+    whole = blueprint_of(tape, this_month)
+    if (by := segmented(tape)) is None:
+        return create(db, name, actor, whole, dict(controls))
+    blueprints = [blueprint_of(own, this_month) for own in segment_tapes(tape, by)]
+    return _create_each(db, name, actor, by, blueprints, dict(controls))
+
+
+def _create_each(
+    db: Database,
+    prefix: str,
+    actor: str,
+    by: Segmented,
+    blueprints: list[Blueprint],
+    settings: Mapping[str, Any],
+) -> SegmentScorecards:
+    """Stores them all or none."""
+    names, made = scorecard_names(prefix, [each.name for each in by.segments]), []
+    with db.all_or_nothing(*map(lock_name, sorted(names))) as whole:
+        for name, segment, blueprint in zip(names, by.segments, blueprints, strict=True):
+            first = create(whole, name, actor, blueprint, settings)
+            with reading(whole, name) as tx:
+                own = advice_of(tx).recommended
+            made.append(
+                SegmentScorecard(
+                    **dict(first),
+                    name=name,
+                    segment=segment.name,
+                    advised_by_report=CutoffFields.of(segment.recommended.as_cutoff),
+                    advised_by_scorecard=CutoffFields.of(own.as_cutoff),
+                )
+            )
+    notes = [f"Give each only its own loans: upload with where={by.split.column}:SEGMENT."]
+    if not by.split.is_advised:
+        notes.append(f"The report does not advise separate cutoffs. {by.split.reason}")
+    if any(each.advised_by_report != each.advised_by_scorecard for each in made):
+        notes.append(
+            "Some scorecards' advice differs from the report's. A scorecard reads risk from its "
+            "own loans alone, while the report borrows from the whole and weighs all segments."
+        )
+    limits = blueprints[0].settings["guardrails"]
+    if limits.get("min_acceptance_rate") or limits.get("max_bad_rate") is not None:
+        notes.append("Each keeps its own share of the limits on approvals and the bad rate.")
+    return SegmentScorecards(column=by.split.column, scorecards=made, notes=notes)
 
 
 def create(

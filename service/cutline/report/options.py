@@ -57,6 +57,14 @@ class ReportOptions(PricingOptions, Guardrails):
     change_cost: NonNegative | None = Field(None, description="What a move must save in a year.")
     currency: Currency | None = None
     title: ShortText | None = None
+    by: ShortText | None = Field(
+        None,
+        description="Column of segments, such as product or term, that may each have a cutoff. "
+        "Never a protected characteristic, or a stand-in for one.",
+    )
+    challenger_column: ShortText | None = Field(
+        None, description="Column of a new score or grade, to compare with the one in use."
+    )
 
     @model_validator(mode="after")
     def _both_costs(self) -> Self:

@@ -6,8 +6,9 @@ from pydantic import Field
 
 from cutline.policy.appraisal.results import Advice, Verdict
 from cutline.policy.backtest.results import Backtest
+from cutline.policy.costs.basis import Interval
 from cutline.policy.fields import Record
-from cutline.policy.fitting.outlook import Position
+from cutline.policy.fitting.outlook import CutoffFields, Position
 from cutline.policy.health.findings import CohortHealth, SlopeTrend, Stability
 from cutline.policy.scorecard.settings import Pricing
 from cutline.stats.types import Direction
@@ -100,10 +101,85 @@ class SourceFile(Record):
     warnings: list[str]
 
 
+class Segment(Advice):
+    name: str
+    loans: int = Field(description="In the file.")
+    share: float = Field(description="Of the recent loans.")
+    relative_risk: float | None = Field(description="Against the whole book's at the same scores.")
+
+
+class Split(Record):
+    """Whether a cutoff for each segment beats one for all."""
+
+    column: str
+    is_advised: bool
+    headline: str
+    reason: str
+    p_value: float | None = Field(None, description="Of the segments being alike.")
+    one_cutoff: CutoffFields | None = Field(None, description="The best one for all.")
+    adds_per_year: float = Field(0, description="What separate cutoffs add over `one_cutoff`.")
+    adds_per_year_interval: Interval | None = None
+    acceptance_rate: float | None = Field(None, description="Of all segments, as recommended.")
+    bad_rate: float | None = None
+    saving_per_year: float = Field(0, description="Of all segments, against today's cutoff.")
+    saving_per_year_interval: Interval | None = None
+    limited_by: list[str] = Field([], description="The shared limits that bind.")
+
+
+class Swapped(Record):
+    """The loans that only one of two scores accepts."""
+
+    share: float = Field(description="Of the recent loans.")
+    loans_per_year: float
+    bad_rate: float | None = Field(description="Expected of new loans, at today's risk.")
+    mature_loans: float
+    observed_bad_rate: float | None = Field(description="Of the mature loans.")
+
+
+class NewCutoff(CutoffFields):
+    """A cutoff on the new score, in place of today's on the old."""
+
+    acceptance_rate: float
+    bad_rate: float | None
+    saving_per_year: float | None
+    saving_per_year_interval: Interval | None = Field(description="95%, from the swapped loans.")
+    swap_in: Swapped
+    swap_out: Swapped
+
+
+class Challenger(Record):
+    column: str
+    direction: Direction
+    grades: tuple[str, ...] | None
+    is_better: bool = Field(description="The whole interval of `adds_per_year` is a gain.")
+    headline: str
+    reason: str
+    loans: int = Field(description="With both scores. Only these are compared.")
+    only_old_score: int
+    only_new_score: int
+    current: Position = Field(description="Today's cutoff on the old score, for those loans.")
+    same_approvals: NewCutoff
+    same_bad_rate: NewCutoff | None = Field(description="Null if no cutoff keeps it.")
+    best: NewCutoff | None = Field(description="The most profitable inside the limits.")
+    adds_per_year: float | None = Field(description="Of `best`, beyond moving the old cutoff.")
+    adds_per_year_interval: Interval | None
+    cautions: list[str]
+
+    @property
+    def aims(self) -> dict[str, NewCutoff]:
+        """The new cutoffs that exist, by their names in words."""
+        names = ("Same approvals", "Same bad rate", "Most profitable")
+        cutoffs = (self.same_approvals, self.same_bad_rate, self.best)
+        return {name: at for name, at in zip(names, cutoffs, strict=True) if at}
+
+
 class Report(Findings):
     title: str
     scorecard: str | None = None
     file: SourceFile | None = None
     track_record: list[PastAdvice] = Field([], description="Only in the report on a file.")
+    segments: list[Segment] = Field([], description="With the option `by`.")
+    split: Split | None = None
+    challenger: Challenger | None = Field(None, description="With `challenger_column`.")
     command: str | None = Field(None, description="Makes a scorecard from the same file.")
     outcomes_sha256: str | None = Field(None, description="Of a scorecard's counts in use.")

@@ -34,12 +34,17 @@ class Tape:
     is_dated: bool
     # What had to be assumed, which belongs on the report's first page.
     cautions: list[str]
+    beside: tape.Beside
 
 
 def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
     given = GradedOptions(ReportOptions, pairs)
     read_options = options_from_text(ReadOptions, given.others)
-    read, cautions = tape.read_tape(path, read_options, USUAL_HORIZON, given.wants_terms), []
+    beside = given.draft.model_dump(include={"by", "challenger_column"}, exclude_none=True)
+    read, cautions = (
+        tape.read_tape(path, read_options, USUAL_HORIZON, given.wants_terms, beside),
+        [],
+    )
     options, horizon = given.settled(read.reading.grades), read.options.horizon_months
     if isinstance(read, tape.UndatedTape):
         rows: OutcomeRows = _one_cohort(read.sample, this_month, horizon or USUAL_HORIZON)
@@ -63,7 +68,7 @@ def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
     if not (is_dated or options.yearly_volume):
         loans = sum(float(cohort.accounts.sum()) for cohort in draft.book)
         draft = replace(draft, card=draft.card.model_copy(update={"yearly_volume": loans}))
-    return Tape(options, rows, read.reading, draft, is_dated, cautions)
+    return Tape(options, rows, read.reading, draft, is_dated, cautions, read.beside)
 
 
 def _refuse_unfinished(rows: OutcomeRows) -> None:

@@ -9,14 +9,16 @@ from pathlib import Path
 from cutline.operations.analysis import cutoff_in_use
 from cutline.operations.transaction import reading
 from cutline.policy.months import Month
+from cutline.report.challenger import challenger
 from cutline.report.findings import findings
 from cutline.report.results import Report, SourceFile
+from cutline.report.segments import segmented
 from cutline.report.tapes import Pairs, Tape, read_tape
 from cutline.report.track_record import track_record
 from cutline.store.database import Database
 
 # A scorecard has no use for these.
-REPORT_ONLY = ("title",)
+REPORT_ONLY = ("title", "challenger_column")
 
 
 def report_on_file(
@@ -40,6 +42,9 @@ def report_on_tape(tape: Tape, path: Path, file_name: str, pairs: Pairs) -> Repo
     # The reader has no use for a horizon on dated loans, and says so. The report has.
     notes = [note for note in tape.reading.notes if not note.startswith("horizon_months was not")]
     can_go_live = tape.is_dated and found.costs
+    by = segmented(tape)
+    if by and not by.split.is_advised:
+        pairs = [pair for pair in pairs if pair[0] != "by"]
     return Report(
         **dict(found) | {"cautions": [*tape.cautions, *found.cautions]},
         title=tape.options.title or Path(file_name).name,
@@ -53,6 +58,9 @@ def report_on_tape(tape: Tape, path: Path, file_name: str, pairs: Pairs) -> Repo
             warnings=draft.counted.warnings,
         ),
         track_record=track_record(draft) if tape.is_dated else [],
+        segments=by.segments if by else [],
+        split=by.split if by else None,
+        challenger=challenger(tape),
         command=_command(file_name, pairs) if can_go_live else None,
     )
 

@@ -64,9 +64,11 @@ class Database:
             dialects.commit(connection)
 
     @contextmanager
-    def all_or_nothing(self, lock: str) -> Iterator["Database"]:
-        """A database whose every read and write joins one transaction, under this lock."""
+    def all_or_nothing(self, lock: str, *more: str) -> Iterator["Database"]:
+        """A database whose every read and write joins one transaction, under these locks."""
         with self.write(lock) as connection:
+            for each in more:
+                dialects.take_lock(connection, each)
             joined = copy(self)
             joined._shared = connection
             yield joined

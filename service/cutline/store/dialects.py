@@ -77,6 +77,12 @@ def begin_writing(connection: sa.Connection, lock: str | None) -> None:
         postgres.begin_writing(connection, lock)
 
 
+def take_lock(connection: sa.Connection, lock: str) -> None:
+    """One more, for a transaction that has begun writing."""
+    if not _is_sqlite(connection):
+        postgres.take_lock(connection, lock)
+
+
 def give_way_to_locks(connection: sa.Connection) -> None:
     """From here on, the transaction fails rather than wait long for a lock."""
     if not _is_sqlite(connection):

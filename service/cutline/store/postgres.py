@@ -114,8 +114,12 @@ def begin_writing(connection: sa.Connection, lock: str | None) -> None:
     if is_on_standby(connection):
         raise UnavailableError(ON_STANDBY)
     if lock is not None:
-        number = int.from_bytes(blake2b(lock.encode(), digest_size=8).digest(), signed=True)
-        connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.cast(number, sa.BigInteger))))
+        take_lock(connection, lock)
+
+
+def take_lock(connection: sa.Connection, lock: str) -> None:
+    number = int.from_bytes(blake2b(lock.encode(), digest_size=8).digest(), signed=True)
+    connection.execute(sa.select(sa.func.pg_advisory_xact_lock(sa.cast(number, sa.BigInteger))))
 
 
 def give_way_to_locks(connection: sa.Connection) -> None:

@@ -17,7 +17,7 @@ from cutline.operations.job import Refit
 from cutline.policy.appraisal.results import Advice
 from cutline.policy.fields import Record
 from cutline.policy.scorecard.grades import ScoreOrGrade, is_number
-from cutline.report.creating import Controls, create_from_file
+from cutline.report.creating import Controls, SegmentScorecards, create_from_file
 from cutline.report.options import ReportOptions
 from cutline.report.page import report_html
 from cutline.report.results import Report
@@ -47,7 +47,7 @@ async def get_appraisal(
 
 @router.post(
     "/create",
-    response_model=Refit,
+    response_model=Refit | SegmentScorecards,
     openapi_extra=needs(
         "admin",
         *(409, 429),
@@ -58,11 +58,14 @@ async def get_appraisal(
 async def create(
     worker: TheWorker, request: Request, caller: Caller, name: ScorecardName
 ) -> Response:
-    """Make a live scorecard from a file of loans, whole or not at all, as `cutline create` does."""
+    """Make a live scorecard from a file of loans, whole or not at all, as `cutline create` does.
+
+    With `by` it makes one for each segment, named `{name}-{segment}`, all or none.
+    """
     return await answer_upload(worker, request, _create, name, caller)
 
 
-def _create(db: Database, upload: Upload, name: str, actor: str) -> Refit:
+def _create(db: Database, upload: Upload, name: str, actor: str) -> Refit | SegmentScorecards:
     return create_from_file(db, name, actor, upload.path, upload.options)
 
 

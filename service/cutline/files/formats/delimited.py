@@ -21,7 +21,7 @@ from cutline.errors import InputError, TooLargeError, UnsupportedError
 from cutline.files.formats.encoding import choose_encoding
 from cutline.files.formats.grid import TAIL_ROWS, Grid
 from cutline.files.formats.separators import USUAL, Separator, unusual
-from cutline.files.headings.layout import HEAD_ROWS, Row, Wanted
+from cutline.files.headings.layout import BY, HEAD_ROWS, Row, Wanted
 from cutline.files.headings.non_data import is_footnote, is_totals_label
 
 _BLOCK = 4 * limits.MIB
@@ -199,13 +199,16 @@ class _Body:
         schema = {str(at): pl.Float64 if at in numeric else pl.String for at in range(self.width)}
         # The header is there so that Polars never takes the data's first bytes for compression.
         header = (self.separator.join(schema) + "\n").encode()
+        # Among segments, NA may be North America.
+        has_segments = self.grid.layout.segment is not None or BY in self.grid.layout.beside
+        empty = () if has_segments else ("NA", "NULL", ".")
         try:
             return pl.read_csv(
                 header + data,
                 separator=self.separator,
                 schema=schema,
                 columns=[str(at) for at in columns],
-                null_values=[word for word in ("NA", "NULL", ".") if word[0].encode() in data],
+                null_values=[word for word in empty if word[0].encode() in data],
             )
         except pl.exceptions.PolarsError:
             return None

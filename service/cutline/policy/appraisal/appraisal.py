@@ -87,8 +87,13 @@ class Appraisal(Figures):
 
     def advice(self, current: Cutoff, candidate: Cutoff | None = None) -> Advice:
         """The recommendation for a lender at `current`, with the worth of any `candidate`."""
+        return self.valued(self.yearly._recommendation(current), current, candidate)
+
+    def valued(
+        self, said: Mapping[str, Any], current: Cutoff, candidate: Cutoff | None = None
+    ) -> Advice:
+        """A recommendation, given as the fields that state it, with all of its figures."""
         yearly = self.yearly
-        said = yearly._recommendation(current)
         to = candidate or said["recommended"].as_cutoff
         gain, best = self.gain(current, to), said.get("cheapest")
         shown = best.as_cutoff if best and not candidate and to == current else to

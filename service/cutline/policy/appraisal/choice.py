@@ -27,12 +27,17 @@ class Choice:
     limits_conflict: bool = False
 
 
+def candidates(figures: Figures, current: Cutoff) -> list[Cutoff]:
+    """The cutoffs worth valuing. Of those that tie, the earliest is chosen."""
+    bands, limits = figures.card.bands, figures.card.guardrails
+    ends = (limits.floor, limits.ceiling)
+    on_limits = [bands.at_score(at) for at in ends if at is not None and bands.covers(at)]
+    return [*dict.fromkeys([current, *figures.known_cutoffs, *on_limits, bands.decline_all])]
+
+
 def choose(figures: Figures, outlook: Outlook, current: Cutoff) -> Choice:
     card, bands = figures.card, figures.card.bands
-    limits = (card.guardrails.floor, card.guardrails.ceiling)
-    on_limits = [bands.at_score(at) for at in limits if at is not None and bands.covers(at)]
-    # Of cutoffs that tie, the earliest here is chosen.
-    every = dict.fromkeys([current, *figures.known_cutoffs, *on_limits, bands.decline_all])
+    every = candidates(figures, current)
     profit = {cutoff: float(figures.accepted(cutoff) @ outlook.profit) for cutoff in every}
     broken = {cutoff: set(broken_limits(card, figures.position(cutoff))) for cutoff in every}
     loosest = min(bands.strictness(loosest_supported(outlook)), bands.strictness(current))

@@ -4,14 +4,14 @@ NaN marks a missing number. The reader has settled types and spelling; `tally` j
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TypeAlias
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
 from cutline.errors import InputError
 from cutline.policy.months import Month
-from cutline.stats.types import Floats, Ints
+from cutline.stats.types import Floats, Ints, Mask
 
 REVOLVING = (
     "A revolving product has no term to value it from: leave out funding_rate, and name a "
@@ -108,6 +108,17 @@ class FlaggedLoanRows(Rows):
 
 
 OutcomeRows: TypeAlias = BandRows | LoanRows | FlaggedLoanRows
+_Columns = TypeVar("_Columns", bound=Rows | LoanTerms)
+
+
+def selected(rows: _Columns, kept: Mask) -> _Columns:
+    """Only these rows."""
+    columns: dict[str, Any] = {
+        name: selected(values, kept) if isinstance(values, LoanTerms) else values[kept]
+        for name, values in vars(rows).items()
+        if isinstance(values, np.ndarray | LoanTerms)
+    }
+    return replace(rows, **columns)
 
 
 def outcome_at(horizon: int, months_to_default: Floats, months_observed: Floats) -> Floats:

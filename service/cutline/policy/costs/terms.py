@@ -17,7 +17,7 @@ from cutline.policy.scorecard.settings import Pricing, Scorecard
 from cutline.stats.types import Floats, Ints
 
 # A band's terms are those of its last quarter's loans, or of as many months as hold this many.
-_RECENT_MONTHS, _RECENT_LOANS = 3, 50
+_RECENT_MONTHS, RECENT_LOANS = 3, 50
 # Today's level of prices is that of the newest months that hold this many loans.
 _LOANS_FOR_PRICES = 200
 _FEWEST_LOSSES = 10
@@ -47,11 +47,17 @@ class _Offer:
 
 
 def costs_from_terms(
-    card: Scorecard, pricing: Pricing, history: LoanHistory, last: Month, line: Outlook | None
+    card: Scorecard,
+    pricing: Pricing,
+    history: LoanHistory,
+    last: Month,
+    line: Outlook | None,
+    offered: LoanHistory | None = None,
 ) -> CostBasis | str:
     """From all that was known by the end of month `last`, or else why that gives no costs.
 
     Each band's chance of default within the horizon is that of `line`, the tracked risk line.
+    `offered` gives the amounts, rates and terms, where they are not those of `history`.
     """
     seen = history.defaults.through(last)
     severity = _loss_given_default(pricing, history, last)
@@ -60,7 +66,9 @@ def costs_from_terms(
     months = slice(0, last - history.first + 1)
     booked = history.booked[months].sum(axis=2)
     scores = _standard_scores(card, booked.sum(axis=0), history.scores[months].sum(axis=(0, 2)))
-    offer, recent = _offer(history, months)
+    offered = offered or history
+    months = slice(0, last - offered.first + 1)
+    booked, (offer, recent) = offered.booked[months].sum(axis=2), _offer(offered, months)
     repaid = history.repayments.through(last)
     fits = [fit_life_hazard(each, scores) for each in (seen, repaid) if each.events.any()]
     model = _Model(
@@ -92,7 +100,7 @@ def costs_from_terms(
         source="terms",
         lost_profit=np.average(costs[0], weights=mix * (1 - p_bad) + 1e-300),
         default_loss=np.average(costs[1], weights=mix * p_bad + 1e-300),
-        months=[format_month(history.first + month) for month in recent.tolist()],
+        months=[format_month(offered.first + month) for month in recent.tolist()],
         loss_given_default=severity[0],
         months_seen=int(np.flatnonzero(reached >= _LOANS_AT_AN_AGE).max(initial=0)),
         longest_term=int(offer.term[mix[offer.band] > 0].max()),
@@ -203,7 +211,7 @@ def _offer(history: LoanHistory, months: slice) -> tuple[_Offer, Ints]:
     newer = np.cumsum(booked[::-1].sum(axis=2), axis=0)[::-1] - booked.sum(axis=2)
     active = np.flatnonzero(booked.any(axis=(1, 2)))
     is_recent = np.arange(len(booked)) > active[-1] - _RECENT_MONTHS
-    used = (is_recent[:, None] | (newer < _RECENT_LOANS))[..., None]
+    used = (is_recent[:, None] | (newer < RECENT_LOANS))[..., None]
 
     # How far each month's rates lay above those that its bands and terms usually paid.
     usual = charged.sum(axis=0) / np.maximum(lent.sum(axis=0), 1e-300)

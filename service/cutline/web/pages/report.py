@@ -12,7 +12,7 @@ from cutline.errors import CutlineError, InputError
 from cutline.policy.months import month_of
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.report import writing
-from cutline.report.creating import Blueprint, blueprint_of, create_from_file
+from cutline.report.creating import Blueprint, SegmentScorecards, blueprint_of, create_from_file
 from cutline.report.options import ReportOptions
 from cutline.report.page import report_context, report_html
 from cutline.report.results import Report
@@ -109,7 +109,8 @@ def _keep(view: View, written: _Written) -> Response:
     if blueprint and view.may("admin"):
         texts = settings_form.texts_of(Scorecard(**blueprint.settings))
         texts["guardrails.max_step"] = texts["guardrails.max_step"] or _usual_step(report)
-        content |= {"blueprint": asdict(blueprint), "texts": texts}
+        is_split = bool(report.split and report.split.is_advised)
+        content |= {"blueprint": asdict(blueprint), "texts": texts, "is_split": is_split}
     return results.keep(view, **content)
 
 
@@ -132,12 +133,19 @@ async def new(visit: Visit) -> Response:
         return _form(visit, made)
     if isinstance(made, Question):
         return _form(visit, question=made)
+    if isinstance(made, SegmentScorecards):
+        return await visit.in_page_process(partial(_keep_created, made=made))
     return visit.redirect(f"/scorecards/{made}", created="true")
 
 
-def _create(db: Database, upload: Upload, actor: str) -> str | Question:
+def _keep_created(view: View, made: SegmentScorecards) -> Response:
+    body = view.fragment("segment_scorecards.html", made=made)
+    return results.keep(view, title="New scorecards", section="scorecards", body=body)
+
+
+def _create(db: Database, upload: Upload, actor: str) -> str | SegmentScorecards | Question:
     name, question = results.before_creating(db, actor, upload.options)
     if question:
         return question
-    create_from_file(db, name, actor, upload.path, _options(upload, "name", CONFIRMED))
-    return name
+    made = create_from_file(db, name, actor, upload.path, _options(upload, "name", CONFIRMED))
+    return made if isinstance(made, SegmentScorecards) else name

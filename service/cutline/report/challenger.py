@@ -1,0 +1,316 @@
+"""The report's section on a new score: its cutoffs, whom they swap, and what that is worth.
+
+Loans that both scores treat alike cancel, so a gain is that of the loans swapped in less that of
+the loans swapped out. Each set is appraised as a part of the book, at its own risk and prices.
+"""
+
+from bisect import bisect_left
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import hypot
+
+import numpy as np
+from scipy.special import ndtri
+
+from cutline.errors import InputError
+from cutline.policy.appraisal import wording
+from cutline.policy.appraisal.figures import Gain, total
+from cutline.policy.appraisal.limits import broken_limits
+from cutline.policy.appraisal.parts import Part, PartAppraisal
+from cutline.policy.appraisal.segments import yearly_figures
+from cutline.policy.book.rows import BandRows, FlaggedLoanRows, LoanRows, selected
+from cutline.policy.book.tally import bad_at, months_followed
+from cutline.policy.fitting.departure import departure
+from cutline.policy.fitting.line import Line
+from cutline.policy.fitting.outlook import Position
+from cutline.policy.money import money
+from cutline.policy.months import parse_month
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.grades import grade_at
+from cutline.report import scale
+from cutline.report.draft import Draft, draft_scorecard
+from cutline.report.options import ReportOptions
+from cutline.report.results import Challenger, NewCutoff, Swapped
+from cutline.report.tapes import Tape
+from cutline.stats import count_table
+from cutline.stats.types import Direction, Floats, Ints, Mask, safer_sign, score_text
+
+# The most profitable cutoff is sought among those that decline these shares of the recent loans.
+_SHARES = np.r_[0, 0.005, 0.01, 0.02, 0.035, 0.05:0.3:0.025, 0.3:0.96:0.05]
+# A cutoff that approves fewer may meet any bad rate by chance.
+_LEAST_APPROVALS = 0.1
+UNSEEN = (
+    "Applicants whom the old score declined have no outcomes, and are unseen here. The new score "
+    "would accept some of them, so real approvals will be higher, at an unknown risk."
+)
+
+
+def challenger(tape: Tape) -> Challenger | None:
+    """None unless the option `challenger_column` was given."""
+    draft, rows, new = tape.draft, tape.rows, tape.beside.challenger
+    if new is None or isinstance(rows, BandRows):
+        return None
+    card, grades, cautions = draft.card, tape.beside.challenger_grades, [UNSEEN]
+    if codes := scale.special_codes(new):
+        cautions.append(f"New scores of {', '.join(map(score_text, codes))} count as no score.")
+    has_new = ~np.isnan(new) & ~np.isin(new, codes)
+    has_old = (rows.score >= card.band_edges[0]) & (rows.score <= card.band_edges[-1])
+    both, volume = has_old & has_new, draft.appraisal.mix and draft.appraisal.mix.per_year
+    rows, new = selected(rows, both), new[both]
+    if not (volume and len(new) and new.min() < new.max()):
+        raise InputError(
+            "challenger_column: it needs two or more values, on loans with both scores"
+        )
+    same = {"direction": card.direction, "score_scale": card.bands.scale, "yearly_volume": volume}
+    options = tape.options.model_copy(update=same)
+    if (has_old & ~has_new).any():
+        edges = {} if card.grades else {"band_edges": card.band_edges}
+        draft = draft_scorecard(rows, options.model_copy(update=edges), card.horizon_months)
+        cautions.append("Money is for all of a year's loans, as if each had both scores.")
+    direction = _direction(rows, new, card.horizon_months)
+    pair = _Pair(draft, rows, new, direction, grades)
+
+    whole, same_approvals = draft.appraisal, pair.approving(pair.approvals(pair.today))
+    lack, same_bad_rate, best, adds = whole.lack or whole.weak_costs, None, None, None
+    if not whole.lack:
+        is_same = (pair.accepts(same_approvals) == pair.today).all()
+        now = whole.position(draft.current).bad_rate or 0
+        same_bad_rate = same_approvals if is_same else pair.at_bad_rate(now, same_approvals)
+    if not lack:
+        best = pair.best(options, [same_approvals, same_bad_rate])
+        lack = "No cutoff on the new score meets the limits." if best is None else None
+    if best is not None:
+        adds = pair.beyond_the_old_score(best)
+    is_better, column = bool(adds and adds.interval[0] > 0), tape.reading.columns["challenger"]
+    return Challenger(
+        column=column,
+        direction=direction,
+        grades=grades,
+        is_better=is_better,
+        headline=wording.TOO_LITTLE
+        if adds is None
+        else f"The new score {'should make more' if is_better else 'shows no sure gain'}",
+        reason=lack or _reason(adds.amount if adds else 0, is_better, card.currency),
+        loans=len(new),
+        only_old_score=np.count_nonzero(has_old & ~has_new),
+        only_new_score=np.count_nonzero(has_new & ~has_old),
+        current=whole.yearly.position(draft.current),
+        same_approvals=pair.valued(same_approvals),
+        same_bad_rate=None if same_bad_rate is None else pair.valued(same_bad_rate),
+        best=None if best is None else pair.valued(best),
+        adds_per_year=adds and adds.amount,
+        adds_per_year_interval=adds and adds.interval,
+        cautions=cautions,
+    )
+
+
+def _reason(adds: float, is_sure: bool, currency: str | None) -> str:
+    if adds <= 0:
+        return "At its best cutoff it makes no more than the old score can."
+    said = f"At its best cutoff it makes {money(adds, currency)} a year more than the old score can"
+    return f"{said}." if is_sure else f"{said}, but chance could explain that."
+
+
+def _direction(rows: LoanRows | FlaggedLoanRows, new: Floats, horizon: int) -> Direction:
+    bad, weight = bad_at(rows, horizon), 1.0 if rows.weight is None else rows.weight
+    with suppress(InputError):
+        return count_table(new, goods=weight * (bad == 0), bads=weight * (bad == 1)).direction
+    return "higher_is_safer"
+
+
+@dataclass(frozen=True, eq=False)
+class _Set:
+    """Loans that one policy accepts and another declines."""
+
+    part: Part
+
+    @cached_property
+    def line(self) -> Line | None:
+        whole = self.part.whole
+        if whole.lack or whole.outlook is None:
+            return None
+        return departure(whole.outlook, whole.book, self.part.book).line(whole.outlook.line)
+
+    @cached_property
+    def figures(self) -> Floats:
+        """The loans and the bads of a year."""
+        loosest = self.part.whole.card.bands.at_level(1)
+        return yearly_figures(self.part.at_usual_costs(self.line), loosest)[1:3]
+
+    @cached_property
+    def appraisal(self) -> PartAppraisal:
+        return self.part.appraised(self.line)
+
+    def gain(self, accepted: bool) -> Gain | None:
+        """Of accepting them all, or of declining them. How many there are is a matter of chance."""
+        own, bands = self.appraisal, self.part.whole.card.bands
+        gain = own.gain(*(bands.decline_all, bands.at_level(1))[:: 1 if accepted else -1])
+        if not (gain and own.mix and own.outlook):
+            return None
+        chance = np.sqrt(own.mix.counts @ own.outlook.profit**2) / sum(own.mix.counts)
+        return replace(gain, error=hypot(gain.error, own.mix.per_year * chance))
+
+    def described(self, volume: float) -> Swapped:
+        whole, (loans, bads) = self.part.whole, self.figures
+        mature = self.part.book.mature(whole.card, whole.month)
+        seen = sum(cohort.accounts.sum() for cohort in mature)
+        return Swapped(
+            share=loans / volume,
+            loans_per_year=loans,
+            bad_rate=bads / loans if loans and self.line else None,
+            mature_loans=seen,
+            observed_bad_rate=sum(cohort.bads.sum() for cohort in mature) / seen if seen else None,
+        )
+
+
+class _Pair:
+    """Two scores on the same loans. A `place` is a new cutoff: it declines so many new scores."""
+
+    def __init__(
+        self,
+        draft: Draft,
+        rows: LoanRows | FlaggedLoanRows,
+        new: Floats,
+        direction: Direction,
+        grades: tuple[str, ...] | None,
+    ) -> None:
+        self._draft, self._whole, self._rows, self._grades = draft, draft.appraisal, rows, grades
+        self._measuring = replace(draft.measuring, rows=rows)
+        # Only the new score's order is used, so its scale cannot matter.
+        safety, self._rank = np.unique(safer_sign(direction) * new, return_inverse=True)
+        self._scores = safer_sign(direction) * safety + 0.0
+        if (mix := self._whole.mix) is None:
+            raise InputError("challenger_column: no loan with both scores is a month old")
+        first, last = parse_month(mix.first_month), parse_month(mix.last_month)
+        recent = (rows.month >= first) & (rows.month <= last) & _followed(rows)
+        weight = recent * (1.0 if rows.weight is None else rows.weight)
+        self._recent, self._volume = weight / weight.sum(), mix.per_year
+        self._sets: dict[bytes, _Set] = {}
+        self.today = self._old_accepts(draft.current)
+
+    def accepts(self, place: int) -> Mask:
+        return self._rank >= place
+
+    def approvals(self, accepted: Mask) -> float:
+        return min(float(self._recent @ accepted), 1)
+
+    def approving(self, share: float) -> int:
+        return self._nearest(self._rank, share, self.today)
+
+    def _nearest(self, rank: Ints, share: float, other: Mask) -> int:
+        """The place among `rank` that best approves this share, and then best matches `other`."""
+        declined, swaps = (
+            np.append(0, np.cumsum(np.bincount(rank, each)))
+            for each in (self._recent, 2.0 * other - 1)
+        )
+        apart = np.abs(1 - declined - share)
+        nearest = np.flatnonzero(apart <= apart.min() + 1e-9)
+        return int(nearest[swaps[nearest].argmin()])
+
+    def at_bad_rate(self, most: float, near: int) -> int | None:
+        """The loosest place whose bad rate is no higher, sought outwards from `near`."""
+        ranks, sizes = np.unique(self._rank[self._recent > 0], return_counts=True)
+        places = ranks[np.cumsum(sizes[::-1])[::-1] >= _LEAST_APPROVALS * sizes.sum()].tolist()
+
+        def is_within(place: int) -> bool:
+            return (self._bad_rate(place) or 0) <= most + 1e-12
+
+        if is_within(near):
+            places = [*(place for place in places if place < near), near]
+        else:
+            places = [place for place in places if place > near]
+        found = bisect_left(places, True, key=is_within)
+        return places[found] if found < len(places) else None
+
+    def best(self, options: ReportOptions, others: list[int | None]) -> int | None:
+        """What a scorecard on the new score would choose, unless another place gains more."""
+        limits = options.model_copy(update={"floor": None, "ceiling": None})
+        places = [*others, self._own_choice(limits), self.approving(1)]
+        if options.max_bad_rate is not None:
+            places.append(self.at_bad_rate(options.max_bad_rate, self.approving(1)))
+        card = self._whole.card.model_copy(update={"guardrails": limits})
+        lawful = [p for p in places if p is not None and not broken_limits(card, self._position(p))]
+        return max(lawful, key=lambda p: self._gain(self.today, p).amount, default=None)
+
+    def beyond_the_old_score(self, place: int) -> Gain:
+        """The lesser gain over the old score at its own best cutoff, and at the same approvals."""
+        sign, scores = self._whole.card.bands.sign, self._rows.score
+        cheapest = self._whole.advice(self._draft.current).cheapest
+        olds = [self._old_accepts(cheapest.as_cutoff) if cheapest else self.today]
+        rank = np.unique(sign * scores, return_inverse=True)[1]
+        new = self.accepts(place)
+        olds.append(rank >= self._nearest(rank, self.approvals(new), new))
+        return min((self._gain(old, place) for old in olds), key=lambda gain: gain.amount)
+
+    def valued(self, place: int) -> NewCutoff:
+        gain = None if self._whole.lack else self._gain(self.today, place)
+        swap_in, swap_out = (s.described(self._volume) for s in self._swaps(self.today, place))
+        return NewCutoff(
+            **self._position(place).model_dump(include=set(NewCutoff.model_fields)),
+            saving_per_year=gain and gain.amount,
+            saving_per_year_interval=gain and gain.interval,
+            swap_in=swap_in,
+            swap_out=swap_out,
+        )
+
+    def _position(self, place: int) -> Position:
+        score = float(self._scores[place]) if place < len(self._scores) else None
+        return Position.of(
+            Cutoff(score, None, grade_at(score, self._grades)),
+            acceptance_rate=self.approvals(self.accepts(place)),
+            bad_rate=None if self._whole.lack else self._bad_rate(place),
+        )
+
+    def _old_accepts(self, cutoff: Cutoff) -> Mask:
+        bands = self._whole.card.bands
+        return bands.sign * self._rows.score >= bands.strictness(cutoff)
+
+    def _swaps(self, old: Mask, place: int) -> list[_Set]:
+        """The loans swapped in, and out."""
+        new = self.accepts(place)
+        return [self._set(new & ~old), self._set(old & ~new)]
+
+    def _set(self, loans: Mask) -> _Set:
+        part = Part(self._whole, self._measuring, loans)
+        return self._sets.setdefault(np.packbits(loans).tobytes(), _Set(part))
+
+    def _bad_rate(self, place: int) -> float | None:
+        swap_in, swap_out = self._swaps(self.today, place)
+        today = yearly_figures(self._whole, self._draft.current)[1:3]
+        loans, bads = today + swap_in.figures - swap_out.figures
+        if loans < swap_out.figures[0] / 2:
+            # What is left of a subtraction would be mostly its error.
+            loans, bads = self._set(self.accepts(place)).figures
+        return float(np.clip(bads / loans, 0, 1)) if loans > 1e-9 * self._volume else None
+
+    def _gain(self, old: Mask, place: int) -> Gain:
+        swap_in, swap_out = self._swaps(old, place)
+        return total([gain for gain in (swap_in.gain(True), swap_out.gain(False)) if gain])
+
+    def _own_choice(self, options: ReportOptions) -> int | None:
+        """From the appraisal of the new score's normal scores, on which risk is nearly a line."""
+        sizes = np.bincount(self._rank)
+        normal = ndtri((np.cumsum(sizes) - sizes / 2) / sizes.sum())
+        places = np.unique([0, *(self.approving(1 - share) for share in _SHARES)])
+        places = places[places < len(normal)]
+        if len(places) < 2:
+            return None
+        edges = (*normal[places].tolist(), normal[-1] + 0.1)
+        on_ranks = {"direction": "higher_is_safer", "score_scale": "points", "special_codes": ()}
+        own = draft_scorecard(
+            replace(self._rows, score=normal[self._rank], grades=None),
+            options.model_copy(update=on_ranks | {"band_edges": edges, "cutoff": edges[0]}),
+            self._whole.card.horizon_months,
+        )
+        cheapest = own.appraisal.advice(own.current).cheapest
+        if cheapest is None:
+            return None
+        return int(np.searchsorted(normal, own.card.bands.strictness(cheapest.as_cutoff)))
+
+
+def _followed(rows: LoanRows | FlaggedLoanRows) -> Mask:
+    """The loans that a cohort counts."""
+    if isinstance(rows, FlaggedLoanRows):
+        return ~np.isnan(rows.bad)
+    return months_followed(rows, 1)[0] >= 1
