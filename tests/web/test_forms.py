@@ -157,7 +157,8 @@ def test_a_waiting_proposal_is_dropped_only_after_a_warning_and_with_an_audit_en
     submit(admin, at(name, f"/proposals/{second}/reject"), reason="not this year")
     said = words(admin.get("/dashboard/audit", params={"scorecard": name}))
     assert re.search(rf"Rejected {name} Loss on a bad loan \(D\): 20 → 25 .*? not this year", said)
-    assert f"Superseded {name} Lowest approval rate (%): not set → 35" in said
+    for action in ("Proposed", "Superseded"):
+        assert f"{action} {name} Lowest approval rate (%): not set → 35" in said
 
 
 def test_an_override_warns_that_it_drops_a_waiting_one(site, admin):

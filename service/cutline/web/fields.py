@@ -90,9 +90,9 @@ def fields_of(model: type[BaseModel], prefix: str = "") -> Iterator[Field]:
         given, *others = schema.get("anyOf", [schema])
         kind = _KINDS.get(given.get("type")) or _LISTS.get(given.get("items", {}).get("type"))
         words = ["false", "true"] if kind == "flag" else given.get("enum", [])
-        choices = [("", "Not given")] * bool(words and others) + [
-            (w, formats.words(w)) for w in words
-        ]
+        blank = [("", "Not given")] if words and others else []
+        choices = blank + [(word, formats.words(word)) for word in words]
+        hint = schema.get("description", "").replace("Null ", "Empty ")
         if kind:
             label = formats.words(name).capitalize()
-            yield Field(prefix + name, label, schema.get("description", ""), kind, tuple(choices))
+            yield Field(prefix + name, label, hint, kind, tuple(choices))

@@ -43,7 +43,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
         Field("guardrails.max_bad_rate", "Highest bad rate (%)", "Of those accepted.", "percent"),
         Field("guardrails.floor", "Lowest cutoff", kind="score"),
         Field("guardrails.ceiling", "Highest cutoff", kind="score"),
-        Field("guardrails.max_step", "Largest step", "In points of score, for one change."),
+        Field("guardrails.max_step", "Largest step", "In the score's own units."),
         _APPROVAL,
     ),
     "costs": (
@@ -55,7 +55,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
     "pricing": tuple(fields_of(Pricing, "pricing.")),
     "test_share": (
         Field("test_share.rate", "Share to accept (%)", "Empty turns it off.", "percent"),
-        Field("test_share.points", "Of those who miss by at most", "In points of score."),
+        Field("test_share.points", "Of those who miss by at most", "In the score's own units."),
     ),
     "tiers": (
         Field(
@@ -66,7 +66,12 @@ GROUPS: dict[str, tuple[Field, ...]] = {
         ),
     ),
     "decisions": (
-        Field("refer_margin", "Refer those who miss by at most", "In points.", required=True),
+        Field(
+            "refer_margin",
+            "Refer those who miss by at most",
+            "In the score's own units.",
+            required=True,
+        ),
         Field("labels.accept", "Your word for accept", kind="text"),
         Field("labels.decline", "Your word for decline", kind="text"),
         Field("labels.refer", "Your word for refer", kind="text"),

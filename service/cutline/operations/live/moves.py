@@ -213,7 +213,8 @@ def _asked(tx: Transaction, proposal: Proposal) -> dict[str, object]:
     """What a proposal asks for, beside what is in force, for the audit record."""
     asked: dict[str, object] = proposal.model_dump(include={"kind", "proposed_by"})
     if settings := proposal.settings:
-        in_force = tx.card.model_dump(mode="json")
+        # While new settings are being proposed, the transaction's card already has them.
+        in_force = scorecards.get(tx.connection, tx.name).model_dump(mode="json")
         asked |= {"before": {name: in_force.get(name) for name in settings}, "after": settings}
     if move := proposal.move:
         before = proposal.swap_set and proposal.swap_set.before

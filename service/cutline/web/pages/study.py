@@ -21,6 +21,7 @@ from cutline.studies import intake
 from cutline.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer, TiersAnswer
 from cutline.studies.options import ChiSquareOptions, CompareOptions, KsOptions
 from cutline.validation import options_from_text
+from cutline.web.fields import fields_of
 from cutline.web.pages import results
 from cutline.web.routing import Pages
 from cutline.web.uploads import NOT_OF_A_SEARCH, file_form, file_options, work_on_file
@@ -89,8 +90,10 @@ def _keep(view: View, found: _Study) -> Response:
 
 
 def _form(visit: Visit, error: CutlineError | None = None) -> Response:
-    options = file_options(CompareOptions, unused=(*NOT_OF_A_SEARCH, "rank_by"))
-    return file_form(visit, "study_form.html", error, options=options)
+    # The page shows both rankings.
+    methods = [field for field in fields_of(CompareOptions) if field.name != "rank_by"]
+    options = file_options(unused=NOT_OF_A_SEARCH)
+    return file_form(visit, "study_form.html", error, methods=methods, options=options)
 
 
 def _tier_options(fields: Fields) -> PricedTiersOptions | None:
