@@ -18,6 +18,7 @@ from cutline.store.database import Database
 from examples.simulate_tape import Lender
 from tests.shared_data import ROOT, shared
 from tests.support.books import cohort, every_item, ok
+from tests.support.servers import Server
 from tests.web.visitors import (
     as_csv,
     decide,
@@ -59,7 +60,7 @@ def test_a_scorecard_made_from_a_report_is_the_one_that_its_file_makes(site, adm
     assert f"{saving:,.0f}" in words(report).partition("Worth a year")[2][:20]
 
 
-def test_a_report_opens_only_for_whoever_made_it(site, admin):
+def test_a_report_opens_on_any_replica_and_only_for_whoever_made_it(site, admin):
     report = submit(admin, "/dashboard/report", COUNTS, **PRICED)
     colleague = signed_in(site, site.new_key("admin"))
     for refusal in (
@@ -68,7 +69,8 @@ def test_a_report_opens_only_for_whoever_made_it(site, admin):
         submit(colleague, report.url.path, name=new_name()),
     ):
         assert "no such result" in words(refusal, 404)
-    assert words(signed_in(site, site.key).get(report.url.path)) == words(report)
+    with Server(site.database_url) as replica:
+        assert words(signed_in(replica, site.key).get(report.url.path)) == words(report)
 
 
 def test_no_loan_is_kept_with_a_report(site, admin):
