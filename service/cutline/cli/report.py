@@ -8,7 +8,16 @@ import typer
 
 from cutline.cli.flags import DataFile, pairs_from, with_file_flags
 from cutline.cli.target import Url, source_at
-from cutline.cli.terminal import AsJson, note, print_json, progress, say, warn
+from cutline.cli.terminal import (
+    AsJson,
+    note,
+    page_target,
+    print_json,
+    progress,
+    say,
+    warn,
+    write_page,
+)
 from cutline.errors import InputError
 
 if TYPE_CHECKING:
@@ -30,7 +39,9 @@ _PICKED = (
     "--score-scale points|probability|percent|per_mille."
 )
 
-Cutoff = Annotated[str | None, typer.Option(metavar="SCORE", help="The cutoff in use today.")]
+Cutoff = Annotated[
+    str | None, typer.Option(metavar="SCORE", help="The cutoff in use today: a score or a grade.")
+]
 LostProfit = Annotated[
     str | None,
     typer.Option(metavar="AMOUNT", help="What a good loan makes. Or give --profit-column NAME."),
@@ -76,15 +87,10 @@ def report(
     pairs += [
         (n, c) for n, c in (("by", by), ("challenger_column", challenger_column)) if c is not None
     ]
-    target = output or (None if as_json else Path("report.html"))
-    if file and target and target.exists() and target.samefile(file):
-        raise InputError("--output: it is the file that is being read")
+    target = page_target(output, None if as_json else "report.html", file)
     found = _report(file, scorecard, pairs, url)
     if target:
-        try:
-            target.write_text(report_html(found), encoding="utf-8", errors="replace")
-        except OSError as error:
-            raise InputError(f"--output: {target} cannot be written: {error.strerror}") from None
+        write_page(target, report_html(found))
     print_json(found.model_dump(mode="json")) if as_json else _summarise(found)
     if target:
         note(f"Wrote {target}")
