@@ -1,11 +1,12 @@
 """How long `cutline report` takes, and how often its verdict is right where the truth is known."""
 
+import os
 import subprocess
 import sys
+import time
 from collections import Counter
 from functools import partial
 from pathlib import Path
-from statistics import median
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -17,22 +18,44 @@ from benchmarks.service import print_table
 from cutline.policy.months import month_of
 from cutline.report.tapes import read_tape
 from examples.simulate_loans import CUTOFF, LOSS, MARGIN, MONTHS, TERM, monthly_hazard, simulate
+from examples.simulate_tape import Lender
 
-ROUNDS, BOOKS = 3, 60
+ROUNDS, BOOKS = 5, 60
+GIVEN = ("--lost-profit", 500, "--default-loss", 6000)
 # What the log odds have lost by the end. At -0.8 every score booked makes money.
 WORSENINGS = (-0.8, 0, 0.6)
 
 
+def command(loans: Path, *flags: object) -> tuple[float, float]:
+    """The seconds that the whole command takes, and its peak memory in GB."""
+    words = [sys.executable, "-m", "cutline", "report", loans, *flags]
+    start, quiet = time.perf_counter(), subprocess.DEVNULL
+    with subprocess.Popen(map(str, words), cwd=loans.parent, stdout=quiet, stderr=quiet) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    return time.perf_counter() - start, usage.ru_maxrss / 1e6
+
+
 def speed(folder: Path) -> None:
-    loans = folder / "million.csv"
-    simulate(1_000_000).write_csv(loans)
-    command = [sys.executable, "-m", "cutline", "report", str(loans), "--cutoff", str(CUTOFF)]
-    run = partial(subprocess.run, command, cwd=folder, check=True, capture_output=True)
-    times = [(seconds(run), seconds(partial(pl.read_csv, loans))) for _ in range(ROUNDS)]
-    ours, polars = map(median, zip(*times, strict=True))
+    simulate(1_000_000).write_csv(short := folder / "short.csv")
+    Lender(loans=1_000_000, months=60).tape().write_csv(tape := folder / "tape.csv")
+    simulate(5_000).write_csv(small := folder / "small.csv")
+    cases = {
+        "5,000 loans, 4 columns, from profits": (small, "--cutoff", CUTOFF),
+        "A million loans, 4 columns, from profits": (short, "--cutoff", CUTOFF),
+        "A million loans, 9 columns, costs given": (tape, "--cutoff", 600, *GIVEN),
+        "The same, from terms": (tape, "--cutoff", 600, "--funding-rate", 0.04),
+    }
+    rounds = [
+        [(*command(*case), seconds(partial(pl.read_csv, case[0]))) for case in cases.values()]
+        for _ in range(ROUNDS)
+    ]
     print_table(
-        ["Loans", "`cutline report`", "Polars' read alone", "Target"],
-        [["1,000,000", f"{ours:.1f} s", f"{polars:.2f} s", "15 s"]],
+        ["File", "`cutline report`", "Peak memory", "Polars' read alone", "Ratio"],
+        [
+            [name, f"{ours:.2f} s", f"{peak:.2f} GB", f"{read:.3f} s", f"{ours / read:,.0f}x"]
+            for name, (ours, peak, read) in zip(cases, np.median(rounds, axis=0), strict=True)
+        ],
     )
 
 

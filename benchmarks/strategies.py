@@ -208,7 +208,7 @@ def main() -> None:
     parser.add_argument(
         "table", nargs="?", choices=["main", "harder", "test-share"], default="main"
     )
-    parser.add_argument("--seeds", type=int, default=30)
+    parser.add_argument("--seeds", type=int, default=15)
     parser.add_argument("--first-seed", type=int, default=1000)
     arguments = parser.parse_args()
     seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)

@@ -10,7 +10,8 @@ from cutline.errors import ConflictError, InputError
 from cutline.policy.months import month_of
 from cutline.report.creating import create_from_file
 from cutline.report.page import report_html
-from cutline.report.writing import report_on_file, report_on_scorecard
+from cutline.report.stored import report_on_scorecard
+from cutline.report.writing import report_on_file
 from cutline.store import scorecards
 from examples.simulate_loans import simulate
 from tests.shared_data import ROOT, shared
@@ -207,9 +208,16 @@ def test_the_scorecard_made_from_a_file_gives_the_files_report(db, clock, exampl
 def test_a_refused_scorecard_leaves_nothing_behind(db, clock, limits, refusal):
     clock.set("2026-01-15")
     with pytest.raises(InputError, match=refusal):
-        create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=620, **limits))
+        create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=620, **limits), may_wait=False)
     with db.read() as connection:
         assert scorecards.names(connection) == []
+
+
+@pytest.mark.parametrize("database_url", ["sqlite"], indirect=True)
+def test_the_command_still_makes_a_scorecard_whose_first_cutoff_must_wait(db, clock):
+    clock.set("2026-01-15")
+    made = create_from_file(db, "cards", "ann", TAPE, pairs(cutoff=620, floor=650))
+    assert (made.live, list(made.pending_proposals[0].objections)) == (None, ["floor"])
 
 
 def test_prospers_raw_tape_is_counted_and_priced_from_its_closed_years():

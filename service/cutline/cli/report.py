@@ -1,5 +1,6 @@
 """`report` and `create`: from a loan file to a committee paper, and on to a scorecard."""
 
+import gc
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -80,6 +81,9 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Say whether the cutoff is right and what a change is worth, as a page for a committee."""
+    # It is over in seconds, and a fifth of them would go on looking for garbage among imports.
+    gc.disable()
+    context.call_on_close(gc.enable)
     from cutline.report.page import report_html
 
     costs = {"lost_profit": lost_profit, "default_loss": default_loss}

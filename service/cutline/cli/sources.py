@@ -22,7 +22,7 @@ from cutline.operations.transaction import reading
 from cutline.policy.backtest.results import BacktestOptions
 from cutline.report.creating import SegmentScorecards, create_from_file
 from cutline.report.results import Report
-from cutline.report.writing import report_on_scorecard
+from cutline.report.stored import report_on_scorecard
 from cutline.store.audit import COMMAND_LINE
 from cutline.store.database import Database
 from cutline.store.pages import Paging

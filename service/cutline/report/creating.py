@@ -83,7 +83,7 @@ class SegmentScorecards(Record):
 
 
 def create_from_file(
-    db: Database, name: str, actor: str, path: Path, pairs: Pairs
+    db: Database, name: str, actor: str, path: Path, pairs: Pairs, *, may_wait: bool = True
 ) -> Refit | SegmentScorecards:
     """One scorecard, or with the option `by` one for each segment."""
     if "challenger_column" in dict(pairs):
@@ -93,7 +93,7 @@ def create_from_file(
     tape = read_tape(path, [p for p in pairs if p[0] not in Controls.model_fields], this_month)
     whole = blueprint_of(tape, this_month)
     if (by := segmented(tape)) is None:
-        return create(db, name, actor, whole, dict(controls))
+        return create(db, name, actor, whole, dict(controls), may_wait=may_wait)
     blueprints = [blueprint_of(own, this_month) for own in segment_tapes(tape, by)]
     return _create_each(db, name, actor, by, blueprints, dict(controls))
 
@@ -137,9 +137,18 @@ def _create_each(
 
 
 def create(
-    db: Database, name: str, actor: str, blueprint: Blueprint, settings: Mapping[str, Any]
+    db: Database,
+    name: str,
+    actor: str,
+    blueprint: Blueprint,
+    settings: Mapping[str, Any],
+    *,
+    may_wait: bool = False,
 ) -> Refit:
-    """Stores it whole or not at all. `settings` replace the blueprint's."""
+    """Stores it whole or not at all. `settings` replace the blueprint's.
+
+    A first cutoff that breaks a guardrail is refused, unless it `may_wait` as a proposal.
+    """
     own = {"name": name, "start_month": f"{db.now():%Y-%m}"}
     card = validated(NamedScorecard, {**blueprint.settings, **settings, **own})
     with db.all_or_nothing(lock_name(name)) as whole, whole.write() as connection:
@@ -149,7 +158,8 @@ def create(
             )
         put(whole, name, card.model_dump(mode="json"), actor)
         with changing(whole, name, actor) as tx:
-            _refuse_held_cutoff(tx)
+            if not may_wait:
+                _refuse_held_cutoff(tx)
             cohorts = [_cohort(counts) for counts in blueprint.cohorts]
             store_cohorts(tx, cohorts, whole_extract=blueprint.is_whole_extract)
         if blueprint.cost_basis:

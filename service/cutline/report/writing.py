@@ -1,4 +1,4 @@
-"""The report on a file, which needs no database, or on a stored scorecard."""
+"""The report on a file, which needs no database."""
 
 import hashlib
 import re
@@ -6,8 +6,6 @@ import shlex
 from collections.abc import Callable
 from pathlib import Path
 
-from cutline.operations.analysis import cutoff_in_use
-from cutline.operations.transaction import reading
 from cutline.policy.months import Month
 from cutline.report.challenger import challenger
 from cutline.report.findings import findings
@@ -15,7 +13,6 @@ from cutline.report.results import Report, SourceFile
 from cutline.report.segments import segmented
 from cutline.report.tapes import Pairs, Tape, read_tape
 from cutline.report.track_record import track_record
-from cutline.store.database import Database
 
 # A scorecard has no use for these.
 REPORT_ONLY = ("title", "challenger_column")
@@ -63,16 +60,6 @@ def report_on_tape(tape: Tape, path: Path, file_name: str, pairs: Pairs) -> Repo
         challenger=challenger(tape),
         command=_command(file_name, pairs) if can_go_live else None,
     )
-
-
-def report_on_scorecard(db: Database, name: str) -> Report:
-    with reading(db, name) as tx:
-        appraisal, book, current = tx.appraisal, tx.book, cutoff_in_use(tx)
-    counts = hashlib.sha256()
-    for cohort in book:
-        counts.update(repr((cohort.key, cohort.goods.tolist(), cohort.bads.tolist())).encode())
-    found = findings(appraisal, book, current)
-    return Report(**dict(found), title=name, scorecard=name, outcomes_sha256=counts.hexdigest())
 
 
 def sha256_of(path: Path) -> str:

@@ -55,7 +55,7 @@ def test_smoothed_bands_beat_their_own_means_and_their_intervals_cover():
         found = estimate_costs(**book, bands=BANDS).lost_profit
         good = book["bad"] == 0
         means = [book["profit"][good & (book["score"] == s)].mean() for s in BANDS.midpoints]
-        covered.append(np.abs(found.by_band - truth) < 1.96 * found.band_errors)
+        covered.append(np.abs(found.by_band - truth) < 1.96 * np.diag(found.covariance) ** 0.5)
         smooth.append((found.by_band - truth) ** 2)
         raw.append((means - truth) ** 2)
     assert 0.92 < np.mean(covered) < 0.99

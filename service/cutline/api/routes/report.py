@@ -21,7 +21,7 @@ from cutline.report.creating import Controls, SegmentScorecards, create_from_fil
 from cutline.report.options import ReportOptions
 from cutline.report.page import report_html
 from cutline.report.results import Report
-from cutline.report.writing import report_on_scorecard
+from cutline.report.stored import report_on_scorecard
 from cutline.store.database import Database
 from cutline.worker.uploads import Upload
 

@@ -40,10 +40,6 @@ class MeanAmount:
     def interval(self) -> tuple[float, float]:
         return self.mean - Z_95 * self.error, self.mean + Z_95 * self.error
 
-    @property
-    def band_errors(self) -> Floats:
-        return np.sqrt(np.diag(self.covariance))
-
 
 @dataclass(frozen=True, eq=False)
 class CostEstimate:

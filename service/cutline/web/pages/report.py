@@ -16,6 +16,7 @@ from cutline.report.creating import Blueprint, SegmentScorecards, blueprint_of, 
 from cutline.report.options import ReportOptions
 from cutline.report.page import report_context, report_html
 from cutline.report.results import Report
+from cutline.report.stored import report_on_scorecard
 from cutline.report.tapes import read_tape
 from cutline.stats.types import score_text
 from cutline.store import kept_pages
@@ -67,7 +68,7 @@ def _content(view: View, report: Report) -> dict[str, Any]:
 
 @pages.apart("GET", "/scorecards/{name}/report", "read", slow=True)
 def of_scorecard(view: View) -> Response:
-    return results.show(view, _content(view, writing.report_on_scorecard(view.db, view.scorecard)))
+    return results.show(view, _content(view, report_on_scorecard(view.db, view.scorecard)))
 
 
 @pages.apart("GET", "/report", "read")
@@ -147,5 +148,7 @@ def _create(db: Database, upload: Upload, actor: str) -> str | SegmentScorecards
     name, question = results.before_creating(db, actor, upload.options)
     if question:
         return question
-    made = create_from_file(db, name, actor, upload.path, _options(upload, "name", CONFIRMED))
+    made = create_from_file(
+        db, name, actor, upload.path, _options(upload, "name", CONFIRMED), may_wait=False
+    )
     return made if isinstance(made, SegmentScorecards) else name
