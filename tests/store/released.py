@@ -12,6 +12,7 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import polars as pl
 import psycopg
 import sqlalchemy as sa
 from pydantic_core import to_jsonable_python
@@ -21,11 +22,15 @@ from cutline.operations.alerts import delivery
 from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.commit import Entry, commit_batch, idempotency_of
 from cutline.operations.decisions.deciding import decide
+from cutline.operations.decisions.erasing import Erasure, erase
+from cutline.operations.live import overrides
 from cutline.operations.transaction import reading
+from cutline.report.creating import create_from_file
 from cutline.settings import Settings
-from cutline.store import audit, decisions, outcomes, proposals, publications, reviews
+from cutline.store import audit, decisions, outcomes, proposals, publications, reviews, scorecards
 from cutline.store.database import Database
 from cutline.store.migrate import migrate
+from examples import simulate_tape
 from tests.support.books import Clock
 from tests.support.lender import ALL, Lender
 from tests.support.postgres import running_server, throwaway_database
@@ -79,6 +84,28 @@ def populate(db, clock):
     lender.confirm(**{"to": "2020-07"})
     delivery.add_targets(db, ["a-target"])
     delivery.deliver_next(db, "a-target", lambda alert: True)
+    populate_graded(db)
+
+
+def populate_graded(db):
+    """Grades, tiers, costs from terms, an adopted cutoff and an erased applicant."""
+    loans = simulate_tape.Lender(loans=1500, months=5, risk=2).tape()
+    graded = loans.with_columns(
+        ((pl.col("score") - 600) // 50).clip(0, 3).replace_strict(dict(enumerate("DCBA"))),
+        pl.col("month", "default_date", "closed_date").str.replace("2025", "2021"),
+    )
+    options = {"cutoff": "D", "funding_rate": "0.04", "horizon_months": "2", "currency": "EUR"}
+    with TemporaryDirectory() as scratch:
+        graded.write_csv(path := Path(scratch, "loans.csv"))
+        create_from_file(db, "graded", "ann", path, list(options.items()))
+    tiers = [{"name": "prime", "cutoff": "A"}, {"name": "other"}]
+    Lender(db, "graded").put(tiers=tiers, guardrails={"max_step": 1, "max_bad_rate": 0.5})
+    for cutoff in (2, 4):
+        overrides.adopt(db, "graded", "ann", cutoff, "agreed")
+    live = snapshot.load(db, None).live_cutoff("graded")
+    applications = [{"grade": "A", "application_id": name} for name in ("kept", "erased")]
+    commit_batch(db, Entry(decide(live, applications, db.now()), "ann", None))
+    erase(db, "ann", Erasure(application_id="erased", reason="asked"))
 
 
 def contents(db):
@@ -96,7 +123,14 @@ def contents(db):
             "audit": audit.page(connection, ALL),
             "decisions": decisions.page(connection, decisions.Selection(), ALL),
         }
-    records = {name: page.items for name, page in pages.items()}
+        records = {name: page.items for name, page in pages.items()}
+        if graded := scorecards.find(connection, "graded"):
+            records["graded"] = [
+                graded,
+                scorecards.cost_basis(connection, graded),
+                publications.page(connection, "graded", ALL).items,
+                proposals.page(connection, "graded", ALL).items,
+            ]
     return to_jsonable_python(records | {"scorecards": [tx.card], "keys": keys.every_key(db)})
 
 

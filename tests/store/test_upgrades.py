@@ -36,7 +36,8 @@ def test_a_released_database_upgrades_whole_and_carries_on(folder, database_url,
     with closing(Database(database_url, clock)) as db:
         migrate(db)
         assert_kept(then, contents(db))
-        assert_kept(then["decisions"], first_answer(db, "ann", CLAIM))
+        claimed = [each for each in then["decisions"] if each["scorecard"] == "cards"]
+        assert_kept(claimed, first_answer(db, "ann", CLAIM))
 
         lender = Lender(db)
         lender.refit()
