@@ -83,14 +83,13 @@ def challenger(tape: Tape) -> Challenger | None:
     if best is not None:
         adds = pair.beyond_the_old_score(best)
     is_better, column = bool(adds and adds.interval[0] > 0), tape.reading.columns["challenger"]
+    does = "should make more" if is_better else "shows no sure gain"
     return Challenger(
         column=column,
         direction=direction,
         grades=grades,
         is_better=is_better,
-        headline=wording.TOO_LITTLE
-        if adds is None
-        else f"The new score {'should make more' if is_better else 'shows no sure gain'}",
+        headline=wording.TOO_LITTLE if whole.lack or whole.weak_costs else f"The new score {does}",
         reason=lack or _reason(adds.amount if adds else 0, is_better, card.currency),
         loans=len(new),
         only_old_score=np.count_nonzero(has_old & ~has_new),

@@ -23,7 +23,7 @@ from cutline.report.tapes import Tape
 from cutline.stats.types import Floats, Ints
 
 # Segments that are alike look otherwise at most this often.
-_FALSE_ALARMS = 0.05
+_FALSE_ALARMS = 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,15 +65,17 @@ def segmented(tape: Tape) -> Segmented | None:
     if separate:
         said, limited_by = _said(tape, separate, differ), separate.limited_by
     column = tape.reading.columns["by"]
+    if splits:
+        headline = f"Set a cutoff for each {column}"
+    elif usual.verdict == "too_little_data":
+        headline = f"Too little data to split by {column}"
+    else:
+        headline = f"One cutoff serves every {column}" if separate else usual.headline
     split = Split(
         **said,
         column=column,
         is_advised=splits,
-        headline=f"Set a cutoff for each {column}"
-        if splits
-        else f"One cutoff serves every {column}"
-        if separate
-        else usual.headline,
+        headline=headline,
         p_value=p_value,
         acceptance_rate=accepted / volume if volume else None,
         bad_rate=bads / accepted if outlook and accepted else None,
