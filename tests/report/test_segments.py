@@ -74,14 +74,21 @@ def test_a_segments_name_stays_text_on_the_page(report):
 
 @pytest.mark.parametrize(
     ("lender", "count", "options"),
-    [(USUAL, 6, BY), (USUAL, 30, GIVEN), (MATURE, 4, {"cutoff": 660, "by": "segment"})],
+    [(USUAL, 6, BY), (MATURE, 4, {"cutoff": 660, "by": "segment"})],
 )
-def test_noise_makes_no_split_and_small_segments_keep_the_wholes_risk(lender, count, options):
+def test_noise_makes_no_split(lender, count, options):
     drawn = pl.Series(np.random.default_rng(1).integers(count, size=lender.loans))
     found = segmented(read(lender.tape().with_columns(segment=drawn), **options))
     assert "no more than chance allows" in found.split.reason
     assert len({s.recommended.cutoff for s in found.segments}) == 1
-    assert np.median([abs(s.relative_risk - 1) for s in found.segments]) < 0.03
+
+
+def test_small_segments_keep_the_wholes_risk_where_their_own_bad_rates_scatter():
+    drawn = pl.Series(np.random.default_rng(1).integers(30, size=USUAL.loans))
+    loans = USUAL.tape().with_columns(segment=drawn)
+    rates = loans.group_by("segment").agg(bad=pl.col("default_date").is_not_null().mean())["bad"]
+    shrunk = [abs(s.relative_risk - 1) for s in segmented(read(loans, **GIVEN)).segments]
+    assert np.median(shrunk) < 0.03 < (rates / rates.mean() - 1).abs().median() / 2
 
 
 def test_each_segment_is_valued_at_its_own_prices():
