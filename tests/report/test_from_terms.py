@@ -112,6 +112,11 @@ def test_the_track_record_counts_what_the_loans_that_followed_made(saved):
         assert past.gained_so_far == pytest.approx(-declined["profit"].sum(), abs=500)
 
 
+def test_a_book_that_has_run_off_is_valued_on_its_loans_whole_lives(saved):
+    loans = Lender(loans=8000, months=84).tape().filter(pl.col("month") <= "2020-06")
+    assert advice(saved(loans), **PRICED, as_of="2025-12").costs.months_seen == 60
+
+
 def test_a_lender_that_raised_its_prices_is_not_told_to_tighten_on_its_old_profits(saved):
     lender = Lender(loans=15_000, months=96, risk=0.08, repriced=0.08)
     path = saved(lender.tape())
@@ -140,7 +145,8 @@ def test_a_loan_at_no_interest_is_valued_and_loses_money(loans, saved):
 
 def test_a_tape_without_losses_or_closing_dates_says_what_it_needs(loans, saved):
     path = saved(loans.drop("loss", "closed_date"))
-    assert "name a loss_column, or give loss_given_default" in advice(path, **PRICED).reason
+    with pytest.raises(InputError, match="Name it, or give loss_given_default"):
+        advice(path, **PRICED)
     found = advice(path, **PRICED, loss_given_default=0.85)
     assert any("name a closed_date_column" in caution for caution in found.cautions)
 
@@ -151,6 +157,7 @@ def test_a_tape_without_losses_or_closing_dates_says_what_it_needs(loans, saved)
         ("term", PRICED, "revolving product"),
         ("profit", PRICED | {"funding_rate": 4}, "for 4%, write 0.04"),
         ("profit", {"cutoff": 600, "servicing_rate": 0.01}, "servicing_rate needs funding_rate"),
+        ("profit", PRICED | {"max_bad_rate": 3}, "for 3%, write 0.03"),
         ("profit", PRICED | {"currency": "dollars"}, "three capital letters"),
     ],
 )
@@ -187,7 +194,7 @@ def test_each_upload_renews_the_costs_and_a_move_meets_the_guardrails(
     assert "no column for" in upload(loans.drop("rate"))
     assert "of the loans, and hazards need" in upload(loans.filter(pl.col("month") > "2025"))
     assert lender.card.costs == first
-    assert "not renewed" not in upload(loans)
+    assert record_file(db, "cards", "feed", saved(loans), ReadOptions()).costs_renewed
     found = appraised()
     assert found.saving_per_year_interval == pytest.approx(example.saving_per_year_interval)
     assert (found.recommended.cutoff, found.costs.age_months) == (example.recommended.cutoff, 1)

@@ -142,7 +142,7 @@ def _summarise(found: "Report") -> None:
         say(f"\n{new.headline}.\n{new.reason}")
         for aim, at in new.aims.items():
             worth = money(at.saving_per_year, found.currency)
-            say(f"  {aim}: {at.as_cutoff}, which gains {worth} a year over today.")
+            say(f"  {aim}: {at.as_cutoff}, which is worth {worth} a year against today.")
         say(f"Loans with only one score, left out: {new.only_old_score + new.only_new_score:,}.")
         say("\n".join(new.cautions))
     if found.file:

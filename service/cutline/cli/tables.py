@@ -43,6 +43,8 @@ def print_receipt(receipt: Json) -> None:
     say(f"Loans left out: {_counts(left_out) or 'none'}")
     if declined := receipt.get("booked_though_declined"):
         say(f"Loans booked though declined: {declined:,}")
+    if receipt.get("costs_renewed"):
+        say(f"The costs {'would be' if receipt['dry_run'] else 'were'} renewed from loan terms.")
     suspects = [cohort for cohort in cohorts if cohort.get("suspect")]
     for cohort in suspects[:_SUSPECTS_SHOWN]:
         say(f"Suspect: {cohort['month']} at {cohort['horizon_months']} months: {cohort['suspect']}")

@@ -34,11 +34,13 @@ def _as_share(given: object) -> object:
     with suppress(ValueError):
         if isinstance(given, str):
             given = float(given.strip().removesuffix("%")) / (100 if "%" in given else 1)
-    if isinstance(given, int | float) and given >= 2:
+    if isinstance(given, int | float) and given > 1.5:
         raise ValueError(f"it is a share: for {given:g}%, write {given / 100:g}")
     return given
 
 
+# A share that a person may write as 3%.
+TypedShare = Annotated[Share, BeforeValidator(_as_share)]
 YearlyRate = Annotated[float, Field(strict=True, ge=0, le=0.99), BeforeValidator(_as_share)]
 # Above 1 where arrears and fees are lost too.
 LossShare = Annotated[float, Field(strict=True, ge=0, le=1.5), BeforeValidator(_as_share)]

@@ -13,7 +13,9 @@ from cutline.policy.fields import (
     Positive,
     Record,
     ShortText,
+    TypedShare,
     YearlyRate,
+    added,
 )
 from cutline.policy.scorecard.scale import ScoreScale
 from cutline.policy.scorecard.settings import Guardrails, Pricing
@@ -25,6 +27,8 @@ _Numbers = Annotated[tuple[Number, ...], Field(max_length=limits.BANDS + 1)]
 class PricingOptions(Record):
     """What lending costs, for valuing each loan from its terms."""
 
+    min_acceptance_rate: TypedShare | None = None
+    max_bad_rate: TypedShare | None = added("Of those accepted, at the horizon.")
     funding_rate: YearlyRate | None = Field(
         None, description="A yearly share of the balance. It turns valuation from terms on."
     )

@@ -65,7 +65,7 @@ def test_a_cutoff_outside_the_limits_is_moved_inside_even_at_a_loss():
     found = advice(620, guardrails={"floor": 670}, change_cost=1e9)
     assert (found.verdict, found.recommended.cutoff) == ("move", 670)
     assert found.saving_per_year < 0
-    assert "below the floor of 670" in found.reason
+    assert "The cutoff of 620 breaks the floor of 670." in found.reason
 
 
 def test_limits_that_no_cutoff_meets_are_named_and_nothing_moves():
@@ -103,6 +103,13 @@ def test_the_interval_reaches_a_quarter_more_defaults_and_a_fifth_fewer():
     p_bad = 1 - (1 - WORLD.p_bad(FIRST)) ** np.array([[0.8], [1.25]])
     fewer, more = (21 * p_bad - 1) @ moved
     assert low < fewer < more < high
+
+
+def test_a_book_that_loses_money_inside_its_limits_is_told_so():
+    found = advice(520, guardrails={"ceiling": 520}, ratio=60)
+    low, high = found.profit_per_year_interval
+    assert low < found.current.profit_per_year < min(high, 0)
+    assert "At 520, a year's loans are expected to lose" in found.cautions[0]
 
 
 def test_a_gain_that_a_fifth_fewer_defaults_would_undo_is_not_advised():

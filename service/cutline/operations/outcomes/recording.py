@@ -54,6 +54,7 @@ class Receipt(Record):
     booked_though_declined: int = Field(
         description="Loans that the decision log shows only as declined. They are counted."
     )
+    costs_renewed: bool = Field(description="From these loans' terms, under `pricing`.")
     warnings: list[str]
     reading: Reading | None = Field(description="How the file was read. Null for JSON.")
     cohorts: list[CohortReceipt]
@@ -114,7 +115,8 @@ def record(
         posted = with_erased_loans(tx.afresh(), counted.cohorts) if uses_log else counted.cohorts
         cohorts = store_cohorts(tx, posted, whole_extract=is_whole_extract(rows))
         warnings = counted.warnings + storage_warnings(tx, posted, cohorts)
-        warnings += _many_declined(rows) + renew_costs(tx.afresh(), rows, counted.cohorts)
+        not_renewed = renew_costs(tx.afresh(), rows, counted.cohorts)
+        warnings += _many_declined(rows) + not_renewed
         if dry_run:
             raise _DryRunError
     statuses, totals = [cohort.status for cohort in cohorts], _totals(cohorts, card.horizon_months)
@@ -128,6 +130,7 @@ def record(
         left_out=counted.left_out,
         booked_though_declined=rows.booked_though_declined or 0,
         warnings=warnings + (mostly_bad(totals.bads, totals.goods + totals.bads) if totals else []),
+        costs_renewed=bool(tx.card.pricing and counted.cohorts and not not_renewed),
         reading=how_read,
         cohorts=cohorts,
     )

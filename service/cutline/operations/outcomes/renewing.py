@@ -1,6 +1,5 @@
 """Renewing a scorecard's costs from the terms of the loans in an upload."""
 
-from dataclasses import replace
 from statistics import median
 
 from cutline.errors import InputError
@@ -34,12 +33,13 @@ def renew_costs(tx: Transaction, rows: OutcomeRows, posted: list[Cohort]) -> lis
         return [f"the costs were not renewed, and stay as they are: {basis}"]
     scorecards.save_cost_basis(tx.connection, tx.name, basis)
     if basis.costs != tx.card.costs:
-        renewed = replace(tx, card=tx.card.model_copy(update={"costs": basis.costs}))
-        scorecards.save(tx.connection, renewed.card)
+        scorecards.save(tx.connection, tx.card.model_copy(update={"costs": basis.costs}))
+        # Each publication keeps the bands' costs that it used.
         before, after = (
-            card.model_dump(mode="json", include={"costs"}) for card in (tx.card, renewed.card)
+            {"costs": costs.model_dump(exclude={"by_band"})}
+            for costs in (tx.card.costs, basis.costs)
         )
-        tx.record("costs_renewed", before=before, after=after)
+        tx.record("costs_renewed", before=before, after=after, as_of=basis.used.as_of)
     return []
 
 

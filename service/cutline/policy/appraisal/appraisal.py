@@ -70,7 +70,8 @@ class Appraisal(Figures):
         if not tracked.fit.usable:
             return f"The outcomes do not show that the score ranks risk: {tracked.fit.problem}."
         if isinstance(self.basis, str):
-            return f"The file gives no costs: {self.basis}."
+            or_terms = "" if self.card.pricing else wording.OR_TERMS
+            return f"The file gives no costs: {self.basis}.{or_terms}"
         return None
 
     @cached_property
@@ -97,12 +98,14 @@ class Appraisal(Figures):
         to = candidate or said["recommended"].as_cutoff
         gain, best = self.gain(current, to), said.get("cheapest")
         shown = best.as_cutoff if best and not candidate and to == current else to
+        whole = self.gain(self.card.bands.decline_all, current)
         return Advice(
             **said,
             current=yearly.position(current),
             candidate=yearly.position(candidate) if candidate else None,
             saving_per_year=gain.amount if gain else 0,
             saving_per_year_interval=gain.interval if gain else None,
+            profit_per_year_interval=whole.interval if whole else None,
             currency=self.card.currency,
             yearly_volume=self.mix.per_year if self.mix else None,
             mix=self.mix,

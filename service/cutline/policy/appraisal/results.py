@@ -61,6 +61,7 @@ class Advice(Record):
         0, description="Of moving from `current` to `candidate`, or else to `recommended`."
     )
     saving_per_year_interval: Interval | None = Field(None, description="95%.")
+    profit_per_year_interval: Interval | None = Field(None, description="95%, at `current`.")
     limited_by: list[str] = Field([], description="The guardrails that bind, or that conflict.")
     limits_cost_per_year: float = Field(0, description="What the best cutoff outside them adds.")
     currency: str | None = None

@@ -15,6 +15,7 @@ from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.grades import flipped
 
 TOO_LITTLE = "Too little data to say"
+OR_TERMS = " Or give funding_rate, to value each loan from its amount, rate and term."
 # Where less than this share of the loans missed the cutoff, they were probably picked by hand.
 _EXCEPTIONS = 0.15
 _WORTH_SAYING = 0.05
@@ -58,7 +59,9 @@ def reason(figures: Figures, choice: Choice, current: Cutoff) -> str:
 def _why(figures: Figures, choice: Choice, current: Cutoff) -> str:
     card, bands, to = figures.card, figures.card.bands, choice.recommended
     if broken := broken_limits(card, figures.position(current)):
-        return f"The cutoff of {current} is outside the limits: {', and '.join(broken.values())}."
+        return (
+            f"The cutoff of {current} breaks {' and '.join(limit_text(card, n) for n in broken)}."
+        )
     if choice.verdict == "move":
         if to.score is None:
             return "At any cutoff, bad loans lose more than good ones earn. Check the costs first."
@@ -107,6 +110,11 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
         return
     yield from _against_closed_loans(figures, outlook, current, to)
     yield from _about_terms(figures)
+    if (profit := float(figures.accepted(to) @ outlook.profit)) < 0:
+        yield (
+            f"At {to}, a year's loans are expected to lose {money(-profit, figures.card.currency)} "
+            "in all: look at their prices and at the limits."
+        )
     is_booked, loosest = mix.source == "accounts", figures.known_cutoffs[0]
     if is_booked and (outlook.profit[known] >= 0).all():
         yield (
@@ -129,7 +137,11 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
             f"although the cutoff is {current}. Those scores are not valued here{would_lose}."
         )
     beyond = 1 - outlook.shares @ bands.accepted(current)
-    if is_booked and bands.strictness(to) < bands.strictness(current) and beyond < _EXCEPTIONS:
+    if (
+        is_booked
+        and bands.strictness(to) < bands.strictness(current)
+        and 1e-9 < beyond < _EXCEPTIONS
+    ):
         yield (
             f"The gain is for the loans that you booked on the declined side of {current}. If they "
             "were exceptions, they may be safer than others with their score, and far fewer."

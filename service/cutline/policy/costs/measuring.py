@@ -36,7 +36,14 @@ class Measuring:
                 "funding_rate: valuing loans from their terms needs a row for each loan, with "
                 "the date of any default: name the default_date_column"
             )
-        return LoanHistory(self.card, Loans.of(self.card, self.rows), self.suspects)
+        loans, pricing = Loans.of(self.card, self.rows), self.card.pricing
+        has_losses = self.rows.terms and self.rows.terms.loss is not None
+        if pricing and pricing.loss_given_default is None and not has_losses:
+            raise InputError(
+                "loss_column: loans are valued from their terms, but no column says what a default "
+                "lost. Name it, or give loss_given_default, a share of the balance such as 0.85"
+            )
+        return LoanHistory(self.card, loans, self.suspects)
 
     def costs(self, now: Month, closed_by: Month | None = None) -> CostBasis | str:
         """For a review in month `now`, or else why there are none.

@@ -11,7 +11,7 @@ from cutline.policy.costs.cash_flows import Lifetime, lifetime, still_open
 from cutline.policy.costs.life_hazards import LifeHazard, fit_life_hazard
 from cutline.policy.costs.loan_history import LoanHistory
 from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.months import Month, format_month
+from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.scale import to_axis
 from cutline.policy.scorecard.settings import Pricing, Scorecard
 from cutline.stats.types import Floats, Ints
@@ -59,6 +59,9 @@ def costs_from_terms(
     Each band's chance of default within the horizon is that of `line`, the tracked risk line.
     `offered` gives the amounts, rates and terms, where they are not those of `history`.
     """
+    if last >= history.loans.month.max() + card.horizon_months:
+        # Lending has stopped, and so has the risk line, but the loans' later months still count.
+        last = LAST_MONTH
     seen = history.defaults.through(last)
     severity = _loss_given_default(pricing, history, last)
     if isinstance(severity, str) or not seen.events.any():
