@@ -12,7 +12,7 @@ from urllib.parse import quote
 from uuid import uuid4
 
 import httpx
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 __all__ = ["ApiError", "Client", "Decision", "Publication"]
 
@@ -61,7 +61,7 @@ class Publication(_Answer):
     cutoff: float | None
     status: str
     level: int | None
-    grade: str | None = None
+    grade: str | None = Field(None, exclude_if=lambda grade: grade is None)
     reason: str
     published_at: datetime
     backfilled: bool

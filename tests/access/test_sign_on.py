@@ -96,7 +96,11 @@ def test_two_people_propose_and_approve_a_change_in_a_browser(site, provider):
         form = page.locator("form[action$='/override']")
         form.locator("[name=reason]").fill("losses")
         form.locator("button").last.click()
-        press("Approve")
+        # The page offers her no Approve button, so she sends the form there herself.
+        reject = page.get_by_role("button", name="Reject", exact=True)
+        reject.evaluate("b => b.formAction = b.form.action.replace(/reject$/, 'approve')")
+        expect(page.get_by_role("button", name="Approve", exact=True)).to_have_count(0)
+        reject.click()
         expect(page.get_by_role("alert")).to_contain_text("another person")
         assert live(site, card)["cutoff"] == 600
 
