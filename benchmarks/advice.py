@@ -32,7 +32,7 @@ KINDS: dict[str, dict[str, float]] = {
 # The method's constants were chosen on seeds below 10.
 FIRST_SEED = 1000
 CUTS = ("2009-12", "2010-06", "2010-12", "2011-06")
-STARTS = (("fico", 660), ("fico", 720), ("rank", 35))
+STARTS = (("fico", 660), ("fico", 720), ("grade", "G5"))
 
 
 def report(loans: pl.DataFrame, *flags: object) -> dict[str, Any]:
@@ -81,29 +81,32 @@ def as_it_stood(tape: pl.DataFrame, month: str) -> pl.DataFrame:
 
 
 def on_the_tape(
-    tape: pl.DataFrame, month: str, score: str, start: int, *flags: object
+    tape: pl.DataFrame, month: str, score: str, start: int | str, *flags: object
 ) -> tuple[dict[str, Any], float]:
     """The report at the end of `month`, and what its advice added to the next 12 months' profit."""
-    tape = tape.with_columns(rank=pl.col("grade").rank("dense"))
     found = report(as_it_stood(tape, month), "--score-column", score, "--cutoff", start, *flags)
     year_later = f"{int(month[:4]) + 1}{month[4:]}"
     following = tape.filter(pl.col("month") > month, pl.col("month") <= year_later)
 
-    def made(cutoff: float | None) -> float:
-        sign = 1 if score == "fico" else -1
-        accepted = sign * pl.col(score) >= (np.inf if cutoff is None else sign * cutoff)
+    def made(at: dict[str, Any]) -> float:
+        if at["cutoff"] is None:
+            return 0
+        accepted = (
+            pl.col(score) >= at["cutoff"] if score == "fico" else pl.col(score) <= at["grade"]
+        )
         return following.filter(accepted)["profit"].sum()
 
-    return found, made(found["recommended"]["cutoff"]) / made(start) - 1
+    return found, made(found["recommended"]) / made(found["current"]) - 1
 
 
 def real(path: Path) -> Iterator[list[str]]:
     tape = pl.read_csv(path)
     for (score, start), month in product(STARTS, CUTS):
-        row = ["All grades" if score == "rank" else f"FICO {start}", month]
+        row = ["All grades" if score == "grade" else f"FICO {start}", month]
         for flags in (TERMS, ()):
             found, added = on_the_tape(tape, month, score, start, *flags)
-            moved = f"Move to {found['recommended']['cutoff']:g}"
+            at = found["recommended"]
+            moved = f"Move to {at.get('grade') or at['cutoff']}".removesuffix(".0")
             row += [moved if found["verdict"] == "move" else "Stay", f"{added:+.0%}"]
         yield row
 

@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from cutline.cli.main import app
 from cutline.display.formats import cutoff, money
 from examples.simulate_loans import simulate
+from examples.simulate_tape import Lender
 from tests.support.books import ok, refused
 from tests.web.visitors import at, signed_in, submit, words
 
@@ -23,6 +24,10 @@ def random_case(seed, path):
     draw = random.Random(seed)
     simulate(draw.choice([4000, 15_000]), seed, draw.choice([0, 0.6, 1])).write_csv(path)
     costs = [{}, {"lost_profit": 500, "default_loss": draw.choice([3000, 6000])}]
+    if seed % 3 == 2:
+        lender = Lender(loans=8000, risk=draw.uniform(0.05, 0.09), repriced=draw.choice([-0.02, 0]))
+        lender.tape(seed).write_csv(path)
+        costs = [{"funding_rate": 0.04, "cost_per_loan": draw.choice([0, 50])}]
     perhaps = {
         "ceiling": draw.choice([650, 665, 720]),
         "floor": draw.choice([600, 620]),

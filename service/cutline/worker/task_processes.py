@@ -5,6 +5,7 @@ import gc
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
@@ -128,6 +129,10 @@ def _prepare(log_level: str, niceness: int, lifeline: Connection) -> None:
         signal.signal(number, signal.SIG_IGN)
     if hasattr(os, "nice"):
         os.nice(niceness)
+    if sys.platform == "linux":
+        # Or each time that it woke, it could take the core from the server.
+        with suppress(OSError):
+            os.sched_setscheduler(0, os.SCHED_BATCH, os.sched_param(0))
     Thread(target=_exit_with_server, args=(lifeline,), daemon=True).start()
 
 
