@@ -267,3 +267,10 @@ def test_staff_can_look_and_override_while_the_task_processes_are_stuck(behind_p
     finally:
         for task in tasks:
             task.resume()
+
+
+def test_every_page_with_a_sum_of_money_names_its_currency(site, admin):
+    name = steady_scorecard(site, currency="CHF")
+    for page in ("", "/changes?cutoff=640", "/backtest", "/settings", "/report"):
+        assert " CHF" in words(admin.get(at(name, page))), page
+    assert "The costs were given in" in words(admin.get(at(name)))

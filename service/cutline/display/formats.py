@@ -32,8 +32,9 @@ def count(value: float | None) -> str:
     return DASH if value is None else f"{value:,.2f}".removesuffix(".00")
 
 
-def amount(value: float | None) -> str:
-    return f"{value:,.0f}" if value is not None and abs(value) >= 1000 else figure(value, 3)
+def amount(value: float | None, currency: str | None = None) -> str:
+    digits = f"{value:,.0f}" if value is not None and abs(value) >= 1000 else figure(value, 3)
+    return f"{digits} {currency}" if currency and value is not None else digits
 
 
 def money(value: float | None, currency: str | None = None) -> str:

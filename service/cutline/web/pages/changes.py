@@ -93,6 +93,7 @@ def _publication_page(
             error=error,
             question=question,
             trace=trace,
+            currency=tx.card.currency,
             charts=book_charts.evidence(trace),
             preview=preview,
         )

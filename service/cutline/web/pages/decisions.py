@@ -88,6 +88,7 @@ def decision(view: View) -> Response:
         "decision.html",
         decision=made,
         trace=trace,
+        currency=tx.card.currency,
         grades=trace.publication.terms and trace.publication.terms.grades,
         charts=book_charts.evidence(trace),
     )
