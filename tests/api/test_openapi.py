@@ -37,6 +37,8 @@ def test_the_docs_load_nothing_from_elsewhere(sqlite_server):
 def test_a_wrong_method_is_told_every_right_one(sqlite_server):
     response = sqlite_server.http.delete("/scorecards/cards")
     assert (response.status_code, response.headers["Allow"]) == (405, "GET, PUT")
+    response = sqlite_server.http.get("/decisions/erase")
+    assert (response.status_code, response.headers["Allow"]) == (405, "POST")
 
 
 def test_every_example_works(fresh):

@@ -52,7 +52,9 @@ def answer_errors_as_problems(app: FastAPI) -> None:
         return problem(*report_failure(error))
 
     @app.exception_handler(RequestValidationError)
-    async def invalid(_: Request, error: RequestValidationError) -> Response:
+    async def invalid(request: Request, error: RequestValidationError) -> Response:
+        if (methods := _methods_at(app, request)) and request.method not in methods:
+            return await unrouted(request, HTTPException(405))
         # The first step only says body, query or path.
         faults = [fault | {"loc": fault["loc"][1:]} for fault in error.errors()]
         return problem(422, describe(faults))
@@ -64,11 +66,20 @@ def answer_errors_as_problems(app: FastAPI) -> None:
             detail = f"there is no {request.method} {request.url.path[:200]}: see /docs"
         if error.status_code == 405:
             # The router names only the methods of the first route with this path.
-            routes = [r for r in app.routes if r.matches(request.scope)[0] == Match.PARTIAL]
-            methods = {method for route in routes for method in getattr(route, "methods", ())}
+            methods = _methods_at(app, request)
             headers = {"Allow": ", ".join(sorted(methods))} if methods else headers
         return problem(error.status_code, detail, headers)
 
     @app.exception_handler(ClientDisconnect)
     async def gone(*_: object) -> Response:
         return body_cut_short()
+
+
+def _methods_at(app: FastAPI, request: Request) -> set[str]:
+    """The methods of the request's path. /decisions/erase is not one of /decisions/{id}."""
+    found = ((route, *route.matches(request.scope)) for route in app.routes)
+    blanks = [
+        (r, len(scope.get("path_params", ()))) for r, match, scope in found if match != Match.NONE
+    ]
+    routes = (route for route, count in blanks if count == min(n for _, n in blanks))
+    return {method for route in routes for method in getattr(route, "methods", ())}

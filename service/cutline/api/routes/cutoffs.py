@@ -41,7 +41,7 @@ class ReviewQuery(PageQuery):
     status: ReviewStatus | None = None
 
 
-@router.post("/refit", openapi_extra=needs("admin", 404, 429))
+@router.post("/refit", openapi_extra=needs("admin", 404, 409, 429))
 async def refit(
     worker: TheWorker, caller: Caller, name: ScorecardName, _: NoOptions | None = None
 ) -> Refit:
