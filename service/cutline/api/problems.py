@@ -77,7 +77,7 @@ def answer_errors_as_problems(app: FastAPI) -> None:
 
 def _methods_at(app: FastAPI, request: Request) -> set[str]:
     """The methods of the request's path. /decisions/erase is not one of /decisions/{id}."""
-    found = ((route, *route.matches(request.scope)) for route in app.routes)
+    found = ((route, *route.matches({**request.scope, "path_params": {}})) for route in app.routes)
     blanks = [
         (r, len(scope.get("path_params", ()))) for r, match, scope in found if match != Match.NONE
     ]
