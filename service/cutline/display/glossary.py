@@ -5,7 +5,7 @@ GLOSSARY = {
     "only what was known in its month.",
     "Bad": "A loan that defaulted within the horizon. Every other loan is good, even one that "
     "defaulted later.",
-    "Band": "A range of scores that is counted together. Advice is always a band's edge.",
+    "Band": "A range of scores that is counted together. Advice is a band's edge, or a limit.",
     "Break-even": "The score at which a loan is expected to make nothing. Its odds of being good "
     "are D/L to 1.",
     "Cohort": "The loans scored in one month, also called a vintage. It is mature once the "

@@ -96,6 +96,11 @@ def test_a_slope_that_flattens_much_is_ageing(yearly, ageing):
     assert health.slope_trend.ageing == warns(health, "ageing") == ageing
 
 
+def test_no_bads_are_predicted_before_a_cohort_has_matured():
+    health = health_of(exact_cohorts([3.4] * 15, power=2.5))
+    assert [row.predicted_bads is None for row in health.cohorts] == [True] * 13 + [False] * 2
+
+
 def test_bads_are_predicted_by_the_line_that_was_known_at_the_time():
     health = health_of(exact_cohorts([3.4] * 30 + [2.6] * 6, horizons=[12]))
     usual, shocked = health.cohorts[0].bads, health.cohorts[-1].bads

@@ -83,8 +83,11 @@ def _gini_and_ks(bands: Bands, cohort: Cohort) -> tuple[float, float] | tuple[No
 def predicted_bads(card: Scorecard, book: Book, cohort: Cohort, month: Month) -> Floats | None:
     """The cohort's bads by band, on the risk line as it stood in `month`."""
     known = risk_line(card, book, month)
+    # A line carried from a few months' defaults is too rough to hold a cohort to.
+    if known is None or known.conversion != 1:
+        return None
     scores = band_positions(card.bands, [cohort], card.fit.band_position)
-    return cohort.accounts * known.p_bad_at(scores) if known else None
+    return cohort.accounts * known.p_bad_at(scores)
 
 
 def cohort_health(card: Scorecard, book: Book, cohort: Cohort) -> CohortHealth:
