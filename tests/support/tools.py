@@ -4,10 +4,16 @@ import os
 import shutil
 import socket
 import time
+from contextlib import suppress
 from glob import glob
 from pathlib import Path
 
 import pytest
+
+# Each worker has its own ports, below the range the kernel gives to outgoing connections,
+# so nothing takes one between its choice and a server's start.
+_WORKER = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+_PORTS = iter(range(20_000 + 1_000 * (_WORKER % 12), 32_768))
 
 
 def lacking(what):
@@ -35,8 +41,10 @@ def sqlite_when_slow(fixture):
 
 
 def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
+    for port in _PORTS:
+        with suppress(OSError), socket.create_server(("127.0.0.1", port)):
+            return port
+    pytest.fail("this worker's ports are used up")
 
 
 def eventually(condition, seconds=60):
