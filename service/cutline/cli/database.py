@@ -11,7 +11,7 @@ from cutline.store.migrate import is_set_up, migrate
 
 @contextmanager
 def open_database(*, create: bool = False) -> Iterator[Database]:
-    """Migrated first. Only a command that can be the first one run may `create` it."""
+    """Opens and migrates the database. Only a command that may be the first can `create`."""
     settings = load_settings()
     with closing(Database(settings.database_url)) as db:
         if not (create or is_set_up(db)):

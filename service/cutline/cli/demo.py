@@ -57,7 +57,7 @@ def _free_port(choices: list[int]) -> int:
 
 
 def _invite(url: str, key: str, link: str) -> None:
-    """Waits for the server, so that what is printed works the moment it is pasted."""
+    """Prints how to try the demo, once the server is ready."""
     while True:
         try:
             if httpx.get(f"{url}/readyz", trust_env=False).is_success:

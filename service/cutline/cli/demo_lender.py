@@ -21,7 +21,7 @@ _EXTRACT_MONTHS = 3
 
 
 def live_three_years(db: Database, name: str, on_progress: Callable[[int, int], None]) -> None:
-    """Up to the present, with the database's clock put back to each month in turn."""
+    """Plays three years of lending up to today, with the clock set to each month."""
     present, this_month = db.now, month_of(db.now().year, db.now().month)
     start = this_month - _LIVED
     levels = [3.5] * (_HISTORY + 18) + [2.8] * (_LIVED - 18)
@@ -71,7 +71,7 @@ def _accepted(db: Database, name: str, applicants: list[Applicant]) -> list[Appl
 def _post_extract(
     db: Database, name: str, loans: list[Applicant], start: Month, as_of: Month
 ) -> None:
-    """Only the loans from before the decision log need their own score and month."""
+    """Posts the loans' outcomes. Only those from before the log carry a score and month."""
     rows: list[object] = [
         loan.outcome(as_of)
         | ({"score": loan.score, "month": format_month(loan.month)} if loan.month < start else {})

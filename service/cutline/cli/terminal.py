@@ -17,7 +17,7 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of a ta
 
 
 def _inert(text: object) -> str:
-    """Users' text must not move the cursor or change the terminal."""
+    """The text with control characters escaped, so that it cannot change the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
 
 
@@ -61,7 +61,7 @@ def write_page(target: Path, html: str) -> None:
 
 
 def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A heading that ends in > is a right-aligned column."""
+    """Prints a table. A heading that ends in > is a right-aligned column."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -84,7 +84,7 @@ def print_table(title: str, headings: Sequence[str], rows: Iterable[Sequence[obj
 
 
 def number(value: float | None, spec: str | None = None) -> str:
-    """With no `spec`, every digit, so that a cutoff can be pasted."""
+    """A number as text. With no `spec` it has every digit, so that a cutoff can be pasted."""
     from cutline.stats.types import score_text
 
     if value is None:

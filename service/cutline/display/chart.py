@@ -23,7 +23,7 @@ _WRITERS: dict[Unit, Callable[[Any], str]] = {
 
 
 def monthly(values: Mapping[Month, float | None]) -> list[Point]:
-    """A month without a value is a break in the line."""
+    """A point for every month in the span. A month without a value is a break in the line."""
     months = range(min(values), max(values) + 1) if values else ()
     return [(month, values.get(month)) for month in months]
 
@@ -76,7 +76,7 @@ class Chart:
     marks: Sequence[Mark] = ()
 
     def graded(self, grades: Grades) -> "Chart":
-        """With grades along any axis of scores."""
+        """The same chart with grades along any axis of scores."""
 
         def along(axis: Axis) -> Axis:
             if not grades or axis.unit != "score":

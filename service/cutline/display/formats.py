@@ -14,7 +14,7 @@ DASH = "\N{EN DASH}"
 
 
 def score(value: float | None, grades: Grades = None) -> str:
-    """As its grade, or else in full, since a rounded cutoff would accept other applicants."""
+    """A score as its grade, or else in full: a rounded cutoff would accept other applicants."""
     return DASH if value is None else score_name(value, grades)
 
 
@@ -28,7 +28,7 @@ def exact(value: float | None) -> str:
 
 
 def count(value: float | None) -> str:
-    """Weights can make a count fractional."""
+    """A count, with decimals only where weights have made it fractional."""
     return DASH if value is None else f"{value:,.2f}".removesuffix(".00")
 
 
@@ -42,7 +42,7 @@ def money(value: float | None, currency: str | None = None) -> str:
 
 
 def figure(value: float | None, digits: int = 4) -> str:
-    """To so many significant digits, and every whole one."""
+    """A number to so many significant digits, and with every whole one."""
     if value is None:
         return DASH
     if value == 0:
@@ -57,7 +57,7 @@ def fixed(value: float | None, places: int = 2) -> str:
 
 
 def percent(value: float | None, places: int = 1) -> str:
-    """A share that is nearly nothing, or nearly all, is not shown as exactly that."""
+    """A percentage. One that is nearly 0% or 100% is not shown as exactly that."""
     if value is None:
         return DASH
     least = 10.0 ** -(places + 2)
@@ -73,7 +73,7 @@ def saving(value: float | None) -> str:
 
 
 def p_value(log10_p: float) -> str:
-    """From the logarithm, since the p-value of a large file underflows."""
+    """A p-value from its logarithm, since that of a large file underflows."""
     if log10_p >= -4:
         return f"{10**log10_p:.4f}"
     exponent = math.floor(log10_p)
@@ -104,7 +104,7 @@ def words(name: str) -> str:
 
 
 def sentence(message: str) -> str:
-    """A message that starts with a field, as `as_of: ...` does, keeps its spelling."""
+    """Adds a capital and a full stop. A leading field, as in `as_of: ...`, keeps its spelling."""
     first = message.partition(" ")[0]
     start = message[:1].upper() if first.isalpha() else message[:1]
     return start + message[1:] + ("" if message.endswith((".", "?")) else ".")

@@ -27,7 +27,7 @@ class Scale:
         return round(100 * (value - self.low) / (self.high - self.low), 2)
 
     def down(self, value: float) -> float:
-        """Measured from the top, as SVG does."""
+        """The value's position measured from the top, as SVG does."""
         return round(100 - self.at(value), 2)
 
 
@@ -100,7 +100,7 @@ def _readings(chart: Chart, across: Scale) -> list[tuple[float, float, str]]:
 
 
 def _labels(traces: list[Trace]) -> list[Label]:
-    """A marker's name runs to its left, on the side that the first line and other names leave."""
+    """Places each marker's name to its left, above or below, clear of the line and other names."""
     line = [point for run in traces[0].runs for point in run] if traces else []
     labels: list[Label] = []
     for trace in traces:

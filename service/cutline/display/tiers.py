@@ -84,7 +84,7 @@ def neighbour_table(answer: TiersAnswer) -> Table:
 
 
 def _table(rows: list[dict[str, str | None]]) -> Table:
-    """Without the columns that are empty."""
+    """Headings and rows, without the columns that are empty."""
     headings = [name for name in rows[0] if any(row[name] for row in rows)]
     return headings, [[row[name] or formats.DASH for name in headings] for row in rows]
 

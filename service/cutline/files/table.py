@@ -203,7 +203,7 @@ class _Typing:
             self.records.warnings += warnings
 
     def _fill_months_down(self) -> None:
-        """A pivot table, or merged cells, name a month once for all of its bands."""
+        """Fills blank months from above, as a pivot table names each month only once."""
         month = self.cells["month"]
         text = month.as_text()
         if (gaps := text == "").any() and not gaps[0]:
@@ -245,7 +245,7 @@ class _Typing:
                 return
 
     def _numbers(self) -> list[str]:
-        """Returns the names of the features."""
+        """Types every column of numbers, and returns the names of the features."""
         grid, numeric = self.grid, {}
         for field in [field for field in self.cells if field not in {*LABEL_FIELDS, BY}]:
             with self._unless_incidental(field):
@@ -304,7 +304,7 @@ def _ids(column: Column) -> pl.Series:
 
 
 def _refuse_rounded_ids(column: Column) -> None:
-    """Ids that have been through a spreadsheet or a float lose their last digits, and so repeat."""
+    """Refuses ids that repeat because a spreadsheet or a float cut their last digits."""
     rounded = (column.number.abs() >= _EXACT_IDS) | column.text.str.contains(_SCIENTIFIC)
     if not (rounded := rounded.fill_null(False)).any():
         return
@@ -333,7 +333,7 @@ def _figures(field: str, column: Column) -> Figures:
 
 
 def _is_numeric(grid: Grid, figures: Figures) -> bool:
-    """A column of numbers with a slip in it counts, so that the slip is refused and not hidden."""
+    """Whether a column is mostly numbers. A slip in it is then refused, and not hidden."""
     wrong = figures.unreadable
     numbers = max(int(np.isfinite(figures.lenient(mark)).sum()) for mark in ("point", "comma"))
     if 0 < numbers <= len(wrong):

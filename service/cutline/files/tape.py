@@ -59,7 +59,7 @@ def read_tape(
     terms: bool = False,
     beside: Mapping[str, str] | None = None,
 ) -> DatedTape | UndatedTape:
-    """Dated rows if it can; or else flags at the usual horizon; or else an undated sample."""
+    """Reads dated rows if it can; or else flags at the usual horizon; or else undated loans."""
     assumed = options.model_copy(update={"horizon_months": options.horizon_months or usual_horizon})
     shapes = outcome_shapes(to_store=False, terms=terms)
     want = partial(Wanted, beside=beside)
@@ -97,7 +97,7 @@ def _dated(table: Table, assumed: ReadOptions, terms: bool) -> DatedTape:
 
 
 def _undated(table: Table, assumed: ReadOptions, lack: InputError) -> UndatedTape:
-    """A file that seems to have dates must have them read."""
+    """Reads an undated sample, but refuses a file that seems to have dates."""
     sample, reading = sample_in(table)
     if "month" in reading.columns or any(map(_DATE_HEADING.search, reading.ignored_columns)):
         raise lack
@@ -105,7 +105,7 @@ def _undated(table: Table, assumed: ReadOptions, lack: InputError) -> UndatedTap
 
 
 def _beside(table: Table) -> Beside:
-    """Taken once the loans are settled, so that it has a row for each of them."""
+    """Each loan's segment and second score. Call it once the rows are one a loan."""
     records = table.records
     segment, challenger = map(records.columns.get, (BY, CHALLENGER))
     return Beside(segment, records.segments, challenger, records.challenger_grades)

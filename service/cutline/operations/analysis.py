@@ -83,7 +83,7 @@ def fits(tx: Transaction, selection: outcomes.Selection, paging: Paging) -> Page
 
 
 def cost_curve(tx: Transaction, month: str | None, horizon: int | None) -> CostCurve:
-    """Without a month, from the newest mature cohort with a usable fit."""
+    """Each cutoff's cost on one cohort's line: by default the newest mature, usable one."""
     outlook = _outlook(tx, month, horizon or tx.card.horizon_months)
     bands, live = tx.card.bands, tx.current(LIVE)
     evidence = evidence_for(outlook.optimum, outlook, live.as_cutoff if live else None)

@@ -24,7 +24,7 @@ def count_all(db: Database) -> None:
 
 
 def count(db: Database, name: str) -> None:
-    """Reads only the decisions since the last count, and holds no lock while it does."""
+    """Adds the decisions made since the last count to the stored applicants, holding no lock."""
     with reading(db, name) as tx:
         card, old = tx.card, applicants.load(tx.connection, name)
         since = datetime.fromisoformat(old.settled_before)
@@ -42,7 +42,7 @@ def count(db: Database, name: str) -> None:
 
 
 def start_again(tx: Transaction, old: NamedScorecard) -> None:
-    """After a change of bands. Earlier decisions count only if the scores are still the same."""
+    """Resets the count after a change of bands, or with new scores starts it from now."""
     ends = [(c.direction, c.band_edges[0], c.band_edges[-1], c.model) for c in (old, tx.card)]
     progress = Progress() if ends[0] == ends[1] else Progress(tx.now.isoformat())
     applicants.save(tx.connection, tx.name, progress)

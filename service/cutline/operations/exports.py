@@ -50,7 +50,7 @@ def decisions_csv(
 
 
 def _audit_export(db: Database, selection: decisions.Selection, actor: str) -> None:
-    """Before any row is given. It leaves out the application id, which may have to be erased."""
+    """Records an export before it starts, without the id, which may have to be erased."""
     filters = {"from": selection.first, "to": selection.last, "decision": selection.decision}
     details = {name: value for name, value in filters.items() if value}
     whose = {"one_applicant": True} if selection.application_id else {}

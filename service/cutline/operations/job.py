@@ -35,7 +35,7 @@ class Refit(Record):
 
 
 def refit_all(db: Database, actor: str) -> Iterator[JobRun]:
-    """One scorecard's failure is recorded, and the others still run."""
+    """Runs the job for every scorecard. A failure is recorded, and the others still run."""
     with db.read() as connection:
         names = scorecards.active_names(connection)
     for name in names:

@@ -15,7 +15,7 @@ from cutline.store.keys import ApiKey
 
 
 def fingerprint(secret: str) -> str:
-    """Secrets are 256 random bits, so a slow hash would add nothing but latency."""
+    """A secret's hash. It has 256 random bits, so a slow hash would add only latency."""
     return sha256(secret.encode(errors="replace")).hexdigest()
 
 
@@ -26,7 +26,7 @@ def create(
     scorecards: Collection[str] | None = None,
     expires_at: datetime | None = None,
 ) -> str:
-    """Returns the secret, which is not kept."""
+    """Creates a key and returns its secret, which is not stored."""
     with db.write(lock="keys") as connection:
         if keys.find(connection, name):
             # The audit record names keys, so a name stays taken when its key is revoked.

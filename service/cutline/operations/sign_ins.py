@@ -20,7 +20,7 @@ LIFETIME = timedelta(hours=8)
 
 @dataclass(frozen=True)
 class Person:
-    """As the provider vouches for them. Only the issuer and the subject say who they are."""
+    """Someone whom the provider vouches for. Only the issuer and subject identify them."""
 
     issuer: str
     subject: str
@@ -31,7 +31,7 @@ class Person:
 def start(
     db: Database, key_name: str, kind: SignInKind = "session", until: datetime | None = None
 ) -> str:
-    """A `session` token goes in a cookie. A `link` token can be swapped for one, once.
+    """Starts a sign-in. A `session` token goes in a cookie, and a `link` is swapped for one, once.
 
     `until` is when the secret that was shown stops working.
     """
@@ -71,7 +71,7 @@ def start_for_person(db: Database, settings: Settings, person: Person) -> str:
 
 
 def user_of(db: Database, settings: Settings, token: str) -> User | None:
-    """None once the sign-in has ended, or the key, group or way in that it rests on is gone."""
+    """Who is signed in. None once the sign-in, or its key, group or way in, has ended."""
     token_hash, now, issuer = fingerprint(token), db.now(), settings.oidc_issuer
     with db.read() as connection:
         if issuer and (found := sign_ins.person_of(connection, token_hash, issuer, now)):
@@ -102,7 +102,7 @@ def _start(
 
 
 def _new_token(connection: sa.Connection, now: datetime) -> str:
-    """Also clears out the sign-ins that have expired."""
+    """A new token. It also clears out the sign-ins that have expired."""
     token = secrets.token_urlsafe(32)
     sign_ins.drop(connection, fingerprint(token), now)
     return token

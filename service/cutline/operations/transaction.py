@@ -56,7 +56,7 @@ class Transaction:
         return appraise(self.card, self.book, self.month, self.suspects, basis)
 
     def afresh(self) -> "Transaction":
-        """Without what has been read so far, for use after the book has changed."""
+        """The same transaction with its cached reads dropped, for after the book has changed."""
         return replace(self)
 
     def current(self, series: str) -> Publication | None:

@@ -47,7 +47,7 @@ UNSEEN = (
 
 
 def challenger(tape: Tape) -> Challenger | None:
-    """None unless the option `challenger_column` was given."""
+    """Compares the new score with the old. None without the option `challenger_column`."""
     draft, rows, new = tape.draft, tape.rows, tape.beside.challenger
     if new is None or isinstance(rows, BandRows):
         return None
@@ -142,7 +142,10 @@ class _Set:
         return self.part.appraised(self.line)
 
     def gain(self, accepted: bool) -> Gain | None:
-        """Of accepting them all, or of declining them. How many there are is a matter of chance."""
+        """The yearly gain of accepting them all, or of declining them all.
+
+        Its error includes chance in how many such loans there are.
+        """
         own, bands = self.appraisal, self.part.whole.card.bands
         gain = own.gain(*(bands.decline_all, bands.at_level(1))[:: 1 if accepted else -1])
         if not (gain and own.mix and own.outlook):
@@ -164,7 +167,7 @@ class _Set:
 
 
 class _Pair:
-    """Two scores on the same loans. A `place` is a new cutoff: it declines so many new scores."""
+    """Two scores on the same loans. A `place` is a new cutoff: the count of scores it declines."""
 
     def __init__(
         self,
@@ -223,7 +226,7 @@ class _Pair:
         return places[found] if found < len(places) else None
 
     def best(self, options: ReportOptions, others: list[int | None]) -> int | None:
-        """What a scorecard on the new score would choose, unless another place gains more."""
+        """The most profitable new cutoff inside the limits. None if none meets them."""
         limits = options.model_copy(update={"floor": None, "ceiling": None})
         places = [*others, self._own_choice(limits), self.approving(1)]
         if options.max_bad_rate is not None:
@@ -233,7 +236,10 @@ class _Pair:
         return max(lawful, key=lambda p: self._gain(self.today, p).amount, default=None)
 
     def beyond_the_old_score(self, place: int) -> Gain:
-        """The lesser gain over the old score at its own best cutoff, and at the same approvals."""
+        """What this cutoff gains over the old score, beyond merely moving its cutoff.
+
+        The old score is tried at its own best cutoff and at the same approvals. The lesser counts.
+        """
         sign, scores = self._whole.card.bands.sign, self._rows.score
         cheapest = self._whole.advice(self._draft.current).cheapest
         olds = [self._old_accepts(cheapest.as_cutoff) if cheapest else self.today]
@@ -288,7 +294,10 @@ class _Pair:
         return total([gain for gain in (swap_in.gain(True), swap_out.gain(False)) if gain])
 
     def _own_choice(self, options: ReportOptions) -> int | None:
-        """From the appraisal of the new score's normal scores, on which risk is nearly a line."""
+        """The cutoff that a report on the new score alone would find cheapest.
+
+        The scores are replaced by their normal scores, along which risk is nearly a line.
+        """
         sizes = np.bincount(self._rank)
         normal = ndtri((np.cumsum(sizes) - sizes / 2) / sizes.sum())
         places = np.unique([0, *(self.approving(1 - share) for share in _SHARES)])
@@ -309,7 +318,7 @@ class _Pair:
 
 
 def _followed(rows: LoanRows | FlaggedLoanRows) -> Mask:
-    """The loans that a cohort counts."""
+    """Which loans have been followed long enough to count in a cohort."""
     if isinstance(rows, FlaggedLoanRows):
         return ~np.isnan(rows.bad)
     return months_followed(rows, 1)[0] >= 1

@@ -85,7 +85,7 @@ class SegmentScorecards(Record):
 def create_from_file(
     db: Database, name: str, actor: str, path: Path, pairs: Pairs, *, may_wait: bool = True
 ) -> Refit | SegmentScorecards:
-    """One scorecard, or with the option `by` one for each segment."""
+    """Creates one scorecard, or with the option `by` one for each segment."""
     if "challenger_column" in dict(pairs):
         raise InputError("challenger_column: it is only for a report. Give it as score_column")
     this_month = month_of(db.now().year, db.now().month)
@@ -106,7 +106,7 @@ def _create_each(
     blueprints: list[Blueprint],
     settings: Mapping[str, Any],
 ) -> SegmentScorecards:
-    """Stores them all or none."""
+    """Creates a scorecard for each segment, all in one transaction."""
     names, made = scorecard_names(prefix, [each.name for each in by.segments]), []
     with db.all_or_nothing(*map(lock_name, sorted(names))) as whole:
         for name, segment, blueprint in zip(names, by.segments, blueprints, strict=True):
@@ -145,7 +145,7 @@ def create(
     *,
     may_wait: bool = False,
 ) -> Refit:
-    """Stores it whole or not at all. `settings` replace the blueprint's.
+    """Creates a scorecard in one transaction. `settings` replace the blueprint's.
 
     A first cutoff that breaks a guardrail is refused, unless it `may_wait` as a proposal.
     """
@@ -174,7 +174,7 @@ def _cohort(counts: Mapping[str, Any]) -> Cohort:
 
 
 def _refuse_held_cutoff(tx: Transaction) -> None:
-    """A scorecard whose first cutoff waits for approval would refuse every decision."""
+    """Refuses a first cutoff that must wait: the scorecard could decide nothing."""
     for proposal in moves.pending(tx):
         limit, why = next(iter(proposal.objections.items()))
         raise InputError(f"{limit}: today's cutoff could not go live, because {why}")

@@ -125,7 +125,7 @@ def _bands(rows: OutcomeRows, seen: _Outcomes, options: ReportOptions, choices: 
 
 
 def _graded(grades: tuple[str, ...], seen: _Outcomes, options: ReportOptions) -> Bands:
-    """A band for each grade. It refuses an order that the outcomes clearly contradict."""
+    """Makes a band of each grade, and refuses an order that the outcomes clearly contradict."""
     for name in ("score_scale", "band_edges", "special_codes"):
         if getattr(options, name) is not None:
             raise InputError(f"{name}: it does not apply, as the scores are grades")
@@ -178,7 +178,7 @@ def _direction(seen: _Outcomes, codes: list[float], choices: list[str]) -> Direc
 def _scale(
     seen: _Outcomes, codes: list[float], direction: Direction, choices: list[str]
 ) -> ScoreScale:
-    """A probability's mean is near the bad rate, which a score in points has no reason to be."""
+    """Whether the score is a probability, whose mean is near the bad rate, or is in points."""
     scored = ~np.isnan(seen.score) & ~np.isin(seen.score, codes)
     score, accounts, bads = (
         seen.score[scored],
@@ -196,7 +196,7 @@ def _scale(
 
 
 def _zero_is_a_code(rows: OutcomeRows, seen: _Outcomes) -> bool:
-    """Some systems write 0 for "not scored", and a line through log odds would hang on those."""
+    """Whether a probability of 0 means "not scored": those loans default like the rest."""
     zero, accounts = seen.score == 0, seen.goods + seen.bads
     bads = seen.bads[zero].sum()
     like_the_rest = 2 * bads * accounts.sum() > seen.bads.sum() * accounts[zero].sum()

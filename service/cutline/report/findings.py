@@ -18,7 +18,7 @@ _LOSS_MULTIPLES = (0.25, 0.5, 0.75, 1, 1.5, 2, 4)
 
 
 def findings(appraisal: Appraisal, book: Book, current: Cutoff) -> Findings:
-    """`book` has the suspect cohorts too, which only the charts of its history show."""
+    """All that a report says of a book. Only its history uses the suspect cohorts in `book`."""
     card, now, basis = appraisal.card, appraisal.month, appraisal.basis
     advice, mature = appraisal.advice(current), book.mature(card, now)
     health = assess_health(appraisal, book, live=None, evidence={})

@@ -19,7 +19,7 @@ _CHECKED = 12
 
 
 def vintages(card: Scorecard, book: Book, now: Month) -> list[Vintage]:
-    """The newest quarters, half-years or years: the shortest of which few enough cover the book."""
+    """The newest vintage curves: by quarter, or in a long book by half-year or year."""
     horizons = [horizon for horizon in book.horizons if horizon <= card.horizon_months]
     months = sorted({m for h in horizons for m in book.months(h) if m + h <= now})
     length = next((n for n in (3, 6) if len({m // n for m in months}) <= _MOST_VINTAGES), 12)
@@ -28,7 +28,7 @@ def vintages(card: Scorecard, book: Book, now: Month) -> list[Vintage]:
 
 
 def _vintage(book: Book, months: list[Month], horizons: list[int], now: Month) -> Vintage:
-    """Each step is that of the cohorts old enough to have made it, so a young vintage has one."""
+    """The cumulative bad rate by age. Each step is from the cohorts that have reached it."""
     rates, rate, accounts = [], 0.0, dict[Month, float]()
     before = dict.fromkeys(months, 0.0)
     for horizon in horizons:
@@ -52,7 +52,10 @@ def _vintage(book: Book, months: list[Month], horizons: list[int], now: Month) -
 
 
 def prediction_check(card: Scorecard, book: Book, now: Month) -> PredictionCheck | None:
-    """Each of the newest cohorts as it was predicted when booked, or else on today's line."""
+    """Predicted and actual bads by band, in the newest mature cohorts.
+
+    Each is predicted as of its own month. If none could be, today's line stands in.
+    """
     newest = [cohort for cohort in book.mature(card, now) if cohort.accounts.any()]
 
     def predictions(month: Month | None) -> dict[Cohort, Floats]:

@@ -96,7 +96,7 @@ def edges_of_counts(rows: BandRows, certain: float | None) -> tuple[float, ...]:
 def _limits(
     first: float, last: float, codes: list[float], sign: int, certain: float | None
 ) -> tuple[float, float]:
-    """Wide, since a score outside the edges is referred, where it should be decided."""
+    """The outer edges. They are wide, since a score beyond them is referred and not decided."""
     if certain:
         bottom, top = 0.0, certain
     else:
@@ -121,7 +121,7 @@ def _round_step(least: float) -> float:
 
 
 def _ladder(low: float, high: float) -> Floats:
-    """For a skewed score such as a probability: each rung is about a sixth above the last."""
+    """Edges for a skewed score such as a probability, each about a sixth above the last."""
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     rungs = np.array([rung * 10.0**power for power in powers for rung in _RUNGS])
     return rungs[(rungs >= low) & (rungs <= high)]

@@ -18,7 +18,7 @@ _LONGEST_NAME, _LONGEST_PREFIX = 64, 50
 
 
 def segment_tapes(tape: Tape, by: Segmented) -> Iterator[Tape]:
-    """Only for `blueprint_of`: the rest of each draft is still the whole file's."""
+    """A tape for each segment, with only the parts that `blueprint_of` reads made its own."""
     for segment, part, own in zip(by.segments, by.parts, by.appraisals, strict=True):
         card, advised = own.card, segment.recommended
         # On the scorecard's own line and mix, by which it will judge its limits.
@@ -31,7 +31,7 @@ def segment_tapes(tape: Tape, by: Segmented) -> Iterator[Tape]:
 
 
 def _share_of(limits: Guardrails, split: Split, *advised: Position) -> Guardrails:
-    """A segment's rate at its advised cutoff, with as much room as the whole book has."""
+    """A segment's own limits: its rates at its advised cutoff, with the whole book's room."""
     own = {}
     for name, rate in (("min_acceptance_rate", "acceptance_rate"), ("max_bad_rate", "bad_rate")):
         known = [getattr(at, rate) for at in advised if getattr(at, rate) is not None]

@@ -35,7 +35,7 @@ class Segmented:
 
 
 def segmented(tape: Tape) -> Segmented | None:
-    """None unless the option `by` was given."""
+    """Advises each segment, and says whether to split. None without the option `by`."""
     draft, whole, places = tape.draft, tape.draft.appraisal, tape.beside.segment
     if places is None:
         return None
@@ -151,7 +151,7 @@ def _advice(
 
 
 def _earnings_p_values(tape: Tape, segment: Ints) -> list[float]:
-    """For each segment and each figure behind the costs, against loans of like month and band."""
+    """Tests whether each segment's terms or profits differ within month and band."""
     rows, card = tape.rows, tape.draft.card
     if isinstance(rows, BandRows) or tape.options.lost_profit:
         return []
@@ -169,7 +169,7 @@ def _earnings_p_values(tape: Tape, segment: Ints) -> list[float]:
 
 
 def _p_values(values: Floats, segment: Ints, stratum: Ints) -> list[float]:
-    """Of each segment's mean being that of its strata."""
+    """For each segment, the p-value that its mean is that of the strata its loans are in."""
     known = ~np.isnan(values)
     if not known.any():
         return []

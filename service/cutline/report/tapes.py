@@ -72,7 +72,7 @@ def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
 
 
 def _refuse_unfinished(rows: OutcomeRows) -> None:
-    """A status is no outcome while loans are open: the young would make risk seem to vanish."""
+    """Refuses a status column whose young loans have not had time to default."""
     if not isinstance(rows, FlaggedLoanRows):
         return
     known = ~np.isnan(rows.bad)
@@ -88,7 +88,7 @@ def _refuse_unfinished(rows: OutcomeRows) -> None:
 
 
 def _refuse_open_profits(rows: OutcomeRows, horizon: int) -> None:
-    """Cash to date, or 0, would make open loans look closed and their months look finished."""
+    """Refuses a profit column that has cash to date, or 0, for loans still open."""
     if not isinstance(rows, LoanRows) or rows.profit is None:
         return
     young = np.isnan(bad_at(rows, min(horizon, _YOUNG_MONTHS)))

@@ -27,7 +27,7 @@ class PricedTiersOptions(PricingOptions, TiersOptions):
 def priced_tiers(
     sample: Sample, options: PricedTiersOptions, holdout: Sample | None = None
 ) -> TiersAnswer:
-    """With `funding_rate`, the rates are those of a report on the same loans."""
+    """Finds the tiers. With `funding_rate`, each has its rate and its break-even rate."""
     if not options.pricing:
         return tiers_study(sample, options, holdout)
     if not (isinstance(sample, ScoredLoans) and sample.tape):

@@ -14,7 +14,7 @@ _DATES = 5
 
 
 def track_record(draft: Draft) -> list[PastAdvice]:
-    """Oldest first. Dates at which no loan had yet matured are left out."""
+    """The advice at the last few half-years by which a loan had matured, oldest first."""
     if isinstance(draft.basis, str):
         return []
     booked_in = draft.measuring.rows.month
@@ -52,7 +52,10 @@ def track_record(draft: Draft) -> list[PastAdvice]:
 
 
 def _costs_then(draft: Draft, today: CostBasis, month: Month) -> CostBasis | str:
-    """A profit column does not say when a loan closed, so a loan's longest life stands in."""
+    """The costs as they could have been measured at the end of `month`.
+
+    A profit column does not say when a loan closed, so each is given the longest life seen.
+    """
     rows = draft.measuring.rows
     if today.used.source == "given" or today.used.as_of is None:
         return today

@@ -28,7 +28,7 @@ class Progress:
     edges: list[float] = field(default_factory=list)
 
     def by_month(self, bands: Bands) -> dict[Month, Decided]:
-        """Nothing, while other bands are being weighed than those that it was counted in."""
+        """The counts by month. Empty if they were counted in other bands than these."""
         if self.edges != list(bands.edges):
             return {}
         both = added(self.settled, self.unsettled).items()

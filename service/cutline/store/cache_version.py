@@ -16,7 +16,7 @@ def current(connection: sa.Connection) -> str:
 
 
 def renew(connection: sa.Connection) -> None:
-    """As the transaction ends. Every scorecard shares the row, so a refit must not hold it."""
+    """Tells workers to reload, as the transaction ends: all scorecards share the one row."""
     _to_renew.add(connection)
 
 

@@ -91,7 +91,7 @@ def find(connection: sa.Connection, decision_id: str) -> Decision | None:
 
 
 def answered(connection: sa.Connection, keys: Collection[str]) -> dict[tuple[str, str], Answered]:
-    """By caller and idempotency key."""
+    """The first answers to these idempotency keys, by caller and key."""
     query = sa.select(decisions).where(decisions.c.idempotency_key.in_(keys))
     found: dict[tuple[str, str], Answered] = {}
     for row in connection.execute(query.order_by(decisions.c.batch_position)).mappings():
@@ -108,7 +108,7 @@ def page(
 
 
 def count(connection: sa.Connection, selection: Selection, most: int | None = None) -> int:
-    """It stops at `most`, since counting a whole log can take minutes."""
+    """Counts decisions up to `most`, since counting a whole log can take minutes."""
     found = _selected(selection).with_only_columns(decisions.c.id).limit(most).subquery()
     return connection.execute(sa.select(sa.func.count()).select_from(found)).scalar_one()
 

@@ -70,7 +70,7 @@ def begin_reading(connection: sa.Connection) -> None:
 
 
 def begin_writing(connection: sa.Connection, lock: str | None) -> None:
-    """Writers that name the same lock take turns, across processes and replicas."""
+    """Begins a write. Writers that name the same lock take turns, across replicas."""
     if _is_sqlite(connection):
         connection.exec_driver_sql("BEGIN IMMEDIATE")
     else:
@@ -78,7 +78,7 @@ def begin_writing(connection: sa.Connection, lock: str | None) -> None:
 
 
 def take_lock(connection: sa.Connection, lock: str) -> None:
-    """One more, for a transaction that has begun writing."""
+    """Takes one more lock, in a transaction that has begun writing."""
     if not _is_sqlite(connection):
         postgres.take_lock(connection, lock)
 
@@ -112,7 +112,7 @@ def commit_group(connection: sa.Connection, rows: DecisionRows) -> int:
 
 
 def insert_batch(connection: sa.Connection, rows: DecisionRows) -> bool:
-    """False, with none of them stored, if the idempotency key has been used."""
+    """Stores a batch. False, with nothing stored, if the idempotency key has been used."""
     with connection.begin_nested() as attempt:
         if _is_sqlite(connection):
             is_new = _insert_into_sqlite(connection, rows) == len(rows)

@@ -21,12 +21,12 @@ _adapter: Callable[[Any], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def read(kind: type[Document], stored: object, what: str) -> Document:
-    """Passes over unknown fields, at any depth. `what` names the document in an error."""
+    """Parses a stored document, passing over unknown fields. `what` names it in an error."""
     return _validate(kind, stored, what, "ignore")
 
 
 def read_whole(kind: type[Document], stored: object, what: str) -> Document:
-    """For a document that must be obeyed in full or not at all."""
+    """Parses a stored document that must be obeyed in full, and refuses unknown fields."""
     return _validate(kind, stored, what, "forbid")
 
 

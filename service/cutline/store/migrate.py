@@ -55,7 +55,10 @@ def migrate(db: Database) -> str:
 
 
 def _upgrade_when_free(db: Database, known: list[str]) -> str:
-    """Decisions queue behind whoever waits for their table, so this gives way and tries again."""
+    """Upgrades, but gives way and tries again if a table is locked.
+
+    Decisions would queue behind a migration that waited for their table.
+    """
     tries = count()
     while True:
         try:
@@ -88,7 +91,7 @@ def _upgrade(connection: sa.Connection, head: str) -> str:
 
 
 def _usable_revision(connection: sa.Connection, known: list[str]) -> str | None:
-    """None if the schema is older. Refuses a database that this release must not touch."""
+    """The schema's revision, or None if it is older. Refuses one that it cannot use."""
     present = set(sa.inspect(connection).get_table_names())
 
     def revisions_in(table: sa.TableClause) -> set[str]:

@@ -28,7 +28,7 @@ class NamedScorecard(Scorecard):
 
 
 def find(connection: sa.Connection, name: str) -> NamedScorecard | None:
-    """None if the name is free. One out of the caller's reach is refused, free or not."""
+    """The scorecard, or None if the name is free. A name out of the caller's reach is refused."""
     check_reach(name)
     row = connection.execute(sa.select(scorecards).filter_by(name=name)).mappings().first()
     return settings_in(row) if row else None
@@ -72,7 +72,7 @@ def page(connection: sa.Connection, paging: Paging) -> Page[NamedScorecard]:
 
 
 def save(connection: sa.Connection, card: NamedScorecard) -> None:
-    """Keeps any settings that only a newer release knows."""
+    """Stores the settings, and keeps any that only a newer release knows."""
     settings = card.model_dump(mode="json", exclude={"name"})
     if old := _stored_settings(connection, card.name):
         documents.keep_unknown_fields(Scorecard, old, settings)
@@ -83,7 +83,7 @@ def save(connection: sa.Connection, card: NamedScorecard) -> None:
 
 
 def unknown_guardrails(connection: sa.Connection, name: str) -> list[str]:
-    """Those that a newer release has set."""
+    """The guardrails that a newer release has set, and this one does not know."""
     stored = _stored_settings(connection, name).get("guardrails", {})
     return [str(place[0]) for place in documents.unknown_fields(Guardrails, stored)]
 
@@ -93,7 +93,7 @@ def _stored_settings(connection: sa.Connection, name: str) -> dict[str, Any]:
 
 
 def every_row(connection: sa.Connection) -> Sequence[sa.RowMapping]:
-    """Whoever asks. Not yet parsed, so that one scorecard cannot fail the others."""
+    """Every scorecard's row, whatever the caller's reach. Unparsed, so one cannot fail all."""
     return connection.execute(sa.select(scorecards)).mappings().all()
 
 
@@ -110,14 +110,14 @@ def calibration_in(row: sa.RowMapping) -> Calibration | None:
 
 
 def save_calibration(connection: sa.Connection, name: str, calibration: Calibration | None) -> bool:
-    """Whether it differs from the one before."""
+    """Stores the line that gives decisions their risk. Returns whether it changed."""
     old = connection.scalar(sa.select(scorecards.c.calibration).filter_by(name=name))
     connection.execute(scorecards.update().filter_by(name=name).values(calibration=calibration))
     return bool(old != (calibration and asdict(calibration)))
 
 
 def cost_basis(connection: sa.Connection, card: NamedScorecard) -> CostBasis:
-    """Costs that are not the ones last measured were given, when the audit record says."""
+    """Where the costs came from: as last measured, or else given on the audit record's date."""
     if stored := connection.scalar(sa.select(scorecards.c.cost_basis).filter_by(name=card.name)):
         basis = documents.read(CostBasis, stored, f"the basis of {card.name}'s costs")
         if basis.costs == card.costs:

@@ -39,7 +39,7 @@ def cutoff_history(series: Mapping[str, Sequence[Publication]], now: Month) -> C
 
 
 def _strategy(name: str, points: Sequence[Point], place: int) -> Series:
-    """Strategies often coincide, so every other one is dashed and both stay visible."""
+    """A strategy's line. They often coincide, so every other one is dashed."""
     return Series(name, points, "line" if place % 2 else "dashed", place + 1)
 
 
@@ -53,7 +53,7 @@ def _steps(publications: Sequence[Publication], now: Month) -> list[Point]:
 
 
 def _moment(time: datetime) -> float:
-    """The live cutoff can move several times in a month."""
+    """A time in fractional months, since the live cutoff can move several times in one."""
     return month_of(time.year, time.month) + (time.day - 1 + time.hour / 24) / 31
 
 

@@ -38,7 +38,7 @@ def keep(
 
 
 def form_token(cookie: str) -> str:
-    """Known only to the cookie's holder, and it does not reveal the cookie."""
+    """The token that a form must carry. It comes from the cookie, and does not reveal it."""
     return hmac.digest(cookie.encode(errors="replace"), b"form", "sha256").hex() if cookie else ""
 
 
@@ -52,6 +52,6 @@ def check_token(expected: str, fields: Iterable[tuple[str, str]]) -> None:
 
 
 def check_site(request: Request) -> None:
-    """Browsers say where a form came from, so most forgeries are refused unread."""
+    """Refuses a form that the browser says came from another site."""
     if request.headers.get("sec-fetch-site", "none") not in ("same-origin", "none"):
         raise ForbiddenError("this form came from another site, so nothing was changed")

@@ -129,7 +129,7 @@ class PageRouter:
         return response
 
     async def _identify(self, visit: Visit) -> None:
-        """Asks the database every time, so that a revoked key is signed out at once."""
+        """Looks up who is signed in, every time, so that a revoked key is signed out at once."""
         if visit.session:
             async with self._sign_in_threads.time_limit():
                 visit.user = await self._sign_in_threads.run(

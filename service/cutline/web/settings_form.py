@@ -165,7 +165,7 @@ def strategy_choices(custom: Iterable[str] = ()) -> list[tuple[str, str]]:
 
 
 def version_of(group: str, texts: Mapping[str, str]) -> str:
-    """A form carries this, so that one left open cannot undo a colleague's change unseen."""
+    """A digest that a form carries, so that one left open cannot undo a colleague's change."""
     return hashlib.sha256(repr([texts[s.name] for s in GROUPS[group]]).encode()).hexdigest()[:16]
 
 

@@ -271,7 +271,7 @@ class _Body:
             yield row
 
     def _is_rule(self, row: Row) -> bool:
-        """Among the rows, a row of dashes with every cell is one of missing values."""
+        """Whether a row is a line of dashes under a header, and not a row of missing values."""
         is_data = len(row.cells) == self.width and "--" not in "".join(map(str, row.cells[:1]))
         return not is_data and bool(_RULE.fullmatch("".join(map(str, row.cells))))
 

@@ -56,7 +56,7 @@ class Column:
         return text.fill_null("") if text.has_nulls() else text
 
     def without(self, words: Collection[str]) -> "Column":
-        """Empty wherever a cell is one of these lower-case words, or of these numbers or dates."""
+        """The column with these lower-case words, numbers or dates made empty."""
         text = self.text.str.strip_chars().str.to_lowercase()
         named = text.str.replace(r"(\d)[ t]\d\d:\d\d.*", "$1").is_in(words) | text.is_in(words)
         numbers = pl.Series(list(words)).cast(pl.Float64, strict=False).drop_nulls().to_list()

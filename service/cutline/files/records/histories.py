@@ -105,7 +105,7 @@ class _Loans:
 
 
 def _month_is_calendar(records: Records, loans: _Loans) -> bool:
-    """A loan opens once. So a month that moves is the month of the row, or the ids recur."""
+    """Works out why an id has several months. False if its rows are separate loans."""
     columns = records.columns
     month, age = columns["month"], columns.get("horizon_months")
     followed = records.kind in ("flagged", "arrears", "scores")

@@ -38,7 +38,7 @@ _DATE = re.compile(r"([0-9]{4}-[0-9]{2})(?:-(?:0[1-9]|[12][0-9]|3[01])(?:[T ][0-
 
 
 def records_from_json(rows: list[object], options: RowOptions) -> Records:
-    """Rows count from 1."""
+    """Checks and types the rows of a JSON body. Messages count them from 1."""
     if not rows:
         raise InputError("there are no rows")
     if len(rows) > limits.ROWS:
@@ -108,7 +108,7 @@ def _fields(shape: Shape) -> list[str]:
 
 
 def _shape(first: dict[str, object], present: set[str]) -> Shape:
-    """That of the first row, and of the others where it leaves some doubt."""
+    """The shape that best fits the first row, and then the others."""
 
     def nearness(shape: Shape) -> tuple[int, bool, int, bool]:
         fields, outcome = set(_fields(shape)), {field for need in shape.needs[2:] for field in need}

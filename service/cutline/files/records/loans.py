@@ -142,7 +142,7 @@ def _tape(records: Records) -> Followed:
 
 
 def _refuse_stand_in(records: Records, name: str, months: Floats) -> None:
-    """A figure that stands for "never" would make a bad of every good loan."""
+    """Refuses a figure that seems to stand for "never": it would make good loans bad."""
     values = records.columns[name]
     if len(values) < _FEW or 2 * np.count_nonzero(np.isnan(values)) > len(values):
         return

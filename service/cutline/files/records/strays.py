@@ -19,7 +19,10 @@ _YOUNG = 24
 
 
 def refuse_stray_end(records: Records, dates: Mapping[str, Floats]) -> None:
-    """`dates` are the months, by field, whose latest would be taken for the extract's end."""
+    """Refuses a few dates, far beyond the rest, that would be taken as the extract's end.
+
+    `dates` holds the months of each field that could give that end.
+    """
     weight = records.columns.get("weight")
     size = int(max(np.fmax.reduce(months, initial=FIRST_MONTH) for months in dates.values())) + 1
     counts = {}

@@ -82,7 +82,7 @@ def _bads(records: Records, names: list[str]) -> Floats:
 
 
 def _unfold(records: Records) -> None:
-    """A triangle has a column of cumulative bads for each age, blank where it is yet to come."""
+    """Turns a triangle, with a column of cumulative bads for each age, into a row for each."""
     columns = records.columns
     names = [name for name in columns if name.startswith(AGES)]
     if len(records) * len(names) > limits.OUTCOME_CELLS:

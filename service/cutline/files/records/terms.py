@@ -20,7 +20,7 @@ _SAMPLE = 10_000
 
 
 def loan_terms(records: Records) -> LoanTerms:
-    """The records must have one row a loan, with `months_to_default`."""
+    """Checks the terms, and settles their units. It needs one row a loan."""
     columns = records.columns
     for name in ("amount", "rate"):
         if name in columns:
@@ -89,7 +89,7 @@ def _yearly_share(records: Records) -> Floats:
 
 
 def _refuse_mixed_rates(records: Records, charged: Floats, usual: float) -> None:
-    """For rates with no % sign, some of which are above 1."""
+    """Refuses rates with no % sign whose unit is in doubt. Some are above 1."""
     rates, fix = records.columns["rate"], "write every rate with %"
     if usual >= 100:
         records.refuse("rate", rates >= 100, f"it could be in percent or basis points: {fix}")
@@ -116,7 +116,7 @@ def _months_to_close(records: Records) -> Floats:
 
 
 def _doubt_months(records: Records, months_to_close: Floats | None) -> None:
-    """Terms with no unit are months, unless they look like years and loans outlive them."""
+    """Warns if terms with no unit look like years, and refuses them if loans outlive them."""
     term, lasted = records.columns["term"], records.columns["months_to_default"]
     longest = np.nanmax(term)
     if longest > max(_MORTGAGE_YEARS) or (

@@ -24,7 +24,7 @@ def announce(
     action: str,
     details: Mapping[str, Any],
 ) -> None:
-    """For each entry of the audit record. Most need no alert."""
+    """Raises the alert, if any, that an entry of the audit record calls for."""
     if not card.archived and (message := _message_for(actor, action, details)):
         alerts.add(connection, card.name, now, message)
 
@@ -62,7 +62,10 @@ def job_succeeded(
     now: datetime,
     warnings: Iterable[tuple[str, str]] | None,
 ) -> None:
-    """`warnings` are health's, each a kind and a sentence, or None if it could not be assessed."""
+    """Raises an alert for each new health warning, and clears those that have ended.
+
+    `warnings` are each a kind and a sentence. None means that health could not be assessed.
+    """
     known = alerts.conditions(connection, card.name)
     sentences: dict[str, list[str]] = {}
     for kind, sentence in warnings or ():
@@ -84,7 +87,7 @@ def _health_message(condition: str, sentences: list[str]) -> Message:
 
 
 def job_failed(connection: sa.Connection, name: str, now: datetime, cause: str) -> None:
-    """Once, until the job has succeeded again. The caller holds the scorecard's lock."""
+    """Raises one alert until the job succeeds again. The caller holds the scorecard's lock."""
     if _JOB_FAILED in alerts.conditions(connection, name):
         return
     if name in scorecards.active_names(connection):
@@ -97,7 +100,7 @@ def job_failed(connection: sa.Connection, name: str, now: datetime, cause: str) 
 
 
 def watch_job(db: Database, cron: str) -> None:
-    """A job that does not run can report nothing, so the servers look for it."""
+    """Raises an alert if the job is overdue, since a job that does not run cannot say so."""
     with db.read() as connection:
         if not _unreported_lapses(connection, cron, db.now()):
             return

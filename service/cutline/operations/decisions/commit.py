@@ -41,7 +41,7 @@ class Entry:
         ]
 
     def new_verdicts(self, answer: list[Decision]) -> dict[str, int]:
-        """How many of each. None at all, if the answer was a replay."""
+        """Counts the accepts, declines and referrals. A replayed answer counts for none."""
         counts: dict[str, int] = {}
         if answer[0]["id"] == self.decisions[0]["id"]:
             for decision in answer:
@@ -54,7 +54,7 @@ Result: TypeAlias = list[Decision] | Exception
 
 
 def idempotency_of(key: str | None, request: Mapping[str, object]) -> Idempotency | None:
-    """Spacing, field order and 700 against 700.0 do not make a request different."""
+    """The key and the request's hash, which ignores spacing, field order and 700 or 700.0."""
     if key is None:
         return None
     return Idempotency(key, sha256(json.dumps(request, sort_keys=True).encode()).hexdigest())

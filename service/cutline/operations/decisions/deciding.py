@@ -46,7 +46,7 @@ class BatchRequest(TypedDict):
 def decide(
     live: LiveCutoff, applications: Sequence[Application], now: datetime, *, batch: bool = False
 ) -> list[Decision]:
-    """All or none: one application that cannot be decided refuses the lot."""
+    """Decides the applications. If one cannot be decided, they are all refused."""
     publication, judge = live.publication, live.rule.judge
     labels, share = vars(live.terms.labels), live.terms.test_share
     calibration, tier_of, grade_of = live.calibration, live.rule.tier_of, live.rule.grade_of

@@ -23,7 +23,7 @@ class Erased(Record):
 
 
 def erase(db: Database, actor: str, asked: Erasure) -> Erased:
-    """On every scorecard that the caller reaches."""
+    """Erases an applicant from the decisions of every scorecard that the caller reaches."""
     reason = re.sub(re.escape(asked.application_id), "[erased]", asked.reason, flags=re.IGNORECASE)
     with db.write(lock="erasures") as connection:
         counts = erasures.erase(connection, asked.application_id)

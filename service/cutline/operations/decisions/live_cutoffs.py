@@ -34,7 +34,7 @@ Refusal: TypeAlias = ConflictError | UnreadableError
 
 
 def live_cutoffs(connection: sa.Connection) -> dict[str, LiveCutoff | Refusal]:
-    """One scorecard's trouble is kept as its refusal, and reaches no other."""
+    """Each scorecard's live cutoff, or its own reason for being unable to decide."""
     published = publications.every_live(connection)
     live: dict[str, LiveCutoff | Refusal] = {}
     for row in scorecards.every_row(connection):

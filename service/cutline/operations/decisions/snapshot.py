@@ -42,7 +42,7 @@ class Snapshot:
 
 
 def load(db: Database, old: Snapshot | None) -> Snapshot:
-    """It takes no lock. It is whole, whoever asks, since every caller then decides from it."""
+    """Reads every key and live cutoff, whatever the caller's reach. It takes no lock."""
     with reaching(None), db.read() as connection:
         from_standby = postgres.is_on_standby(connection)
         # Read first, so that a change made while the rest is read causes another load.

@@ -27,7 +27,7 @@ def current(tx: Transaction) -> Publication | None:
 
 
 def _stands(tx: Transaction, adopted: Publication, advice: Publication | None) -> bool:
-    """Whether the scores are the same, and any advice since is only an older review made again."""
+    """Whether an adopted cutoff still holds: the scores are the same, and no advice is newer."""
     then, now = adopted.terms, Terms.of(tx.card)
     if then is None or (then.direction, then.score_range) != (now.direction, now.score_range):
         return False
@@ -61,7 +61,7 @@ def move_to(tx: Transaction, source: Publication) -> Move:
 
 
 def _live_move(tx: Transaction, source: Publication) -> str:
-    """The source's own reason may describe a move from a cutoff that was never live."""
+    """The move in words, from the live cutoff: the source may have started from another."""
     live, fit, new = tx.current(LIVE), source.evidence.fit, source.as_cutoff
     is_advice = fit and source.strategy != LIVE
     basis = f"advice from {fit.basis}" if fit and is_advice else f"{source.reason}, which"
@@ -126,7 +126,7 @@ def _take_advice(
 
 
 def _heed_suspects(tx: Transaction, proposal: Proposal) -> None:
-    """A waiting move's cohorts may since have been confirmed, or have come into doubt."""
+    """Weighs a waiting move again if its cohorts have since been confirmed or doubted."""
     others = {code: text for code, text in proposal.objections.items() if code != "suspect"}
     move, by = proposal.move, proposal.proposed_by
     if move and bool(moves.suspect_objection(tx, move)) != ("suspect" in proposal.objections):

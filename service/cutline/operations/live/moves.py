@@ -66,7 +66,7 @@ def rejection_of(tx: Transaction, move: Move) -> Proposal | None:
 
 
 def _is_same_advice(tx: Transaction, proposal: Proposal, move: Move) -> bool:
-    """The same publication, or the same cutoff from a cohort that has only been restated."""
+    """Whether both are one publication, or one cutoff from a cohort only restated."""
     judged = proposal.move
     if judged is None or (judged.follows, judged.cutoff) != (move.follows, move.cutoff):
         return judged is not None and judged.source_id == move.source_id
@@ -90,7 +90,7 @@ def request(
 
 
 def weigh_again(tx: Transaction) -> None:
-    """After new guardrails, so that nobody approves a move without seeing what it now breaks."""
+    """Weighs waiting moves against new guardrails, so that approvers see what they break."""
     for proposal in pending(tx):
         if proposal.kind != "settings" and proposal.move:
             _, reasons = weigh(tx, proposal.move)
@@ -109,7 +109,7 @@ def has_outdated_figures(tx: Transaction, proposal: Proposal) -> bool:
 
 
 def show_again(tx: Transaction) -> None:
-    """Supersedes such a proposal with the same one on today's figures."""
+    """Replaces each proposal whose figures are outdated with the same one on today's."""
     for proposal in pending(tx):
         if proposal.move and has_outdated_figures(tx, proposal):
             swap, reasons = weigh_request(tx, proposal.move)
@@ -174,7 +174,7 @@ def propose(
     settings: dict[str, Any] | None = None,
     by: str | None = None,
 ) -> Proposal:
-    """At most one change of cutoff and one of settings wait at a time."""
+    """Stores a proposal, which supersedes any waiting one of its sort: a move, or settings."""
     stale = [old for old in pending(tx) if (old.kind == "settings") == (kind == "settings")]
     proposal = proposals.add(
         tx.connection,
@@ -244,7 +244,7 @@ def _source(tx: Transaction, move: Move) -> Publication | None:
 
 
 def _evidence(tx: Transaction, move: Move) -> Evidence:
-    """Advice brings its own. A cutoff that a person chose is costed by the appraisal."""
+    """What a move rests on: its advice's evidence, or for a person's cutoff the appraisal's."""
     if move.follows != OVERRIDE and (source := _source(tx, move)):
         return source.evidence
     outlook = tx.appraisal.outlook
@@ -252,7 +252,7 @@ def _evidence(tx: Transaction, move: Move) -> Evidence:
 
 
 def _as_a_move(evidence: Evidence, before: Publication | None, cutoff: Cutoff) -> Evidence:
-    """With the shift of the live move, not of the strategy's own."""
+    """The evidence with the intercept shift of the live move, in place of the strategy's."""
     old = before.cutoff if before else None
     shift = evidence.fit.intercept_shift(old, cutoff.score) if evidence.fit else None
     return evidence.model_copy(update={"intercept_shift": shift})

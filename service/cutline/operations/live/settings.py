@@ -75,7 +75,7 @@ def apply_approved(tx: Transaction, proposal: Proposal) -> None:
 
 
 def with_tiers_restored(tx: Transaction, move: Move) -> Transaction:
-    """Where a rollback brings its publication's tiers, they become the scorecard's setting."""
+    """Makes the tiers that a rollback brings back the scorecard's setting."""
     earlier = publications.find(tx.connection, tx.name, move.source_id or 0)
     if not (move.restores_tiers and earlier and earlier.terms):
         return tx
@@ -93,7 +93,7 @@ def _weigh_reversal(
     swap: SwapSet | None,
     reasons: Objections,
 ) -> tuple[SwapSet | None, Objections]:
-    """No guardrail on the cutoff's number can see that its meaning has turned round."""
+    """Weighs a change of direction, which no guardrail on the cutoff's number can see."""
     live = tx.current(LIVE)
     if live is None or move is None:
         return swap, reasons
@@ -117,7 +117,7 @@ def _test_share_cost(tx: Transaction) -> Objections:
 
 
 def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -> NamedScorecard:
-    """Fields left out keep their stored value, inside groups of settings too."""
+    """The stored settings with these changes. A field left out keeps its value, even in a group."""
     if changes.get("name", name) != name:
         raise InputError(f"name: it differs from {name!r} in the path")
     stored = old.model_dump(mode="json") if old else {}

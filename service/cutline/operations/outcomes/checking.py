@@ -18,7 +18,7 @@ def check_upload(
     *,
     whole_extract: bool,
 ) -> dict[CohortKey, str]:
-    """`history` has the revisions from before the upload. Returns all the book's suspects."""
+    """Checks an upload against the revisions before it, and returns the book's suspects."""
     connection, in_use = tx.connection, {cohort.key: cohort.revision_key for cohort in tx.book}
     doubts = outcome_checks.doubts(connection, tx.name)
     replaced = []
@@ -48,7 +48,7 @@ def check_upload(
 def check_book(
     tx: Transaction, known: Collection[outcome_checks.Revision] | None = None
 ) -> dict[CohortKey, str]:
-    """Returns the suspects, and records any beyond those already `known`."""
+    """Checks every cohort, returns the suspects, and records those not already `known`."""
     connection, in_use = tx.connection, {cohort.key: cohort.revision_key for cohort in tx.book}
     known = outcome_checks.doubts(connection, tx.name) if known is None else known
     stored = outcome_checks.every(connection, tx.name)

@@ -12,7 +12,7 @@ from cutline.store import applications, erasures
 
 
 def with_erased_loans(tx: Transaction, cohorts: list[Cohort]) -> list[Cohort]:
-    """For an upload that leaves scores or months to the decision log.
+    """Puts erased applicants' loans back in an upload that is matched by id.
 
     Loans that a band has lost are put back, if no more than were erased from that month and band.
     A new horizon counts them as they were last reported, since bads that fell would look wrong.

@@ -16,7 +16,7 @@ _LEAP = 2
 
 
 def renew_costs(tx: Transaction, rows: OutcomeRows, posted: list[Cohort]) -> list[str]:
-    """Returns a warning if the upload cannot renew them.
+    """Measures and stores new costs, or returns a warning if the upload cannot give them.
 
     Like outcomes, they need no approval: any move that they cause meets the guardrails.
     """

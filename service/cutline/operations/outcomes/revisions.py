@@ -73,7 +73,7 @@ def store_cohorts(
 
 
 def add_revisions(tx: Transaction, cohorts: list[Cohort], withdrawn: str | None = None) -> None:
-    """The job is told, so that it can make again any review that these bear on."""
+    """Stores revisions, and notes them so that the job redoes the reviews they bear on."""
     outcomes.add(tx.connection, tx.name, cohorts, tx.actor, tx.now, withdrawn)
     restated = scorecards.restated(tx.connection, tx.name) | {cohort.key for cohort in cohorts}
     scorecards.save_restated(tx.connection, tx.name, restated)
@@ -105,7 +105,7 @@ def storage_warnings(
 
 
 def _replacements(stored: list[CohortReceipt]) -> list[str]:
-    """A file with no new cohort may have been meant to add to those that it replaces."""
+    """Warns if a file only resized stored cohorts: it may have been meant to add to them."""
     replaced = [c for c in stored if c.status == "revised" and not c.suspect]
     resized = [c for c in replaced if abs(c.goods + c.bads - (c.accounts_before or 0)) >= 0.5]
     if not resized or any(c.status == "new" for c in stored):

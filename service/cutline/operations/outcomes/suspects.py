@@ -41,7 +41,7 @@ class Settled(Record):
 
 
 def confirm(db: Database, name: str, actor: str, choice: CohortChoice) -> Settled:
-    """A move that waited only for this goes live."""
+    """Vouches for suspect cohorts. A move that waited only for that goes live."""
     with changing(db, name, actor) as tx:
         cohorts = [cohort for cohort in chosen(tx, choice) if cohort.key in tx.suspects]
         if not cohorts:
@@ -54,7 +54,7 @@ def confirm(db: Database, name: str, actor: str, choice: CohortChoice) -> Settle
 
 
 def withdraw(db: Database, name: str, actor: str, choice: CohortChoice) -> Settled:
-    """Each gets a new revision with no accounts. The next refit reviews without them."""
+    """Takes cohorts out of use, each by a new revision with no accounts."""
     with changing(db, name, actor) as tx:
         cohorts = [
             replace(c, goods=0 * c.goods, bads=0 * c.bads, revision=c.revision + 1)

@@ -32,7 +32,7 @@ def as_advice(
     asked: bool = False,
     chained: bool = False,
 ) -> list[Review]:
-    """Reviews made from `live`, squared with the advice that stands and with what became of it.
+    """Turns reviews made from `live` into advice, without repeating what waits or was rejected.
 
     Advice that is `asked` for is published again even if it has not changed. In `chained`
     reviews, each starts from where the last would have moved to.

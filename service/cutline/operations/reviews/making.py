@@ -63,7 +63,7 @@ def due_reviews(
 
 
 def make_due_reviews(tx: Transaction) -> Counter[str]:
-    """Returns how many there were of each status."""
+    """Makes every strategy's due reviews, and counts them by status."""
     closed = reviews.last_made(tx.connection, tx.name)
     rows = [
         enact(tx, strategy, review)

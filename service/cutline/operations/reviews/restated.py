@@ -81,7 +81,7 @@ def review_again(tx: Transaction, strategy: Strategy, why: str) -> Counter[str]:
 
 
 def _made(tx: Transaction, strategy: Strategy) -> list[StoredReview]:
-    """Newest first."""
+    """The reviews that the strategy has made, newest first."""
     return reviews.made(tx.connection, tx.name, strategy.name)
 
 
@@ -139,7 +139,7 @@ def _adds_nothing(tx: Transaction, strategy: Strategy, review: Review, own: Publ
 def _fall_back(
     tx: Transaction, strategy: Strategy, review: Review, passed_over: list[RevisionUsed]
 ) -> dict[str, Any]:
-    """With nothing left to rest on, the advice is the cutoff that it would have stayed at."""
+    """Returns the advice to where it would have stayed, now that it has no outcomes to use."""
     static, live = tx.current("static"), steered_cutoff(tx, strategy)
     # With outcomes left it stays where it is, and with none it has no reason to be there.
     if static and track(tx.card, tx.book, tx.month) is None:

@@ -47,7 +47,7 @@ class Appraisal(Figures):
 
     @cached_property
     def yearly(self) -> "Appraisal":
-        """The same, with the year's volume in place of `population`."""
+        """This appraisal with its expected costs on a year's volume, and not on `population`."""
         volume = self.mix.per_year if self.mix else 1
         return replace(self, card=self.card.model_copy(update={"population": volume}))
 
@@ -93,7 +93,7 @@ class Appraisal(Figures):
     def valued(
         self, said: Mapping[str, Any], current: Cutoff, candidate: Cutoff | None = None
     ) -> Advice:
-        """A recommendation, given as the fields that state it, with all of its figures."""
+        """Adds the figures to a recommendation. `said` has its verdict, cutoffs and words."""
         yearly = self.yearly
         to = candidate or said["recommended"].as_cutoff
         gain, best = self.gain(current, to), said.get("cheapest")

@@ -59,12 +59,12 @@ class Gain:
 
     @property
     def least(self) -> float:
-        """Under the worse model, less a standard error or the change in risk, if larger."""
+        """A cautious gain: under the worse model, less a standard error or the worse stress."""
         return self.amount + min(0, *self.models) + min(-self.error, *self.stresses)
 
 
 def total(gains: Sequence[Gain]) -> Gain:
-    """Of moves in separate parts of one book, which a change in the economy bears on together.
+    """The combined gain of moves in separate parts of one book.
 
     The parts share a line, so the errors of moves in the same direction are taken to add up.
     """
@@ -118,7 +118,7 @@ class Figures:
         return Position.of(cutoff, acceptance_rate=rate)
 
     def gain(self, old: Cutoff, new: Cutoff) -> Gain | None:
-        """None without a risk line."""
+        """What moving from `old` to `new` adds to a year's profit. None without a risk line."""
         outlook, basis = self.outlook, self.basis
         if outlook is None or isinstance(basis, str):
             return None
@@ -140,7 +140,7 @@ class Figures:
         return Gain(amount, error, stresses, models, bool(more.sum() > 0))
 
     def _risk_variance(self, outlook: Outlook, exposure: Floats, later: Floats) -> float:
-        """`exposure` is to defaults within the horizon, and `later` to those after it."""
+        """The line's part in a gain's variance, from defaults in and `later` than the horizon."""
         return outlook.line_variance(exposure + LASTING * later)
 
     @cached_property

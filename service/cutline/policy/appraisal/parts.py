@@ -55,7 +55,7 @@ class PartAppraisal(Appraisal):
         )
 
     def _risk_variance(self, outlook: Outlook, exposure: Floats, later: Floats) -> float:
-        """Unlike a swing in the whole's risk, a part's departure lasts for its loans' life."""
+        """Adds the error of the part's own departure, which lasts for its loans' life."""
         own = replace(outlook, fit=replace(outlook.fit, line=self.line))
         shared = replace(outlook.line, covariance=(self.whole.outlook or own).line.covariance)
         usual = replace(outlook, fit=replace(outlook.fit, line=shared))
@@ -80,7 +80,7 @@ class Part:
         return Book(self.whole.card.bands, self.counted.cohorts).without(self.whole.suspects)
 
     def at_usual_costs(self, line: Line | None) -> PartAppraisal:
-        """Enough for its approvals and bad rates."""
+        """The part at the whole book's costs, which is enough for approvals and bad rates."""
         whole = self.whole
         return PartAppraisal(
             whole.card, self.book, whole.month, whole.basis, whole.suspects, whole, line

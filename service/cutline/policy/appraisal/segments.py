@@ -19,7 +19,7 @@ from cutline.stats.types import Floats
 
 @dataclass(frozen=True)
 class Separate:
-    """Each list has a cutoff for each segment."""
+    """What separate cutoffs would do. Each list has a cutoff for each segment."""
 
     cheapest: list[Cutoff]
     # None unless separate cutoffs surely pay.
@@ -46,7 +46,10 @@ def yearly_figures(part: Figures, cutoff: Cutoff) -> Floats:
 def separate_cutoffs(
     whole: Appraisal, outlook: Outlook, parts: Sequence[Figures], current: Cutoff, usual: Cutoff
 ) -> Separate | None:
-    """`usual` is the cutoff advised for the whole. None if no cutoffs meet the limits."""
+    """The best cutoff for each segment. None if no cutoffs meet the limits.
+
+    `usual` is the cutoff that is advised for the whole book.
+    """
     card, strictness = whole.card, whole.card.bands.strictness
     loosest = min(map(strictness, (loosest_supported(outlook), current, usual)))
     cutoffs = [

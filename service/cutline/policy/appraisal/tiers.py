@@ -15,7 +15,7 @@ from cutline.stats.types import Floats
 def tier_positions(
     figures: Figures, tiers: Sequence[PriceTier], live: Cutoff | None
 ) -> list[TierPosition]:
-    """With no `live` cutoff, the last tier takes every score that the others leave."""
+    """Each tier's figures. With no `live` cutoff, the last takes all the riskier scores."""
     bands, mix, outlook = figures.card.bands, figures.mix, figures.outlook
     in_tier = band_shares(bands, [tier.cutoff for tier in tiers], live)
     shares = in_tier * (mix.shares if mix else 0)
@@ -36,7 +36,7 @@ def tier_positions(
 
 
 def _by_band(figures: Figures, name: str) -> Floats:
-    """NaN where the costs do not give it."""
+    """One figure of the costs for each band. NaN where the costs do not give it."""
     bands, basis = figures.card.bands, figures.basis
     values = [] if isinstance(basis, str) else basis.used.by_band
     known = {value.band: getattr(value, name) for value in values}

@@ -171,7 +171,7 @@ def _about_terms(figures: Figures) -> Iterator[str]:
 def _against_closed_loans(
     figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff
 ) -> Iterator[str]:
-    """The advice is for today's risk, so it says where the loans that gave the costs differed."""
+    """Cautions where today's risk differs from that of the loans behind the costs."""
     if isinstance(basis := figures.basis, str):
         return
     bands = outlook.bands

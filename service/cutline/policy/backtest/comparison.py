@@ -47,7 +47,7 @@ class Start:
 
 
 class Comparison:
-    """The first of `starts` is the backtest itself. The others show what it owes to its start."""
+    """Judges strategies from the first of `starts`. The rest show if the start month matters."""
 
     def __init__(
         self, ratio: float, ledger: Ledger, starts: Sequence[Start], recurrence: int
@@ -116,7 +116,7 @@ class Comparison:
         )
 
     def _ranges(self, name: str) -> tuple[Range | None, Range | None]:
-        """Of the saving and of what moving adds, over the start months."""
+        """The least and most of the saving, and of what moving adds, over the start months."""
         savings, movings = [], []
         for start in self._starts if name not in ("static", "hindsight") else ():
             if (saving := start.saving(start.replays[name].cutoffs)) is not None:

@@ -47,7 +47,7 @@ class Replayer:
         }
 
     def every_strategy(self, start: Month) -> dict[str, Replay]:
-        """With the first review in `start`."""
+        """Replays every strategy, with the first review in `start`."""
         card = self._card.model_copy(update={"start_month": format_month(start)})
         months = range(start, self._through + 1)
         static: Mapping[Month, Cutoff] = {}
@@ -88,7 +88,7 @@ class Replayer:
     def _on_its_own_loans(
         self, strategy: Strategy, start: Month, static_at: Callable[[Month], Cutoff | None]
     ) -> Reviewer:
-        """From `start` on it knows every applicant's score, and the outcomes of those it took."""
+        """A reviewer that, from `start`, sees the outcomes of only the loans that it took."""
         card, whole, own, known_before = self._card, self._book, None, start
         needed = {strategy.horizon_months, card.horizon_months}
         decided = {month: counts for month, counts in whole.decided.items() if month < start}

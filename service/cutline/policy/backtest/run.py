@@ -26,7 +26,7 @@ def run_backtest(
     now: Month,
     on_progress: Callable[[int, int], None] | None = None,
 ) -> Backtest:
-    """`on_progress` is told how many cost ratios are done, and how many there are."""
+    """Runs the backtest. `on_progress` is told how many cost ratios are done, of how many."""
     newest = now - card.horizon_months - card.reporting_lag_months
     asked = _months_asked(card, book, options, newest)
     start = min(parse_month(card.start_month), asked.start)
@@ -90,7 +90,7 @@ def _months_asked(card: Scorecard, book: Book, options: BacktestOptions, newest:
 
 
 def _months_compared(card: Scorecard, book: Book, asked: range) -> range:
-    """From when `static` has a cutoff, which is the same month at every cost ratio."""
+    """The months asked for in which `static` has a cutoff, at any cost ratio."""
     if card.initial_cutoff is not None:
         return asked
     for review in advance(card, book, strategies_of(card)["static"], asked[-1]):

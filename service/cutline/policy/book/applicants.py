@@ -65,7 +65,7 @@ class Mix(Record):
 
 
 def recent_mix(known: Mapping[Month, Population], open_month: Month | None) -> Mix | None:
-    """From the last year's populations. Booked accounts serve only where no applicants do."""
+    """Pools the newest months' applicants, or the accounts booked where none are known."""
     applied = {month: p for month, p in known.items() if p.source != "accounts"}
     posted = any(p.source == "applications" for p in applied.values())
     if not posted and sum(p.counts.sum() for p in applied.values()) < FEWEST_DECISIONS:
@@ -88,7 +88,7 @@ def recent_mix(known: Mapping[Month, Population], open_month: Month | None) -> M
 
 
 def _per_year(applied: Mapping[Month, Population], months: Sequence[Month]) -> float:
-    """`months` run from the newest back."""
+    """The yearly volume at the pace of these `months`, which run from the newest back."""
     # A log seldom begins on the first of a month.
     if len(months) > 1 and applied[months[-1]].source == "decisions":
         months = months[:-1]

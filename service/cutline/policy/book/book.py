@@ -18,7 +18,7 @@ T = TypeVar("T")
 
 
 class Book:
-    """Fits and mixes are kept, since every strategy and cost ratio asks for the same."""
+    """The cohorts by month and horizon. It keeps fits and mixes, which strategies share."""
 
     def __init__(
         self,
@@ -40,7 +40,7 @@ class Book:
         return iter(self._cohorts.values())
 
     def add(self, cohort: Cohort) -> None:
-        """What is kept stays true only if no review so far could have seen this cohort."""
+        """Adds a cohort. It must be too new for any review made so far, whose results are kept."""
         self._cohorts[cohort.key] = cohort
         insort(self._months.setdefault(cohort.horizon_months, []), cohort.month)
         insort(self._horizons.setdefault(cohort.month, []), cohort.horizon_months)

@@ -112,7 +112,7 @@ _Columns = TypeVar("_Columns", bound=Rows | LoanTerms)
 
 
 def selected(rows: _Columns, kept: Mask) -> _Columns:
-    """Only these rows."""
+    """The same columns with only the `kept` rows."""
     columns: dict[str, Any] = {
         name: selected(values, kept) if isinstance(values, LoanTerms) else values[kept]
         for name, values in vars(rows).items()
@@ -122,5 +122,5 @@ def selected(rows: _Columns, kept: Mask) -> _Columns:
 
 
 def outcome_at(horizon: int, months_to_default: Floats, months_observed: Floats) -> Floats:
-    """1 or 0, or NaN for a loan that is younger, even if it has already gone bad."""
+    """1 if bad at the horizon and 0 if good. NaN for a younger loan, even one gone bad."""
     return np.where(months_observed >= horizon, months_to_default <= horizon, np.nan)

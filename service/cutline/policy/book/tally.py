@@ -211,7 +211,10 @@ def _tally_loans(bands: Bands, full: int, rows: LoanRows, as_of: Month | None) -
 
 
 def _check_clock(rows: LoanRows, months_observed: Floats, horizon: int) -> list[str]:
-    """Loans of one month share an extract date, give or take the day they were booked."""
+    """Refuses `months_observed` that stops at default, and warns if it stops at closing.
+
+    Loans of one month share an extract date, so theirs should all be about the same.
+    """
     longest = np.zeros(int(rows.month.max()) + 1)
     np.maximum.at(longest, rows.month, months_observed)
     longest = np.floor(longest)
@@ -297,7 +300,7 @@ def _tally_bands(bands: Bands, rows: BandRows) -> Tally:
 
 
 def _check_closed_ends(bands: Bands, rows: BandRows, band: Ints) -> list[str]:
-    """pandas and R cut (600, 620] by default, whichever way the score runs."""
+    """Warns of labels that close at the wrong end, as pandas's (600, 620] may."""
     if rows.band_upper is None:
         return []
     inner = (band > 0) & (band < len(bands) - 1)

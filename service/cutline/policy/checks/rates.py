@@ -49,7 +49,10 @@ class _Count:
 def odd_cohorts(
     book: Book, risk: Floats, standing: Standing, doubted: Collection[CohortKey]
 ) -> Iterator[tuple[CohortKey, str]]:
-    """`risk` is each band's relative hazard. Cohorts already `doubted` are nobody's neighbour."""
+    """The cohorts whose bads are far from what their scores and neighbours predict.
+
+    `risk` is each band's relative hazard. A `doubted` cohort is not used as a neighbour.
+    """
     # By month: how far off its confirmed horizon was, which its later ones may be too.
     vouched: dict[Month, _Count] = {}
     for horizon in book.horizons:
@@ -153,7 +156,7 @@ def _count(cohort: Cohort, risk: Floats) -> _Count:
 
 
 def _typical(counts: Sequence[_Count]) -> _Count:
-    """Pooled, without the highest and lowest rates, in case one of those is itself wrong."""
+    """The counts pooled, without the highest and lowest rates, in case one is wrong."""
     middle = sorted(counts, key=lambda count: count.rate)[1:-1] or counts
     return _Count(sum(c.bads for c in middle), sum(c.exposure for c in middle))
 

@@ -20,7 +20,7 @@ _TAIL_SHARE, _TAIL_ERRORS = 0.25, 5
 def doubtful_restatements(
     replaced: Sequence[tuple[Cohort, Cohort]],
 ) -> Iterator[tuple[CohortKey, str]]:
-    """Each pair is the last revision that was not in doubt, and the new one."""
+    """The reposts that look wrong. Each pair is the last sound revision and the new."""
     # Small cohorts lose too few bads each to show what the whole upload has lost.
     months = {old.month: (old, new) for old, new in sorted(replaced, key=lambda p: p[0].key)}
     before, after = (sum(pair[i].bads.sum() for pair in months.values()) for i in (0, 1))
@@ -46,7 +46,10 @@ def doubtful_restatements(
 
 
 def _are_other_loans(old: Cohort, new: Cohort) -> bool:
-    """A correction adds or removes a few loans. Two samples differ both ways, by chance's size."""
+    """Whether `new` looks like different loans, and not a correction of `old`.
+
+    A correction adds or removes a few loans, while another sample differs both ways.
+    """
     change, both = new.accounts - old.accounts, new.accounts + old.accounts
     used = both > 1e-9
     if min(change[change > 0].sum(), -change[change < 0].sum()) < _FEWEST_LOST:
@@ -55,7 +58,10 @@ def _are_other_loans(old: Cohort, new: Cohort) -> bool:
 
 
 def flawless_tail(bands: Bands, posted: Sequence[Cohort]) -> Iterator[tuple[CohortKey, str]]:
-    """The riskiest scores have hardly any bads, as when a join counts the declined as good."""
+    """Flags an upload whose riskiest scores have hardly any bads.
+
+    That is the sign of a join that counts declined applicants as good loans.
+    """
     longest = {cohort.month: cohort for cohort in sorted(posted, key=lambda cohort: cohort.key)}
     accounts, bads = np.zeros((2, len(bands)))
     for cohort in longest.values():

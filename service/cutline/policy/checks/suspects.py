@@ -48,7 +48,7 @@ def find_suspects(
 
 
 def suspect_warnings(suspects: Mapping[CohortKey, str]) -> list[str]:
-    """The newest few, and what to do about them all."""
+    """Warnings that name the newest few suspects, and say what to do about them all."""
     if not suspects:
         return []
     newest = {suspects[key]: key for key in sorted(suspects)}
@@ -79,7 +79,7 @@ def _band_risk(book: Book) -> Floats:
 
 
 def _unranked(book: Book, risk: Floats) -> Iterator[tuple[CohortKey, str]]:
-    """A reversed slope, or none where the book has one, as when a join shuffles the scores."""
+    """Cohorts whose slope is reversed or flat, as when a join shuffles the scores."""
     riskiness = -book.bands.sign * np.arange(len(risk), dtype=float)
     for cohort in book:
         accounts, bads = cohort.accounts, float(cohort.bads.sum())
@@ -101,7 +101,7 @@ def _unranked(book: Book, risk: Floats) -> Iterator[tuple[CohortKey, str]]:
 
 
 def _twins(book: Book) -> Iterator[tuple[CohortKey, str]]:
-    """The same loans under two months, as after a wrong month was corrected by a repost."""
+    """Months that hold the same loans, as after a wrong month was corrected by a repost."""
     alike: dict[bytes, list[list[Cohort]]] = defaultdict(list)
     for vintage in _vintages(book):
         first = vintage[0]

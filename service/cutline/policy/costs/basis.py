@@ -51,7 +51,7 @@ class CostsUsed(Record):
 
 
 class CostBasis(Record):
-    """Stored beside the settings. It describes `costs`, and lapses when those are changed."""
+    """The source and the error of `costs`. It is stored, and lapses when they are changed."""
 
     costs: Costs
     used: CostsUsed
@@ -76,7 +76,10 @@ class CostBasis(Record):
         shown: dict[int, dict[str, Any]],
         **used: Any,
     ) -> Self:
-        """`by_band` is [L or D, band]. `shown` has the other figures of each band with loans."""
+        """Costs that were measured from loans.
+
+        `by_band` is [L or D, band]. `shown` has the other figures of each band that has loans.
+        """
         reach = Z_95 * np.sqrt((errors**2).sum(axis=0))
         low, high = by_band - reach, by_band + reach
         values = [
@@ -103,7 +106,10 @@ class CostBasis(Record):
         )
 
     def with_losses_times(self, multiple: float) -> Self:
-        """D is scaled. From terms, so are the later defaults that L bears."""
+        """The costs if every default lost `multiple` times as much.
+
+        From terms, L changes too, since it bears the defaults that come after the horizon.
+        """
         costs = self.costs.scaled_to(self.costs.lost_profit, multiple * self.costs.default_loss)
         errors = [[profit, [multiple * each for each in loss]] for profit, loss in self.errors]
         later = self.later_losses

@@ -44,8 +44,9 @@ def lifetime(
     loss_given_default: float,
     horizon: int,
 ) -> Lifetime:
-    """A loan pays funding and servicing on its opening balance in each month that it is open.
+    """Each loan's expected profit and loss over its life.
 
+    It pays funding and servicing on its opening balance in each month that it is open.
     It earns that month's interest unless it defaults, when it loses a share of that balance.
     """
     paid = np.arange(default.shape[1], dtype=float)

@@ -42,7 +42,7 @@ class LifeHazard:
 
 
 def fit_life_hazard(seen: Exposure, scores: Floats) -> LifeHazard:
-    """`scores` are the bands', in standard deviations from the book's mean."""
+    """Fits the hazard. `scores` are the bands', in standard deviations from the mean."""
     usual = float(np.average(seen.log_term, weights=seen.at_risk.sum(axis=1) + 1e-9))
     own, own_powers = _features(seen.age, seen.log_term - usual)
     calendar, calendar_prior = _walk_back(seen.cohort + seen.age, _CALENDAR_STEP)

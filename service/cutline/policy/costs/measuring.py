@@ -22,7 +22,7 @@ from cutline.stats.types import Floats, Ints
 
 @dataclass(frozen=True, eq=False)
 class Measuring:
-    """From terms if the card has `pricing`, and else from the profit column."""
+    """Measures costs from terms if the card has `pricing`, and else from the profit column."""
 
     card: Scorecard
     rows: OutcomeRows
@@ -46,7 +46,7 @@ class Measuring:
         return LoanHistory(self.card, loans, self.suspects)
 
     def costs(self, now: Month, closed_by: Month | None = None) -> CostBasis | str:
-        """For a review in month `now`, or else why there are none.
+        """The costs that a review in month `now` could measure, or else why there are none.
 
         Of a profit column, only loans booked up to month `closed_by` are read.
         """

@@ -27,7 +27,7 @@ _BEYOND_CHANCE = 2
 def costs_of_part(
     part: Measuring, whole: Measuring, basis: CostBasis, now: Month, risk: Outlook, usual: Outlook
 ) -> CostBasis:
-    """`risk` is the part's outlook. `basis` and `usual` are the whole's costs and outlook."""
+    """A part's costs, given its outlook `risk` and the whole's `basis` and `usual` outlook."""
     card = part.card
     relative = np.log1p(-risk.p_bad.clip(1e-9, 0.99)) / np.log1p(-usual.p_bad.clip(1e-9, 0.99))
     with suppress(InputError):
@@ -87,7 +87,7 @@ def _expected(own: Exposure, whole: Exposure) -> Floats:
 
 
 def _price_errors(basis: CostBasis, own: LoanHistory, risk: Outlook) -> Iterator[list[list[float]]]:
-    """A few loans' rates are only a sample of what the next ones will pay."""
+    """The error in each band's L from knowing only a sample of the rates that it pays."""
     loans, bands = own.loans, risk.bands
     count = np.bincount(loans.band, minlength=len(bands))
     means = np.bincount(loans.band, loans.rate, len(bands)) / np.maximum(count, 1)

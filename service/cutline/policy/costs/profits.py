@@ -43,7 +43,7 @@ class MeanAmount:
 
 @dataclass(frozen=True, eq=False)
 class CostEstimate:
-    """Either mean can be negative: a loan that is good at the horizon may default later."""
+    """L and D. Either can be negative: a loan that is good at the horizon may default later."""
 
     lost_profit: MeanAmount
     default_loss: MeanAmount
@@ -129,8 +129,9 @@ def estimate_costs(
     weight: Floats | None = None,
     bands: Bands | None = None,
 ) -> CostEstimate:
-    """`bad` is 1 or 0 at the horizon, or NaN if not yet known. `profit` is NaN while open.
+    """Measures L and D on the loans of the months that have nearly all closed.
 
+    `bad` is 1 or 0 at the horizon, or NaN if not yet known. `profit` is NaN while open.
     Without `bands` there is one band. Without `month`, the loans are one cohort.
     """
     weight = np.ones(len(score)) if weight is None else weight

@@ -54,7 +54,7 @@ def costs_from_terms(
     line: Outlook | None,
     offered: LoanHistory | None = None,
 ) -> CostBasis | str:
-    """From all that was known by the end of month `last`, or else why that gives no costs.
+    """The costs as known at the end of month `last`, or else why there are none.
 
     Each band's chance of default within the horizon is that of `line`, the tracked risk line.
     `offered` gives the amounts, rates and terms, where they are not those of `history`.
@@ -136,7 +136,7 @@ class _Model:
         return errors
 
     def hazards(self, coefficients: Floats) -> tuple[Floats, Floats]:
-        """Of default, brought to the risk line, and of early repayment."""
+        """The monthly hazards of default, scaled to the risk line, and of early repayment."""
         parts = zip(self._designs, np.split(coefficients, len(self._fits)), strict=True)
         default, *repayment = (
             np.exp(np.minimum(x @ beta, -0.01)) * self._running for x, beta in parts
@@ -183,7 +183,7 @@ class _Model:
 def _loss_given_default(
     pricing: Pricing, history: LoanHistory, last: Month
 ) -> tuple[float, float] | str:
-    """As a share of the scheduled balance, with its standard error."""
+    """The share of the balance that a default loses, and its standard error."""
     if pricing.loss_given_default is not None:
         return pricing.loss_given_default, 0
     known = history.loss_months <= last
@@ -240,7 +240,7 @@ def _offer(history: LoanHistory, months: slice) -> tuple[_Offer, Ints]:
 
 
 def _fewest(errors: Floats) -> Floats:
-    """The same errors, as few independent sources."""
+    """The same covariance from as few independent sources of error as will give it."""
     _, sizes, ways = np.linalg.svd(errors.reshape(len(errors), -1), full_matrices=False)
     kept = sizes > 1e-3 * sizes[0]
     return np.reshape(sizes[kept, None] * ways[kept], (-1, *errors.shape[1:]))

@@ -26,7 +26,7 @@ class Conversion:
 def learn_conversion(
     book: Book, short: int, full: int, through: Month, min_bads: float
 ) -> Conversion | None:
-    """From the newest cohorts up to `through` that are posted at both horizons.
+    """Learns it from the newest cohorts up to `through` that have both horizons.
 
     None while they have too few bads at the short one.
     """

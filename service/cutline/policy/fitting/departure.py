@@ -42,7 +42,7 @@ class Departure:
 
     @property
     def p_value(self) -> float:
-        """Of no departure, by the likelihood ratio with two degrees of freedom."""
+        """The p-value of no departure, by the likelihood ratio with two degrees of freedom."""
         return math.exp(-self.log_likelihood.max())
 
     def log_prior(self, size: float) -> Floats:
@@ -66,7 +66,7 @@ class Departure:
 
 
 def departure(outlook: Outlook, whole: Book, part: Book) -> Departure:
-    """`part` counts some of the loans of `whole`, and `outlook` is that of `whole`."""
+    """Measures how the loans of `part` depart from `whole`, whose line is in `outlook`."""
     months = sorted({cohort.month for cohort in whole})
     seen, expected, variance, fellows = sums = np.zeros((4, len(whole.bands)))
     for month in months:

@@ -82,7 +82,7 @@ class BreakEven(Record):
 
 
 class Evidence(Record):
-    """Null or empty where a cutoff rests on no fit, as an initial cutoff does."""
+    """What a cutoff rests on. It is empty for one with no fit, such as an initial cutoff."""
 
     fit: FitSummary | None = None
     outcome_revisions: list[RevisionUsed] = []
@@ -106,7 +106,7 @@ class Evidence(Record):
     tracking: Tracking | None = Field(None, description="The months that moved a tracked line.")
 
     def also_on(self, revisions: list[RevisionUsed]) -> Self:
-        """A tracked line already rests on every cohort."""
+        """Adds these cohorts to those it rests on. A tracked line already rests on them all."""
         if self.fit and self.fit.is_tracked:
             return self
         more = [used for used in revisions if used not in self.outcome_revisions]

@@ -26,7 +26,7 @@ class Tracking(Record):
 
 
 def explain(outlook: Outlook, cutoff: Cutoff) -> Tracking | None:
-    """None unless the line is tracked."""
+    """Sets recent defaults beside what the mature counts imply. None for an untracked line."""
     fit, recent, scale = outlook.fit, outlook.recent, outlook.bands.scale
     used = fit.goods + fit.bads > 0
     axis = to_axis(scale, fit.positions)

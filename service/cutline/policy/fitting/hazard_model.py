@@ -73,7 +73,7 @@ def _ways() -> tuple[Floats, Floats]:
 
 @dataclass(frozen=True)
 class Spread:
-    """Of the book's scores. Noise is in these units, so that no term is in score points."""
+    """The mean and variance of the book's scores, so that no noise is in score points."""
 
     mean: float
     variance: float
@@ -185,8 +185,9 @@ class HazardModel:
             covariances[:, slot, slot] += self._cohort
 
     def _reopen_silent_ages(self, spells: Spells) -> None:
-        """In many books no loan can default at some ages: before 90 days, or between quarters.
+        """Widens the doubt about each age at which no loan has yet defaulted.
 
+        In many books none can, before 90 days or between quarters.
         A normal belief grows sure of such a share too soon, and then takes each zero for good news.
         """
         during = self._during(spells)
@@ -201,7 +202,7 @@ class HazardModel:
         return (spells.start[:, None] <= ages) & (ages < spells.end[:, None])
 
     def _observe(self, spells: Spells, scores: Floats) -> None:
-        """Takes the month's binomial likelihood as quadratic near the posterior's peak."""
+        """Learns from one month's defaults, with the likelihood taken as quadratic at its peak."""
         mean, covariance = self.belief.pooled()
         # Loose enough to reach the peak after a shock that the likelier filters did not expect.
         loose = [_LEVEL, _SLOPE, _NOW, *range(_FIXED, _FIXED + self._slots)]

@@ -23,7 +23,7 @@ _OTHER_MEANING = 3
 
 
 def misfit_warning(outlook: Outlook) -> str | None:
-    """A score test of the counts near break-even against the best straight line through all."""
+    """Warns if a score test finds the counts near break-even far off a straight line."""
     fit, bands = outlook.fit, outlook.bands
     used = fit.goods + fit.bads > 0
     axis, bads = to_axis(bands.scale, fit.positions[used]), fit.bads[used]

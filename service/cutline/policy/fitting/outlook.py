@@ -214,7 +214,7 @@ def mix_of(card: Scorecard, book: Book, month: Month) -> Mix | None:
 def outlook_for(
     card: Scorecard, book: Book, fit: Fit, month: Month, recent: Recent | None = None
 ) -> Outlook:
-    """At a constant default rate, on the applicants that a review in this month may see."""
+    """Carries a fit to the full horizon at a constant default rate, on this month's mix."""
     newest, full = fit.cohorts[-1], card.horizon_months
     due = newest.month + newest.horizon_months + card.reporting_lag_months
     mix = mix_of(card, book, max(month, due))
@@ -228,7 +228,7 @@ def outlook_for(
 def outlook_of(
     card: Scorecard, book: Book, month: Month, horizon: int, settings: FitSettings, now: Month = 0
 ) -> Outlook | None:
-    """From one cohort, for the applicants known `now`, or else when it fell due.
+    """The outlook from one cohort's fit, on the mix known `now` or else when it fell due.
 
     None without a usable fit.
     """

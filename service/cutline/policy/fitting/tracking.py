@@ -38,7 +38,7 @@ class Tracked:
 
 
 def track(card: Scorecard, book: Book, month: Month) -> Tracked | None:
-    """None until the review may see a full-horizon cohort that has accounts."""
+    """The tracked line in this month. None until a review may see a mature cohort."""
     settings, through = (card.horizon_months, card.fit), month - card.reporting_lag_months
     if book.newest_month(card.horizon_months, through - card.horizon_months) is None:
         return None
@@ -47,7 +47,7 @@ def track(card: Scorecard, book: Book, month: Month) -> Tracked | None:
 
 
 def tracked_outlook(card: Scorecard, book: Book, month: Month) -> Outlook | None:
-    """None without a usable tracked line."""
+    """The tracked line on this month's mix. None while the line is not usable."""
     tracked = track(card, book, month)
     return tracked.outlook(card, book, month) if tracked and tracked.fit.usable else None
 
@@ -80,7 +80,7 @@ class _Tracker:
         self._stages: dict[Month, _Stage] = {}
 
     def through(self, last: Month) -> Tracked | None:
-        """From the outcomes that are complete by the end of month `last`."""
+        """The line from the outcomes that are complete by the end of month `last`."""
         book, full = self._book, self._horizon
         posted = (book.cohort(month, full) for month in book.months(full) if month <= last - full)
         mature = [cohort for cohort in posted if cohort and cohort.accounts.any()]

@@ -64,13 +64,13 @@ def approvals_of(month: Month, decided: Decided) -> Approvals:
 
 
 def _shares(counts: Floats) -> Floats:
-    """An empty band counts as half an account, or half the smallest count if that is less."""
+    """Each band's share. An empty one counts as half an account, or half the least count."""
     filled = np.where(counts > 0, counts, min(counts[counts > 0].min(), 1) / 2)
     return np.maximum(filled / float(filled.sum()), 1e-300)
 
 
 def _gini_and_ks(bands: Bands, cohort: Cohort) -> tuple[float, float] | tuple[None, None]:
-    """Accounts in one band count as tied."""
+    """A cohort's Gini and KS, with the accounts in one band taken as tied."""
     if not (cohort.goods.any() and cohort.bads.any()):
         return None, None
     goods, bads = (

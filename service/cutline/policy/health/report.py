@@ -39,7 +39,10 @@ _STALE_MONTHS = 24
 def assess_health(
     appraisal: Appraisal, book: Book, *, live: Cutoff | None, evidence: Mapping[str, Evidence]
 ) -> Health:
-    """`book` has the suspect cohorts too. `evidence` is each series' current publication's."""
+    """Measures drift and freshness, and words the warnings.
+
+    `book` has the suspect cohorts too. `evidence` is that of each series' current cutoff.
+    """
     card, now, suspects = appraisal.card, appraisal.month, appraisal.suspects
     full = card.horizon_months
     newest = now - full - card.reporting_lag_months
@@ -102,7 +105,10 @@ def drift_gauges(health: Health) -> dict[str, float]:
 def _stability(
     card: Scorecard, book: Book, now: Month
 ) -> tuple[tuple[str, str] | None, list[Stability]]:
-    """With the newest baseline's months. Applicants are never set against booked accounts."""
+    """Each month's stability index, and the months of the newest baseline.
+
+    Applicants and booked accounts each have their own baseline.
+    """
     months = sorted({cohort.month for cohort in book} | book.decided.keys())
     groups: dict[bool, dict[Month, Population]] = {}
     for month in months:

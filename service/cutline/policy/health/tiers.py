@@ -20,7 +20,7 @@ _NEGLIGIBLE, _WORTH_A_TIER, _BADS_FOR_A_REVERSAL = 1.1, 1.5, 50
 
 
 def tier_gaps(card: Scorecard, mature: Sequence[Cohort], live: Cutoff | None) -> Iterator[TierGap]:
-    """Each pair of neighbours that both have loans. `mature` is oldest first."""
+    """The difference in risk between each two neighbouring tiers. `mature` is oldest first."""
     newest = list(mature[-_MOST_COHORTS:])[::-1]
     if not (card.tiers and newest):
         return

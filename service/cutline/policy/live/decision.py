@@ -45,7 +45,7 @@ class Terms(Record):
 
 
 class DecisionRule:
-    """A cutoff of None declines every valid score."""
+    """Accepts, declines or refers a score. A cutoff of None declines every valid score."""
 
     def __init__(self, terms: Terms, cutoff: float | None) -> None:
         self._lowest, self._highest = terms.score_range
@@ -64,14 +64,14 @@ class DecisionRule:
                 self._test_from = _short_by(self._accept_from, terms.test_share.points)
 
     def score_of(self, grade: str) -> float | None:
-        """None for a grade that the scorecard does not have."""
+        """The grade's score. None for a grade that the scorecard does not have."""
         return self._scores.get(grade_key(grade))
 
     def grade_of(self, score: float | None) -> str | None:
         return None if score is None else self._grades.get(score)
 
     def tier_of(self, score: float) -> str | None:
-        """Of an accepted score. The last tier takes whatever the others leave."""
+        """The tier of an accepted score. The last tier takes whatever the others leave."""
         for least, name in self._tiers:
             if self._sign * score >= least:
                 return name
@@ -96,7 +96,7 @@ class DecisionRule:
 
 
 def _short_by(cutoff: float, margin: float) -> float:
-    """In decimal, since 0.4 - 0.1 in binary would leave 0.3 outside the margin."""
+    """`cutoff` less `margin`, in decimal: in binary, 0.4 - 0.1 would leave 0.3 outside."""
     return float(Decimal(repr(cutoff)) - Decimal(repr(margin)))
 
 
@@ -120,7 +120,7 @@ class Calibration:
         return cls(fit.intercept, fit.slope, evidence.conversion, fit.score_scale, horizon)
 
     def suits(self, card: Scorecard) -> bool:
-        """False once the settings ask for another probability than the one it gives."""
+        """Whether the line is still for the scorecard's scale and horizon."""
         return self.scale == card.bands.scale and self.horizon_months in (None, card.horizon_months)
 
     def probability_of_default(self, score: float) -> float:

@@ -13,7 +13,7 @@ from cutline.stats.types import Floats
 
 
 class TestShareCost(Record):
-    """For the lender's own yearly volume. The risk of scores never booked is extrapolated."""
+    """What a test share costs in a year. The risk of scores never booked is extrapolated."""
 
     accepts_per_year: float
     bad_rate: float | None
@@ -22,7 +22,7 @@ class TestShareCost(Record):
 
 
 def is_drawn(share: TestShare, key: bytes, ticket: str) -> bool:
-    """The same ticket always draws the same, and a higher rate keeps all who were drawn before."""
+    """Whether the test share accepts this ticket. A higher rate keeps all those drawn before."""
     digest = blake2b(ticket.encode(errors="replace"), key=key, digest_size=8).digest()
     return int.from_bytes(digest) < share.rate * 2**64
 
@@ -38,7 +38,7 @@ def _reach(share: TestShare, bands: Bands, cutoff: Cutoff) -> Cutoff:
 
 
 def yearly_cost(share: TestShare, cutoff: Cutoff, figures: Figures) -> TestShareCost | None:
-    """None without a risk line, or while only booked accounts are known and none is a near miss."""
+    """Prices a test share. None without a risk line, or while no near miss is known."""
     reach = _reach(share, figures.card.bands, cutoff)
     swap, mix = figures.swap_set(cutoff, reach), figures.mix
     if mix is None or swap.saving_per_year is None or (mix.source == "accounts" and not swap.share):

@@ -34,7 +34,7 @@ class Cutoff:
 
 @dataclass(frozen=True)
 class Bands:
-    """Every per-band array is in ascending score order, whatever the direction."""
+    """A scorecard's score bands. Per-band arrays ascend by score, whatever the direction."""
 
     edges: tuple[float, ...]
     direction: Direction

@@ -31,7 +31,7 @@ _SHOWN = 12
 
 
 def grade_key(text: str) -> str:
-    """Case and spaces do not tell grades apart, nor does the kind of minus sign."""
+    """A grade as it is compared: without case or spaces, and with one kind of minus sign."""
     return "".join(text.upper().split()).replace("\u2212", "-").replace("\u2013", "-")
 
 

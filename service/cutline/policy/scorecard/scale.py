@@ -24,7 +24,7 @@ def to_axis(scale: ScoreScale, scores: Floats) -> Floats:
 
 
 def one_to_axis(scale: ScoreScale, score: float) -> float:
-    """Without NumPy, which would cost a decision more than all its other arithmetic."""
+    """`to_axis` for one score, without NumPy, which would slow a decision."""
     if scale == "points":
         return score
     probability = min(max(score / CERTAINTY[scale], _NEAREST), 1 - _NEAREST)

@@ -75,7 +75,10 @@ class Costs(Record):
 
 
 def _scaled(profits: list[float], old: float, new: float) -> list[float]:
-    """Where a band loses money, a multiple would move it the wrong way, so all are shifted."""
+    """Each band's L once the overall L goes from `old` to `new`.
+
+    Where a band loses money a multiple would move it the wrong way, so all are shifted.
+    """
     loses = min(profits, default=1) <= 0
     return [profit + (new - old) if loses else profit * (new / old) for profit in profits]
 

@@ -40,7 +40,7 @@ def check_tiers(tiers: Sequence[PriceTier], bands: Bands) -> None:
 
 
 def tiers_text(tiers: Sequence[PriceTier], grades: Grades) -> str:
-    """As in "prime: 720, near prime: 660, subprime"."""
+    """The tiers on one line, as in "prime: 720, near prime: 660, subprime"."""
     return ", ".join(
         tier.name if tier.cutoff is None else f"{tier.name}: {score_name(tier.cutoff, grades)}"
         for tier in tiers

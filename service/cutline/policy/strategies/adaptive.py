@@ -26,7 +26,7 @@ _LONGEST_STEP = math.log(2)
 def review_adaptive(
     card: Scorecard, book: Book, on_request: bool, month: Month, in_force: Cutoff | None
 ) -> Review:
-    """A function of its arguments alone, so that the job can resume it in any month."""
+    """One month's review. It keeps no state, so the job can resume in any month."""
     full, last = card.horizon_months, month - card.reporting_lag_months
     has_news = any(book.cohort(last - h, h) for h in book.horizons if h <= full)
     tracked = track(card, book, month) if has_news or on_request else None

@@ -82,7 +82,7 @@ def advance(
 def reviewer_of(
     card: Scorecard, book: Book, strategy: Strategy, *, on_request: bool = False
 ) -> Reviewer:
-    """A review on request does not wait: it takes the newest cohort that it may use."""
+    """The strategy's review. `on_request`, it takes the newest cohort and does not wait."""
     if strategy.tracks:
         return partial(review_adaptive, card, book, on_request)
     return partial(_review, card, book, strategy, on_request)

@@ -130,7 +130,7 @@ def _done(view: View, what: str) -> Response:
 
 
 def _in_utc(fields: Fields) -> Fields:
-    """A browser's time field has no seconds and no zone. Its label says UTC."""
+    """Completes a browser's time field, which has no seconds or zone, as a time in UTC."""
     return [
         (name, f"{text}:00Z" if name == "expires_at" and _MINUTE.fullmatch(text) else text)
         for name, text in fields

@@ -67,7 +67,7 @@ def _suspect_cohorts(tx: Transaction) -> list[NamedCohort]:
 
 
 def _version(cohorts: list[NamedCohort]) -> str:
-    """A form carries this, so that nobody vouches for figures that arrived after they looked."""
+    """A digest that a form carries, so that nobody vouches for figures they have not seen."""
     return hashlib.sha256(repr(cohorts).encode()).hexdigest()[:16]
 
 

@@ -73,7 +73,7 @@ def of_scorecard(view: View) -> Response:
 
 @pages.apart("GET", "/report", "read")
 def report_form(view: View) -> Response:
-    """Empty, or as it was filled in for an earlier report."""
+    """The report's form: empty, or as it was filled in for an earlier report."""
     if page_id := dict(view.fields).get("result"):
         earlier = kept_pages.get(view.db, view.actor, page_id)
         view.fields = [(name, text) for name, text in earlier.get("fields", [])]
@@ -116,7 +116,7 @@ def _keep(view: View, written: _Written) -> Response:
 
 
 def _usual_step(report: Report) -> str:
-    """Two typical bands: a strategy may then trim the cutoff, but not leap."""
+    """A `max_step` to suggest: two typical bands, which lets a strategy trim but not leap."""
     cutoffs = [position.cutoff for position in report.curve if position.cutoff is not None]
     step = 2 * abs(cutoffs[len(cutoffs) // 2] - cutoffs[len(cutoffs) // 2 - 1]) if cutoffs else 0
     return score_text(float(f"{step:.2g}")) if step else ""

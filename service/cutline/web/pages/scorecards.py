@@ -135,7 +135,7 @@ def _usual_horizon(card: Scorecard, posted: list[int]) -> int:
 
 
 def _nearest(fits: list[FitSummary], month: str | None) -> FitSummary:
-    """A month that was chosen at one horizon may not be posted at another. The page says so."""
+    """The fit nearest to `month`, or with no month the newest usable one."""
     if month is None:
         return next((fit for fit in reversed(fits) if fit.usable), fits[-1])
     return min(fits, key=lambda fit: abs(parse_month(fit.month) - parse_month(month)))
