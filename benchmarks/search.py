@@ -16,7 +16,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 from cutline import stats
 from cutline.stats.types import Floats, Mask
-from cutline.studies import compare_study
+from cutline.studies.cutpoints import compare_study
 from cutline.studies.options import CompareOptions
 from cutline.studies.samples import ScoredLoans
 

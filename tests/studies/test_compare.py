@@ -7,7 +7,7 @@ from sklearn.metrics import matthews_corrcoef
 from cutline import stats
 from cutline.errors import InputError
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.studies import compare_study, cost_study, ks_study
+from cutline.studies.cutpoints import compare_study, cost_study, ks_study
 from cutline.studies.options import CompareOptions, CostOptions, KsOptions
 from cutline.studies.samples import ScoredLoans
 from tests.stats.samples import bureau_loans

@@ -7,26 +7,34 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from cutline import studies
 from cutline.errors import InputError
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.scorecard.bands import Bands
 from cutline.studies import options as o
+from cutline.studies.cutpoints import (
+    chi_square_study,
+    compare_study,
+    cost_study,
+    evaluate_study,
+    ks_study,
+    tree_study,
+)
+from cutline.studies.intake import stored_sample
 from cutline.studies.samples import ScoreCounts, ScoredLoans
 from tests.stats.samples import bureau_loans, seeded, small_books, two_by_two
 
 SEARCHES = {
-    "ks": (studies.ks_study, o.KsOptions, {}),
-    "chi_square": (studies.chi_square_study, o.ChiSquareOptions, {}),
-    "cost": (studies.cost_study, o.CostOptions, {"lost_profit": 1, "default_loss": 4}),
+    "ks": (ks_study, o.KsOptions, {}),
+    "chi_square": (chi_square_study, o.ChiSquareOptions, {}),
+    "cost": (cost_study, o.CostOptions, {"lost_profit": 1, "default_loss": 4}),
     **{
-        name: (studies.tree_study, o.TreeOptions, {"algorithm": name})
+        name: (tree_study, o.TreeOptions, {"algorithm": name})
         for name in ("c45", "random_tree", "cart", "ripper", "ridor")
     },
 }
 STUDIES = SEARCHES | {
-    "evaluate": (studies.evaluate_study, o.EvaluateOptions, {"cutoffs": [0.5, 650]}),
-    "compare": (studies.compare_study, o.CompareOptions, {"bootstrap_runs": 20}),
+    "evaluate": (evaluate_study, o.EvaluateOptions, {"cutoffs": [0.5, 650]}),
+    "compare": (compare_study, o.CompareOptions, {"bootstrap_runs": 20}),
 }
 every_search = pytest.mark.parametrize("name", SEARCHES)
 every_study = pytest.mark.parametrize("name", STUDIES)
@@ -264,11 +272,11 @@ def test_no_option_is_swallowed(options, values, message):
 def test_a_stored_band_stands_at_its_riskier_edge(direction, edges):
     unknown = np.full(2, np.nan)
     cohort = Cohort(0, 12, np.array([5.0, 9]), np.array([3.0, 1]), unknown, unknown)
-    sample = studies.stored_sample(Bands((0, 10, 20), direction), [cohort, cohort])
+    sample = stored_sample(Bands((0, 10, 20), direction), [cohort, cohort])
     assert np.array_equal([sample.score, sample.goods, sample.bads], [edges, [10, 18], [6, 2]])
     assert run("ks", sample, direction=direction).cutoff == 10
     with pytest.raises(InputError, match="no outcomes are stored"):
-        studies.stored_sample(Bands((0, 10, 20), direction), [])
+        stored_sample(Bands((0, 10, 20), direction), [])
 
 
 @every_study

@@ -9,7 +9,7 @@ from scipy.special import expit
 from sklearn.metrics import roc_auc_score
 
 from cutline.errors import InputError, TooLargeError
-from cutline.studies import model_study
+from cutline.studies.models import model_study
 from cutline.studies.options import ModelOptions
 from cutline.studies.samples import FeatureRows
 from tests.stats.samples import seeded

@@ -4,8 +4,14 @@ import json
 
 import pytest
 
-from cutline import studies
 from cutline.studies import options
+from cutline.studies.cutpoints import (
+    chi_square_study,
+    compare_study,
+    evaluate_study,
+    ks_study,
+    tree_study,
+)
 from cutline.studies.samples import ScoredLoans
 from tests.shared_data import DATA, shared
 from tests.stats.samples import planted_loans, read
@@ -28,7 +34,7 @@ def peer(request):
 
 
 def test_the_papers_ks_block_is_reproduced():
-    answer = studies.ks_study(SAMPLE, options.KsOptions())
+    answer = ks_study(SAMPLE, options.KsOptions())
     expected = {name: value for name, value in PAPER["ks"].items() if name != "input"}
     assert {name: round(getattr(answer, name), 6) for name in expected} == expected
     assert answer.direction == "higher_is_riskier"
@@ -36,7 +42,7 @@ def test_the_papers_ks_block_is_reproduced():
 
 
 def test_the_papers_ten_chi_square_rows_are_reproduced_in_order():
-    answer = studies.chi_square_study(SAMPLE, options.ChiSquareOptions(round_to=1))
+    answer = chi_square_study(SAMPLE, options.ChiSquareOptions(round_to=1))
     printed = [
         {
             "cutoff": row.cutoff,
@@ -60,14 +66,14 @@ def test_the_papers_five_effect_sizes_are_reproduced():
     digits |= {"relative_risk": 3, "phi": 3}
     printed = [
         {name: round(getattr(row, name), places) for name, places in digits.items()}
-        for row in studies.evaluate_study(HOLDOUT, asked).results
+        for row in evaluate_study(HOLDOUT, asked).results
     ]
     assert printed == expected
 
 
 def test_the_papers_comparison_prefers_134_and_cannot_tell_88_from_it():
     asked = options.CompareOptions(methods=["chi_square"], round_to=1, cutoffs=[87, 86, 42, 134])
-    answer = studies.compare_study(SAMPLE, asked, HOLDOUT)
+    answer = compare_study(SAMPLE, asked, HOLDOUT)
     assert [row.cutoff for row in answer.candidates] == [134, 88, 87, 86, 42]
     assert [row.relative_risk_rank for row in answer.candidates] == [1, 2, 3, 4, 5]
     assert answer.cutoff == 134
@@ -78,7 +84,7 @@ def test_the_papers_comparison_prefers_134_and_cannot_tell_88_from_it():
 
 def test_ks_and_auc_are_those_of_r(peer):
     sample, expected = peer
-    answer = studies.ks_study(sample, options.KsOptions())
+    answer = ks_study(sample, options.KsOptions())
     assert (answer.direction, answer.cutoff) == (expected["direction"], expected["ks"]["cutoff"])
     assert answer.statistic == pytest.approx(expected["ks"]["statistic"], rel=1e-12)
     assert answer.auc == pytest.approx(expected["auc"], rel=1e-12)
@@ -86,7 +92,7 @@ def test_ks_and_auc_are_those_of_r(peer):
 
 def test_the_chi_square_maximum_is_that_of_r_even_where_p_underflows(peer):
     sample, expected = peer
-    answer = studies.chi_square_study(sample, options.ChiSquareOptions())
+    answer = chi_square_study(sample, options.ChiSquareOptions())
     found = {name: getattr(answer.maximum, name) for name in ("statistic", "cutoff", "log10_p")}
     assert found == pytest.approx(expected["chi_square_maximum"], rel=1e-12)
     assert all(row.log10_p < row.log10_adjusted_p < 0 for row in answer.top)
@@ -100,9 +106,7 @@ def test_a_root_makes_the_same_split_as_its_peer(peer, algorithm, name):
     thresholds = expected["peer_thresholds"][name]
     below = sample.score <= (thresholds[0] if isinstance(thresholds, list) else thresholds)
     safer = expected["direction"] == "higher_is_safer"
-    answer = studies.tree_study(
-        sample, options.TreeOptions(algorithm=algorithm, class_weight="none")
-    )
+    answer = tree_study(sample, options.TreeOptions(algorithm=algorithm, class_weight="none"))
     assert answer.cutoff == (sample.score[~below].min() if safer else sample.score[below].max())
 
 
@@ -115,6 +119,6 @@ def test_rule_learners_recover_a_planted_boundary_across_seeds(
 ):
     for seed in range(20):
         asked = options.TreeOptions(algorithm=algorithm, class_weight=class_weight, seed=seed)
-        answer = studies.tree_study(loans(planted_loans(seed, below, above)), asked)
+        answer = tree_study(loans(planted_loans(seed, below, above)), asked)
         # Within a thirtieth of the range of scores.
         assert answer.cutoff == pytest.approx(620, abs=10)

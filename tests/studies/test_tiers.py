@@ -15,9 +15,9 @@ from cutline.errors import InputError
 from cutline.files.options import ReadOptions
 from cutline.files.scores import read_scores
 from cutline.report.tiers import PricedTiersOptions, priced_tiers
-from cutline.studies import tiers_study
 from cutline.studies.options import TiersOptions
 from cutline.studies.samples import ScoreCounts, ScoredLoans
+from cutline.studies.tiers import tiers_study
 from tests.support.graded import graded_tape
 
 # Three levels of risk, each at two scores: about 30%, 10% and 2%.

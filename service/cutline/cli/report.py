@@ -1,5 +1,6 @@
 """`report` and `create`: from a loan file to a committee paper, and on to a scorecard."""
 
+import atexit
 import gc
 from datetime import UTC, datetime
 from pathlib import Path
@@ -84,6 +85,7 @@ def report(
     # It is over in seconds, and a fifth of them would go on looking for garbage among imports.
     gc.disable()
     context.call_on_close(gc.enable)
+    atexit.register(gc.freeze)
     from cutline.report.page import report_html
 
     costs = {"lost_profit": lost_profit, "default_loss": default_loss}

@@ -67,7 +67,7 @@ def search(
     as_json: AsJson = False,
 ) -> None:
     """Find a first cutoff by every method, and compare the candidates on a holdout."""
-    from cutline.studies import compare_study
+    from cutline.studies.cutpoints import compare_study
     from cutline.studies.options import CompareOptions
 
     pairs = pairs_from(context, direction=direction, special_codes=special_codes)

@@ -1,6 +1,7 @@
 """Templates. They escape everything, and none marks a user's value as safe."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, pass_context
@@ -28,6 +29,7 @@ def _by_grade(write: Callable[[Any, Grades], object]) -> Callable[..., object]:
     return shown
 
 
+@cache
 def templates(*packages: str) -> Environment:
     """The shared templates, and those of these packages."""
     found = Environment(
@@ -36,6 +38,8 @@ def templates(*packages: str) -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        # Folding constants would add a third to the time of compiling, and there are hardly any.
+        optimized=False,
     )
     found.filters.update({function.__name__: function for function in _FILTERS})
     found.filters.update(score=_by_grade(formats.score), cutoff=_by_grade(formats.cutoff))

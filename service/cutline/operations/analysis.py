@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from pydantic import Field
 
-from cutline import studies
 from cutline.errors import ConflictError, NotFoundError
 from cutline.operations import history
 from cutline.operations.transaction import Transaction, reading
@@ -33,6 +32,7 @@ from cutline.store import outcomes
 from cutline.store.database import Database
 from cutline.store.pages import Page, Paging
 from cutline.store.publications import LIVE
+from cutline.studies import intake
 from cutline.studies.samples import ScoreCounts
 
 
@@ -169,7 +169,7 @@ def stored_sample(tx: Transaction, selection: outcomes.Selection) -> ScoreCounts
     cohorts = [cohort for cohort in cohorts if cohort.month + horizon <= tx.month]
     if not cohorts:
         raise NotFoundError(f"{tx.name} has no mature outcomes at {horizon} months in these months")
-    return studies.stored_sample(tx.card.bands, cohorts)
+    return intake.stored_sample(tx.card.bands, cohorts)
 
 
 def _outlook(tx: Transaction, month: str | None, horizon: int) -> Outlook:

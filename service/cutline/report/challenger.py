@@ -34,6 +34,7 @@ from cutline.report.options import ReportOptions
 from cutline.report.results import Challenger, NewCutoff, Swapped
 from cutline.report.tapes import Tape
 from cutline.stats import count_table
+from cutline.stats.tables.tabulate import by_score
 from cutline.stats.types import Direction, Floats, Ints, Mask, safer_sign, score_text
 
 # The most profitable cutoff is sought among those that decline these shares of the recent loans.
@@ -55,7 +56,7 @@ def challenger(tape: Tape) -> Challenger | None:
     if codes := scale.special_codes(new):
         cautions.append(f"New scores of {', '.join(map(score_text, codes))} count as no score.")
     has_new = ~np.isnan(new) & ~np.isin(new, codes)
-    has_old = (rows.score >= card.band_edges[0]) & (rows.score <= card.band_edges[-1])
+    has_old = card.bands.in_range(rows.score)
     both, volume = has_old & has_new, draft.appraisal.mix and draft.appraisal.mix.per_year
     rows, new = selected(rows, both), new[both]
     if not (volume and len(new) and new.min() < new.max()):
@@ -112,9 +113,9 @@ def _reason(adds: float, is_sure: bool, currency: str | None) -> str:
 
 
 def _direction(rows: LoanRows | FlaggedLoanRows, new: Floats, horizon: int) -> Direction:
-    bad, weight = bad_at(rows, horizon), 1.0 if rows.weight is None else rows.weight
+    score, goods, bads = by_score(new, bad_at(rows, horizon), rows.weight)
     with suppress(InputError):
-        return count_table(new, goods=weight * (bad == 0), bads=weight * (bad == 1)).direction
+        return count_table(score, goods=goods, bads=bads).direction
     return "higher_is_safer"
 
 

@@ -1,7 +1,7 @@
 """A new scorecard from a file, with the bands, costs and limits that its report would have."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +61,7 @@ def blueprint_of(tape: Tape, this_month: Month) -> Blueprint:
     return Blueprint(
         tape.draft.card.model_dump(mode="json"),
         [
-            {name: np.asarray(value).tolist() for name, value in vars(cohort).items()}
+            {name: np.asarray(value).tolist() for name, value in asdict(cohort).items()}
             for cohort in tape.draft.counted.cohorts
         ],
         recording.is_whole_extract(tape.rows),

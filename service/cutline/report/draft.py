@@ -23,6 +23,7 @@ from cutline.policy.scorecard.settings import Guardrails, Scorecard
 from cutline.report import scale
 from cutline.report.options import ReportOptions
 from cutline.stats import count_table
+from cutline.stats.tables.tabulate import by_score
 from cutline.stats.types import Direction, Floats, score_text
 from cutline.validation import validated
 
@@ -52,11 +53,13 @@ class Draft:
 
 @dataclass(frozen=True, eq=False)
 class _Outcomes:
-    """Each row at the horizon. A loan that is too young for it is neither good nor bad."""
+    """Goods and bads by score, at the horizon. A loan that is too young for it is neither."""
 
     score: Floats
     goods: Floats
     bads: Floats
+    # Every score in the file, young loans' too, in ascending order.
+    every: Floats
 
 
 def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | None) -> Draft:
@@ -109,7 +112,7 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
 def _bands(rows: OutcomeRows, seen: _Outcomes, options: ReportOptions, choices: list[str]) -> Bands:
     codes = list(options.special_codes or ())
     if options.special_codes is None and not isinstance(rows, BandRows):
-        codes = scale.special_codes(seen.score)
+        codes = scale.special_codes(seen.every)
         if codes:
             named = ", ".join(map(score_text, codes))
             choices.append(f"scores of {named} lie far from all others, and count as codes")
@@ -119,7 +122,7 @@ def _bands(rows: OutcomeRows, seen: _Outcomes, options: ReportOptions, choices: 
         codes.append(0)
         choices.append("loans with a probability of 0 default like the rest, so 0 counts as a code")
     edges = options.band_edges or _edges(
-        rows, direction, score_scale, options.cutoff, codes, choices
+        rows, seen.every, direction, score_scale, options.cutoff, codes, choices
     )
     return Bands(edges, direction, score_scale)
 
@@ -160,9 +163,10 @@ def _outcomes(rows: OutcomeRows, horizon: int) -> _Outcomes:
             if rows.mean_score is None
             else np.fmax(rows.band_lower, rows.mean_score)
         )
-        return _Outcomes(score[counted], rows.goods[counted], rows.bads[counted])
-    bad, weight = bad_at(rows, horizon), 1.0 if rows.weight is None else rows.weight
-    return _Outcomes(rows.score, weight * (bad == 0), weight * (bad == 1))
+        score = score[counted]
+        return _Outcomes(score, rows.goods[counted], rows.bads[counted], np.sort(score))
+    every = np.sort(rows.score)[: np.count_nonzero(~np.isnan(rows.score))]
+    return _Outcomes(*by_score(rows.score, bad_at(rows, horizon), rows.weight), every)
 
 
 def _direction(seen: _Outcomes, codes: list[float], choices: list[str]) -> Direction:
@@ -179,17 +183,13 @@ def _scale(
     seen: _Outcomes, codes: list[float], direction: Direction, choices: list[str]
 ) -> ScoreScale:
     """Whether the score is a probability, whose mean is near the bad rate, or is in points."""
-    scored = ~np.isnan(seen.score) & ~np.isin(seen.score, codes)
-    score, accounts, bads = (
-        seen.score[scored],
-        (seen.goods + seen.bads)[scored],
-        seen.bads[scored].sum(),
-    )
-    if direction == "higher_is_safer" or not len(score) or score.min() < 0:
+    if direction == "higher_is_safer":
         return "points"
+    every, scored = seen.every[~np.isin(seen.every, codes)], ~np.isin(seen.score, codes)
+    total, bads = (seen.score * (seen.goods + seen.bads))[scored].sum(), seen.bads[scored].sum()
     for name, certain in CERTAINTY.items():
-        is_near = bads / 2 < score @ accounts / certain < bads * 2
-        if score.max() <= certain and (name == "probability" or is_near):
+        is_near = name == "probability" or bads / 2 < total / certain < bads * 2
+        if is_near and len(every) and 0 <= every[0] <= every[-1] <= certain:
             choices.append(f"the score was taken for a probability of default, out of {certain:g}")
             return name
     return "points"
@@ -205,6 +205,7 @@ def _zero_is_a_code(rows: OutcomeRows, seen: _Outcomes) -> bool:
 
 def _edges(
     rows: OutcomeRows,
+    scores: Floats,
     direction: Direction,
     score_scale: ScoreScale,
     cutoff: float,
@@ -215,8 +216,8 @@ def _edges(
     if isinstance(rows, BandRows):
         choices.append("the bands are the file's own")
         return scale.edges_of_counts(rows, certain)
-    edges = scale.band_edges(rows.score, direction, cutoff, codes, certain)
-    used = np.count_nonzero(np.histogram(rows.score[~np.isnan(rows.score)], edges)[0])
+    edges = scale.band_edges(scores, direction, cutoff, codes, certain)
+    used = np.count_nonzero(np.histogram(scores, edges)[0])
     choices.append(
         f"scores were counted in {used} bands, with empty ones beyond them that take the range "
         f"from {score_text(edges[0])} to {score_text(edges[-1])}"

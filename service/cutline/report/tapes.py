@@ -13,7 +13,7 @@ from cutline.files.graded_options import GradedOptions
 from cutline.files.options import Reading, ReadOptions
 from cutline.policy.book.rows import FlaggedLoanRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import bad_at
-from cutline.policy.costs.profits import CLOSED_SHARE
+from cutline.policy.costs.closed_loans import CLOSED_SHARE
 from cutline.policy.months import Month
 from cutline.report.draft import USUAL_HORIZON, Draft, draft_scorecard
 from cutline.report.options import ReportOptions

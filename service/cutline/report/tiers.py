@@ -13,10 +13,10 @@ from cutline.policy.appraisal.tiers import tier_positions
 from cutline.policy.scorecard.tiers import PriceTier
 from cutline.report.draft import draft_scorecard
 from cutline.report.options import PricingOptions, ReportOptions
-from cutline.studies import tiers_study
 from cutline.studies.answers import TiersAnswer
 from cutline.studies.options import TiersOptions
 from cutline.studies.samples import Sample, ScoredLoans
+from cutline.studies.tiers import tiers_study
 from cutline.validation import validated
 
 

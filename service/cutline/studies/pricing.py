@@ -3,7 +3,7 @@
 import numpy as np
 
 from cutline.errors import InputError
-from cutline.policy.costs.profits import estimate_costs
+from cutline.policy.costs.closed_loans import ClosedLoans
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.grades import score_name
 from cutline.stats.comparison import Comparison
@@ -27,13 +27,13 @@ def given_costs(options: CompareOptions | CostOptions) -> CostsUsed | None:
 def estimated_costs(sample: Sample, options: CompareOptions | CostOptions) -> CostsUsed | None:
     if not isinstance(sample, ScoredLoans) or sample.profit is None:
         return None
-    found = estimate_costs(
+    found = ClosedLoans(
         score=np.where(np.isin(sample.score, options.special_codes), np.nan, sample.score),
         bad=sample.bad,
         profit=sample.profit,
         month=sample.month,
         weight=sample.weight,
-    )
+    ).estimate()
     profit, loss = found.lost_profit, found.default_loss
     if min(profit.mean, loss.mean) <= 0:
         raise InputError(

@@ -6,7 +6,6 @@ from typing import Any
 
 from pydantic import BaseModel, Field, create_model
 
-from cutline import studies
 from cutline.errors import InputError
 from cutline.files.graded_options import GradedOptions
 from cutline.files.options import Reading, ReadOptions, RowOptions
@@ -19,6 +18,15 @@ from cutline.policy.fields import Record
 from cutline.store.database import Database
 from cutline.store.outcomes import Selection
 from cutline.studies import answers, options
+from cutline.studies.cutpoints import (
+    chi_square_study,
+    compare_study,
+    cost_study,
+    evaluate_study,
+    ks_study,
+    tree_study,
+)
+from cutline.studies.models import model_study
 from cutline.studies.samples import FeatureRows, Sample
 from cutline.validation import options_from_text, split_options, validated
 from cutline.worker.upload_json import (
@@ -46,23 +54,23 @@ def with_reading(answer: type[Record]) -> type[Record]:
 
 
 STUDIES = {
-    "ks": Study(studies.ks_study, options.KsOptions, with_reading(answers.KsAnswer)),
+    "ks": Study(ks_study, options.KsOptions, with_reading(answers.KsAnswer)),
     "chi-square": Study(
-        studies.chi_square_study, options.ChiSquareOptions, with_reading(answers.ChiSquareAnswer)
+        chi_square_study, options.ChiSquareOptions, with_reading(answers.ChiSquareAnswer)
     ),
-    "tree": Study(studies.tree_study, options.TreeOptions, with_reading(answers.TreeAnswer)),
-    "cost": Study(studies.cost_study, options.CostOptions, with_reading(answers.CostAnswer)),
+    "tree": Study(tree_study, options.TreeOptions, with_reading(answers.TreeAnswer)),
+    "cost": Study(cost_study, options.CostOptions, with_reading(answers.CostAnswer)),
     "evaluate": Study(
-        studies.evaluate_study, options.EvaluateOptions, with_reading(answers.EvaluateAnswer)
+        evaluate_study, options.EvaluateOptions, with_reading(answers.EvaluateAnswer)
     ),
     "compare": Study(
-        studies.compare_study,
+        compare_study,
         options.CompareOptions,
         with_reading(answers.CompareAnswer),
         ComparisonBody,
     ),
     "model": Study(
-        studies.model_study,
+        model_study,
         options.ModelOptions,
         with_reading(answers.ModelAnswer),
         ModelBody,

@@ -1,7 +1,7 @@
 import pytest
 
 from cutline.errors import InputError
-from cutline.studies import evaluate_study, ks_study
+from cutline.studies.cutpoints import evaluate_study, ks_study
 from cutline.studies.options import EvaluateOptions, KsOptions
 
 RISKY_FIRST = [(600, 400), (1540, 460), (2700, 300), (3880, 120)]

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from cutline.errors import InputError
-from cutline.policy.costs.profits import estimate_costs
+from cutline.policy.costs.closed_loans import ClosedLoans
 from cutline.policy.scorecard.bands import Bands
 
 BANDS = Bands(tuple(range(500, 801, 20)), "higher_is_safer")
@@ -12,6 +12,10 @@ BANDS = Bands(tuple(range(500, 801, 20)), "higher_is_safer")
 def true_profit(score):
     """It bends: the risky default later, and the safe pay little interest."""
     return 900 - (score - 660) ** 2 / 20
+
+
+def estimate_costs(**columns):
+    return ClosedLoans(**columns).estimate()
 
 
 def loans(count, seed=0):

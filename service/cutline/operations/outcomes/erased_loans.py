@@ -21,7 +21,7 @@ def with_erased_loans(tx: Transaction, cohorts: list[Cohort]) -> list[Cohort]:
     if not stand_ins:
         return cohorts
     months, scores, _ = applications.bookings(tx.connection, tx.name, stand_ins)
-    in_range = (scores >= bands.edges[0]) & (scores <= bands.edges[-1])
+    in_range = bands.in_range(scores)
     stored, restored = {cohort.key: cohort for cohort in tx.book}, []
     # By band: the loans to put back, the bads among them, and the mean score with them in.
     lost: dict[Month, tuple[Floats, Floats, Floats]] = {}

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
 
 from cutline.policy.scorecard.settings import Guardrails
 from cutline.stats.types import Floats, Ints
@@ -43,6 +42,9 @@ def share_limits(figures: Floats, limits: Guardrails) -> Ints | None:
     best: Ints = profit.argmax(axis=1)
     if not broken_together(figures, best, limits):
         return best
+    # Imported late, since few reports need it and it takes a tenth of a second.
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
     segments, cutoffs = profit.shape
     rows = np.array([left.ravel() for left in room(figures, limits).values()])
     found = milp(

@@ -1,6 +1,7 @@
 """The accounts scored in one month, and what became of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TypeAlias
 
 import numpy as np
@@ -38,11 +39,11 @@ class Cohort:
     def revision_key(self) -> tuple[Month, int, int]:
         return self.month, self.horizon_months, self.revision
 
-    @property
+    @cached_property
     def accounts(self) -> Floats:
         return self.goods + self.bads
 
-    @property
+    @cached_property
     def population(self) -> Floats:
         """Applications where they were posted, and accounts elsewhere."""
         return np.where(np.isnan(self.applications), self.accounts, self.applications)

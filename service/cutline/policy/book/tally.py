@@ -1,10 +1,8 @@
 """From posted rows to cohorts, with an account of every row that is left out."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field
 
 from cutline import limits
@@ -21,12 +19,8 @@ from cutline.policy.book.rows import (
 from cutline.policy.fields import Record
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Bands
-from cutline.stats.types import Floats, Ints
-
-Mask = NDArray[np.bool_]
-
-# Loans are counted this many at a time, so that the working arrays stay in the processor's cache.
-_CHUNK = 1 << 15
+from cutline.stats.tables.counting import blocks
+from cutline.stats.types import Floats, Ints, Mask
 
 
 class LeftOut(Record):
@@ -105,7 +99,7 @@ def _weights(rows: LoanRows | FlaggedLoanRows) -> Floats:
 
 
 def _scored(bands: Bands, scores: Floats) -> tuple[Mask, dict[str, int]]:
-    in_range = (scores >= bands.edges[0]) & (scores <= bands.edges[-1])
+    in_range = bands.in_range(scores)
     missing, outside = (int(np.count_nonzero(mask)) for mask in (np.isnan(scores), ~in_range))
     return in_range, {"no_score": missing, "out_of_range": outside - missing}
 
@@ -146,10 +140,6 @@ def _loan_cohort(
     return [Cohort(month, horizon, goods, bads, np.clip(mean, bands.lower, bands.upper), unknown)]
 
 
-def _chunks(rows: Rows) -> Iterator[slice]:
-    return (slice(start, start + _CHUNK) for start in range(0, len(rows.month), _CHUNK))
-
-
 def months_followed(
     rows: LoanRows, horizon: int, as_of: Month | None = None
 ) -> tuple[Floats, list[str]]:
@@ -181,7 +171,7 @@ def _tally_loans(bands: Bands, full: int, rows: LoanRows, as_of: Month | None) -
     # By cell, and by the last month in which a loan was still good, or still observed.
     goods_ending, scores_ending = np.zeros((2, len(months) * len(bands) * (horizon + 1)))
     defaulted, immature = [], 0
-    for chunk in _chunks(rows):
+    for chunk in blocks(len(rows.month)):
         kept = slice(None) if in_range[chunk].all() else in_range[chunk]
         month = rows.month[chunk][kept]
         score, weight, default, seen = (
@@ -219,7 +209,7 @@ def _check_clock(rows: LoanRows, months_observed: Floats, horizon: int) -> list[
     np.maximum.at(longest, rows.month, months_observed)
     longest = np.floor(longest)
     could_show, stopped, cut_short = np.zeros((3, len(rows.month)), dtype=bool)
-    for chunk in _chunks(rows):
+    for chunk in blocks(len(rows.month)):
         default, observed = np.ceil(rows.months_to_default[chunk]), np.floor(months_observed[chunk])
         followed = longest[rows.month[chunk]]
         could_show[chunk] = default + 2 < followed

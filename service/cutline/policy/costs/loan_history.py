@@ -43,9 +43,9 @@ class Loans:
 
     @classmethod
     def of(cls, card: Scorecard, rows: LoanRows) -> Self:
-        terms, edges = rows.terms or LoanTerms(), card.band_edges
+        terms = rows.terms or LoanTerms()
         amount, rate, term = terms.schedule()
-        used = (rows.score >= edges[0]) & (rows.score <= edges[-1]) & (amount * term + rate > 0)
+        used = card.bands.in_range(rows.score) & (amount * term + rate > 0)
         if not used.any():
             raise InputError("no loan has a score in range, an amount, a rate and a term")
         kept = slice(None) if used.all() else used

@@ -9,15 +9,17 @@ import numpy as np
 from cutline.errors import InputError
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import CohortKey
-from cutline.policy.book.rows import FlaggedLoanRows, LoanRows, OutcomeRows
+from cutline.policy.book.rows import BandRows, LoanRows, OutcomeRows
+from cutline.policy.book.tally import bad_at
 from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.closed_loans import ClosedLoans
 from cutline.policy.costs.loan_history import LoanHistory, Loans
 from cutline.policy.costs.profits import costs_from_profits
 from cutline.policy.costs.terms import costs_from_terms
 from cutline.policy.fitting.tracking import tracked_outlook
-from cutline.policy.months import Month
+from cutline.policy.months import LAST_MONTH, Month
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.stats.types import Floats, Ints
+from cutline.stats.types import Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,34 +47,57 @@ class Measuring:
             )
         return LoanHistory(self.card, loans, self.suspects)
 
-    def costs(self, now: Month, closed_by: Month | None = None) -> CostBasis | str:
+    @cached_property
+    def _closed(self) -> ClosedLoans | None:
+        rows, horizon = self.rows, self.card.horizon_months
+        if isinstance(rows, BandRows) or rows.profit is None:
+            return None
+        return ClosedLoans(
+            score=rows.score,
+            bad=bad_at(rows, horizon),
+            profit=rows.profit,
+            month=rows.month,
+            weight=rows.weight,
+            bands=self.card.bands,
+            defaults_later=isinstance(rows, LoanRows) and rows.months_to_default > horizon,
+        )
+
+    def costs(self, now: Month, closed_by: Month = LAST_MONTH) -> CostBasis | str:
         """The costs that a review in month `now` could measure, or else why there are none.
 
         Of a profit column, only loans booked up to month `closed_by` are read.
         """
-        card, rows = self.card, self.rows
+        card = self.card
         if card.pricing:
             line = tracked_outlook(card, self.book.without(self.suspects), now)
             return costs_from_terms(card, card.pricing, self.history, now - 1, line)
-        if not isinstance(rows, LoanRows | FlaggedLoanRows) or rows.profit is None:
+        if self._closed is None:
             return "it has no profit column"
-        known = (
-            rows.profit
-            if closed_by is None
-            else np.where(rows.month > closed_by, np.nan, rows.profit)
-        )
-        return costs_from_profits(card, rows, known)
+        return costs_from_profits(card.bands, self._closed, closed_by)
 
-    def cash_to_date(self, basis: CostBasis) -> tuple[Ints, Ints, Floats, Floats, Floats]:
-        """Each loan's month, band and weight, what it has made so far, and whether it has ended."""
-        bands, rows = self.card.bands, self.rows
-        if self.card.pricing:
-            loans, severity = self.history.loans, basis.used.loss_given_default or 0
-            cash, ended = loans.cash_to_date(self.card.pricing, severity)
-            return loans.month, loans.band, loans.weight, cash, ended
-        if not isinstance(rows, LoanRows | FlaggedLoanRows) or rows.profit is None:
-            raise ValueError("these rows have neither terms nor profits")
-        weight = ((rows.score >= bands.edges[0]) & (rows.score <= bands.edges[-1])).astype(float)
-        weight *= 1 if rows.weight is None else rows.weight
-        ended = (~np.isnan(rows.profit)).astype(float)
-        return rows.month, bands.index_of(rows.score), weight, np.nan_to_num(rows.profit), ended
+    def to_date(self, basis: CostBasis) -> tuple[Floats, Floats, Floats]:
+        """By month from the first: what each band has made, and the loans booked and settled.
+
+        A loan is settled once it has ended, or under given costs once it has reached the horizon.
+        """
+        card, first, last = self.card, int(self.rows.month.min()), int(self.rows.month.max())
+        made = np.zeros((last - first + 1, len(card.bands)))
+        booked, settled = np.zeros((2, len(made)))
+        if card.pricing:
+            loans = self.history.loans
+            cash, ended = loans.cash_to_date(card.pricing, basis.used.loss_given_default or 0)
+            month = loans.month - first
+            np.add.at(made.ravel(), month * len(card.bands) + loans.band, loans.weight * cash)
+            np.add.at(booked, month, loans.weight)
+            np.add.at(settled, month, loans.weight * ended)
+        elif basis.used.source != "given" and self._closed:
+            return self._closed.to_date()
+        else:
+            lost_profit, default_loss = basis.costs.in_bands(len(card.bands))
+            for cohort in self.book:
+                row = cohort.month - first
+                booked[row] = max(booked[row], cohort.accounts.sum())
+                if cohort.horizon_months == card.horizon_months:
+                    made[row] = lost_profit * cohort.goods - default_loss * cohort.bads
+                    settled[row] = cohort.accounts.sum()
+        return made, booked, settled

@@ -3,16 +3,19 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
 from cutline.errors import InputError
 from cutline.policy.scorecard.grades import grade_at, listed, score_name, score_of
 from cutline.policy.scorecard.scale import ScoreScale
-from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, safer_sign, score_text
+from cutline.stats.tables.counting import blocks
+from cutline.stats.types import CutoffStatus, Direction, Floats, Ints, Mask, safer_sign, score_text
 
 # Edges that came through arithmetic, such as 0.6000000000000001, still name their band.
 _EDGE_TOLERANCE = 1e-9
+_FEW_BANDS = 128
 
 
 @dataclass(frozen=True)
@@ -92,21 +95,35 @@ class Bands:
     def covers(self, score: float) -> bool:
         return self.edges[0] <= score <= self.edges[-1]
 
+    def in_range(self, scores: Floats) -> Mask:
+        return (scores >= self.edges[0]) & (scores <= self.edges[-1])
+
     def index_of(self, scores: Floats) -> Ints:
         """The band of each score in range. A score on an edge belongs to the safer band."""
-        inner = self.lower[1:]
-        return np.searchsorted(inner, scores, side="right" if self.sign > 0 else "left")
+        if len(self) > _FEW_BANDS:
+            return np.searchsorted(self.lower[1:], scores, "right" if self.sign > 0 else "left")
+        # Counting the edges passed has no branch to mispredict, and is four times as fast.
+        passes = np.greater_equal if self.sign > 0 else np.greater
+        bands = np.empty(len(scores), np.int64)
+        for rows in blocks(len(scores)):
+            bands[rows] = passes(scores[rows], self.lower[1:, None]).view(np.uint8).sum(0, np.uint8)
+        return bands
 
     def name(self, score: float) -> str:
         return score_name(score, self.grades)
 
     def label(self, index: int) -> str:
+        return self._labels[index]
+
+    @cached_property
+    def _labels(self) -> list[str]:
         if self.grades:
-            return self.name(self.edges[index])
-        low, high = self.edges[index : index + 2]
-        opening = "[" if self.sign > 0 or index == 0 else "("
-        closing = "]" if self.sign < 0 or index == len(self) - 1 else ")"
-        return f"{opening}{score_text(low)}, {score_text(high)}{closing}"
+            return [self.name(edge) for edge in self.edges[:-1]]
+        return [
+            f"{'[' if self.sign > 0 or index == 0 else '('}{low}, {high}"
+            f"{']' if self.sign < 0 or index == len(self) - 1 else ')'}"
+            for index, (low, high) in enumerate(pairwise(map(score_text, self.edges)))
+        ]
 
     def at_level(self, level: int) -> Cutoff:
         if level == len(self) + 1:
@@ -136,4 +153,4 @@ class Bands:
         if cutoff.score is None:
             return np.zeros(len(self))
         beyond = self.upper - cutoff.score if self.sign > 0 else cutoff.score - self.lower
-        return np.clip(beyond / (self.upper - self.lower), 0, 1)
+        return np.minimum(np.maximum(beyond / (self.upper - self.lower), 0), 1)

@@ -16,7 +16,7 @@ Tally: TypeAlias = Floats | Mask
 Counts: TypeAlias = tuple[Floats, Tally, Tally]
 
 
-def _blocks(length: int) -> list[slice]:
+def blocks(length: int) -> list[slice]:
     return [slice(start, start + BLOCK) for start in range(0, length, BLOCK)]
 
 
@@ -27,7 +27,7 @@ def count_whole_scores(
     if high - low >= BLOCK or not low.is_integer():
         return None
     cells = np.zeros(2 * (int(high - low) + 1))
-    for rows in _blocks(len(score)):
+    for rows in blocks(len(score)):
         cell = score[rows].astype(np.int64)
         if score.dtype.kind == "f" and not np.array_equal(cell, score[rows]):
             return None
@@ -44,7 +44,7 @@ def count_loans(score: Floats, is_bad: Mask, low: float) -> Counts:
     """Sort values, which beats an argsort, with each loan's outcome packed into its score."""
     # A float's bits sort as its magnitude does. Shifting out the sign makes room for the outcome.
     keys = np.empty(len(score), dtype=np.uint64)
-    for rows in _blocks(len(keys)):
+    for rows in blocks(len(keys)):
         np.left_shift(score[rows].view(np.uint64), 1, out=keys[rows])
         keys[rows] |= is_bad[rows]
     negatives = 0
@@ -58,7 +58,7 @@ def count_loans(score: Floats, is_bad: Mask, low: float) -> Counts:
     keys[negatives:].sort()
 
     bads = np.empty(len(keys), dtype=np.bool_)
-    for rows in _blocks(len(keys)):
+    for rows in blocks(len(keys)):
         bads[rows] = (keys[rows].astype(np.uint8) & 1).view(np.bool_)
         keys[rows] >>= 1
     ascending = keys.view(np.float64)

@@ -75,6 +75,15 @@ def as_table(
     return score
 
 
+def by_score(score: Floats, bad: Floats, weight: Floats | None) -> tuple[Floats, Floats, Floats]:
+    """The distinct scores, goods and bads of the loans that have both a score and an outcome."""
+    if not (known := ~np.isnan(score + bad)).any():
+        return score[known], score[known], score[known]
+    weight = None if weight is None else weight[known]
+    (score, goods, bads), _ = _count(score[known], bad[known] == 1, weight)
+    return score, goods.astype(float), bads.astype(float)
+
+
 def _count(score: NDArray[Any], is_bad: Mask, weight: Floats | None) -> tuple[Counts, float]:
     low, high = float(score.min()), float(score.max())
     # NaN fails this test too, so clean scores need no pass of their own.

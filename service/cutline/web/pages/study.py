@@ -6,7 +6,6 @@ from typing import Literal
 
 from fastapi import Response
 
-from cutline import studies
 from cutline.display import formats
 from cutline.display.chart import Axis, Chart, Mark, Point, Series
 from cutline.display.tiers import tiers_context
@@ -19,6 +18,7 @@ from cutline.report.tiers import PricedTiersOptions, priced_tiers
 from cutline.store.database import Database
 from cutline.studies import intake
 from cutline.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer, TiersAnswer
+from cutline.studies.cutpoints import chi_square_study, compare_study, ks_study
 from cutline.studies.options import ChiSquareOptions, CompareOptions, KsOptions
 from cutline.validation import options_from_text
 from cutline.web.fields import fields_of
@@ -117,7 +117,7 @@ def _run(_: Database, upload: Upload, __: str) -> _Study:
     )
     options = given.settled(reading.grades)
     # The page shows both rankings.
-    comparison = studies.compare_study(sample, options.model_copy(update={"rank_by": "phi"}))
+    comparison = compare_study(sample, options.model_copy(update={"rank_by": "phi"}))
     searched, holdout = intake.part(sample, None, None)
 
     # The comparison's resamples are of phi. Here they would repeat each whole search.
@@ -130,8 +130,8 @@ def _run(_: Database, upload: Upload, __: str) -> _Study:
         reading=reading,
         options=options,
         marks_holdout=holdout is not None,
-        ks=studies.ks_study(searched, KsOptions(**ks)),
-        chi_square=studies.chi_square_study(searched, ChiSquareOptions(**chi_square)),
+        ks=ks_study(searched, KsOptions(**ks)),
+        chi_square=chi_square_study(searched, ChiSquareOptions(**chi_square)),
         comparison=comparison,
         tiers=priced_tiers(sample, of_tiers) if of_tiers else None,
     )
