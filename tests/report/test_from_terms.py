@@ -203,6 +203,8 @@ def test_each_upload_renews_the_costs_and_a_move_meets_the_guardrails(
     assert (lender.live, list(lender.pending[0].objections)) == (600, ["max_step"])
     assert [entry.actor for entry in lender.audit() if entry.action == "costs_renewed"] == ["feed"]
     lender.put(costs={"default_loss": 9000})
+    assert (appraised().costs.source, appraised().costs.set_by_hand) == ("terms", ["default_loss"])
+    lender.put(costs={"lost_profit": 900})
     assert (appraised().costs.source, appraised().costs.as_of) == ("given", "2026-01")
 
 

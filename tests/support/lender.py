@@ -2,6 +2,7 @@
 
 from cutline.files.outcomes import outcomes_from_json
 from cutline.operations import history, job
+from cutline.operations.analysis import advice_of
 from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.deciding import decide
 from cutline.operations.live import approvals, overrides
@@ -51,6 +52,13 @@ class Lender:
 
     def override(self, cutoff, expires_at=None, by="ann"):
         return overrides.override(self.db, self.name, by, cutoff, "by hand", expires_at)
+
+    def adopt(self, cutoff):
+        return overrides.adopt(self.db, self.name, "ann", cutoff, "agreed")
+
+    def advice(self, candidate=None):
+        with reading(self.db, self.name) as tx:
+            return advice_of(tx, candidate)
 
     def lift(self):
         return overrides.lift(self.db, self.name, "ann", "all clear")

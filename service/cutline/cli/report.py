@@ -192,6 +192,8 @@ def create(
 def _say_created(name: str, made: "Refit") -> None:
     live = f"Its live cutoff is {made.live.as_cutoff}" if made.live else "Nothing is live yet"
     say(f"Created {name}. {live}.")
+    if made.live and made.live.evidence.fit:
+        say(f"That is the advice of {made.live.follows}, which the live cutoff follows.")
     for proposal in made.pending_proposals:
         say(f"Proposal {proposal.id} waits, because {', and '.join(proposal.waits_because)}.")
 

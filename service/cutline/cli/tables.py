@@ -64,7 +64,8 @@ def print_cutoffs(scorecard: str, items: Sequence[Json]) -> None:
         if item["inherited"]:
             return "static's, for now"
         if item["follows"]:
-            return "override" if item["follows"] == "override" else f"follows {item['follows']}"
+            follows = f"{'adopted, and ' * bool(item['requested_by'])}follows {item['follows']}"
+            return "override" if item["follows"] == "override" else follows
         fit = item["evidence"]["fit"]
         return f"cohort {fit['month']} at {fit['horizon_months']} months" if fit else "as set"
 
@@ -76,6 +77,7 @@ def print_cutoffs(scorecard: str, items: Sequence[Json]) -> None:
             for i in items
         ],
     )
+    say("Rates are those expected when each cutoff was set. The report has today's.")
 
 
 def print_history(scorecard: str, items: Sequence[Json]) -> None:

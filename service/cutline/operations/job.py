@@ -9,7 +9,7 @@ from typing import Any
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
 from cutline.operations import analysis, applicants
 from cutline.operations.alerts import raising
-from cutline.operations.live import advice, moves, overrides
+from cutline.operations.live import advice, moves, overrides, waiting
 from cutline.operations.live.calibration import recalibrate
 from cutline.operations.outcomes.checking import check_book
 from cutline.operations.reviews import restated
@@ -87,7 +87,7 @@ def _catch_up(tx: Transaction) -> Counter[str]:
     for name, why in restated.outdated(tx).items():
         made += restated.review_again(tx, strategies[name], why)
     if scorecards.restated(tx.connection, tx.name):
-        moves.show_again(tx)
+        waiting.show_again(tx)
         scorecards.save_restated(tx.connection, tx.name, set())
     return made + make_due_reviews(tx)
 

@@ -68,14 +68,25 @@ class Proposal(Record):
 def add(
     connection: sa.Connection, objections: Objections, swap: SwapSet | None, **columns: Any
 ) -> Proposal:
-    columns |= {
+    columns |= _weighed(objections, swap)
+    inserted = connection.execute(proposals.insert().returning(proposals), columns)
+    return _proposal(inserted.mappings().one())
+
+
+def restate(
+    connection: sa.Connection, proposal: Proposal, objections: Objections, swap: SwapSet | None
+) -> None:
+    """Replaces a waiting proposal's figures."""
+    connection.execute(proposals.update().filter_by(id=proposal.id), _weighed(objections, swap))
+
+
+def _weighed(objections: Objections, swap: SwapSet | None) -> dict[str, Any]:
+    return {
         "waits_because": list(objections.values()),
         "wait_codes": list(objections),
         "swap_set": swap and swap.model_dump(mode="json", exclude=_NEWER_THAN_0003),
         "appraised": swap,
     }
-    inserted = connection.execute(proposals.insert().returning(proposals), columns)
-    return _proposal(inserted.mappings().one())
 
 
 def having(connection: sa.Connection, **filters: str | int) -> list[Proposal]:

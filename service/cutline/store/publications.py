@@ -92,6 +92,12 @@ def last_lasting(connection: sa.Connection, scorecard: str) -> Publication | Non
     return _newest(connection, query.filter_by(expires_at=None))
 
 
+def last_followed(connection: sa.Connection, scorecard: str) -> Publication | None:
+    """The newest live publication that is no override."""
+    query = sa.select(publications).filter_by(scorecard=scorecard, strategy=LIVE)
+    return _newest(connection, query.where(publications.c.follows != OVERRIDE))
+
+
 def last_adopted(
     connection: sa.Connection, scorecard: str, follows: list[str]
 ) -> Publication | None:

@@ -120,8 +120,8 @@ def cost_basis(connection: sa.Connection, card: NamedScorecard) -> CostBasis:
     """Where the costs came from: as last measured, or else given on the audit record's date."""
     if stored := connection.scalar(sa.select(scorecards.c.cost_basis).filter_by(name=card.name)):
         basis = documents.read(CostBasis, stored, f"the basis of {card.name}'s costs")
-        if basis.costs == card.costs:
-            return basis
+        if still_measured := basis.behind(card):
+            return still_measured
     changes = sa.select(audit.c.at, audit.c.details).filter_by(scorecard=card.name)
     changes = changes.where(audit.c.action.in_(["scorecard_created", "scorecard_changed"]))
     found = connection.execute(changes.order_by(audit.c.id.desc())).all()

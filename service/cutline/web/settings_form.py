@@ -34,7 +34,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
         Field(
             "initial_cutoff",
             "Fixed cutoff",
-            "What static holds, and the others start from.",
+            "What static holds until advice is adopted, and the others start from.",
             "score",
         ),
     ),

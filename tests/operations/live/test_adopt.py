@@ -4,20 +4,8 @@ import pytest
 import sqlalchemy as sa
 
 from cutline.errors import ConflictError, InputError
-from cutline.operations.analysis import advice_of
-from cutline.operations.live import overrides
-from cutline.operations.transaction import reading
 from cutline.store.tables import proposals
 from tests.support.books import EDGES, cohort
-
-
-def adopt(lender, cutoff):
-    return overrides.adopt(lender.db, lender.name, "ann", cutoff, "agreed")
-
-
-def advice(lender, candidate=None):
-    with reading(lender.db, lender.name) as tx:
-        return advice_of(tx, candidate)
 
 
 def lending(lender, **settings):
@@ -29,8 +17,8 @@ def lending(lender, **settings):
 
 def test_an_adopted_cutoff_outlasts_refits_settings_and_overrides(lender, clock):
     lending(lender)
-    adopt(lender, advice(lender).recommended.cutoff)
-    assert (lender.live, lender.decide(700)["strategy"], advice(lender).verdict) == (
+    lender.adopt(lender.advice().recommended.cutoff)
+    assert (lender.live, lender.decide(700)["strategy"], lender.advice().verdict) == (
         660,
         "static",
         "keep",
@@ -53,14 +41,14 @@ def test_an_adopted_cutoff_outlasts_refits_settings_and_overrides(lender, clock)
 
 def test_an_adopted_cutoff_does_not_outlive_its_scores(lender):
     lender.create(initial_cutoff=600)
-    adopt(lender, 660)
+    lender.adopt(660)
     lender.put(band_edges=[0, 500, 1000], initial_cutoff=600)
     assert lender.live == 600
 
 
 def test_the_strategy_carries_on_from_an_adopted_cutoff(lender, clock):
     lending(lender, live_strategy="semiannual")
-    adopt(lender, 640)
+    lender.adopt(640)
     lender.post("2020-12", 661)
     lender.refit()
     assert (lender.live, lender.decide(700)["strategy"]) == (640, "semiannual")
@@ -72,7 +60,7 @@ def test_the_strategy_carries_on_from_an_adopted_cutoff(lender, clock):
 
 def test_adaptive_reviews_from_an_adopted_cutoff(lender, clock):
     lending(lender, live_strategy="adaptive")
-    adopt(lender, 720)
+    lender.adopt(720)
     lender.refit()
     assert lender.live == 720
     clock.set("2022-02-15")
@@ -93,9 +81,9 @@ def test_adaptive_reviews_from_an_adopted_cutoff(lender, clock):
 def test_adopting_passes_every_guardrail_and_approval(lender, settings, code):
     lending(lender)
     lender.put(**settings)
-    proposal = adopt(lender, 660)
+    proposal = lender.adopt(660)
     assert (list(proposal.objections), lender.live) == ([code], 600)
-    assert proposal.swap_set.saving_per_year == advice(lender, 660).saving_per_year > 0
+    assert proposal.swap_set.saving_per_year == lender.advice(660).saving_per_year > 0
     lender.refit()
     lender.approve(proposal)
     lender.refit()
@@ -104,10 +92,10 @@ def test_adopting_passes_every_guardrail_and_approval(lender, settings, code):
 
 def test_adopting_waits_while_outcomes_are_suspect_and_goes_live_once_they_are_confirmed(lender):
     lending(lender)
-    sound = advice(lender)
+    sound = lender.advice()
     lender.post("2020-12", 400)
-    assert advice(lender).recommended.cutoff == sound.recommended.cutoff
-    assert list(adopt(lender, 660).objections) == ["suspect"]
+    assert lender.advice().recommended.cutoff == sound.recommended.cutoff
+    assert list(lender.adopt(660).objections) == ["suspect"]
     lender.refit()
     assert lender.live == 600
     lender.confirm()
@@ -116,15 +104,15 @@ def test_adopting_waits_while_outcomes_are_suspect_and_goes_live_once_they_are_c
 
 def test_a_cutoff_outside_the_scores_is_refused(lender):
     lending(lender)
-    for ask in (adopt, advice):
+    for ask in (lender.adopt, lender.advice):
         with pytest.raises(InputError, match="900 is outside the scorecard's scores"):
-            ask(lender, 900)
+            ask(900)
 
 
 def test_a_proposal_stored_with_only_sentences_has_its_codes_and_its_saving(lender):
     lending(lender, guardrails={"max_step": 20})
     lender.post("2020-12", 400)
-    made = adopt(lender, 660)
+    made = lender.adopt(660)
     with lender.db.write() as connection:
         connection.execute(proposals.update().values(wait_codes=sa.null(), appraised=sa.null()))
     (old,) = lender.pending
@@ -135,11 +123,11 @@ def test_a_proposal_stored_with_only_sentences_has_its_codes_and_its_saving(lend
 def test_a_new_pair_of_costs_changes_each_bands_own_in_proportion(lender):
     pairs = [{"lost_profit": 1 + i / 100, "default_loss": 20} for i in range(len(EDGES) - 1)]
     lending(lender, costs={"lost_profit": 1, "default_loss": 20, "by_band": pairs})
-    before = advice(lender).recommended.cutoff
+    before = lender.advice().recommended.cutoff
     lender.put(costs={"default_loss": 80})
     assert lender.card.costs.model_dump()["by_band"][3] == {"lost_profit": 1.03, "default_loss": 80}
     # The odds double every 40 points.
-    assert advice(lender).recommended.cutoff == before + 80
+    assert lender.advice().recommended.cutoff == before + 80
     lender.put(costs={"lost_profit": 2, "by_band": pairs})
     assert lender.card.costs.by_band[3].lost_profit == 1.03
 
@@ -147,7 +135,7 @@ def test_a_new_pair_of_costs_changes_each_bands_own_in_proportion(lender):
 def test_a_setting_that_is_left_out_while_null_can_be_set_and_cleared(lender):
     lending(lender)
     lender.put(currency="EUR", yearly_volume=180, guardrails={"max_bad_rate": 0.5})
-    assert (advice(lender).currency, advice(lender).yearly_volume) == ("EUR", 180)
+    assert (lender.advice().currency, lender.advice().yearly_volume) == ("EUR", 180)
     lender.put(currency=None, yearly_volume=None)
     lender.put(guardrails={"max_bad_rate": None})
     assert not {"currency", "yearly_volume"} & lender.card.model_dump().keys()

@@ -91,7 +91,7 @@ def loan_rows(loans):
 @both_directions
 @pytest.mark.parametrize("horizon", [1, 6, 12])
 def test_loans_are_counted_at_every_horizon_they_have_reached(bands, horizon, monkeypatch):
-    monkeypatch.setattr("cutline.policy.book.tally._CHUNK", 300)
+    monkeypatch.setattr("cutline.stats.tables.counting.BLOCK", 300)
     loans = random_loans()
     result = tally(bands, horizon, loan_rows(loans))
     assert_counts(result.cohorts, one_by_one(bands, followed(loans, range(1, horizon + 1))))

@@ -1,6 +1,7 @@
 """How the live cutoff follows its strategy's advice."""
 
-from cutline.operations.live import moves
+from cutline.operations import history
+from cutline.operations.live import moves, waiting
 from cutline.operations.reviews import restated
 from cutline.operations.reviews.making import due_reviews
 from cutline.operations.transaction import Transaction
@@ -22,6 +23,11 @@ def current(tx: Transaction) -> Publication | None:
         return None
     advice = (None if takes_initial else tx.current(tx.card.live_strategy)) or tx.current("static")
     follows = [tx.card.live_strategy, *([advice.strategy] if advice else [])]
+    if strategies_of(tx.card)[tx.card.live_strategy].tracks:
+        # It moves from the cutoff in force, so it takes over one adopted under another strategy.
+        lasting = publications.last_followed(tx.connection, tx.name)
+        source = lasting and history.publication(tx, lasting.source_id or lasting.id)
+        follows += [source.follows] if source and source.follows else []
     adopted = publications.last_adopted(tx.connection, tx.name, follows)
     return adopted if adopted and _stands(tx, adopted, advice) else advice
 
@@ -63,8 +69,9 @@ def move_to(tx: Transaction, source: Publication) -> Move:
 def _live_move(tx: Transaction, source: Publication) -> str:
     """The move in words, from the live cutoff: the source may have started from another."""
     live, fit, new = tx.current(LIVE), source.evidence.fit, source.as_cutoff
-    is_advice = fit and source.strategy != LIVE
-    basis = f"advice from {fit.basis}" if fit and is_advice else f"{source.reason}, which"
+    basis = f"advice from {fit.basis}" if fit else f"{source.reason}, which"
+    if source.strategy == LIVE:
+        basis = f"the cutoff adopted by {source.requested_by}"
     if live is None:
         return f"{basis} sets the first live cutoff, {new}"
     if live.cutoff == source.cutoff:
@@ -102,6 +109,7 @@ def follow(tx: Transaction, *, asked: bool = False) -> Publication | None:
     if live is not None and live.terms != Terms.of(tx.card):
         same = moves.repeat(live, "the same cutoff under changed settings")
         live = moves.publish(tx, same, live.evidence)
+    waiting.reprice(tx)
     return live
 
 
@@ -114,12 +122,12 @@ def _take_advice(
         if not tx.card.require_approval or live.follows != move.follows:
             publish(tx, source)
         return
-    waiting = [proposal for proposal in moves.pending(tx) if proposal.kind != "settings"]
-    for proposal in waiting:
+    pending = [proposal for proposal in moves.pending(tx) if proposal.kind != "settings"]
+    for proposal in pending:
         if proposal.kind == "review":
             _heed_suspects(tx, proposal)
             return
-    answered = any(proposal.proposed_at >= source.published_at for proposal in waiting)
+    answered = any(proposal.proposed_at >= source.published_at for proposal in pending)
     if asked or not (answered or moves.rejection_of(tx, move)):
         # Whoever caused the advice proposes it, however often it comes round.
         moves.request(tx, "review", move, by=source.published_by)

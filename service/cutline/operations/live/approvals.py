@@ -1,7 +1,7 @@
 """Approving and rejecting proposals."""
 
 from cutline.errors import ConflictError, CutlineError, ForbiddenError, NotFoundError
-from cutline.operations.live import advice, moves, settings
+from cutline.operations.live import advice, moves, settings, waiting
 from cutline.operations.transaction import Transaction, changing
 from cutline.store import proposals
 from cutline.store.database import Database
@@ -34,7 +34,7 @@ def obstacle(tx: Transaction, proposal: Proposal, actor: str) -> CutlineError | 
         return ConflictError(f"the override in proposal {proposal.id} has already expired")
     follows_advice = move is not None and proposal.kind in ("review", "lift")
     why = advice.outdated_by(tx) if follows_advice else None
-    if why or moves.has_outdated_figures(tx, proposal):
+    if why or waiting.has_outdated_figures(tx, proposal):
         return ConflictError(
             f"proposal {proposal.id} rests on old figures, as {why or 'outcomes changed'}: "
             "refit, which weighs it again"

@@ -42,7 +42,7 @@ def suspect_objection(tx: Transaction, move: Move) -> str | None:
         behind = suspects_behind(tx.card, tx.book, tx.suspects, source.evidence, tx.month)
     else:
         # The appraisal leaves suspects out, but its advice is wrong if they turn out to be true.
-        behind = list(tx.suspects) if move.requested_by else []
+        behind = list(tx.suspects) if move.requested_by is not None else []
     if not behind:
         return None
     more = f" (and {len(behind) - 1:,} more)" if len(behind) > 1 else ""
@@ -87,34 +87,6 @@ def request(
     """Publish the move, or propose it in the name of `by` or else the transaction's actor."""
     swap, reasons = weigh_request(tx, move)
     return propose(tx, kind, reasons, move, swap, by=by) if reasons else publish(tx, move)
-
-
-def weigh_again(tx: Transaction) -> None:
-    """Weighs waiting moves against new guardrails, so that approvers see what they break."""
-    for proposal in pending(tx):
-        if proposal.kind != "settings" and proposal.move:
-            _, reasons = weigh(tx, proposal.move)
-            if not reasons.items() <= proposal.objections.items():
-                request(tx, proposal.kind, proposal.move, by=proposal.proposed_by)
-
-
-def has_outdated_figures(tx: Transaction, proposal: Proposal) -> bool:
-    """Whether outcomes have been restated or withdrawn under a person's own proposal."""
-    shown, changed = proposal.swap_set, scorecards.restated(tx.connection, tx.name)
-    if not (changed and shown and proposal.move) or proposal.kind in ("review", "lift", "settings"):
-        return False
-    cohorts = (tx.book.cohort(*key) for key in changed)
-    restated = any(cohort is None or cohort.revision > 1 for cohort in cohorts)
-    return restated and weigh(tx, proposal.move)[0] != shown
-
-
-def show_again(tx: Transaction) -> None:
-    """Replaces each proposal whose figures are outdated with the same one on today's."""
-    for proposal in pending(tx):
-        if proposal.move and has_outdated_figures(tx, proposal):
-            swap, reasons = weigh_request(tx, proposal.move)
-            reasons = reasons or {"restated": "the outcomes were restated while it waited"}
-            propose(tx, proposal.kind, reasons, proposal.move, swap, by=proposal.proposed_by)
 
 
 def repeat(live: Publication, reason: str) -> Move:

@@ -6,15 +6,13 @@ from typing import Any
 
 from cutline.errors import ConflictError, InputError
 from cutline.operations.applicants import start_again
-from cutline.operations.live import advice, moves
+from cutline.operations.live import advice, moves, waiting
 from cutline.operations.live.calibration import recalibrate
 from cutline.operations.transaction import Transaction, lock_name
 from cutline.policy.appraisal.results import SwapSet
 from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.fitting.misfit import model_mismatch
 from cutline.policy.live.guardrails import Objections, reversal
-from cutline.policy.live.test_share import yearly_cost
-from cutline.policy.money import money
 from cutline.policy.months import format_month
 from cutline.policy.scorecard.grades import grade_at
 from cutline.policy.scorecard.settings import Guardrails, with_cutoffs
@@ -46,7 +44,7 @@ def put(
             swap, reasons = _weigh_reversal(tx, old, move, swap, reasons)
         if old is not None and old.require_approval:
             reasons |= moves.NEEDS_APPROVAL
-            reasons |= _test_share_cost(tx) if "test_share" in changed else {}
+            reasons |= waiting.test_share_cost(tx) if "test_share" in changed else {}
         # The old cutoff must never meet new scores, so the two wait together.
         if old is not None and reasons and (old.require_approval or changed.keys() & _SCORES):
             return moves.propose(tx, "settings", reasons, move, swap, settings=changed)
@@ -104,16 +102,6 @@ def _weigh_reversal(
     if in_use or mix or old.guardrails != Guardrails() or old.require_approval:
         reasons["reversal"] = "it reverses the direction, and so who is accepted and who declined"
     return swap, reasons
-
-
-def _test_share_cost(tx: Transaction) -> Objections:
-    live, share = tx.current(LIVE), tx.card.test_share
-    if not (share and live and (cost := yearly_cost(share, live.as_cutoff, tx.appraisal))):
-        return {}
-    return {
-        "test_share": f"the test share should accept {cost.accepts_per_year:,.0f} more applicants "
-        f"a year, at an expected cost of {money(cost.cost_per_year, tx.card.currency)}"
-    }
 
 
 def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -> NamedScorecard:
@@ -242,7 +230,7 @@ def _store(tx: Transaction, old: NamedScorecard | None) -> None:
     if old and changed.keys() & {"horizon_months", "score_scale", "fit", "reporting_lag_months"}:
         recalibrate(tx)
     if "guardrails" in changed:
-        moves.weigh_again(tx)
+        waiting.weigh_again(tx)
 
 
 def _publish_initial_cutoff(tx: Transaction, score: float) -> None:

@@ -12,6 +12,7 @@ from cutline.errors import ConflictError, InputError
 from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.outcomes import outcomes_from_json, read_outcomes
 from cutline.files.records.by_application import Decided
+from cutline.operations.live import waiting
 from cutline.operations.outcomes.erased_loans import with_erased_loans
 from cutline.operations.outcomes.renewing import renew_costs
 from cutline.operations.outcomes.revisions import CohortReceipt, storage_warnings, store_cohorts
@@ -117,6 +118,7 @@ def record(
         warnings = counted.warnings + storage_warnings(tx, posted, cohorts)
         not_renewed = renew_costs(tx.afresh(), rows, counted.cohorts)
         warnings += _many_declined(rows) + not_renewed
+        waiting.reprice(tx.afresh())
         if dry_run:
             raise _DryRunError
     statuses, totals = [cohort.status for cohort in cohorts], _totals(cohorts, card.horizon_months)

@@ -57,7 +57,7 @@ def _gap(tx: Transaction, posted: list[Cohort]) -> str | None:
 
 def _leap(old: CostBasis, new: CostBasis) -> str | None:
     """Says so if amounts or rates have changed as a wrong unit would change them."""
-    before = {value.band: value for value in old.used.by_band}
+    before = {value.band: value for value in old.used.by_band if not old.used.set_by_hand}
     for name in ("amount", "rate"):
         pairs = [
             (getattr(before.get(v.band), name, None), getattr(v, name)) for v in new.used.by_band

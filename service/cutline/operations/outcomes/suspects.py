@@ -6,7 +6,7 @@ from pydantic import Field
 
 from cutline import limits
 from cutline.errors import ConflictError, NotFoundError
-from cutline.operations.live import advice
+from cutline.operations.live import advice, waiting
 from cutline.operations.live.calibration import recalibrate
 from cutline.operations.outcomes.checking import check_book
 from cutline.operations.outcomes.revisions import add_revisions
@@ -61,7 +61,9 @@ def withdraw(db: Database, name: str, actor: str, choice: CohortChoice) -> Settl
             for c in chosen(tx, choice)
         ]
         add_revisions(tx, cohorts, withdrawn=choice.reason)
-        return _settle(tx, "outcomes_withdrawn", cohorts, choice)
+        settled = _settle(tx, "outcomes_withdrawn", cohorts, choice)
+        waiting.reprice(tx.afresh())
+        return settled
 
 
 def chosen(tx: Transaction, choice: CohortChoice) -> list[Cohort]:

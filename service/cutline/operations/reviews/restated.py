@@ -115,7 +115,15 @@ def _redo(tx: Transaction, strategy: Strategy, made: list[StoredReview]) -> tupl
     if strategy.tracks or (strategy.is_static and not any(r.on_request for r in made)):
         # Each of its reviews starts where the last ended, so all of them are replayed.
         through = tx.month if strategy.is_static else newest
-        replayed = advance(card, book, strategy, through, static_at=static_series(tx))
+        asked = {parse_month(review.month) for review in made if review.on_request}
+        replayed = advance(
+            card,
+            book,
+            strategy,
+            through,
+            static_at=static_series(tx),
+            reviewer=lambda m, at: reviewer_of(card, book, strategy, on_request=m in asked)(m, at),
+        )
         review = next((r for r in reversed(replayed) if r.cutoff), nothing)
         return (review if strategy.is_static else replace(review, month=newest)), made[0].on_request
     for month, on_request in dict.fromkeys((r.month, r.on_request) for r in made):

@@ -12,7 +12,7 @@ from cutline.policy.appraisal.figures import Figures
 from cutline.policy.appraisal.results import Advice
 from cutline.policy.appraisal.tiers import tier_positions
 from cutline.policy.book.book import Book
-from cutline.policy.book.cohorts import CohortKey, cohort_name
+from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.costs.basis import CostBasis, CostsUsed
 from cutline.policy.fitting.evidence import break_even_of
 from cutline.policy.fitting.tracking import track
@@ -37,7 +37,7 @@ def appraise(
 
     `book` holds the outcomes and the applicants. `basis` says where the card's costs came from.
     """
-    trusted = book.without(suspects)
+    trusted = book.without(book.set_aside(suspects))
     return Appraisal(card, trusted, month, basis or CostBasis.given(card), suspects)
 
 
@@ -115,7 +115,7 @@ class Appraisal(Figures):
         )
 
     def _recommendation(self, current: Cutoff) -> dict[str, Any]:
-        outlook, doubts = self.outlook, self._suspects_caution()
+        outlook, doubts = self.outlook, wording.suspects_caution(self.suspects)
         if self.lack or self.weak_costs or outlook is None:
             return {
                 "verdict": "too_little_data",
@@ -137,18 +137,9 @@ class Appraisal(Figures):
             "limited_by": choice.limited_by,
             "limits_cost_per_year": forgone.amount if forgone else 0,
             "break_even": break_even_of(outlook),
-            "cautions": [*doubts, *wording.cautions(self, outlook, current, choice.recommended)],
+            "cautions": [
+                *doubts,
+                *wording.step_caution(self, step),
+                *wording.cautions(self, outlook, current, choice.recommended),
+            ],
         }
-
-    def _suspects_caution(self) -> list[str]:
-        if not self.suspects:
-            return []
-        months, newest = len({month for month, _ in self.suspects}), max(self.suspects)
-        count = (
-            "One month looks wrong, and is"
-            if months == 1
-            else f"{months} months look wrong, and are"
-        )
-        return [
-            f"{count} left out of these figures. In {cohort_name(newest)}, {self.suspects[newest]}."
-        ]

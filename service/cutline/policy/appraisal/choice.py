@@ -38,7 +38,7 @@ def candidates(figures: Figures, current: Cutoff) -> list[Cutoff]:
 def choose(figures: Figures, outlook: Outlook, current: Cutoff) -> Choice:
     card, bands = figures.card, figures.card.bands
     every = candidates(figures, current)
-    profit = {cutoff: float(figures.accepted(cutoff) @ outlook.profit) for cutoff in every}
+    profit = {cutoff: figures.profit(cutoff) for cutoff in every}
     broken = {cutoff: set(broken_limits(card, figures.position(cutoff))) for cutoff in every}
     loosest = min(bands.strictness(loosest_supported(outlook)), bands.strictness(current))
     supported = [cutoff for cutoff in every if bands.strictness(cutoff) >= loosest]
@@ -60,10 +60,13 @@ def choose(figures: Figures, outlook: Outlook, current: Cutoff) -> Choice:
     allowed = [cutoff for cutoff in lawful if cutoff in supported or cutoff == start] or [start]
     cheapest = max(allowed, key=profit.__getitem__)
     needed = change_cost(card, outlook, current) if start == current else 0
-    gains = {cutoff: gain for cutoff in allowed if (gain := figures.gain(start, cutoff))}
-    sure = [c for c, gain in gains.items() if gain.least > 0 and gain.amount > needed]
-    recommended = max(sure, key=profit.__getitem__, default=start)
-
+    # A limit that the best move meets anyway changes nothing. If no move from `current` is sure
+    # to gain, it may still pay to go further than the limit forces.
+    for origin in dict.fromkeys([current, start]):
+        gains = {cutoff: gain for cutoff in allowed if (gain := figures.gain(origin, cutoff))}
+        if sure := [c for c, gain in gains.items() if gain.least > 0 and gain.amount > needed]:
+            break
+    recommended = max([start, *sure], key=profit.__getitem__)
     better = [cutoff for cutoff in supported if profit[cutoff] > profit[cheapest]]
     limited_by = tuple(sorted(broken[nearest(better, cheapest)])) if better else ()
     regret = max((gain.amount + gain.interval[1]) / 2 for gain in gains.values())

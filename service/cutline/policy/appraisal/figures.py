@@ -111,6 +111,10 @@ class Figures:
         volume = self.mix.per_year * self.mix.shares if self.mix else 0
         return volume * self.card.bands.accepted(cutoff)
 
+    def profit(self, cutoff: Cutoff) -> float:
+        """What a year's loans make at the cutoff. 0 without a risk line."""
+        return self.outlook.profit_per_year(cutoff) if self.outlook else 0
+
     def position(self, cutoff: Cutoff) -> Position:
         if self.outlook:
             return self.outlook.position(cutoff)
@@ -134,14 +138,22 @@ class Figures:
             return -float(more_bads @ np.add(*outlook.band_costs) + later.sum() * (multiple - 1))
 
         # The change under each other model: risk that bends, and later defaults at today's risk.
-        outdated = float(later.sum()) * (basis.risk_change(outlook.bands, p_bad) - 1)
+        outdated = float(later.sum()) * (self.risk_change - 1)
         models = (-float(exposure @ self._bend), -outdated)
-        amount, stresses = float(more @ outlook.profit) + 0.0, [*map(stressed, _RISK_MULTIPLES)]
+        amount, stresses = self.profit(new) - self.profit(old), [*map(stressed, _RISK_MULTIPLES)]
         return Gain(amount, error, stresses, models, bool(more.sum() > 0))
 
     def _risk_variance(self, outlook: Outlook, exposure: Floats, later: Floats) -> float:
         """The line's part in a gain's variance, from defaults in and `later` than the horizon."""
         return outlook.line_variance(exposure + LASTING * later)
+
+    @cached_property
+    def risk_change(self) -> float:
+        """Today's risk as a multiple of that of the closed loans behind the costs, if any are."""
+        if self.outlook is None or isinstance(self.basis, str) or not self.basis.used.closed_bads:
+            return 1
+        loans, _ = self.basis.closed_by_band(self.card.bands)
+        return float(loans @ self.outlook.p_bad) / self.basis.used.closed_bads
 
     @cached_property
     def _bend(self) -> Floats:

@@ -77,7 +77,8 @@ class Part:
 
     @cached_property
     def book(self) -> Book:
-        return Book(self.whole.card.bands, self.counted.cohorts).without(self.whole.suspects)
+        whole = self.whole.book
+        return Book(whole.bands, (c for c in self.counted.cohorts if whole.cohort(*c.key)))
 
     def at_usual_costs(self, line: Line | None) -> PartAppraisal:
         """The part at the whole book's costs, which is enough for approvals and bad rates."""

@@ -1,12 +1,13 @@
 """The recommendation in words: its headline, its reason and its cautions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
 from cutline.policy.appraisal.choice import Choice
 from cutline.policy.appraisal.figures import Figures
 from cutline.policy.appraisal.limits import broken_limits, limit_text
+from cutline.policy.book.cohorts import CohortKey, cohort_name
 from cutline.policy.costs.basis import CostsUsed
 from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.fitting.outlook import Outlook
@@ -42,7 +43,7 @@ def reason(figures: Figures, choice: Choice, current: Cutoff) -> str:
         return f"No cutoff meets {limits}{both}. {current} stays until a limit is changed."
     said, best = _why(figures, choice, current), choice.cheapest
     if choice.verdict == "move" and best != choice.recommended:
-        more = figures.swap_set(choice.recommended, best).saving_per_year or 0
+        more = figures.profit(best) - figures.profit(choice.recommended)
         said += (
             f" {_named(best)} looks better still, by {money(more, card.currency)} a year, but "
             "going that far is less sure to gain."
@@ -96,6 +97,23 @@ def weak_costs(used: CostsUsed, age: int, share: float) -> str:
     )
 
 
+def suspects_caution(suspects: Mapping[CohortKey, str]) -> list[str]:
+    if not suspects:
+        return []
+    months, newest = len({month for month, _ in suspects}), max(suspects)
+    count = "One month looks" if months == 1 else f"{months} months look"
+    return [
+        f"{count} wrong, and {'is' if months == 1 else 'are'} left out of these figures. "
+        f"In {cohort_name(newest)}, {suspects[newest]}."
+    ]
+
+
+def step_caution(figures: Figures, step: Cutoff | None) -> Iterator[str]:
+    if step and (broken := broken_limits(figures.card, figures.position(step))):
+        limits = " and ".join(limit_text(figures.card, name) for name in broken)
+        yield f"The first step, to {step}, still breaks {limits}, so it needs approval."
+
+
 def _named(cutoff: Cutoff) -> str:
     return "Declining everyone" if cutoff.score is None else f"A cutoff of {cutoff}"
 
@@ -110,7 +128,10 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
         return
     yield from _against_closed_loans(figures, outlook, current, to)
     yield from _about_terms(figures)
-    if (profit := float(figures.accepted(to) @ outlook.profit)) < 0:
+    for name in () if isinstance(figures.basis, str) else figures.basis.used.set_by_hand:
+        what = "makes (L)" if name == "lost_profit" else "loses (D)"
+        yield f"What a loan {what} was set by hand. All else about the costs is as it was measured."
+    if (profit := figures.profit(to)) < 0:
         yield (
             f"At {to}, a year's loans are expected to lose {money(-profit, figures.card.currency)} "
             "in all: look at their prices and at the limits."
@@ -183,7 +204,7 @@ def _against_closed_loans(
             f"The {np.abs(gained) @ loans:,.0f} closed loans with these scores {did} money "
             "overall. The advice differs because it rests on today's risk and mix of scores."
         )
-    change = basis.risk_change(bands, outlook.p_bad)
+    change = figures.risk_change
     if not 1 / _LARGE_CHANGE < change < _LARGE_CHANGE:
         higher, less, stricter = (
             ("higher", "less", "stricter") if change > 1 else ("lower", "more", "looser")

@@ -64,7 +64,9 @@ class Mix(Record):
         return f"the {sum(self.counts):,.0f} {_SOURCES[self.source]} in {months}"
 
 
-def recent_mix(known: Mapping[Month, Population], open_month: Month | None) -> Mix | None:
+def recent_mix(
+    known: Mapping[Month, Population], open_month: Month | None, applied_per_loan: float
+) -> Mix | None:
     """Pools the newest months' applicants, or the accounts booked where none are known."""
     applied = {month: p for month, p in known.items() if p.source != "accounts"}
     posted = any(p.source == "applications" for p in applied.values())
@@ -78,12 +80,18 @@ def recent_mix(known: Mapping[Month, Population], open_month: Month | None) -> M
     taken = min(
         max(steady, sum(month > months[0] - _LEAST_MONTHS for month in months)), len(months)
     )
+    whole = [month for month in months if month != open_month]
+    per_year = _per_year(applied, whole or months)
+    booked = [month for month in sorted(known, reverse=True) if month not in applied]
+    if booked and not posted and len(whole) < 2:
+        # The log has no whole month yet, so the loans booked before it set the pace.
+        per_year = max(per_year, applied_per_loan * _per_year(known, booked))
     return Mix(
         first_month=format_month(months[taken - 1]),
         last_month=format_month(months[0]),
         source=applied[months[0]].source,
         counts=pooled[taken - 1].tolist(),
-        per_year=_per_year(applied, [m for m in months if m != open_month] or months),
+        per_year=per_year,
     )
 
 

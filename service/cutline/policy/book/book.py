@@ -52,6 +52,15 @@ class Book:
         smaller = partial(Book, self.bands, rest, self.decided, self.open_month)
         return self.kept(("without", frozenset(keys)), smaller)
 
+    def set_aside(self, suspects: Collection[CohortKey]) -> set[CohortKey]:
+        """The suspects, with every cohort that ends in the newest month if one of them does.
+
+        Nothing follows that month to show whether its other cohorts share the fault.
+        """
+        newest = max(map(sum, self._cohorts), default=0) if suspects else 0
+        is_doubted = newest in map(sum, suspects)
+        return {*suspects, *(key for key in self._cohorts if is_doubted and sum(key) == newest)}
+
     def kept(self, key: Hashable, work_out: Callable[[], T]) -> T:
         """Work something out once. The key must hold all that it depends on, besides the book."""
         if key not in self._kept:
@@ -103,6 +112,12 @@ class Book:
             Population(counts, "applications" if posted else "accounts") if counts.any() else None
         )
 
+    def applied_per_loan(self, month: Month) -> float:
+        """How many applicants the decision log shows, up to this month, for each one accepted."""
+        logged = [counts for each, counts in self.decided.items() if each <= month]
+        accepted = sum(counts.accepted.sum() for counts in logged)
+        return sum(counts.applicants.sum() for counts in logged) / accepted if accepted else 1
+
     def mix(self, month: Month, lag: int) -> Mix | None:
         """The recent applicants, as a review in this month may see them."""
         return self.kept(("mix", month, lag), lambda: self._mix(month, lag))
@@ -117,4 +132,4 @@ class Book:
                 break
             if population := self.population(earlier, month - lag):
                 known[earlier] = population
-        return recent_mix(known, self.open_month)
+        return recent_mix(known, self.open_month, self.applied_per_loan(month))

@@ -57,4 +57,4 @@ class Cohort:
 
 
 def cohort_name(key: CohortKey) -> str:
-    return f"cohort {format_month(key[0])} at {key[1]} months"
+    return f"cohort {format_month(key[0])} at {key[1]} month{'s' * (key[1] != 1)}"

@@ -23,6 +23,8 @@ _SPREADS = 3
 _LEAST_SCATTER, _USUAL_SCATTER, _UNKNOWN_SCATTER = 0.05, 0.15, 0.6
 # In imported history, a change that lasted this many more months was real.
 _LASTING = 9
+# No lasting change takes a book's defaults below this share of what they were.
+_FADED = 0.2
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,58 @@ def odd_months(
     book: Book, risk: Floats, standing: Standing, doubted: Collection[CohortKey]
 ) -> Iterator[tuple[CohortKey, str]]:
     """Calendar months with too few or too many new defaults, which cumulative counts dilute."""
+    counts = _new_defaults(book, risk, doubted)
+    series, odd = _Series(counts, standing), {}
+    for place, count in enumerate(counts):
+        expected, is_odd = series.judge(place)
+        if is_odd and not any(key in standing.confirmed for key in count.cohorts):
+            odd[place] = expected
+        else:
+            series.trusted.append(count)
+    for place, expected in odd.items():
+        count = counts[place]
+        reason = (
+            f"open loans had {count.bads:,.0f} new defaults in "
+            f"{format_month(sum(count.cohorts[0]))}, where the months around it predict about "
+            f"{expected:,.0f}"
+        )
+        if place - 1 in odd or place + 1 in odd:
+            yield from ((key, reason) for key in count.cohorts)
+        # Real books do miss a month's charge-offs. One cohort holds moves until the next is known.
+        elif place == len(counts) - 1:
+            yield min(count.cohorts), reason
+
+
+def fading_defaults(
+    book: Book, risk: Floats, standing: Standing
+) -> Iterator[tuple[CohortKey, str]]:
+    """The newest months, if together they have hardly any defaults, as when a feed has stopped.
+
+    Month by month that escapes notice in a small book, and in a large one once it has lasted.
+    """
+    counts = _new_defaults(book, risk, ())
+    scatter, shortfalls = _scatter(counts), []
+    # From the newest two months back, as far as the last that an admin has confirmed.
+    for start in range(len(counts) - 1, 2, -1):
+        if any(key in standing.confirmed for key in counts[start].cohorts):
+            break
+        run, usual = _pooled(counts[start:]), _typical(counts[:start][-_NEIGHBOURS:])
+        expected = usual.rate * run.exposure
+        is_far = all(_is_far(run, other, scatter) for other in (usual, counts[start - 1]))
+        if start < len(counts) - 1 and run.bads < _FADED * expected and is_far:
+            shortfalls.append((math.sqrt(expected) - 2 * math.sqrt(run.bads), start, expected))
+    if shortfalls:
+        _, start, expected = max(shortfalls)
+        reason = (
+            f"open loans have had {_pooled(counts[start:]).bads:,.0f} new defaults from "
+            f"{format_month(sum(counts[start].cohorts[0]))} on, where the months before predict "
+            f"about {expected:,.0f}"
+        )
+        yield from ((key, reason) for count in counts[start:] for key in count.cohorts)
+
+
+def _new_defaults(book: Book, risk: Floats, doubted: Collection[CohortKey]) -> list[_Count]:
+    """Each calendar month's new defaults and exposure, oldest first."""
     steps: list[tuple[Cohort, float, float]] = []
     for cohort in book:
         before = book.cohort(cohort.month, cohort.horizon_months - 1)
@@ -97,26 +151,7 @@ def odd_months(
             exposure = so_far.exposure + exposure * bads[age] / exposures[age]
             months[month] = _Count(so_far.bads + new, exposure, [*so_far.cohorts, cohort.key])
 
-    counts = [months[month] for month in sorted(months)]
-    series, odd = _Series(counts, standing), {}
-    for place, count in enumerate(counts):
-        expected, is_odd = series.judge(place)
-        if is_odd and not any(key in standing.confirmed for key in count.cohorts):
-            odd[place] = expected
-        else:
-            series.trusted.append(count)
-    for place, expected in odd.items():
-        count = counts[place]
-        reason = (
-            f"open loans had {count.bads:,.0f} new defaults in "
-            f"{format_month(sum(count.cohorts[0]))}, where the months around it predict about "
-            f"{expected:,.0f}"
-        )
-        if place - 1 in odd or place + 1 in odd:
-            yield from ((key, reason) for key in count.cohorts)
-        # Real books do miss a month's charge-offs. One cohort holds moves until the next is known.
-        elif place == len(counts) - 1:
-            yield min(count.cohorts), reason
+    return [months[month] for month in sorted(months)]
 
 
 class _Series:
@@ -157,8 +192,11 @@ def _count(cohort: Cohort, risk: Floats) -> _Count:
 
 def _typical(counts: Sequence[_Count]) -> _Count:
     """The counts pooled, without the highest and lowest rates, in case one is wrong."""
-    middle = sorted(counts, key=lambda count: count.rate)[1:-1] or counts
-    return _Count(sum(c.bads for c in middle), sum(c.exposure for c in middle))
+    return _pooled(sorted(counts, key=lambda count: count.rate)[1:-1] or counts)
+
+
+def _pooled(counts: Sequence[_Count]) -> _Count:
+    return _Count(sum(c.bads for c in counts), sum(c.exposure for c in counts))
 
 
 def _scatter(counts: Sequence[_Count]) -> float:

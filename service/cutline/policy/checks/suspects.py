@@ -11,7 +11,7 @@ from scipy.special import expit
 
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort, CohortKey, cohort_name
-from cutline.policy.checks.rates import Standing, odd_cohorts, odd_months
+from cutline.policy.checks.rates import Standing, fading_defaults, odd_cohorts, odd_months
 from cutline.policy.fitting.line import maximum_likelihood
 from cutline.policy.months import format_month
 from cutline.stats.types import Floats
@@ -44,6 +44,7 @@ def find_suspects(
     note(odd_cohorts(book, risk, standing, {*doubted, *found}))
     note(_at_odds_between_horizons(book, {*doubted, *found}))
     note(odd_months(book, risk, standing, {*doubted, *found}))
+    note(pair for pair in fading_defaults(book, risk, standing) if pair[0] not in found)
     return {key: "; ".join(reasons) for key, reasons in found.items()}
 
 

@@ -1,6 +1,6 @@
 """Where a scorecard's costs came from, how old they are, and how far they may be out."""
 
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self, TypeAlias, TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -15,6 +15,7 @@ Interval: TypeAlias = tuple[float, float]
 
 # The part of a rise or fall in the tracked risk that is taken to last beyond the horizon.
 LASTING = 0.5
+_PAIR = ("lost_profit", "default_loss")
 
 
 class BandValue(Record):
@@ -48,10 +49,14 @@ class CostsUsed(Record):
     longest_term: int | None = None
     early_repayment: bool | None = Field(None, description="Whether the loans' closing is dated.")
     by_band: list[BandValue] = []
+    set_by_hand: list[str] = Field([], description="`lost_profit` or `default_loss`, if so.")
+
+
+_Shown = TypeVar("_Shown", BandValue, CostsUsed)
 
 
 class CostBasis(Record):
-    """The source and the error of `costs`. It is stored, and lapses when they are changed."""
+    """The source and the error of `costs`. It is stored beside the settings."""
 
     costs: Costs
     used: CostsUsed
@@ -111,18 +116,46 @@ class CostBasis(Record):
         From terms, L changes too, since it bears the defaults that come after the horizon.
         """
         costs = self.costs.scaled_to(self.costs.lost_profit, multiple * self.costs.default_loss)
+        basis = self._at(costs)
+        if self.used.source != "terms":
+            return basis
+        by_band = tuple(
+            pair.model_copy(update={"lost_profit": pair.lost_profit - (multiple - 1) * lost})
+            for pair, lost in zip(costs.by_band or (), self.later_losses, strict=True)
+        )
+        later = [multiple * lost for lost in self.later_losses]
+        costs = costs.model_copy(update={"by_band": by_band})
+        return basis.model_copy(update={"costs": costs, "later_losses": later})
+
+    def behind(self, card: Scorecard) -> Self | None:
+        """The basis of the card's costs, in which a person may since have set one of L and D.
+
+        None if they have set both, or the bands' own figures.
+        """
+        costs, count = card.costs, len(card.bands)
+        by_hand = [name for name in _PAIR if getattr(costs, name) != getattr(self.costs, name)]
+        scaled = self.costs.scaled_to(costs.lost_profit, costs.default_loss).in_bands(count)
+        if len(by_hand) == len(_PAIR) or not costs.by_band or len(scaled[0]) != count:
+            return None
+        if not np.allclose(scaled, costs.in_bands(count), 1e-9, 0):
+            return None
+
+        def shown(record: _Shown, own: Costs | BandCosts) -> _Shown:
+            unsure = {f"{name}_interval": None for name in by_hand}
+            return record.model_copy(update=own.model_dump(include=set(by_hand)) | unsure)
+
+        pairs = dict(zip(map(card.bands.label, range(count)), costs.by_band, strict=True))
+        by_band = [shown(value, pairs.get(value.band, costs)) for value in self.used.by_band]
+        used = shown(self.used, costs).model_copy(
+            update={"by_band": by_band, "set_by_hand": by_hand}
+        )
+        return self._at(costs).model_copy(update={"used": used})
+
+    def _at(self, costs: Costs) -> Self:
+        """With these costs, and the errors of D scaled as D is."""
+        multiple = costs.default_loss / self.costs.default_loss
         errors = [[profit, [multiple * each for each in loss]] for profit, loss in self.errors]
-        later = self.later_losses
-        if self.used.source == "terms":
-            by_band = tuple(
-                pair.model_copy(update={"lost_profit": pair.lost_profit - (multiple - 1) * lost})
-                for pair, lost in zip(costs.by_band or (), later, strict=True)
-            )
-            costs, later = (
-                costs.model_copy(update={"by_band": by_band}),
-                [multiple * x for x in later],
-            )
-        return self.model_copy(update={"costs": costs, "errors": errors, "later_losses": later})
+        return self.model_copy(update={"costs": costs, "errors": errors})
 
     def closed_by_band(self, bands: Bands) -> tuple[Floats, Floats]:
         """The closed loans behind a profit column's costs, and what each made."""
@@ -132,11 +165,6 @@ class CostBasis(Record):
             [(v.closed_loans, v.realised_profit) if v else (0, 0) for v in found]
         ).T
         return loans, each
-
-    def risk_change(self, bands: Bands, p_bad: Floats) -> float:
-        """Today's risk as a multiple of those closed loans'. It is 1 for other costs."""
-        bads = self.used.closed_bads
-        return float(self.closed_by_band(bands)[0] @ p_bad) / bads if bads else 1
 
     def variance(self, goods: Floats, bads: Floats) -> float:
         """The variance that the costs add to the profit on so many goods and bads by band."""

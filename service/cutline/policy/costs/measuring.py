@@ -45,7 +45,7 @@ class Measuring:
                 "loss_column: loans are valued from their terms, but no column says what a default "
                 "lost. Name it, or give loss_given_default, a share of the balance such as 0.85"
             )
-        return LoanHistory(self.card, loans, self.suspects)
+        return LoanHistory(self.card, loans, self.book.set_aside(self.suspects))
 
     @cached_property
     def _closed(self) -> ClosedLoans | None:
@@ -69,7 +69,8 @@ class Measuring:
         """
         card = self.card
         if card.pricing:
-            line = tracked_outlook(card, self.book.without(self.suspects), now)
+            trusted = self.book.without(self.book.set_aside(self.suspects))
+            line = tracked_outlook(card, trusted, now)
             return costs_from_terms(card, card.pricing, self.history, now - 1, line)
         if self._closed is None:
             return "it has no profit column"

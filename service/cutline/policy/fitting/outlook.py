@@ -153,6 +153,9 @@ class Outlook:
     def cost_per_year(self, cutoff: Cutoff) -> float:
         return self.cost(cutoff) * self.yearly_volume / self.population
 
+    def profit_per_year(self, cutoff: Cutoff) -> float:
+        return self.yearly_volume * float(self.shares * self.bands.accepted(cutoff) @ self.profit)
+
     def position(self, cutoff: Cutoff) -> Position:
         accepted = self.shares * self.bands.accepted(cutoff)
         rate = min(float(accepted.sum()), 1.0)
@@ -160,7 +163,7 @@ class Outlook:
             cutoff,
             acceptance_rate=rate,
             bad_rate=float(accepted @ self.p_bad) / rate if rate > 0 else None,
-            profit_per_year=self.yearly_volume * float(accepted @ self.profit),
+            profit_per_year=self.profit_per_year(cutoff),
             expected_cost=self.cost(cutoff),
         )
 
@@ -205,9 +208,7 @@ def mix_of(card: Scorecard, book: Book, month: Month) -> Mix | None:
         return mix
     if mix.source == "decisions":
         # The setting counts loans, and the log counts those who were declined as well.
-        logged = [counts for each, counts in book.decided.items() if each <= month]
-        accepted = sum(counts.accepted.sum() for counts in logged)
-        volume *= sum(counts.applicants.sum() for counts in logged) / accepted if accepted else 1
+        volume *= book.applied_per_loan(month)
     return mix.model_copy(update={"per_year": float(volume)})
 
 

@@ -71,7 +71,7 @@ def _surest_step(outlook: Outlook, start: Cutoff, end: Cutoff) -> tuple[Cutoff, 
 
     Also its saving a year, and that margin.
     """
-    bands, cost = outlook.bands, outlook.cost_per_year(start)
+    bands, profit = outlook.bands, outlook.profit_per_year(start)
     passed = np.flatnonzero((bands.accepted(start) != bands.accepted(end))[:: bands.sign])
     tightens = bands.strictness(end) > bands.strictness(start)
     steps = []
@@ -84,7 +84,7 @@ def _surest_step(outlook: Outlook, start: Cutoff, end: Cutoff) -> tuple[Cutoff, 
             outlook.line_variance(outlook.yearly_volume * moved * outlook.risk_exposure)
         )
         if moved.any():
-            steps.append((cutoff, cost - outlook.cost_per_year(cutoff), _MARGIN * error))
+            steps.append((cutoff, outlook.profit_per_year(cutoff) - profit, _MARGIN * error))
     return max(steps, key=lambda step: step[1] - step[2])
 
 

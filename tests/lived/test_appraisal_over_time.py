@@ -1,0 +1,211 @@
+"""A scorecard made from a file of loans keeps one true answer through all that happens next."""
+
+from contextlib import closing
+
+import polars as pl
+import pytest
+
+from cutline.files.options import ReadOptions
+from cutline.operations.decisions.commit import Entry, commit_batch
+from cutline.operations.decisions.deciding import decide
+from cutline.operations.live import overrides
+from cutline.operations.outcomes.recording import record_file
+from cutline.operations.transaction import reading
+from cutline.policy.months import parse_month
+from cutline.report.creating import create_from_file
+from cutline.report.writing import report_on_file
+from cutline.store.database import Database
+from examples.simulate_loans import simulate
+from tests.support.books import Clock
+from tests.support.lender import Lender
+
+# Booked from 2021-01 to 2025-12, at 620 and above.
+LOANS = simulate(30_000)
+NOW = parse_month("2026-01")
+GIVEN = {"lost_profit": 660, "default_loss": 5400}
+
+
+def without_defaults_from(month, loans=LOANS):
+    return loans.with_columns(pl.when(pl.col("default_date") < month).then("default_date"))
+
+
+def before(month, loans=LOANS):
+    return without_defaults_from(month, loans).filter(pl.col("month") < month)
+
+
+class FileLender(Lender):
+    def __init__(self, db, path):
+        super().__init__(db)
+        self.path = path
+
+    def start(self, loans, **options):
+        loans.write_csv(self.path)
+        create_from_file(self.db, self.name, "ann", self.path, pairs(options))
+
+    def upload(self, loans, **options):
+        loans.write_csv(self.path)
+        record_file(self.db, self.name, "feed", self.path, ReadOptions(**options))
+
+    def decide_all(self, scores):
+        made = decide(self.in_force, [{"score": score} for score in scores], self.db.now())
+        commit_batch(self.db, Entry(made, "origination", None))
+
+
+def pairs(options):
+    return [(name, str(value)) for name, value in options.items()]
+
+
+@pytest.fixture
+def clock():
+    return Clock("2026-01-15")
+
+
+@pytest.fixture
+def lender(new_database, migrated, clock, tmp_path):
+    with new_database("postgres", migrated("postgres")) as url, closing(Database(url, clock)) as db:
+        yield FileLender(db, tmp_path / "loans.csv")
+
+
+@pytest.mark.parametrize(
+    ("count", "stored_to", "broken_from"),
+    [
+        (30_000, "2025-12", "2025-12"),
+        (30_000, "2025-07", "2025-06"),
+        (30_000, "2025-01", "2025-01"),
+        (8_000, "2025-09", "2025-09"),
+    ],
+)
+def test_a_feed_that_loses_its_defaults_leaves_the_advice_as_it_was(
+    lender, count, stored_to, broken_from
+):
+    loans, sound = simulate(count, seed=2), FileLender(lender.db, lender.path)
+    sound.name = "sound"
+    sound.start(before(broken_from, loans), cutoff=690, **GIVEN)
+    lender.start(before(stored_to, loans), cutoff=690, **GIVEN)
+    lender.upload(without_defaults_from(broken_from, loans), as_of="2025-12")
+    lender.refit()
+    found, right = lender.advice(), sound.advice()
+    assert found.recommended.cutoff == right.recommended.cutoff
+    assert found.saving_per_year == pytest.approx(right.saving_per_year)
+    risks = [each.decide(700)["probability_of_default"] for each in (lender, sound)]
+    assert risks[0] == pytest.approx(risks[1])
+    assert "left out of these figures" in found.cautions[0]
+
+    with reading(lender.db, lender.name) as tx:
+        _, reasons = overrides.preview(tx, 650, adopting=True)
+    assert reasons == lender.adopt(650).waits_because != []
+
+    for each in (lender, sound):
+        each.upload(loans)
+    assert (lender.suspects, lender.advice()) == ({}, sound.advice())
+
+
+def test_a_real_fall_in_defaults_needs_one_confirmation(lender):
+    calm = without_defaults_from("2025-06")
+    lender.start(before("2025-10", calm), cutoff=690, **GIVEN)
+    assert lender.suspects
+    lender.confirm()
+    lender.upload(calm)
+    assert lender.suspects == {}
+
+
+def test_a_later_extract_does_not_erase_advice_that_was_given_on_request(lender):
+    lender.start(before("2025-10"), cutoff=620, **GIVEN)
+    ((_, advised),) = lender.series("adaptive")
+    lender.upload(before("2025-11"))
+    lender.refit()
+    assert lender.series("adaptive")[-1][1] == pytest.approx(advised, abs=10) != 620
+
+
+def test_adaptive_takes_over_from_an_adopted_cutoff(lender):
+    lender.start(before("2025-10"), cutoff=620, **GIVEN)
+    lender.adopt(670)
+    lender.put(live_strategy="adaptive")
+    lender.refit()
+    assert (lender.live, lender.decide(700)["strategy"]) == (670, "adaptive")
+    lender.override(720)
+    lender.lift()
+    assert lender.live == 670
+    lender.put(live_strategy="annual")
+    assert lender.live == lender.series("annual")[-1][1] != 670
+
+
+def test_a_waiting_move_is_worth_what_the_appraisal_says_whatever_changes(lender):
+    def is_priced():
+        (waiting,) = lender.pending
+        return waiting.swap_set.saving_per_year == lender.advice(640).saving_per_year
+
+    lender.start(before("2025-10"), cutoff=620, max_step=10, **GIVEN)
+    first = lender.adopt(640)
+    for change in (
+        lambda: lender.upload(before("2025-12")),
+        lambda: lender.put(yearly_volume=1000),
+        lambda: lender.put(costs={"default_loss": 6000}),
+        lambda: (lender.decide_all(range(600, 800)), lender.refit()),
+    ):
+        was = lender.pending[0].swap_set.saving_per_year
+        change()
+        assert is_priced()
+        assert (lender.pending[0].id, lender.pending[0].swap_set.saving_per_year != was) == (
+            first.id,
+            True,
+        )
+
+    # Whoever saw a gain must not approve a loss.
+    lender.put(costs={"default_loss": 1000})
+    assert is_priced()
+    assert lender.pending[0].swap_set.saving_per_year < 0
+    assert (lender.pending[0].id, lender.pending[0].proposed_by) == (first.id + 1, "ann")
+
+
+def test_the_first_decisions_do_not_shrink_the_yearly_volume(lender, clock):
+    lender.start(LOANS, cutoff=620, **GIVEN)
+    # Two in three are accepted, and the book has 6,000 loans a year.
+    for day in ("2026-01-20", "2026-02-02"):
+        clock.set(day)
+        lender.decide_all(range(570, 720))
+        lender.refit()
+        assert lender.advice().yearly_volume == pytest.approx(9000, rel=0.03)
+    clock.set("2026-03-01")
+    lender.refit()
+    assert lender.advice().yearly_volume == 12 * 150
+
+
+def test_setting_one_cost_keeps_the_doubt_about_the_other(lender):
+    lender.start(LOANS, cutoff=620)
+    measured, loss = lender.advice(), lender.card.costs.default_loss
+    report = report_on_file(lender.path, "loans.csv", [("cutoff", "620")], NOW)
+    doubled = next(case for case in report.what_if if case.loss_multiple == 2)
+
+    lender.put(costs={"default_loss": 2 * loss})
+    edited = lender.advice()
+    assert (edited.recommended.cutoff, edited.saving_per_year) == pytest.approx(
+        (doubled.recommended.cutoff, doubled.saving_per_year)
+    )
+    assert (edited.costs.default_loss, edited.costs.as_of) == (2 * loss, measured.costs.as_of)
+    assert edited.costs.lost_profit_interval == measured.costs.lost_profit_interval
+    assert "was set by hand" in " ".join(edited.cautions)
+
+    lender.put(costs={"default_loss": loss})
+    assert lender.advice() == measured
+    lender.put(costs=GIVEN)
+    assert lender.advice().costs.source == "given"
+
+
+@pytest.mark.parametrize("limit", [{"floor": 630}, {"max_bad_rate": 0.06}, {"max_bad_rate": 0.05}])
+def test_a_limit_that_the_advice_meets_does_not_change_it(tmp_path, limit):
+    LOANS.write_csv(path := tmp_path / "loans.csv")
+    free, limited = (
+        report_on_file(path, "loans.csv", pairs({"cutoff": 620} | GIVEN | more), NOW)
+        for more in ({}, limit)
+    )
+    assert "breaks" in limited.reason
+    assert limited.recommended == free.recommended
+
+
+def test_a_first_step_that_is_still_outside_the_limits_says_that_it_will_wait(lender):
+    lender.start(LOANS, cutoff=620, **GIVEN)
+    lender.put(guardrails={"floor": 660, "max_step": 20})
+    advice = lender.advice()
+    assert "The first step, to 640, still breaks the floor of 660" in " ".join(advice.cautions)
+    assert list(lender.adopt(advice.first_step.cutoff).objections) == ["floor"]
