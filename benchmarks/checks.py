@@ -5,6 +5,7 @@ Run as `python -m benchmarks.checks [prosper_loans.csv] [mortgages.csv]`.
 
 import argparse
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,10 +13,12 @@ import numpy as np
 from benchmarks.backtest import real_book
 from benchmarks.strategies import START, Scenario, Trial, print_header
 from cutline.policy.book.book import Book
+from cutline.policy.book.cohorts import Cohort
 from cutline.policy.checks.rates import Standing
 from cutline.policy.checks.suspects import find_suspects
 
 FACTORS = (0, 0.1, 0.25, 0.5, 1, 2, 3, 6)
+STOPPED_FOR = (0, 1, 2, 4, 12)
 SEEDS = range(1000, 1100)
 
 
@@ -43,6 +46,33 @@ def print_caught() -> None:
         print(f"| {path} | {accounts:,} |", " | ".join(f"{share:.0%}" for share in caught), "|")
 
 
+def stopped_feed(trial: Trial, last: int, months: int) -> list[Cohort]:
+    """The book at the end of month `last`, with no default recorded in its last `months`."""
+    known, end = {cohort.key: cohort for cohort in trial.cohorts}, last - months
+
+    def as_recorded(cohort: Cohort) -> Cohort:
+        reached = known.get((cohort.month, min(cohort.horizon_months, end - cohort.month)))
+        bads = reached.bads if reached else 0 * cohort.bads
+        return replace(cohort, goods=cohort.accounts - bads, bads=bads)
+
+    return [as_recorded(cohort) for cohort in trial.cohorts if sum(cohort.key) <= last]
+
+
+def print_stopped() -> None:
+    print_header(["Book", "Accounts"], [f"{months} months" for months in STOPPED_FOR])
+    for path, accounts in product(("stable", "recession", "lumpy"), (100, 500, 20_000)):
+        caught = np.zeros(len(STOPPED_FOR))
+        for seed in SEEDS:
+            trial, last = Trial(Scenario(path, accounts, "rising"), seed), START + 12 + seed % 36
+            for at, months in enumerate(STOPPED_FOR):
+                book = Book(trial.card.bands, stopped_feed(trial, last, months))
+                aside = book.set_aside(find_suspects(book, Standing()))
+                broken = {c.key for c in book if sum(c.key) > last - max(months, 1)}
+                caught[at] += broken <= aside
+        shares = " | ".join(f"{share:.0%}" for share in caught / len(SEEDS))
+        print(f"| {path} | {accounts:,} | {shares} |")
+
+
 def print_real(path: Path) -> None:
     card, book = real_book(path)
     cohorts = [replace(cohort, from_loans=True) for cohort in book]
@@ -58,6 +88,7 @@ def main() -> None:
     parser.add_argument("books", nargs="*", type=Path)
     paths = parser.parse_args().books
     print_caught()
+    print_stopped()
     print_header(["Book"], ["Cohorts", "Suspect in one import", "Suspect month by month"])
     for path in paths:
         print_real(path)

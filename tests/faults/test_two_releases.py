@@ -116,6 +116,8 @@ def assert_reads_and_decides(old, new):
         before, after = (ok(server.http.post("/decision", json=body)) for server in (old, new))
         for field in before.keys() - {"id", "decided_at", "probability_of_default"}:
             assert before[field] == after[field], field
+        risks = [answer["probability_of_default"] for answer in (before, after)]
+        assert risks.count(None) != 1, (card, risks)
     assert every_item(old.http, "/audit")
     assert old.http.get("/metrics").status_code == 200
 

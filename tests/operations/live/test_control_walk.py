@@ -9,7 +9,7 @@ import pytest
 
 from cutline.errors import ConflictError, ForbiddenError
 from cutline.operations import history
-from cutline.operations.live import overrides
+from cutline.operations.live import approvals, overrides
 from cutline.operations.transaction import reading
 from cutline.policy.months import format_month, month_of, parse_month
 from cutline.store import outcome_checks
@@ -59,7 +59,7 @@ def actions(lender, clock, dice):
         "post": post,
         "wait": wait,
         "override": override,
-        "adopt": lambda: overrides.adopt(lender.db, lender.name, "ann", dice.choice(CUTOFFS), "ok"),
+        "adopt": lambda: lender.adopt(dice.choice(CUTOFFS)),
         "roll back": roll_back,
         "lift": lender.lift,
         "refit": lambda: lender.refit(by="ann"),
@@ -68,6 +68,15 @@ def actions(lender, clock, dice):
         "approve": resolving(lender.approve, "bob"),
         "reject": resolving(lender.reject, "ann"),
     }
+
+
+def assert_priced_as_appraised(lender, trail):
+    """A move that can be approved is worth what the appraisal says of it now."""
+    with reading(lender.db, lender.name) as tx:
+        for proposal in lender.pending:
+            if (swap := proposal.swap_set) and not approvals.obstacle(tx, proposal, "cy"):
+                gain = tx.appraisal.gain(tx.current("live").as_cutoff, swap.after.as_cutoff)
+                assert swap.saving_per_year == (gain and gain.amount), trail
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -97,6 +106,8 @@ def test_no_sequence_of_actions_gets_round_approval_or_a_guardrail(tmp_path, clo
 
             assert len({p.kind == "settings" for p in lender.pending}) == len(lender.pending), trail
             assert after.terms.refer_margin == lender.card.refer_margin, trail
+            if action in ("post", "refit", "review"):
+                assert_priced_as_appraised(lender, trail)
             # Ann may approve what another proposed, such as an initial_cutoff that Bob let in.
             others = any(p.proposed_by != "ann" for p in waiting)
             seconded = action == "approve" or (action == "approve own" and others)

@@ -249,3 +249,11 @@ def test_prosper_counts_match_a_plain_loop_and_its_stopped_clock_is_caught():
     stopped = replace(rows, months_observed=np.fmin(rows.months_observed, rows.months_to_default))
     with pytest.raises(InputError, match="the clock stops at default"):
         tally(bands, 12, stopped)
+
+
+@pytest.mark.parametrize("count", [2, 128, 129, 500])
+@pytest.mark.parametrize("direction", ["higher_is_safer", "higher_is_riskier"])
+def test_a_score_falls_in_its_own_band_however_many_there_are(count, direction):
+    scores = np.random.default_rng(0).integers(1, 2 * count, 70_000) / 2
+    own = np.floor(scores) if direction == "higher_is_safer" else np.ceil(scores) - 1
+    assert (Bands(tuple(range(count + 1)), direction).index_of(scores) == own).all()

@@ -107,3 +107,14 @@ def test_too_few_closed_loans_are_refused_with_the_way_out():
     book["profit"][::2] = np.nan
     with pytest.raises(InputError, match=r"500 of 1,000 loans have a profit.*give lost_profit"):
         estimate_costs(**book)
+
+
+def test_costs_as_of_a_past_month_are_those_of_a_file_without_the_later_profits():
+    book = loans(5000)
+    then = book | {"profit": np.where(book["month"] <= 6, book["profit"], np.nan)}
+    found = ClosedLoans(**book, bands=BANDS).estimate(closed_by=6)
+    good = (book["month"] <= 6) & (book["bad"] == 0)
+    assert found.lost_profit.mean == pytest.approx(book["profit"][good].mean())
+    assert found.default_loss.by_band == pytest.approx(
+        estimate_costs(**then, bands=BANDS).default_loss.by_band
+    )
