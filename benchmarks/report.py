@@ -16,11 +16,14 @@ from scipy.stats import norm
 from benchmarks.files import seconds
 from benchmarks.service import print_table
 from cutline.policy.months import month_of
+from cutline.report.page import report_html
 from cutline.report.tapes import read_tape
+from cutline.report.writing import report_on_file
 from examples.simulate_loans import CUTOFF, LOSS, MARGIN, MONTHS, TERM, monthly_hazard, simulate
 from examples.simulate_tape import Lender
 
 ROUNDS, BOOKS = 5, 60
+LIBRARIES = "jinja2, numpy, polars, pydantic, scipy.special, typer"
 GIVEN = ("--lost-profit", 500, "--default-loss", 6000)
 # What the log odds have lost by the end. At -0.8 every score booked makes money.
 WORSENINGS = (-0.8, 0, 0.6)
@@ -36,6 +39,17 @@ def command(loans: Path, *flags: object) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / 1e6
 
 
+def in_process(loans: Path, *flags: object) -> None:
+    """The same report, with everything already imported, as in a server."""
+    names = (str(flag).removeprefix("--").replace("-", "_") for flag in flags[::2])
+    pairs = list(zip(names, map(str, flags[1::2]), strict=True))
+    report_html(report_on_file(loans, loans.name, pairs, month_of(2026, 1)))
+
+
+def against(ours: float, polars: float) -> str:
+    return f"{ours:.2f} s, {ours / polars:,.0f}x"
+
+
 def speed(folder: Path) -> None:
     simulate(1_000_000).write_csv(short := folder / "short.csv")
     Lender(loans=1_000_000, months=60).tape().write_csv(tape := folder / "tape.csv")
@@ -46,17 +60,22 @@ def speed(folder: Path) -> None:
         "A million loans, 9 columns, costs given": (tape, "--cutoff", 600, *GIVEN),
         "The same, from terms": (tape, "--cutoff", 600, "--funding-rate", 0.04),
     }
-    rounds = [
-        [(*command(*case), seconds(partial(pl.read_csv, case[0]))) for case in cases.values()]
-        for _ in range(ROUNDS)
-    ]
+
+    def measured(loans: Path, *flags: object) -> tuple[float, ...]:
+        work, polars = partial(in_process, loans, *flags), partial(pl.read_csv, loans)
+        return *command(loans, *flags), seconds(work), seconds(polars)
+
+    rounds = [[measured(*case) for case in cases.values()] for _ in range(ROUNDS)]
+    medians = zip(cases, np.median(rounds, axis=0), strict=True)
     print_table(
-        ["File", "`cutline report`", "Peak memory", "Polars' read alone", "Ratio"],
+        ["File", "Polars' read", "The command", "Its work alone", "Peak memory"],
         [
-            [name, f"{ours:.2f} s", f"{peak:.2f} GB", f"{read:.3f} s", f"{ours / read:,.0f}x"]
-            for name, (ours, peak, read) in zip(cases, np.median(rounds, axis=0), strict=True)
+            [name, f"{polars:.3f} s", against(whole, polars), against(work, polars), f"{gb:.2f} GB"]
+            for name, (whole, gb, work, polars) in medians
         ],
     )
+    start = partial(subprocess.check_call, [sys.executable, "-c", f"import {LIBRARIES}"])
+    print(f"Importing {LIBRARIES} takes {np.median([seconds(start) for _ in rounds]):.2f} s")
 
 
 def true_profit(cutoff: float | None, count: int, worsening: float) -> float:

@@ -16,6 +16,7 @@ from cutline.report.creating import create_from_file
 from cutline.report.writing import report_on_file
 from cutline.store.database import Database
 from examples.simulate_loans import simulate
+from examples.simulate_tape import Lender as Simulated
 from tests.support.books import Clock
 from tests.support.lender import Lender
 
@@ -44,7 +45,7 @@ class FileLender(Lender):
 
     def upload(self, loans, **options):
         loans.write_csv(self.path)
-        record_file(self.db, self.name, "feed", self.path, ReadOptions(**options))
+        return record_file(self.db, self.name, "feed", self.path, ReadOptions(**options))
 
     def decide_all(self, scores):
         made = decide(self.in_force, [{"score": score} for score in scores], self.db.now())
@@ -117,7 +118,7 @@ def test_a_later_extract_does_not_erase_advice_that_was_given_on_request(lender)
     assert lender.series("adaptive")[-1][1] == pytest.approx(advised, abs=10) != 620
 
 
-def test_adaptive_takes_over_from_an_adopted_cutoff(lender):
+def test_adaptive_and_static_carry_on_from_an_adopted_cutoff(lender):
     lender.start(before("2025-10"), cutoff=620, **GIVEN)
     lender.adopt(670)
     lender.put(live_strategy="adaptive")
@@ -128,6 +129,10 @@ def test_adaptive_takes_over_from_an_adopted_cutoff(lender):
     assert lender.live == 670
     lender.put(live_strategy="annual")
     assert lender.live == lender.series("annual")[-1][1] != 670
+    lender.adopt(680)
+    lender.put(live_strategy="static")
+    lender.refit()
+    assert (lender.live, lender.decide(700)["strategy"]) == (680, "static")
 
 
 def test_a_waiting_move_is_worth_what_the_appraisal_says_whatever_changes(lender):
@@ -166,6 +171,7 @@ def test_the_first_decisions_do_not_shrink_the_yearly_volume(lender, clock):
         lender.decide_all(range(570, 720))
         lender.refit()
         assert lender.advice().yearly_volume == pytest.approx(9000, rel=0.03)
+        assert "which are few" in " ".join(lender.advice().cautions)
     clock.set("2026-03-01")
     lender.refit()
     assert lender.advice().yearly_volume == 12 * 150
@@ -209,3 +215,77 @@ def test_a_first_step_that_is_still_outside_the_limits_says_that_it_will_wait(le
     advice = lender.advice()
     assert "The first step, to 640, still breaks the floor of 660" in " ".join(advice.cautions)
     assert list(lender.adopt(advice.first_step.cutoff).objections) == ["floor"]
+
+
+def test_an_adoption_that_has_become_a_loss_does_not_go_live_when_its_doubts_clear(lender):
+    lender.start(without_defaults_from("2025-10"), cutoff=690, **GIVEN)
+    assert lender.adopt(650).swap_set.saving_per_year > 0
+    lender.put(costs={"default_loss": 30_000})
+    lender.upload(LOANS)
+    lender.refit()
+    assert lender.live == 690
+    assert lender.pending[0].swap_set.saving_per_year < 0
+
+
+def test_a_file_of_more_products_than_the_scorecards_own_is_suspect_until_it_is_corrected(lender):
+    own = LOANS.filter(pl.int_range(pl.len()) % 3 > 0)
+    lender.start(own, cutoff=620, **GIVEN)
+    sound = lender.advice()
+    assert "another product's" in " ".join(lender.upload(LOANS).warnings)
+    lender.upload(own)
+    assert (lender.suspects, lender.advice()) == ({}, sound)
+
+
+def test_the_advice_says_when_its_outcomes_or_its_decision_log_have_stopped(lender, clock):
+    clock.set("2025-07-15")
+    lender.start(before("2025-07"), cutoff=620, **GIVEN)
+    lender.decide_all([*range(570, 800)] * 5)
+    lender.refit()
+    assert not [said for said in lender.advice().cautions if "end in" in said or "log" in said]
+    clock.set("2026-01-15")
+    assert "The outcomes end in 2025-06" in " ".join(lender.advice().cautions)
+    lender.upload(LOANS)
+    assert "few or none of them after 2025-07" in " ".join(lender.advice().cautions)
+
+
+@pytest.fixture(scope="module")
+def tape():
+    return Simulated(loans=20_000).tape()
+
+
+def months_to(name):
+    months = pl.col(name).str.head(4).cast(int) * 12 + pl.col(name).str.tail(2).cast(int)
+    return months if name == "month" else months - months_to("month")
+
+
+def test_a_broken_tape_renews_no_costs(lender, tape):
+    lender.start(tape, cutoff=660, funding_rate=0.04)
+    costs, ended = lender.card.costs, pl.col("default_date", "loss")
+    for change, why in [
+        (pl.col("loss") / 1000, "in the amounts' unit"),
+        (pl.col("loss") * 100, "in the amounts' unit"),
+        (pl.col("loss") / 3, "losses are 0.333 times what they were"),
+        (pl.when(False).then("closed_date"), "no loan is now shown as repaid"),
+        (pl.when(months_to("default_date") <= 12).then(ended), "have an admin set the costs"),
+        (pl.when(pl.int_range(pl.len()) % 2 == 0).then(ended), "some of its outcomes are suspect"),
+    ]:
+        receipt = lender.upload(tape.with_columns(change))
+        assert why in " ".join(receipt.warnings)
+        assert (receipt.costs_renewed, lender.card.costs) == (False, costs)
+
+
+def test_corrected_costs_undo_the_move_that_wrong_ones_made(lender, tape):
+    lender.start(tape, cutoff=660, funding_rate=0.04, live_strategy="adaptive")
+    right = lender.live
+    for loans in (tape.with_columns(pl.col("loss") * 0.6), tape):
+        assert lender.upload(loans).costs_renewed
+        lender.refit()
+        assert (abs(lender.live - right) <= 10) == (loans is tape)
+
+
+def test_renewed_costs_end_a_proposal_that_would_bring_back_the_old_ones(lender, tape):
+    lender.start(tape, cutoff=660, funding_rate=0.04, require_approval=True)
+    lender.put(costs={"default_loss": 9000})
+    assert "settings" in [proposal.kind for proposal in lender.pending]
+    lender.upload(tape.with_columns(pl.col("rate") + 1))
+    assert "settings" not in [proposal.kind for proposal in lender.pending]

@@ -90,16 +90,19 @@ def test_adopting_passes_every_guardrail_and_approval(lender, settings, code):
     assert (lender.live, lender.pending) == (660, [])
 
 
-def test_adopting_waits_while_outcomes_are_suspect_and_goes_live_once_they_are_confirmed(lender):
+@pytest.mark.parametrize(("break_even", "live", "waits"), [(780, 660, []), (400, 600, [["loses"]])])
+def test_adopting_waits_for_suspect_outcomes_and_once_they_are_confirmed_goes_live_if_it_gains(
+    lender, break_even, live, waits
+):
     lending(lender)
     sound = lender.advice()
-    lender.post("2020-12", 400)
+    lender.post("2020-12", break_even)
     assert lender.advice().recommended.cutoff == sound.recommended.cutoff
     assert list(lender.adopt(660).objections) == ["suspect"]
     lender.refit()
     assert lender.live == 600
     lender.confirm()
-    assert (lender.live, lender.pending) == (660, [])
+    assert (lender.live, [list(each.objections) for each in lender.pending]) == (live, waits)
 
 
 def test_a_cutoff_outside_the_scores_is_refused(lender):

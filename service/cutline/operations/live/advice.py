@@ -23,8 +23,9 @@ def current(tx: Transaction) -> Publication | None:
         return None
     advice = (None if takes_initial else tx.current(tx.card.live_strategy)) or tx.current("static")
     follows = [tx.card.live_strategy, *([advice.strategy] if advice else [])]
-    if strategies_of(tx.card)[tx.card.live_strategy].tracks:
-        # It moves from the cutoff in force, so it takes over one adopted under another strategy.
+    strategy = strategies_of(tx.card)[tx.card.live_strategy]
+    if strategy.tracks or strategy.is_static:
+        # These carry on from the cutoff in force, even one adopted under another strategy.
         lasting = publications.last_followed(tx.connection, tx.name)
         source = lasting and history.publication(tx, lasting.source_id or lasting.id)
         follows += [source.follows] if source and source.follows else []
@@ -139,6 +140,8 @@ def _heed_suspects(tx: Transaction, proposal: Proposal) -> None:
     move, by = proposal.move, proposal.proposed_by
     if move and bool(moves.suspect_objection(tx, move)) != ("suspect" in proposal.objections):
         swap, reasons = moves.weigh_request(tx, move)
+        if proposal.kind == "adopt" and (swap.saving_per_year or 0) < 0:
+            reasons["loses"] = "on the outcomes as they now stand, it is expected to lose money"
         if reasons or others:
             moves.propose(tx, proposal.kind, reasons or others, move, swap, by=by)
         else:

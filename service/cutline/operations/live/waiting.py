@@ -21,6 +21,8 @@ def reprice(tx: Transaction) -> None:
     """
     for proposal in moves.pending(tx):
         move, shown, proposed = proposal.move, proposal.swap_set, _as_proposed(tx, proposal)
+        if move and move.expires_at and move.expires_at <= tx.now:
+            continue
         swap, reasons, turned = shown, dict(proposal.objections), False
         if "test_share" in reasons:
             reasons |= test_share_cost(proposed)

@@ -116,7 +116,8 @@ def record(
         posted = with_erased_loans(tx.afresh(), counted.cohorts) if uses_log else counted.cohorts
         cohorts = store_cohorts(tx, posted, whole_extract=is_whole_extract(rows))
         warnings = counted.warnings + storage_warnings(tx, posted, cohorts)
-        not_renewed = renew_costs(tx.afresh(), rows, counted.cohorts)
+        corrects = all(cohort.status != "new" for cohort in cohorts)
+        not_renewed = renew_costs(tx.afresh(), rows, counted.cohorts, corrects=corrects)
         warnings += _many_declined(rows) + not_renewed
         waiting.reprice(tx.afresh())
         if dry_run:

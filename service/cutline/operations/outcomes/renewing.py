@@ -3,11 +3,14 @@
 from statistics import median
 
 from cutline.errors import InputError
+from cutline.operations.live import moves
+from cutline.operations.outcomes.revisions import note_restated
 from cutline.operations.transaction import Transaction
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.book.rows import OutcomeRows
 from cutline.policy.costs.basis import CostBasis
 from cutline.policy.costs.measuring import Measuring
+from cutline.policy.scorecard.settings import Pricing
 from cutline.store import scorecards
 
 # Hazards at every age need most of the book, and today's prices need its newest loans.
@@ -15,10 +18,13 @@ _LEAST_SHARE = 0.5
 _LEAP = 2
 
 
-def renew_costs(tx: Transaction, rows: OutcomeRows, posted: list[Cohort]) -> list[str]:
+def renew_costs(
+    tx: Transaction, rows: OutcomeRows, posted: list[Cohort], *, corrects: bool
+) -> list[str]:
     """Measures and stores new costs, or returns a warning if the upload cannot give them.
 
-    Like outcomes, they need no approval: any move that they cause meets the guardrails.
+    Like outcomes, they need no approval: any move that they cause meets the guardrails. If the
+    upload only `corrects` stored months, the job makes again the reviews that used the old costs.
     """
     if tx.card.pricing is None or not posted:
         return []
@@ -28,7 +34,9 @@ def renew_costs(tx: Transaction, rows: OutcomeRows, posted: list[Cohort]) -> lis
     except InputError as lack:
         basis = str(lack)
     if isinstance(basis, CostBasis):
-        basis = _leap(scorecards.cost_basis(tx.connection, tx.card), basis) or basis
+        basis = (
+            _leap(scorecards.cost_basis(tx.connection, tx.card), basis, tx.card.pricing) or basis
+        )
     if isinstance(basis, str):
         return [f"the costs were not renewed, and stay as they are: {basis}"]
     scorecards.save_cost_basis(tx.connection, tx.name, basis)
@@ -40,6 +48,11 @@ def renew_costs(tx: Transaction, rows: OutcomeRows, posted: list[Cohort]) -> lis
             for costs in (tx.card.costs, basis.costs)
         )
         tx.record("costs_renewed", before=before, after=after, as_of=basis.used.as_of)
+        for proposal in moves.pending(tx):
+            if "costs" in (proposal.settings or {}):
+                moves.supersede(tx, proposal, "the costs have been renewed from an upload")
+        if corrects:
+            note_restated(tx, posted)
     return []
 
 
@@ -48,6 +61,8 @@ def _gap(tx: Transaction, posted: list[Cohort]) -> str | None:
     months = {cohort.month for cohort in posted}
     loans = {c.month: float(tx.book.vintage(c.month)[0].accounts.sum()) for c in tx.book}
     share = sum(loans[month] for month in months & loans.keys()) / sum(loans.values())
+    if any(cohort.key in tx.suspects for cohort in posted):
+        return "some of its outcomes are suspect. Correct them, or confirm them and upload again"
     if max(months) < max(loans):
         return "the upload lacks the newest loans"
     if share < _LEAST_SHARE:
@@ -55,17 +70,23 @@ def _gap(tx: Transaction, posted: list[Cohort]) -> str | None:
     return None
 
 
-def _leap(old: CostBasis, new: CostBasis) -> str | None:
-    """Says so if amounts or rates have changed as a wrong unit would change them."""
-    before = {value.band: value for value in old.used.by_band if not old.used.set_by_hand}
+def _leap(old: CostBasis, new: CostBasis, pricing: Pricing) -> str | None:
+    """Says so if the costs have changed as a wrong unit or a lost column would change them."""
+    was, now = old.used, new.used
+    if was.source != "terms" or was.set_by_hand:
+        return None
+    before, changes = {value.band: value for value in was.by_band}, []
     for name in ("amount", "rate"):
-        pairs = [
-            (getattr(before.get(v.band), name, None), getattr(v, name)) for v in new.used.by_band
-        ]
-        ratio = median([now / was for was, now in pairs if was] or [1])
+        pairs = [(getattr(before.get(v.band), name, None), getattr(v, name)) for v in now.by_band]
+        ratio = median([figure / earlier for earlier, figure in pairs if earlier] or [1])
         if not 1 / _LEAP < ratio < _LEAP:
-            return (
-                f"the loans' {name}s are {ratio:.3g} times what they were. If that is true, have "
-                "an admin set the costs by hand, and upload the loans again"
-            )
-    return None
+            changes.append(f"the loans' {name}s are {ratio:.3g} times what they were")
+    severity = (now.loss_given_default or 0) / (was.loss_given_default or 1)
+    if pricing.loss_given_default is None and not 1 / _LEAP < severity < _LEAP:
+        changes.append(f"a default's losses are {severity:.3g} times what they were")
+    if sum(new.later_losses) < sum(old.later_losses) / _LEAP**2:
+        changes.append("hardly any loan now defaults after the horizon")
+    if was.early_repayment and not now.early_repayment:
+        changes.append("no loan is now shown as repaid")
+    remedy = "If that is true, have an admin set the costs by hand, and upload the loans again"
+    return f"{changes[0]}. {remedy}" if changes else None

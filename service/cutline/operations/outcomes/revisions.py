@@ -75,6 +75,10 @@ def store_cohorts(
 def add_revisions(tx: Transaction, cohorts: list[Cohort], withdrawn: str | None = None) -> None:
     """Stores revisions, and notes them so that the job redoes the reviews they bear on."""
     outcomes.add(tx.connection, tx.name, cohorts, tx.actor, tx.now, withdrawn)
+    note_restated(tx, cohorts)
+
+
+def note_restated(tx: Transaction, cohorts: list[Cohort]) -> None:
     restated = scorecards.restated(tx.connection, tx.name) | {cohort.key for cohort in cohorts}
     scorecards.save_restated(tx.connection, tx.name, restated)
 

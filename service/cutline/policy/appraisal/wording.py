@@ -7,11 +7,13 @@ import numpy as np
 from cutline.policy.appraisal.choice import Choice
 from cutline.policy.appraisal.figures import Figures
 from cutline.policy.appraisal.limits import broken_limits, limit_text
+from cutline.policy.book.applicants import Mix
 from cutline.policy.book.cohorts import CohortKey, cohort_name
 from cutline.policy.costs.basis import CostsUsed
 from cutline.policy.fitting.misfit import misfit_warning
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.money import money
+from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.grades import flipped
 
@@ -21,6 +23,7 @@ OR_TERMS = " Or give funding_rate, to value each loan from its amount, rate and 
 _EXCEPTIONS = 0.15
 _WORTH_SAYING = 0.05
 _LARGE_CHANGE = 1.2
+_OVERDUE_MONTHS, _FEW_DECISIONS = 3, 1000
 
 
 def headline(choice: Choice, current: Cutoff) -> str:
@@ -128,6 +131,7 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
         return
     yield from _against_closed_loans(figures, outlook, current, to)
     yield from _about_terms(figures)
+    yield from _about_freshness(figures, mix)
     for name in () if isinstance(figures.basis, str) else figures.basis.used.set_by_hand:
         what = "makes (L)" if name == "lost_profit" else "loses (D)"
         yield f"What a loan {what} was set by hand. All else about the costs is as it was measured."
@@ -173,6 +177,22 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
         yield f"{misfit[:1].upper()}{misfit[1:]}."
 
 
+def _about_freshness(figures: Figures, mix: Mix) -> Iterator[str]:
+    card, cohorts = figures.card, list(figures.book)
+    newest = max(cohort.month + cohort.horizon_months for cohort in cohorts)
+    if figures.month - card.reporting_lag_months - newest > _OVERDUE_MONTHS:
+        yield f"The outcomes end in {format_month(newest)}, so any later change in risk is unseen."
+    if mix.source != "decisions":
+        return
+    if parse_month(mix.last_month) < max(cohort.month for cohort in cohorts):
+        yield (
+            f"Loans are still being booked, but the decision log has few or none of them after "
+            f"{mix.last_month}. Approvals and volume are those of the log until then."
+        )
+    if sum(mix.counts) < _FEW_DECISIONS:
+        yield f"Approvals and money rest on {mix}, which are few. Check that they were real."
+
+
 def _about_terms(figures: Figures) -> Iterator[str]:
     if isinstance(figures.basis, str) or (used := figures.basis.used).source != "terms":
         return
@@ -184,7 +204,7 @@ def _about_terms(figures: Figures) -> Iterator[str]:
         )
     if not used.early_repayment:
         yield (
-            "No column says when loans were repaid, so none is taken to repay early. That "
+            "The file does not say when any loan was repaid, so none is taken to repay early. That "
             "overstates the interest earned: name a closed_date_column."
         )
 

@@ -25,6 +25,8 @@ _LEAST_SCATTER, _USUAL_SCATTER, _UNKNOWN_SCATTER = 0.05, 0.15, 0.6
 _LASTING = 9
 # No lasting change takes a book's defaults below this share of what they were.
 _FADED = 0.2
+# Fewer defaults than this, as in a book's first months, say too little of what is usual.
+_FEWEST_USUAL = 5
 
 
 @dataclass(frozen=True)
@@ -108,23 +110,28 @@ def fading_defaults(
     """
     counts = _new_defaults(book, risk, ())
     scatter, shortfalls = _scatter(counts), []
-    # From the newest two months back, as far as the last that an admin has confirmed.
-    for start in range(len(counts) - 1, 2, -1):
-        if any(key in standing.confirmed for key in counts[start].cohorts):
+    confirmed = [any(key in standing.confirmed for key in count.cohorts) for count in counts]
+    for start in range(len(counts) - 2, 2, -1):
+        if any(confirmed[start:]):
             break
-        run, usual = _pooled(counts[start:]), _typical(counts[:start][-_NEIGHBOURS:])
+        before = range(start)[-_NEIGHBOURS:]
+        # Any that an admin has vouched for show best what is usual now.
+        usual = _typical([counts[at] for at in [*filter(confirmed.__getitem__, before)] or before])
+        run = _pooled(counts[start:])
         expected = usual.rate * run.exposure
-        is_far = all(_is_far(run, other, scatter) for other in (usual, counts[start - 1]))
-        if start < len(counts) - 1 and run.bads < _FADED * expected and is_far:
+        has_faded = usual.bads >= _FEWEST_USUAL and run.bads < _FADED * expected
+        if has_faded and _is_far(run, usual, scatter):
             shortfalls.append((math.sqrt(expected) - 2 * math.sqrt(run.bads), start, expected))
     if shortfalls:
         _, start, expected = max(shortfalls)
+        first = sum(counts[start].cohorts[0])
         reason = (
             f"open loans have had {_pooled(counts[start:]).bads:,.0f} new defaults from "
-            f"{format_month(sum(counts[start].cohorts[0]))} on, where the months before predict "
+            f"{format_month(first)} on, where the months before predict "
             f"about {expected:,.0f}"
         )
-        yield from ((key, reason) for count in counts[start:] for key in count.cohorts)
+        last = sum(counts[-1].cohorts[0])
+        yield from ((cohort.key, reason) for cohort in book if first <= sum(cohort.key) <= last)
 
 
 def _new_defaults(book: Book, risk: Floats, doubted: Collection[CohortKey]) -> list[_Count]:

@@ -1,5 +1,6 @@
 """An upload as a whole, and against what it replaces."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
@@ -8,11 +9,13 @@ from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.checks.rates import MORE
 from cutline.policy.months import format_month
 from cutline.policy.scorecard.bands import Bands
+from cutline.stats.types import Floats
 
 # A restatement seldom loses this share of a cohort's accounts or bads; a broken extract does.
 _LOSS = 0.1
 # So few bads may well have been cured or written back.
 _FEWEST_LOST = 3
+_MANY_MONTHS, _SWOLLEN = 6, 1.25
 # Even hand-picked exceptions have this share of the safer scores' bad rate, give or take chance.
 _TAIL_SHARE, _TAIL_ERRORS = 0.25, 5
 
@@ -26,6 +29,7 @@ def doubtful_restatements(
     before, after = (sum(pair[i].bads.sum() for pair in months.values()) for i in (0, 1))
     all_lost = before - after > max(2 * _LOSS * before, 3 * _FEWEST_LOST)
     all_gained = after > MORE * before + 5 * _FEWEST_LOST
+    swollen = _has_swollen(replaced)
     for old, new in replaced:
         had, has = float(old.accounts.sum()), float(new.accounts.sum())
         had_bads, has_bads = float(old.bads.sum()), float(new.bads.sum())
@@ -35,6 +39,12 @@ def doubtful_restatements(
         if had - has > _LOSS * had:
             whole = "a repost replaces the whole cohort"
             yield new.key, f"{was} {had:,.0f} accounts and now has {has:,.0f}: {whole}"
+        elif swollen and has > had:
+            yield (
+                new.key,
+                f"{was} {had:,.0f} accounts and now has {has:,.0f}, and other months have grown "
+                "too: the file may hold another product's or segment's loans",
+            )
         elif _are_other_loans(old, new):
             yield (
                 new.key,
@@ -43,6 +53,15 @@ def doubtful_restatements(
             )
         elif had_bads - has_bads > least or (has <= MORE * had and has_bads > most):
             yield new.key, f"{was} {had_bads:,.0f} bads and now has {has_bads:,.0f}"
+
+
+def _has_swollen(replaced: Sequence[tuple[Cohort, Cohort]]) -> bool:
+    """Whether many months at one horizon have together gained far more than a correction adds."""
+    sizes: dict[int, list[Floats]] = defaultdict(list)
+    for pair in replaced:
+        sizes[pair[0].horizon_months].append(np.array([each.accounts.sum() for each in pair]))
+    totals = (np.sum(each, axis=0) for each in sizes.values() if len(each) >= _MANY_MONTHS)
+    return any(has > _SWOLLEN * had for had, has in totals)
 
 
 def _are_other_loans(old: Cohort, new: Cohort) -> bool:

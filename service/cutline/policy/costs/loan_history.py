@@ -68,7 +68,7 @@ class Loans:
             defaulted=(default <= seen).astype(float),
             repaid_early=((closed <= seen) & (closed < term)).astype(float),
             loss=column(terms.loss, np.nan),
-            has_closing_dates=terms.months_to_close is not None,
+            has_closing_dates=not np.isnan(closed).all(),
         )
 
     def cash_to_date(self, pricing: Pricing, severity: float) -> tuple[Floats, Floats]:

@@ -21,6 +21,8 @@ _RECENT_MONTHS, RECENT_LOANS = 3, 50
 # Today's level of prices is that of the newest months that hold this many loans.
 _LOANS_FOR_PRICES = 200
 _FEWEST_LOSSES = 10
+# Outside these shares of the balance, the losses are probably in another unit than the amounts.
+_LIKELY_SEVERITY = (0.015, 3)
 _HIGHEST_RATE = 16.0
 # An age counts as seen once this many loans have reached it.
 _LOANS_AT_AN_AGE = 50
@@ -194,6 +196,11 @@ def _loss_given_default(
             "loss_column, or give loss_given_default"
         )
     share = float(losses.sum() / owed.sum())
+    if not _LIKELY_SEVERITY[0] < share < _LIKELY_SEVERITY[1]:
+        return (
+            f"its losses are {share:.1%} of what the loans owed at default. Check that they are "
+            "in the amounts' unit, or give loss_given_default"
+        )
     return share, math.hypot(*(losses - share * owed)) / float(owed.sum())
 
 
