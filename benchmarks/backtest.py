@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.worlds import World, default_timing, normal_shares
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
 from cutline.policy.backtest.comparison import well_set
@@ -20,7 +21,6 @@ from cutline.policy.book.book import Book
 from cutline.policy.book.tally import tally
 from cutline.policy.months import format_month, month_of, parse_month
 from cutline.policy.scorecard.settings import Costs, Scorecard
-from cutline.simulation import World, default_timing, normal_shares
 
 PAPER_RATIOS = (20, 50, 100, 150, 200, 250, 300)
 # Band edges, the first and last months costed, and the values of D/L.

@@ -68,12 +68,13 @@ def speed(folder: Path) -> None:
     rounds = [[measured(*case) for case in cases.values()] for _ in range(ROUNDS)]
     medians = zip(cases, np.median(rounds, axis=0), strict=True)
     print_table(
-        ["File", "Polars' read", "The command", "Its work alone", "Peak memory"],
+        ["File", "Polars' read", "The command", "Its work alone"],
         [
-            [name, f"{polars:.3f} s", against(whole, polars), against(work, polars), f"{gb:.2f} GB"]
-            for name, (whole, gb, work, polars) in medians
+            [name, f"{polars:.3f} s", against(whole, polars), against(work, polars)]
+            for name, (whole, _, work, polars) in medians
         ],
     )
+    print(f"No command used more than {np.max(rounds, axis=(0, 1))[1]:.2f} GB")
     start = partial(subprocess.check_call, [sys.executable, "-c", f"import {LIBRARIES}"])
     print(f"Importing {LIBRARIES} takes {np.median([seconds(start) for _ in rounds]):.2f} s")
 

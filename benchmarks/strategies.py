@@ -9,12 +9,12 @@ from itertools import product
 
 import numpy as np
 
+from benchmarks.worlds import World, default_timing, normal_shares
 from cutline.policy.backtest.replay import Replayer
 from cutline.policy.book.book import Book
 from cutline.policy.live.test_share import near_misses
 from cutline.policy.months import format_month, month_of
 from cutline.policy.scorecard.settings import Costs, Scorecard, TestShare
-from cutline.simulation import World, default_timing, normal_shares
 
 HISTORY, COSTED, HORIZON = 24, 60, 12
 FIRST = month_of(2015, 1)

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.special import expit
 
+from benchmarks.worlds import normal_shares
 from cutline.policy.months import format_month
-from cutline.simulation import normal_shares
 from tests.lived.lender import Lender, due_by, due_in
 from tests.policy.books import FIRST, START, exact_cohorts, world_of
 from tests.support.books import ok

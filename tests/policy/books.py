@@ -9,6 +9,7 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from scipy.special import expit
 
+from benchmarks.worlds import World, default_timing, normal_shares
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
 from cutline.policy.book.book import Book
@@ -16,7 +17,6 @@ from cutline.policy.book.cohorts import Cohort
 from cutline.policy.book.tally import tally
 from cutline.policy.months import format_month, month_of
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.simulation import World, default_timing, normal_shares
 from tests.shared_data import shared
 
 FIRST = month_of(2015, 1)

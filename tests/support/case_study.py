@@ -2,13 +2,13 @@
 
 import numpy as np
 
+from benchmarks.worlds import World, default_timing, normal_shares
 from cutline.operations import job
 from cutline.operations.live import settings
 from cutline.operations.outcomes.revisions import store_cohorts
 from cutline.operations.transaction import changing
 from cutline.policy.months import format_month, month_of
 from cutline.policy.scorecard.settings import Costs, Scorecard
-from cutline.simulation import World, default_timing, normal_shares
 from cutline.store.audit import COMMAND_LINE
 
 SCORECARD = "simulated-cards"

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from benchmarks.worlds import normal_shares
 from cutline.policy.book.book import Book
 from cutline.policy.checks.rates import Standing
 from cutline.policy.checks.restatements import doubtful_restatements, left_behind
 from cutline.policy.checks.suspects import find_suspects
 from cutline.policy.scorecard.bands import Bands
-from cutline.simulation import normal_shares
 from tests.policy.books import (
     EXTREME_COUNTS,
     FIRST,

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
+from benchmarks.worlds import default_timing
 from cutline.policy.book.book import Book
 from cutline.policy.fitting.evidence import evidence_for
 from cutline.policy.fitting.tracking import track, tracked_outlook
-from cutline.simulation import default_timing
 from tests.policy.books import FIRST, START, book_of, card_with, exact_cohorts, world_of
 
 
