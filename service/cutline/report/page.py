@@ -22,9 +22,13 @@ _BADS_FOR_GINI = 20
 
 
 def report_html(report: Report) -> str:
+    return standalone("report.html", **report_context(report))
+
+
+def standalone(template: str, **context: object) -> str:
+    """A page with its styles inside it."""
     style = files("cutline.display").joinpath("static/style.css").read_text(encoding="utf-8")
-    page = templates("cutline.report").get_template("report.html")
-    return page.render(report_context(report), style=Markup(style))
+    return templates("cutline.report").get_template(template).render(context, style=Markup(style))
 
 
 def report_context(report: Report) -> dict[str, object]:

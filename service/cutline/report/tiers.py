@@ -1,11 +1,7 @@
 """Price tiers with each one's rate beside its break-even rate, and as one HTML file."""
 
 from dataclasses import replace
-from importlib.resources import files
 
-from markupsafe import Markup
-
-from cutline.display.rendering import templates
 from cutline.display.tiers import tiers_context
 from cutline.errors import InputError
 from cutline.files.options import Reading
@@ -13,6 +9,7 @@ from cutline.policy.appraisal.tiers import tier_positions
 from cutline.policy.scorecard.tiers import PriceTier
 from cutline.report.draft import draft_scorecard
 from cutline.report.options import PricingOptions, ReportOptions
+from cutline.report.page import standalone
 from cutline.studies.answers import TiersAnswer
 from cutline.studies.options import TiersOptions
 from cutline.studies.samples import Sample, ScoredLoans
@@ -51,9 +48,5 @@ def priced_tiers(
 
 
 def tiers_html(answer: TiersAnswer, reading: Reading, title: str) -> str:
-    style = files("cutline.display").joinpath("static/style.css").read_text(encoding="utf-8")
-    page = templates("cutline.report").get_template("tiers_page.html")
     found = tiers_context(answer)
-    return page.render(
-        answer=answer, found=found, reading=reading, title=title, style=Markup(style)
-    )
+    return standalone("tiers_page.html", answer=answer, found=found, reading=reading, title=title)
