@@ -158,3 +158,22 @@ def test_a_model_is_refused_over_outcomes_unless_its_scores_mean_the_same(lender
     with pytest.raises(ConflictError, match="points are scaled differently"):
         lender.put(model=model(680))
     assert lender.card.model.coefficients == {"x": 2}
+
+
+def test_a_newer_releases_proposal_stops_neither_uploads_nor_the_job(lender):
+    lending(lender)
+    lender.put(require_approval=True)
+    lender.put(refer_margin=5)
+    with lender.db.write() as connection:
+        connection.execute(proposals.update().values(settings={"score_scale": "stars"}))
+    lender.post("2020-12", 661)
+    assert lender.refit().status == "succeeded"
+    assert lender.pending[-1].settings == {"score_scale": "stars"}
+
+
+def test_an_override_that_expired_while_it_waited_is_not_proposed_again(lender, clock):
+    lending(lender, guardrails={"max_step": 20})
+    waiting = lender.override(660, expires_at=clock().replace(day=20))
+    clock.set("2022-01-21")
+    lender.put(costs={"default_loss": 2})
+    assert [proposal.id for proposal in lender.pending] == [waiting.id]

@@ -16,7 +16,7 @@ from cutline.policy.live.guardrails import Objections, reversal
 from cutline.policy.months import format_month
 from cutline.policy.scorecard.grades import grade_at
 from cutline.policy.scorecard.settings import Guardrails, with_cutoffs
-from cutline.store import applicants, cache_version, documents, outcomes, publications, scorecards
+from cutline.store import applicants, cache_version, outcomes, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Move, Proposal
 from cutline.store.publications import LIVE, OVERRIDE
@@ -57,8 +57,7 @@ def put(
 
 def apply_approved(tx: Transaction, proposal: Proposal) -> None:
     old, changes, swap = tx.card, proposal.settings or {}, proposal.swap_set
-    settings = old.model_dump(mode="json") | changes
-    tx = replace(tx, card=documents.read_whole(NamedScorecard, settings, f"proposal {proposal.id}"))
+    tx = waiting.as_proposed(tx, proposal)
     _check_scale(tx, old)
     _store(tx, old)
     source, current = advice.current(tx), tx.current(LIVE)

@@ -1,7 +1,9 @@
 """Keeps the figures and objections of waiting proposals true, as what they rest on changes."""
 
+from contextlib import suppress
 from dataclasses import replace
 
+from cutline.errors import UnreadableError
 from cutline.operations.live import moves
 from cutline.operations.transaction import Transaction
 from cutline.policy.live.guardrails import Objections
@@ -20,22 +22,28 @@ def reprice(tx: Transaction) -> None:
     that an approval of what was shown before does not count for it.
     """
     for proposal in moves.pending(tx):
-        move, shown, proposed = proposal.move, proposal.swap_set, _as_proposed(tx, proposal)
-        if move and move.expires_at and move.expires_at <= tx.now:
-            continue
-        swap, reasons, turned = shown, dict(proposal.objections), False
-        if "test_share" in reasons:
-            reasons |= test_share_cost(proposed)
-        if move and shown and shown.flips_to != "both" and not has_outdated_figures(tx, proposal):
-            swap, found = moves.weigh(proposed, move)
-            # `advice.follow` and `approvals.obstacle` see to these two.
-            reasons |= {code: found[code] for code in found if code not in ("suspect", "rejected")}
-            turned = (swap.saving_per_year or 0) * (shown.saving_per_year or 0) < 0
-        if turned or reasons.keys() != proposal.objections.keys():
-            settings, by = proposal.settings, proposal.proposed_by
-            moves.propose(tx, proposal.kind, reasons, move, swap, settings=settings, by=by)
-        elif (swap, reasons) != (shown, proposal.objections):
-            proposals.restate(tx.connection, proposal, reasons, swap)
+        expires_at = proposal.move and proposal.move.expires_at
+        # Settings that only a newer release can read are left for it to price.
+        with suppress(UnreadableError):
+            if not (expires_at and expires_at <= tx.now):
+                _reprice(tx, proposal)
+
+
+def _reprice(tx: Transaction, proposal: Proposal) -> None:
+    move, shown, proposed = proposal.move, proposal.swap_set, as_proposed(tx, proposal)
+    swap, reasons, turned = shown, dict(proposal.objections), False
+    if "test_share" in reasons:
+        reasons |= test_share_cost(proposed)
+    if move and shown and shown.flips_to != "both" and not has_outdated_figures(tx, proposal):
+        swap, found = moves.weigh(proposed, move)
+        # `advice.follow` and `approvals.obstacle` see to these two.
+        reasons |= {code: found[code] for code in found if code not in ("suspect", "rejected")}
+        turned = (swap.saving_per_year or 0) * (shown.saving_per_year or 0) < 0
+    if turned or reasons.keys() != proposal.objections.keys():
+        settings, by = proposal.settings, proposal.proposed_by
+        moves.propose(tx, proposal.kind, reasons, move, swap, settings=settings, by=by)
+    elif (swap, reasons) != (shown, proposal.objections):
+        proposals.restate(tx.connection, proposal, reasons, swap)
 
 
 def test_share_cost(tx: Transaction) -> Objections:
@@ -49,11 +57,13 @@ def test_share_cost(tx: Transaction) -> Objections:
     }
 
 
-def _as_proposed(tx: Transaction, proposal: Proposal) -> Transaction:
+def as_proposed(tx: Transaction, proposal: Proposal) -> Transaction:
+    """The transaction with any settings that the proposal would change."""
     if not proposal.settings:
         return tx
     settings = tx.card.model_dump(mode="json") | proposal.settings
-    return replace(tx, card=documents.read(NamedScorecard, settings, f"proposal {proposal.id}"))
+    card = documents.read_whole(NamedScorecard, settings, f"proposal {proposal.id}")
+    return replace(tx, card=card)
 
 
 def weigh_again(tx: Transaction) -> None:

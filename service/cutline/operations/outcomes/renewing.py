@@ -34,9 +34,8 @@ def renew_costs(
     except InputError as lack:
         basis = str(lack)
     if isinstance(basis, CostBasis):
-        basis = (
-            _leap(scorecards.cost_basis(tx.connection, tx.card), basis, tx.card.pricing) or basis
-        )
+        old = scorecards.cost_basis(tx.connection, tx.card)
+        basis = _leap(old, basis, tx.card.pricing) or basis
     if isinstance(basis, str):
         return [f"the costs were not renewed, and stay as they are: {basis}"]
     scorecards.save_cost_basis(tx.connection, tx.name, basis)
