@@ -5,6 +5,7 @@ from contextlib import closing
 import polars as pl
 import pytest
 
+from benchmarks.advice import as_it_stood
 from cutline.files.options import ReadOptions
 from cutline.operations.decisions.commit import Entry, commit_batch
 from cutline.operations.decisions.deciding import decide
@@ -289,3 +290,22 @@ def test_renewed_costs_end_a_proposal_that_would_bring_back_the_old_ones(lender,
     assert "settings" in [proposal.kind for proposal in lender.pending]
     lender.upload(tape.with_columns(pl.col("rate") + 1))
     assert "settings" not in [proposal.kind for proposal in lender.pending]
+
+
+def test_a_late_recovery_does_not_make_an_old_review_again_on_todays_costs(lender, tape, clock):
+    clock.set("2025-07-15")
+    lender.start(as_it_stood(tape, "2025-06"), cutoff=660, funding_rate=0.04)
+    clock.set("2026-01-15")
+    lender.upload(repriced := tape.with_columns(pl.col("rate") + 2))
+    lender.refit()
+    advice = lender.publications("annual")
+    assert lender.upload(repriced.with_columns(pl.col("loss") - 1)).costs_renewed
+    lender.refit()
+    assert lender.publications("annual") == advice
+
+
+def test_the_advice_says_so_for_as_long_as_uploads_fail_to_renew_its_costs(lender, tape):
+    lender.start(as_it_stood(tape, "2025-06"), cutoff=660, funding_rate=0.04)
+    for loans in (tape.drop("rate"), tape):
+        renewed = lender.upload(loans).costs_renewed
+        assert ("did not renew" in " ".join(lender.advice().cautions)) != renewed == (loans is tape)

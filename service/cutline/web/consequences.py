@@ -11,7 +11,7 @@ from cutline.operations.transaction import Transaction, lock_name
 from cutline.store import keys
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
-from cutline.store.publications import LIVE
+from cutline.store.publications import LIVE, Publication
 from cutline.web.forms import CONFIRMED, Question, unanswered
 from cutline.web.visit import View
 
@@ -37,14 +37,22 @@ def once_agreed(
         result = act(acting)
         with acting.reading() as tx:
             after, said = tx.current(LIVE), [*consequences, *_dropped(tx, waited)]
-        if not shows_the_move and before and after and before.cutoff != after.cutoff:
-            old, new = (formats.cutoff(live.cutoff, tx.card.grades) for live in (before, after))
-            said.append(f"This moves the live cutoff at once, from {old} to {new}")
+            if not shows_the_move and before and after and before.cutoff != after.cutoff:
+                said.append(_moved(tx, before, after))
         if not (question := unanswered(said, view.fields)):
             return result
         raise _UnansweredError
     assert question
     return question
+
+
+def _moved(tx: Transaction, before: Publication, after: Publication) -> str:
+    old, new = (formats.cutoff(live.cutoff, tx.card.grades) for live in (before, after))
+    said = f"This moves the live cutoff at once, from {old} to {new}"
+    if gain := tx.appraisal.gain(before.as_cutoff, after.as_cutoff):
+        worth = formats.money(abs(gain.amount), tx.card.currency)
+        said += f". That should {'gain' if gain.amount >= 0 else 'cost'} {worth} a year"
+    return said
 
 
 def _dropped(tx: Transaction, waited: list[Proposal]) -> Iterator[str]:

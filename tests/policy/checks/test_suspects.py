@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from benchmarks.worlds import normal_shares
 from cutline.policy.book.book import Book
 from cutline.policy.checks.rates import Standing
-from cutline.policy.checks.restatements import doubtful_restatements, left_behind
+from cutline.policy.checks.restatements import doubtful_restatements, flawless_tail, left_behind
 from cutline.policy.checks.suspects import find_suspects
 from cutline.policy.scorecard.bands import Bands
 from tests.policy.books import (
@@ -111,6 +111,14 @@ def test_a_restatement_may_add_late_defaults_and_a_few_loans():
         list(doubtful_restatements([(old, times_bads(1.2)(replace(old, goods=old.goods + 3)))]))
         == []
     )
+
+
+@pytest.mark.parametrize(("safest", "is_flagged"), [((9, 1), False), ((900, 100), True)])
+def test_one_default_in_a_tiny_top_band_does_not_make_the_rest_look_flawless(safest, is_flagged):
+    goods, bads = np.array([(5000.0, 50), (5000, 38), safest]).T
+    posted = replace(BOOK[0], goods=goods, bads=bads)
+    bands = Bands((600, 700, 820, 850), "higher_is_safer")
+    assert bool(list(flawless_tail(bands, [posted]))) == is_flagged
 
 
 def test_a_file_of_older_or_scattered_months_leaves_nothing_behind():

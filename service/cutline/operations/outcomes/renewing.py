@@ -6,11 +6,13 @@ from cutline.errors import InputError
 from cutline.operations.live import moves
 from cutline.operations.outcomes.revisions import note_restated
 from cutline.operations.transaction import Transaction
-from cutline.policy.book.cohorts import Cohort
+from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.book.rows import OutcomeRows
 from cutline.policy.costs.basis import CostBasis
 from cutline.policy.costs.measuring import Measuring
+from cutline.policy.months import parse_month
 from cutline.policy.scorecard.settings import Pricing
+from cutline.policy.strategies.definitions import strategies_of
 from cutline.store import scorecards
 
 # Hazards at every age need most of the book, and today's prices need its newest loans.
@@ -51,8 +53,16 @@ def renew_costs(
             if "costs" in (proposal.settings or {}):
                 moves.supersede(tx, proposal, "the costs have been renewed from an upload")
         if corrects:
-            note_restated(tx, posted)
+            note_restated(tx, _behind_advice_on_these_costs(tx))
     return []
+
+
+def _behind_advice_on_these_costs(tx: Transaction) -> set[CohortKey]:
+    """The newest cohort behind each strategy's advice, if that advice used the card's costs."""
+    advice = filter(None, map(tx.current, strategies_of(tx.card)))
+    priced = (each.evidence for each in advice if each.evidence.costs == tx.card.costs)
+    newest = (used for evidence in priced for used in evidence.outcome_revisions[-1:])
+    return {(parse_month(used.month), used.horizon_months) for used in newest}
 
 
 def _gap(tx: Transaction, posted: list[Cohort]) -> str | None:

@@ -8,7 +8,7 @@ from pydantic import Field
 
 from cutline.operations.outcomes.checking import check_upload
 from cutline.operations.transaction import Transaction
-from cutline.policy.book.cohorts import Cohort
+from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.checks.suspects import suspect_warnings
 from cutline.policy.fields import Record
 from cutline.policy.months import format_month
@@ -75,11 +75,11 @@ def store_cohorts(
 def add_revisions(tx: Transaction, cohorts: list[Cohort], withdrawn: str | None = None) -> None:
     """Stores revisions, and notes them so that the job redoes the reviews they bear on."""
     outcomes.add(tx.connection, tx.name, cohorts, tx.actor, tx.now, withdrawn)
-    note_restated(tx, cohorts)
+    note_restated(tx, {cohort.key for cohort in cohorts})
 
 
-def note_restated(tx: Transaction, cohorts: list[Cohort]) -> None:
-    restated = scorecards.restated(tx.connection, tx.name) | {cohort.key for cohort in cohorts}
+def note_restated(tx: Transaction, keys: set[CohortKey]) -> None:
+    restated = scorecards.restated(tx.connection, tx.name) | keys
     scorecards.save_restated(tx.connection, tx.name, restated)
 
 

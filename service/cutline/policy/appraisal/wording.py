@@ -196,6 +196,11 @@ def _about_freshness(figures: Figures, mix: Mix) -> Iterator[str]:
 def _about_terms(figures: Figures) -> Iterator[str]:
     if isinstance(figures.basis, str) or (used := figures.basis.used).source != "terms":
         return
+    if used.as_of and parse_month(used.as_of) < max(cohort.month for cohort in figures.book):
+        yield (
+            f"The uploads of loans booked after {used.as_of} did not renew the costs. Their "
+            "receipts say why."
+        )
     if (used.months_seen or 0) + 1 < (used.longest_term or 0):
         yield (
             f"Loans run for up to {used.longest_term} months, but few have been followed beyond "

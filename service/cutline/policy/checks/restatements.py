@@ -89,8 +89,9 @@ def flawless_tail(bands: Bands, posted: Sequence[Cohort]) -> Iterator[tuple[Coho
             bads + cohort.bads[:: bands.sign],
         )
     in_tail, tail_bads = np.cumsum(accounts)[:-1], np.cumsum(bads)[:-1]
-    # Were they only as risky as the safer scores.
-    expected = in_tail * (bads.sum() - tail_bads) / np.maximum(accounts.sum() - in_tail, 1)
+    # Were they only as risky as the safer scores, less three standard errors of those few bads.
+    safer_bads = np.maximum(np.sqrt(np.maximum(bads.sum() - tail_bads, 0)) - 1.5, 0) ** 2
+    expected = in_tail * safer_bads / np.maximum(accounts.sum() - in_tail, 1)
     shortfall = np.where(
         tail_bads < _TAIL_SHARE * expected, np.sqrt(expected) - np.sqrt(tail_bads), 0
     )
