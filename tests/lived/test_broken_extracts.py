@@ -30,7 +30,10 @@ def after_steady_months(server, strategy, factor):
     return lender, receipt
 
 
-@pytest.mark.parametrize(("strategy", "factor"), [("adaptive", 0), ("annual", 0.1), ("annual", 6)])
+@pytest.mark.parametrize(
+    ("strategy", "factor"),
+    [("adaptive", 0), ("annual", 0.1), pytest.param("annual", 6, marks=pytest.mark.slow)],
+)
 def test_a_broken_month_moves_nothing_and_its_correction_leaves_no_trace(
     lived_server, strategy, factor
 ):
@@ -96,6 +99,7 @@ def test_a_real_shock_gets_through_with_one_confirmation(lived_server, kind):
     assert lender.live >= 720
 
 
+@pytest.mark.slow
 def test_prospers_loans_with_most_defaults_blanked_and_then_right_again(lived_server):
     right = shared("data/prosper_loans.csv").read_text().splitlines()
     fields = [line.split(",") for line in right]

@@ -52,6 +52,7 @@ def live_through(server, levels, applicants, seed):
     return lender, cutoffs
 
 
+@pytest.mark.slow
 def test_three_years_in_which_the_cutoff_goes_down_and_then_up(lived_server):
     levels = [3.4] * 18 + [2.6] * 18
     lender, cutoffs = live_through(lived_server, levels, 1000, seed=0)

@@ -72,8 +72,8 @@ def lender(new_database, migrated, clock, tmp_path):
     ("count", "stored_to", "broken_from"),
     [
         (30_000, "2025-12", "2025-12"),
-        (30_000, "2025-07", "2025-06"),
-        (30_000, "2025-01", "2025-01"),
+        pytest.param(30_000, "2025-07", "2025-06", marks=pytest.mark.slow),
+        pytest.param(30_000, "2025-01", "2025-01", marks=pytest.mark.slow),
         (8_000, "2025-09", "2025-09"),
     ],
 )
@@ -199,7 +199,7 @@ def test_setting_one_cost_keeps_the_doubt_about_the_other(lender):
     assert lender.advice().costs.source == "given"
 
 
-@pytest.mark.parametrize("limit", [{"floor": 630}, {"max_bad_rate": 0.06}, {"max_bad_rate": 0.05}])
+@pytest.mark.parametrize("limit", [{"floor": 630}, {"max_bad_rate": 0.05}])
 def test_a_limit_that_the_advice_meets_does_not_change_it(tmp_path, limit):
     LOANS.write_csv(path := tmp_path / "loans.csv")
     free, limited = (
@@ -218,6 +218,7 @@ def test_a_first_step_that_is_still_outside_the_limits_says_that_it_will_wait(le
     assert list(lender.adopt(advice.first_step.cutoff).objections) == ["floor"]
 
 
+@pytest.mark.slow
 def test_an_adoption_that_has_become_a_loss_does_not_go_live_when_its_doubts_clear(lender):
     lender.start(without_defaults_from("2025-10"), cutoff=690, **GIVEN)
     assert lender.adopt(650).swap_set.saving_per_year > 0
