@@ -77,10 +77,10 @@ def test_an_at_sign_in_a_user_or_an_option_is_kept():
 
 def test_silent_hosts_are_not_waited_out(places):
     """With no time-out to speak of, only trying the next host meanwhile can end the wait."""
-    with socket.create_server(("127.0.0.1", 0)) as silent:
+    with socket.create_server(("127.0.0.1", free_port())) as silent:
         quiet = f"127.0.0.1:{silent.getsockname()[1]}"
         hosts = f"{quiet},{quiet},127.0.0.1:{places['up']}"
-        url = f"postgresql://postgres@{hosts}/postgres?connect_timeout=20"
+        url = f"postgresql://postgres@{hosts}/postgres?connect_timeout=90"
         with closing(Database(url)) as db, db.read() as connection:
             assert connection.exec_driver_sql("SHOW port").scalar() == str(places["up"])
         # The first attempt has not given up: it has sent its greeting, and has not hung up.
