@@ -38,7 +38,7 @@ def templates(*packages: str) -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
-        # Folding constants would add a third to the time of compiling, and there are hardly any.
+        # Folding constants would add a fifth to the time of compiling, and there are hardly any.
         optimized=False,
     )
     found.filters.update({function.__name__: function for function in _FILTERS})

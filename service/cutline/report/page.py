@@ -10,6 +10,7 @@ from cutline.display.chart import Axis, Chart, Point, Series, monthly
 from cutline.display.glossary import GLOSSARY
 from cutline.display.rendering import templates
 from cutline.display.stability import stability_charts
+from cutline.policy.costs.closed_loans import CLOSED_SHARE
 from cutline.policy.fitting.outlook import Position
 from cutline.policy.months import parse_month
 from cutline.report.results import PredictionCheck, Report
@@ -35,6 +36,7 @@ def report_context(report: Report) -> dict[str, object]:
     check = report.drift.prediction
     return {
         "report": report,
+        "closed_share": CLOSED_SHARE,
         "terms": {term: GLOSSARY[term] for term in _TERMS},
         "profit_chart": _profit_curve(report),
         "bad_rate_chart": _bad_rate_curve(report),

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from cutline.policy.appraisal import wording
 from cutline.policy.appraisal.choice import Choice, first_step
-from cutline.policy.appraisal.limits import limit_text
+from cutline.policy.appraisal.limits import limits_text
 from cutline.policy.appraisal.parts import Part, PartAppraisal
 from cutline.policy.appraisal.results import Advice, Verdict
 from cutline.policy.appraisal.segments import Separate, separate_cutoffs, together, yearly_figures
@@ -108,7 +108,7 @@ def _said(tape: Tape, found: Separate, differ: bool) -> dict[str, Any]:
         reason = "The segments differ no more than chance allows, in risk or in what loans earn."
     elif found.advised:
         reason = f"They should make {more}." if one else "No single cutoff meets the limits."
-        if limits := " and ".join(limit_text(card, name) for name in found.limited_by):
+        if limits := limits_text(card, found.limited_by):
             reason += f" They share {limits} so that total profit is highest."
     elif adds.amount <= 0:
         reason = "The segments differ, but separate cutoffs would make no more than one."

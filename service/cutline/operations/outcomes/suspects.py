@@ -1,5 +1,6 @@
 """An admin's answer to suspect cohorts: vouch for them, or take them out of use."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from pydantic import Field
@@ -48,9 +49,7 @@ def confirm(db: Database, name: str, actor: str, choice: CohortChoice) -> Settle
             raise ConflictError("none of these cohorts is suspect")
         reasons = {cohort.revision_key: choice.reason for cohort in cohorts}
         outcome_checks.add(tx.connection, name, "confirmed", reasons)
-        settled = _settle(tx, "outcomes_confirmed", cohorts, choice)
-        advice.follow(tx.afresh())
-        return settled
+        return _settle(tx, "outcomes_confirmed", cohorts, choice, advice.follow)
 
 
 def withdraw(db: Database, name: str, actor: str, choice: CohortChoice) -> Settled:
@@ -61,9 +60,7 @@ def withdraw(db: Database, name: str, actor: str, choice: CohortChoice) -> Settl
             for c in chosen(tx, choice)
         ]
         add_revisions(tx, cohorts, withdrawn=choice.reason)
-        settled = _settle(tx, "outcomes_withdrawn", cohorts, choice)
-        waiting.reprice(tx.afresh())
-        return settled
+        return _settle(tx, "outcomes_withdrawn", cohorts, choice, waiting.reprice)
 
 
 def chosen(tx: Transaction, choice: CohortChoice) -> list[Cohort]:
@@ -94,7 +91,14 @@ def _find(tx: Transaction, named: NamedCohort) -> Cohort:
     return cohort
 
 
-def _settle(tx: Transaction, action: str, cohorts: list[Cohort], choice: CohortChoice) -> Settled:
+def _settle(
+    tx: Transaction,
+    action: str,
+    cohorts: list[Cohort],
+    choice: CohortChoice,
+    then: Callable[[Transaction], object],
+) -> Settled:
+    """Records the action and checks the book again. `then` is given the book as it now stands."""
     named = [
         NamedCohort(
             month=format_month(c.month), horizon_months=c.horizon_months, revision=c.revision
@@ -103,5 +107,7 @@ def _settle(tx: Transaction, action: str, cohorts: list[Cohort], choice: CohortC
     ]
     tx.record(action, reason=choice.reason, cohorts=named)
     suspects = check_book(tx.afresh())
-    recalibrate(tx.afresh())
+    checked = tx.afresh()
+    recalibrate(checked)
+    then(checked)
     return Settled(cohorts=named, still_suspect=len(suspects))

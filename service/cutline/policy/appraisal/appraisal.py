@@ -37,8 +37,7 @@ def appraise(
 
     `book` holds the outcomes and the applicants. `basis` says where the card's costs came from.
     """
-    trusted = book.without(book.set_aside(suspects))
-    return Appraisal(card, trusted, month, basis or CostBasis.given(card), suspects)
+    return Appraisal(card, book.trusted(suspects), month, basis or CostBasis.given(card), suspects)
 
 
 @dataclass(frozen=True, eq=False)

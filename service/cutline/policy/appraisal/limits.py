@@ -1,6 +1,7 @@
 """The lender's limits on where a cutoff may stand."""
 
 import math
+from collections.abc import Iterable
 from decimal import Decimal
 
 from cutline.policy.fitting.outlook import Position
@@ -27,7 +28,12 @@ def broken_limits(card: Scorecard, at: Position) -> dict[str, str]:
     return found
 
 
-def limit_text(card: Scorecard, name: str) -> str:
+def limits_text(card: Scorecard, names: Iterable[str]) -> str:
+    """These limits in words, with their values. Empty if there are none."""
+    return " and ".join(_limit_text(card, name) for name in names)
+
+
+def _limit_text(card: Scorecard, name: str) -> str:
     value = getattr(card.guardrails, name)
     if name in ("floor", "ceiling"):
         return f"the {name} of {card.bands.name(value)}"

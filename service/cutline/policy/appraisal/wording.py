@@ -6,7 +6,7 @@ import numpy as np
 
 from cutline.policy.appraisal.choice import Choice
 from cutline.policy.appraisal.figures import Figures
-from cutline.policy.appraisal.limits import broken_limits, limit_text
+from cutline.policy.appraisal.limits import broken_limits, limits_text
 from cutline.policy.book.applicants import Mix
 from cutline.policy.book.cohorts import CohortKey, cohort_name
 from cutline.policy.costs.basis import CostsUsed
@@ -40,7 +40,7 @@ def headline(choice: Choice, current: Cutoff) -> str:
 
 def reason(figures: Figures, choice: Choice, current: Cutoff) -> str:
     card = figures.card
-    limits = " and ".join(limit_text(card, name) for name in choice.limited_by)
+    limits = limits_text(card, choice.limited_by)
     if choice.limits_conflict:
         both = " together" if len(choice.limited_by) > 1 else ""
         return f"No cutoff meets {limits}{both}. {current} stays until a limit is changed."
@@ -63,9 +63,7 @@ def reason(figures: Figures, choice: Choice, current: Cutoff) -> str:
 def _why(figures: Figures, choice: Choice, current: Cutoff) -> str:
     card, bands, to = figures.card, figures.card.bands, choice.recommended
     if broken := broken_limits(card, figures.position(current)):
-        return (
-            f"The cutoff of {current} breaks {' and '.join(limit_text(card, n) for n in broken)}."
-        )
+        return f"The cutoff of {current} breaks {limits_text(card, broken)}."
     if choice.verdict == "move":
         if to.score is None:
             return "At any cutoff, bad loans lose more than good ones earn. Check the costs first."
@@ -113,7 +111,7 @@ def suspects_caution(suspects: Mapping[CohortKey, str]) -> list[str]:
 
 def step_caution(figures: Figures, step: Cutoff | None) -> Iterator[str]:
     if step and (broken := broken_limits(figures.card, figures.position(step))):
-        limits = " and ".join(limit_text(figures.card, name) for name in broken)
+        limits = limits_text(figures.card, broken)
         yield f"The first step, to {step}, still breaks {limits}, so it needs approval."
 
 

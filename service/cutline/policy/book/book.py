@@ -61,6 +61,10 @@ class Book:
         is_doubted = newest in map(sum, suspects)
         return {*suspects, *(key for key in self._cohorts if is_doubted and sum(key) == newest)}
 
+    def trusted(self, suspects: Collection[CohortKey]) -> "Book":
+        """The book without the cohorts that are set aside for these suspects."""
+        return self.without(self.set_aside(suspects))
+
     def kept(self, key: Hashable, work_out: Callable[[], T]) -> T:
         """Work something out once. The key must hold all that it depends on, besides the book."""
         if key not in self._kept:

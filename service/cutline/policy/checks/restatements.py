@@ -9,7 +9,6 @@ from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.checks.rates import MORE
 from cutline.policy.months import format_month
 from cutline.policy.scorecard.bands import Bands
-from cutline.stats.types import Floats
 
 # A restatement seldom loses this share of a cohort's accounts or bads; a broken extract does.
 _LOSS = 0.1
@@ -57,11 +56,15 @@ def doubtful_restatements(
 
 def _has_swollen(replaced: Sequence[tuple[Cohort, Cohort]]) -> bool:
     """Whether many months at one horizon have together gained far more than a correction adds."""
-    sizes: dict[int, list[Floats]] = defaultdict(list)
-    for pair in replaced:
-        sizes[pair[0].horizon_months].append(np.array([each.accounts.sum() for each in pair]))
-    totals = (np.sum(each, axis=0) for each in sizes.values() if len(each) >= _MANY_MONTHS)
-    return any(has > _SWOLLEN * had for had, has in totals)
+    by_horizon: dict[int, list[tuple[Cohort, Cohort]]] = defaultdict(list)
+    for old, new in replaced:
+        by_horizon[old.horizon_months].append((old, new))
+    return any(
+        sum(new.accounts.sum() for _, new in pairs)
+        > _SWOLLEN * sum(old.accounts.sum() for old, _ in pairs)
+        for pairs in by_horizon.values()
+        if len(pairs) >= _MANY_MONTHS
+    )
 
 
 def _are_other_loans(old: Cohort, new: Cohort) -> bool:

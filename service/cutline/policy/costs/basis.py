@@ -133,6 +133,8 @@ class CostBasis(Record):
         None if they have set both, or the bands' own figures.
         """
         costs, count = card.costs, len(card.bands)
+        if costs == self.costs:
+            return self
         by_hand = [name for name in _PAIR if getattr(costs, name) != getattr(self.costs, name)]
         scaled = self.costs.scaled_to(costs.lost_profit, costs.default_loss).in_bands(count)
         if len(by_hand) == len(_PAIR) or not costs.by_band or len(scaled[0]) != count:

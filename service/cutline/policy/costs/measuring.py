@@ -69,8 +69,7 @@ class Measuring:
         """
         card = self.card
         if card.pricing:
-            trusted = self.book.without(self.book.set_aside(self.suspects))
-            line = tracked_outlook(card, trusted, now)
+            line = tracked_outlook(card, self.book.trusted(self.suspects), now)
             return costs_from_terms(card, card.pricing, self.history, now - 1, line)
         if self._closed is None:
             return "it has no profit column"

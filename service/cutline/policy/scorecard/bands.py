@@ -102,7 +102,7 @@ class Bands:
         """The band of each score in range. A score on an edge belongs to the safer band."""
         if len(self) > _FEW_BANDS:
             return np.searchsorted(self.lower[1:], scores, "right" if self.sign > 0 else "left")
-        # Counting the edges passed has no branch to mispredict, and is four times as fast.
+        # Counting the edges passed has no branch to mispredict, and is several times as fast.
         passes = np.greater_equal if self.sign > 0 else np.greater
         bands = np.empty(len(scores), np.int64)
         for rows in blocks(len(scores)):
