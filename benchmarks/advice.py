@@ -1,13 +1,10 @@
-"""Whether `cutline report` is right about the loans that come next.
+"""Whether `cutline report` is right on simulated lenders, whose true profit is known.
 
-Run as `python -m benchmarks.advice [--books N] [lending_club_tape.csv]`. With a tape it judges the
-advice on that, and otherwise on simulated lenders whose true profit is known.
+Run as `python -m benchmarks.advice [--books N]`.
 """
 
 import argparse
 import json
-from collections.abc import Iterator
-from itertools import product
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -27,12 +24,11 @@ KINDS: dict[str, dict[str, float]] = {
     "Rates up 3 points": {"repriced": 0.03},
     "Rates down 2.5 points": {"repriced": -0.025},
     "Recession: hazards up 60%": {"stress": 1.6},
+    "The same, over in a year": {"stress": 1.6, "stress_lasts": 12},
     "Heavy early repayment": {"repayment": 0.04},
 }
-# The method's constants were chosen on seeds below 10.
+# The method's constants were chosen on seeds below 12.
 FIRST_SEED = 1000
-CUTS = ("2009-12", "2010-06", "2010-12", "2011-06")
-STARTS = (("fico", 660), ("fico", 720), ("grade", "G5"))
 
 
 def report(loans: pl.DataFrame, *flags: object) -> dict[str, Any]:
@@ -40,6 +36,14 @@ def report(loans: pl.DataFrame, *flags: object) -> dict[str, Any]:
         loans.write_csv(path := Path(folder, "loans.csv"))
         words = ["report", str(path), "--json", *map(str, flags)]
         return json.loads(CliRunner().invoke(app, words, catch_exceptions=False).stdout)
+
+
+def as_it_stood(tape: pl.DataFrame, month: str) -> pl.DataFrame:
+    ends = [name for name in ("default_date", "closed_date") if name in tape.columns]
+    has_ended = pl.coalesce(ends) <= month
+    return tape.filter(pl.col("month") <= month).with_columns(
+        pl.when(has_ended).then(name).alias(name) for name in (*ends, "loss", "profit")
+    )
 
 
 def drawn_lender(kind: str, loans: int, seed: int) -> Lender:
@@ -72,54 +76,10 @@ def simulated(kind: str, loans: int, books: int) -> list[str]:
     return [kind, f"{loans:,}", *cells, f"{sum(covered)} of {len(covered)}"]
 
 
-def as_it_stood(tape: pl.DataFrame, month: str) -> pl.DataFrame:
-    ended_later = pl.coalesce("default_date", "closed_date") > month
-    unknown = ("default_date", "closed_date", "loss", "profit")
-    return tape.filter(pl.col("month") <= month).with_columns(
-        pl.when(ended_later).then(None).otherwise(name).alias(name) for name in unknown
-    )
-
-
-def on_the_tape(
-    tape: pl.DataFrame, month: str, score: str, start: int | str, *flags: object
-) -> tuple[dict[str, Any], float]:
-    """The report at the end of `month`, and what its advice added to the next 12 months' profit."""
-    found = report(as_it_stood(tape, month), "--score-column", score, "--cutoff", start, *flags)
-    year_later = f"{int(month[:4]) + 1}{month[4:]}"
-    following = tape.filter(pl.col("month") > month, pl.col("month") <= year_later)
-
-    def made(at: dict[str, Any]) -> float:
-        if at["cutoff"] is None:
-            return 0
-        accepted = (
-            pl.col(score) >= at["cutoff"] if score == "fico" else pl.col(score) <= at["grade"]
-        )
-        return following.filter(accepted)["profit"].sum()
-
-    return found, made(found["recommended"]) / made(found["current"]) - 1
-
-
-def real(path: Path) -> Iterator[list[str]]:
-    tape = pl.read_csv(path)
-    for (score, start), month in product(STARTS, CUTS):
-        row = ["All grades" if score == "grade" else f"FICO {start}", month]
-        for flags in (TERMS, ()):
-            found, added = on_the_tape(tape, month, score, start, *flags)
-            at = found["recommended"]
-            moved = f"Move to {at.get('grade') or at['cutoff']}".removesuffix(".0")
-            row += [moved if found["verdict"] == "move" else "Stay", f"{added:+.0%}"]
-        yield row
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("tape", nargs="?", type=Path)
     parser.add_argument("--books", type=int, default=20)
     asked = parser.parse_args()
-    if asked.tape:
-        headings = ["From", "Cut at", "From terms", "It added", "From profits", "It added"]
-        print_table(headings, list(real(asked.tape)))
-        return
     headings = ["Lender", "Loans", "As advised", "Worst book", "Unmoved", "Moves that lose"]
     rows = [simulated(kind, n, asked.books) for n in (50_000, 6_000) for kind in KINDS]
     print_table([*headings, "Interval holds the truth"], rows)

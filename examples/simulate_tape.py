@@ -33,8 +33,9 @@ class Lender:
     price_slope: float = 0.015
     # Added to every rate in the last six months.
     repriced: float = 0
-    # Multiplies every open loan's hazard in the last 15 months, and from then on.
+    # Multiplies every open loan's hazard in the last 15 months, and for so many months to come.
     stress: float = 1
+    stress_lasts: float = np.inf
     # The monthly chance of early repayment.
     repayment: float = 0.01
     terms: tuple[int, int] = (36, 60)
@@ -50,17 +51,17 @@ class Lender:
         below = (690 - score) / 50
         yearly = self.risk * np.exp(self.slope * below + self.bend * below**2 + 0.15 * (term > 36))
         hump = (age / 16 * np.exp(1 - age / 16)) ** 0.6
-        stress = np.where(months_ago < 15, self.stress, 1)
+        stress = np.where((months_ago < 15) & (-months_ago <= self.stress_lasts), self.stress, 1)
         return yearly * hump * stress / 12, self.repayment * (0.6 + age / 30) * np.exp(-0.1 * below)
 
     def profit(self, cutoff: float | None) -> float:
-        """What a year's new loans will make over their life, at today's prices and risk."""
+        """What a year's new loans will make over their life, at today's prices."""
         each = np.zeros(len(SCORES))
         for term, share in zip(self.terms, TERM_SHARES, strict=True):
             rate = self.rate(SCORES, term, 0) / 12
             payment, balance, is_open = rate / (1 - (1 + rate) ** -term), 1.0, share
             for age in range(1, term + 1):
-                default, repaid = self.hazards(SCORES, term, age, 0)
+                default, repaid = self.hazards(SCORES, term, age, -age)
                 earned = (1 - default) * rate - default * LOSS - (FUNDING + SERVICING) / 12
                 each += is_open * balance * earned
                 balance, is_open = (

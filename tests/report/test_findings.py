@@ -56,15 +56,16 @@ def test_a_cutoff_that_is_right_is_kept():
     assert found.recommended == found.current
 
 
-def test_a_move_that_only_a_suspect_month_supports_is_not_advised():
+def test_a_move_that_only_suspect_months_support_is_not_advised():
     card, last = Scorecard(**SETTINGS), FIRST + MONTHS
-    months = [(format_month(m), 640 if m < last else 400) for m in range(FIRST, last + 1)]
+    months = [(format_month(m), 640 if m < last - 2 else 400) for m in range(FIRST, last + 1)]
     rows = outcomes_from_json([row for month in months for row in cohort(*month)])
     book, current = Book(card.bands, tally(card.bands, 12, rows).cohorts), card.bands.at_score(640)
     assert appraise(card, book, last + 13).advice(current).recommended.cutoff < 640
-    found = appraise(card, book, last + 13, {(last, 12): "it has too few bads"}).advice(current)
+    suspects = {(month, 12): "it has too few bads" for month in range(last - 2, last + 1)}
+    found = appraise(card, book, last + 13, suspects).advice(current)
     assert (found.headline, found.saving_per_year) == ("Keep the cutoff at 640", 0)
-    assert "One month looks wrong, and is left out" in found.cautions[0]
+    assert "3 months look wrong, and are left out" in found.cautions[0]
 
 
 def test_a_small_book_says_so_and_keeps_its_cutoff():

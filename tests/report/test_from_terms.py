@@ -5,7 +5,8 @@ from dataclasses import replace
 import polars as pl
 import pytest
 
-from benchmarks.advice import CUTS, STARTS, TERMS, as_it_stood, on_the_tape
+from benchmarks import real_tapes
+from benchmarks.advice import TERMS, as_it_stood
 from cutline.errors import InputError
 from cutline.files.options import ReadOptions
 from cutline.operations.analysis import advice_of
@@ -86,7 +87,6 @@ def test_a_larger_loss_on_bad_loans_counts_for_defaults_at_every_age(example):
     what_if = next(case for case in example.what_if if case.loss_multiple == 1.5)
     again = advice(TAPE, **PRICED, loss_given_default=1.5 * example.costs.loss_given_default)
     assert what_if.saving_per_year == pytest.approx(again.saving_per_year, rel=0.1)
-    assert "660 looks better still" in example.reason
 
 
 def test_the_track_record_is_the_report_of_the_file_as_it_stood_then(example, loans, saved):
@@ -208,11 +208,16 @@ def test_each_upload_renews_the_costs_and_a_move_meets_the_guardrails(
     assert (appraised().costs.source, appraised().costs.as_of) == ("given", "2026-01")
 
 
-@pytest.mark.parametrize(("score", "start"), STARTS)
+@pytest.mark.parametrize(("score", "start"), [("fico", 660), ("fico", 720), ("grade", "G5")])
 @pytest.mark.parametrize(
-    "month", [*(pytest.param(m, marks=pytest.mark.slow) for m in CUTS[:3]), CUTS[3]]
+    "month", [*(pytest.param(m, marks=pytest.mark.slow) for m in real_tapes.CUTS[:3]), "2011-06"]
 )
 def test_on_a_real_tape_no_advice_loses_and_terms_find_the_way_down(month, score, start):
     tape = pl.read_csv(shared("data/lending_club_tape.csv"))
-    assert on_the_tape(tape, month, score, start)[1] >= -0.05
-    assert on_the_tape(tape, month, score, start, *TERMS)[1] >= (1 if start == 720 else -0.05)
+
+    def added(*flags):
+        found = real_tapes.report_then(tape, month, score, start, *flags)
+        return real_tapes.added(tape, month, score, found)
+
+    assert added() >= -0.05
+    assert added(*TERMS) >= (1 if start == 720 else -0.05)

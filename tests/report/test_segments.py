@@ -65,6 +65,10 @@ def test_the_segments_add_up_to_the_whole(report):
     assert sum(s.yearly_volume for s in report.segments) == pytest.approx(report.yearly_volume)
     approvals = sum(s.share * s.current.acceptance_rate for s in report.segments)
     assert approvals == pytest.approx(report.current.acceptance_rate)
+    profit = sum(s.current.profit_per_year for s in report.segments)
+    bads = sum(s.loans_per_year * s.current.bad_rate for s in report.segments)
+    assert profit == pytest.approx(report.current.profit_per_year)
+    assert bads == pytest.approx(report.loans_per_year * report.current.bad_rate)
 
 
 def test_a_segments_name_stays_text_on_the_page(report):
@@ -102,13 +106,17 @@ def test_each_segment_is_valued_at_its_own_prices():
 @pytest.mark.parametrize("limit", [{"max_bad_rate": 0.02}, {"min_acceptance_rate": 0.9}])
 def test_a_limit_is_shared_as_trying_every_pair_of_cutoffs_would(loans, limit):
     found = segmented(read(loans, **GIVEN, **limit))
-    cutoffs = [*found.appraisals[0].whole.known_cutoffs, found.appraisals[0].card.bands.decline_all]
+    cutoffs = [*found.parts[0].whole.known_cutoffs, found.appraisals[0].card.bands.decline_all]
     each = [[part.position(cutoff) for cutoff in cutoffs] for part in found.appraisals]
     shares, lawful = np.array([s.share for s in found.segments]), []
+    # Room for the estimate's error may be left unused.
+    least = limit.get("min_acceptance_rate", 0) and found.split.acceptance_rate - 1e-9
+    most = found.split.bad_rate + 1e-9 if "max_bad_rate" in limit else 1
+    assert 0 <= least - limit.get("min_acceptance_rate", 0) < 0.02
+    assert 0.8 < most / limit.get("max_bad_rate", 1) <= 1
     for pair in product(*each):
         accepted = shares * [at.acceptance_rate for at in pair]
         bads = accepted @ [at.bad_rate or 0 for at in pair]
-        least, most = limit.get("min_acceptance_rate", 0), limit.get("max_bad_rate", 1)
         if accepted.sum() >= least and bads <= most * accepted.sum():
             lawful.append(sum(at.profit_per_year for at in pair))
     assert (found.split.is_advised, found.split.limited_by) == (True, [*limit])

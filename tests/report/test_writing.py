@@ -147,7 +147,8 @@ def test_statuses_without_dates_serve_only_once_the_loans_have_run_their_course(
         report(saved(flags), cutoff=620)
     closed = flags.filter(pl.col("month") <= "2023-12")
     found = report(saved(closed), cutoff=620)
-    made = {c: closed.filter(pl.col("score") >= c)["profit"].sum() for c in range(620, 850, 10)}
+    # Risk has been rising, so the loans to come judge the advice, and not those that have closed.
+    made = {c: true_profit(c, len(loans), worsening=0.6) for c in range(620, 850, 10)}
     assert made[found.recommended.cutoff] > 0.97 * max(made.values()) > made[620]
 
 

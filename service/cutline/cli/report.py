@@ -34,7 +34,7 @@ _PICKED = (
     "SCORE; --min-acceptance-rate 0.8; --max-bad-rate 0.05; --max-step POINTS; --change-cost "
     "AMOUNT, which a move must save in a year.\n\n"
     "To value each loan from its terms: --funding-rate 0.04; --servicing-rate 0.01; "
-    "--cost-per-loan AMOUNT; --loss-given-default 0.85.\n\n"
+    "--cost-per-loan AMOUNT; --loss-given-default 0.85; --unpaid-months 3.\n\n"
     "Money: --currency USD; --yearly-volume N.\n\n"
     "Picked from the file unless given: --direction higher_is_safer|higher_is_riskier; "
     "--horizon-months N; --as-of YYYY-MM; --band-edges 300,600,...; --special-codes 0,9999; "

@@ -26,8 +26,11 @@ from cutline.policy.health.findings import Health
 from cutline.policy.health.report import assess_health
 from cutline.policy.live.test_share import TestShareCost, yearly_cost
 from cutline.policy.months import format_month, parse_month
+from cutline.policy.risk.model import RiskModel
+from cutline.policy.risk.summary import ModelSummary, summarise
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import TestShare
+from cutline.stats.types import Floats
 from cutline.store import outcomes
 from cutline.store.database import Database
 from cutline.store.pages import Page, Paging
@@ -120,6 +123,19 @@ def cutoff_in_use(tx: Transaction) -> Cutoff:
 def advice_of(tx: Transaction, candidate: float | str | None = None) -> Advice:
     asked = None if candidate is None else tx.card.bands.checked(candidate)
     return tx.appraisal.advice(cutoff_in_use(tx), asked)
+
+
+def fitted_model(tx: Transaction) -> tuple[RiskModel, Floats]:
+    """The appraisal's risk model, and the score that stands for each band in it."""
+    risk = tx.appraisal.risk
+    if risk is None or risk.forecast is None:
+        least = max(tx.card.fit.min_bads, 1)
+        raise ConflictError(f"{tx.name} has no risk model yet: post outcomes with {least:g} bads")
+    return risk.forecast.model, risk.fit.positions
+
+
+def model_summary(tx: Transaction) -> ModelSummary:
+    return summarise(fitted_model(tx)[0])
 
 
 def health_of(tx: Transaction) -> Health:

@@ -1,4 +1,4 @@
-"""Decisions and history as CSV, a page at a time so that memory stays flat."""
+"""Decisions, history and counts as CSV, a page at a time so that memory stays flat."""
 
 import csv
 import io
@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 from cutline import limits
 from cutline.access import reach
-from cutline.operations import history
+from cutline.operations import analysis, history
 from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.operations.transaction import reading
+from cutline.policy.risk.summary import COUNT_COLUMNS, count_rows
 from cutline.policy.scorecard.tiers import tiers_text
 from cutline.store import audit, decisions, scorecards
 from cutline.store.database import Database
@@ -82,6 +83,13 @@ def history_csv(
     # New columns go last, for readers that count them.
     columns += [*fit_columns, *_LATER_COLUMNS]
     return CsvPart(_csv(columns, map(flatten, page.items), after is None), page.next)
+
+
+def risk_counts_csv(db: Database, _: str | None, *, name: str) -> CsvPart:
+    """In one part, so that every row is of the same fit."""
+    with reading(db, name) as tx:
+        model, positions = analysis.fitted_model(tx)
+    return CsvPart(_csv(COUNT_COLUMNS, count_rows(model, tx.card.bands, positions), True), None)
 
 
 def _csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]], is_first: bool) -> bytes:

@@ -46,6 +46,7 @@ YearlyRate = Annotated[float, Field(strict=True, ge=0, le=0.99), BeforeValidator
 LossShare = Annotated[float, Field(strict=True, ge=0, le=1.5), BeforeValidator(_as_share)]
 Flag = Annotated[bool, Field(strict=True)]
 MonthCount = Annotated[int, Field(strict=True, ge=1, le=limits.HORIZON_MONTHS)]
+UnpaidMonths = Annotated[int, Field(strict=True, ge=0, le=limits.UNPAID_MONTHS)]
 Horizon = Annotated[int, Field(ge=1, le=limits.HORIZON_MONTHS)]
 
 

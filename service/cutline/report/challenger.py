@@ -8,21 +8,20 @@ from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from math import hypot
 
 import numpy as np
 from scipy.special import ndtri
 
 from cutline.errors import InputError
 from cutline.policy.appraisal import wording
-from cutline.policy.appraisal.figures import Gain, total
+from cutline.policy.appraisal.appraisal import Appraisal
+from cutline.policy.appraisal.choice import change_cost, is_sure
 from cutline.policy.appraisal.limits import broken_limits
-from cutline.policy.appraisal.parts import Part, PartAppraisal
+from cutline.policy.appraisal.parts import Part, models_of
 from cutline.policy.appraisal.segments import yearly_figures
+from cutline.policy.appraisal.valuation import Gain, total
 from cutline.policy.book.rows import BandRows, FlaggedLoanRows, LoanRows, selected
 from cutline.policy.book.tally import bad_at, months_followed
-from cutline.policy.fitting.departure import departure
-from cutline.policy.fitting.line import Line
 from cutline.policy.fitting.outlook import Position
 from cutline.policy.money import money
 from cutline.policy.months import parse_month
@@ -83,10 +82,12 @@ def challenger(tape: Tape) -> Challenger | None:
         lack = "No cutoff on the new score meets the limits." if best is None else None
     if best is not None:
         adds = pair.beyond_the_old_score(best)
-    is_better, column = bool(adds and adds.interval[0] > 0), tape.reading.columns["challenger"]
+    # As with segments, the two must also differ by more than chance.
+    needed = change_cost(whole.card, whole.outlook) if whole.outlook else 0
+    is_better = bool(adds and is_sure(adds, needed) and adds.interval[0] > 0)
     does = "should make more" if is_better else "shows no sure gain"
     return Challenger(
-        column=column,
+        column=tape.reading.columns["challenger"],
         direction=direction,
         grades=grades,
         is_better=is_better,
@@ -105,11 +106,11 @@ def challenger(tape: Tape) -> Challenger | None:
     )
 
 
-def _reason(adds: float, is_sure: bool, currency: str | None) -> str:
+def _reason(adds: float, is_better: bool, currency: str | None) -> str:
     if adds <= 0:
         return "At its best cutoff it makes no more than the old score can."
     said = f"At its best cutoff it makes {money(adds, currency)} a year more than the old score can"
-    return f"{said}." if is_sure else f"{said}, but chance could explain that."
+    return f"{said}." if is_better else f"{said}, but chance could explain that."
 
 
 def _direction(rows: LoanRows | FlaggedLoanRows, new: Floats, horizon: int) -> Direction:
@@ -126,21 +127,13 @@ class _Set:
     part: Part
 
     @cached_property
-    def line(self) -> Line | None:
-        whole = self.part.whole
-        if whole.lack or whole.outlook is None:
-            return None
-        return departure(whole.outlook, whole.book, self.part.book).line(whole.outlook.line)
+    def appraisal(self) -> Appraisal:
+        return self.part.appraised(self.part.recent, *models_of([self.part], picked=True))
 
     @cached_property
     def figures(self) -> Floats:
         """The loans and the bads of a year."""
-        loosest = self.part.whole.card.bands.at_level(1)
-        return yearly_figures(self.part.at_usual_costs(self.line), loosest)[1:3]
-
-    @cached_property
-    def appraisal(self) -> PartAppraisal:
-        return self.part.appraised(self.line)
+        return yearly_figures(self.appraisal, self.part.whole.card.bands.at_level(1))[1:3]
 
     def gain(self, accepted: bool) -> Gain | None:
         """The yearly gain of accepting them all, or of declining them all.
@@ -151,8 +144,8 @@ class _Set:
         gain = own.gain(*(bands.decline_all, bands.at_level(1))[:: 1 if accepted else -1])
         if not (gain and own.mix and own.outlook):
             return None
-        chance = np.sqrt(own.mix.counts @ own.outlook.profit**2) / sum(own.mix.counts)
-        return replace(gain, error=hypot(gain.error, own.mix.per_year * chance))
+        chance = float(np.sqrt(own.mix.counts @ own.outlook.profit**2)) / sum(own.mix.counts)
+        return replace(gain, own_variance=gain.own_variance + (own.mix.per_year * chance) ** 2)
 
     def described(self, volume: float) -> Swapped:
         whole, (loans, bads) = self.part.whole, self.figures
@@ -161,7 +154,7 @@ class _Set:
         return Swapped(
             share=loans / volume,
             loans_per_year=loans,
-            bad_rate=bads / loans if loans and self.line else None,
+            bad_rate=bads / loans if loans and self.appraisal.outlook else None,
             mature_loans=seen,
             observed_bad_rate=sum(cohort.bads.sum() for cohort in mature) / seen if seen else None,
         )

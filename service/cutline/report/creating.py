@@ -18,7 +18,7 @@ from cutline.operations.outcomes import recording
 from cutline.operations.outcomes.revisions import store_cohorts
 from cutline.operations.transaction import Transaction, changing, lock_name, reading
 from cutline.policy.book.cohorts import Cohort
-from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.fields import Name, Record
 from cutline.policy.fitting.outlook import CutoffFields
 from cutline.policy.months import Month, month_of
@@ -55,8 +55,8 @@ class Blueprint:
 def blueprint_of(tape: Tape, this_month: Month) -> Blueprint:
     if not tape.is_dated:
         raise InputError("month_column: a scorecard needs the month in which each loan was scored")
-    if isinstance(basis := tape.draft.basis, str):
-        raise InputError(f"the file gives no costs: {basis}")
+    if isinstance(basis := tape.draft.basis, NoCosts):
+        raise InputError(f"the file gives no costs: {basis.reason}")
     recording.refuse_future(tape.rows, this_month)
     return Blueprint(
         tape.draft.card.model_dump(mode="json"),

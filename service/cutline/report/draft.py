@@ -13,7 +13,7 @@ from cutline.policy.book.rows import BandRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import Tally, bad_at, tally
 from cutline.policy.checks.rates import Standing
 from cutline.policy.checks.suspects import find_suspects
-from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.costs.measuring import Measuring
 from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.bands import Bands, Cutoff
@@ -36,8 +36,8 @@ class Draft:
     counted: Tally
     # The first month in which a review could see all of the file.
     now: Month
-    # Text says why the file gives no costs, and the card's are then only placeholders.
-    basis: CostBasis | str
+    # With `NoCosts`, the card's costs are only placeholders.
+    basis: CostBasis | NoCosts
     choices: list[str]
     current: Cutoff
     measuring: Measuring
@@ -104,7 +104,7 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
     if profit is not None and (options.lost_profit or card.pricing):
         used = "the loans' terms" if card.pricing else "the costs that were given"
         choices.append(f"{used} were used, and not the file's profit column")
-    costs = card.costs if isinstance(basis, str) else basis.costs
+    costs = card.costs if isinstance(basis, NoCosts) else basis.costs
     card = card.model_copy(update={"start_month": format_month(now), "costs": costs})
     return Draft(card, counted, now, basis, choices, current, measuring)
 

@@ -1,13 +1,11 @@
 """Gathers a report's findings from the appraisal, the health check and the backtest."""
 
-from dataclasses import replace
-
 from cutline.errors import ConflictError
-from cutline.policy.appraisal.appraisal import Appraisal
+from cutline.policy.appraisal.appraisal import Appraisal, appraise
 from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.backtest.run import run_backtest
 from cutline.policy.book.book import Book
-from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.health.report import assess_health
 from cutline.policy.months import format_month
 from cutline.policy.scorecard.bands import Cutoff
@@ -27,11 +25,11 @@ def findings(appraisal: Appraisal, book: Book, current: Cutoff) -> Findings:
         advised = advice.recommended.as_cutoff
         curve = [appraisal.yearly.position(cutoff) for cutoff in appraisal.known_cutoffs]
         what_if = [
-            _what_if(appraisal, basis, m, current, advised)
+            _what_if(appraisal, m, current, advised)
             for m in _LOSS_MULTIPLES
             if not appraisal.weak_costs
         ]
-    backtest = "there are no costs" if isinstance(basis, str) else _backtest(appraisal)
+    backtest = "there are no costs" if isinstance(basis, NoCosts) else _backtest(appraisal)
     return Findings(
         **dict(advice),
         month=format_month(now),
@@ -64,20 +62,17 @@ def _backtest(appraisal: Appraisal) -> Backtest | str:
         return str(lack)
 
 
-def _what_if(
-    appraisal: Appraisal, basis: CostBasis, multiple: float, current: Cutoff, advised: Cutoff
-) -> WhatIf:
+def _what_if(usual: Appraisal, multiple: float, current: Cutoff, advised: Cutoff) -> WhatIf:
     """The advice if every default lost `multiple` times as much."""
-    scaled = basis.with_losses_times(multiple)
-    card = appraisal.card.model_copy(update={"costs": scaled.costs})
-    other, costs = replace(appraisal, card=card, basis=scaled), scaled.costs
-    advice = other.advice(current)
-    has_ratio = basis.used.lost_profit > 0 and (basis.used.source != "terms" or multiple == 1)
+    other = appraise(usual.card, usual.book, usual.month, {}, usual.stored_basis, multiple).yearly
+    choice, used = other.choice(current), usual.costs
+    to, costs = choice.recommended if choice else current, other.outlook and other.outlook.costs
+    has_ratio = used and used.lost_profit > 0 and (used.source != "terms" or multiple == 1)
     return WhatIf(
         loss_multiple=multiple,
-        cost_ratio=costs.default_loss / costs.lost_profit if has_ratio else None,
-        verdict=advice.verdict,
-        recommended=advice.recommended,
-        saving_per_year=advice.saving_per_year,
+        cost_ratio=costs.default_loss / costs.lost_profit if costs and has_ratio else None,
+        verdict=other.verdict(choice, current),
+        recommended=other.position(to),
+        saving_per_year=other.swap_set(current, to).saving_per_year or 0,
         saving_of_this_reports_cutoff=other.swap_set(current, advised).saving_per_year or 0,
     )

@@ -14,6 +14,7 @@ from cutline.policy.fields import (
     Record,
     ShortText,
     TypedShare,
+    UnpaidMonths,
     YearlyRate,
     added,
 )
@@ -36,6 +37,9 @@ class PricingOptions(Record):
     cost_per_loan: NonNegative | None = Field(None, description="Paid once for each loan booked.")
     loss_given_default: LossShare | None = Field(
         None, description="The share of the balance that a default loses, in place of loss_column."
+    )
+    unpaid_months: UnpaidMonths | None = Field(
+        None, description="The instalments that a loan has missed before its date of default."
     )
 
     @model_validator(mode="after")

@@ -6,9 +6,8 @@ from pydantic import Field
 
 from cutline.policy.appraisal.results import Advice, Verdict
 from cutline.policy.backtest.results import Backtest
-from cutline.policy.costs.basis import Interval
 from cutline.policy.fields import Record
-from cutline.policy.fitting.outlook import CutoffFields, Position
+from cutline.policy.fitting.outlook import CutoffFields, Interval, Position
 from cutline.policy.health.findings import CohortHealth, SlopeTrend, Stability
 from cutline.policy.scorecard.settings import Pricing
 from cutline.stats.types import Direction

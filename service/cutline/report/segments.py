@@ -7,14 +7,14 @@ import numpy as np
 from scipy.special import ndtr
 
 from cutline.policy.appraisal import wording
-from cutline.policy.appraisal.choice import Choice, first_step
+from cutline.policy.appraisal.appraisal import Appraisal
+from cutline.policy.appraisal.choice import first_step
 from cutline.policy.appraisal.limits import limits_text
-from cutline.policy.appraisal.parts import Part, PartAppraisal
+from cutline.policy.appraisal.parts import Part, models_of, segment_appraisals
 from cutline.policy.appraisal.results import Advice, Verdict
 from cutline.policy.appraisal.segments import Separate, separate_cutoffs, together, yearly_figures
 from cutline.policy.book.rows import BandRows, LoanRows, LoanTerms
 from cutline.policy.book.tally import bad_at
-from cutline.policy.fitting.departure import departure, shrunk_lines
 from cutline.policy.fitting.outlook import CutoffFields
 from cutline.policy.money import money
 from cutline.policy.scorecard.bands import Cutoff
@@ -31,7 +31,7 @@ class Segmented:
     split: Split
     segments: list[Segment]
     parts: list[Part]
-    appraisals: list[PartAppraisal]
+    appraisals: list[Appraisal]
 
 
 def segmented(tape: Tape) -> Segmented | None:
@@ -42,19 +42,14 @@ def segmented(tape: Tape) -> Segmented | None:
     present, segment = np.unique(places.astype(np.int64), return_inverse=True)
     parts = [Part(whole, draft.measuring, segment == at) for at in range(len(present))]
     usual, current = whole.advice(draft.current), draft.current
-    outlook = None if whole.lack or whole.weak_costs else whole.outlook
+    choice, models = whole.choice(current), models_of(parts, picked=False)
+    appraisals, outlook = segment_appraisals(parts, models), whole.outlook if choice else None
     separate = p_value = None
-    if outlook is None:
-        appraisals = [part.appraised(None) for part in parts]
-    else:
-        departures = [departure(outlook, whole.book, part.book) for part in parts]
-        appraisals = [*map(Part.appraised, parts, shrunk_lines(outlook.line, departures))]
+    if choice and outlook:
         # Bonferroni's correction, with half of the false alarms for risk and half for earnings.
-        tests = [[each.p_value for each in departures], _earnings_p_values(tape, segment)]
+        tests = [[each.p_value for each in models if each], _earnings_p_values(tape, segment)]
         p_value = min([1, *(2 * len(each) * min(each) for each in tests if each)])
-        separate = separate_cutoffs(
-            whole, outlook, appraisals, current, usual.recommended.as_cutoff
-        )
+        separate = separate_cutoffs(whole, outlook, appraisals, choice)
 
     differ = p_value is not None and p_value < _FALSE_ALARMS
     advised = separate.advised if separate and differ else None
@@ -123,7 +118,7 @@ def _said(tape: Tape, found: Separate, differ: bool) -> dict[str, Any]:
 
 
 def _advice(
-    own: PartAppraisal,
+    own: Appraisal,
     current: Cutoff,
     to: Cutoff,
     cheapest: Cutoff | None,
@@ -132,7 +127,7 @@ def _advice(
 ) -> Advice:
     stays: Verdict = "keep" if split.is_advised else usual.verdict
     verdict: Verdict = "move" if to != current else stays
-    headline = wording.headline(Choice(verdict, to, to, to), current)
+    headline = wording.headline(verdict, to, current)
     reason = split.reason
     if own.mix is None:
         verdict, headline, to = "too_little_data", wording.TOO_LITTLE, current

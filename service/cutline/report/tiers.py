@@ -6,6 +6,7 @@ from cutline.display.tiers import tiers_context
 from cutline.errors import InputError
 from cutline.files.options import Reading
 from cutline.policy.appraisal.tiers import tier_positions
+from cutline.policy.costs.basis import NoCosts
 from cutline.policy.scorecard.tiers import PriceTier
 from cutline.report.draft import draft_scorecard
 from cutline.report.options import PricingOptions, ReportOptions
@@ -43,7 +44,11 @@ def priced_tiers(
         tier.model_copy(update=position.model_dump(include={"rate", "break_even_rate"}))
         for tier, position in zip(answer.tiers, positions, strict=True)
     ]
-    lack = [f"The tiers have no rates: {draft.basis}."] if isinstance(draft.basis, str) else []
+    lack = (
+        [f"The tiers have no rates: {draft.basis.reason}."]
+        if isinstance(draft.basis, NoCosts)
+        else []
+    )
     return answer.model_copy(update={"tiers": priced, "warnings": [*answer.warnings, *lack]})
 
 

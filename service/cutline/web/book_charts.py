@@ -122,7 +122,7 @@ def evidence(trace: Trace) -> dict[str, Chart]:
         expected = monthly({month: seen.expected for month, seen in months.items()})
         charts["recent"] = Chart(
             "The recent months that moved it",
-            "New defaults among all open loans, and what loans like those counted would have had.",
+            "New defaults among all open loans, and what the book's usual risk would have given.",
             Axis("Month", "month"),
             Axis("Defaults", "amount", from_zero=True),
             [Series("Actual", actual), Series("Expected", expected, "dashed", 3)],

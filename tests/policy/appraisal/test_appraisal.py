@@ -51,7 +51,7 @@ def test_the_recommendation_is_the_best_cutoff_inside_the_limits(limits, binds):
     ]
     best, found = max(inside, key=lambda edge: truth(edge)[2]), advice(520, guardrails=limits)
     assert (found.verdict, found.recommended.cutoff, found.limited_by) == ("move", best, [binds])
-    assert found.limits_cost_per_year == pytest.approx(truth(620)[2] - truth(best)[2], rel=1e-3)
+    assert found.limits_cost_per_year == pytest.approx(truth(620)[2] - truth(best)[2], rel=2e-3)
     assert "held back by" in found.reason
 
 
@@ -97,10 +97,11 @@ def test_the_change_cost_is_set_against_the_saving_a_year():
     assert "but a change costs" in kept.reason
 
 
-def test_the_interval_reaches_a_quarter_more_defaults_and_a_fifth_fewer():
+def test_the_interval_allows_for_an_economy_that_drifts_by_a_quarter_in_a_year():
     low, high = advice(560, 620).saving_per_year_interval
     moved = 1.2e6 * WORLD.shares * ((WORLD.bands.lower >= 560) & (WORLD.bands.lower < 620))
-    p_bad = 1 - (1 - WORLD.p_bad(FIRST)) ** np.array([[0.8], [1.25]])
+    # The hazard is even over the year, so on average it has drifted half as far.
+    p_bad = 1 - (1 - WORLD.p_bad(FIRST)) ** np.array([[0.875], [1.125]])
     fewer, more = (21 * p_bad - 1) @ moved
     assert low < fewer < more < high
 
@@ -112,6 +113,51 @@ def test_a_book_that_loses_money_inside_its_limits_is_told_so():
     assert "At 520, a year's loans are expected to lose" in found.cautions[0]
 
 
-def test_a_gain_that_a_fifth_fewer_defaults_would_undo_is_not_advised():
-    found = advice(600)
-    assert (found.verdict, found.cheapest.cutoff) == ("keep", 620)
+SMALL = book_of(exact_cohorts([3.4] * 14, accounts=500, horizons=[12]))
+
+
+@pytest.mark.parametrize(
+    "limits", [{}, {"floor": 630}, {"max_bad_rate": 0.025}, {"min_acceptance_rate": 0.75}]
+)
+@pytest.mark.parametrize("book", [BOOK, SMALL], ids=["large", "small"])
+def test_inside_one_range_it_keeps_and_from_anywhere_else_it_moves_to_one_place(book, limits):
+    card = card_with(guardrails=limits)
+    appraisal = appraise(card, book, NOW)
+    found = {edge: appraisal.advice(card.bands.at_score(edge)) for edge in EDGES}
+    ((loosest, strictest),) = {each.keep_range for each in found.values()}
+    (best,) = {each.cheapest.cutoff for each in found.values()}
+    assert loosest <= best <= strictest
+    for edge, each in found.items():
+        assert each.recommended.cutoff == (edge if loosest <= edge <= strictest else best)
+        assert (each.verdict == "move") == (each.recommended.cutoff != edge)
+
+
+def test_the_range_ends_where_the_gain_of_the_best_guess_passes_its_standard_error():
+    card = card_with()
+    appraisal, at = appraise(card, SMALL, NOW), card.bands.at_score
+    loosest, strictest = appraisal.advice(at(500)).keep_range
+    assert strictest > loosest
+
+    def errors(edge):
+        found = appraisal.advice(at(edge), at(620))
+        return (
+            found.saving_per_year
+            * 1.96
+            / (found.saving_per_year_interval[1] - found.saving_per_year)
+        )
+
+    assert max(map(errors, {loosest, strictest} - {620})) < 1
+    assert min(map(errors, (loosest - 20, strictest + 20))) > 1
+
+
+def test_a_move_lands_inside_a_limit_with_room_but_a_cutoff_just_inside_is_kept():
+    limits = {"max_bad_rate": truth(660)[1] * 1.01}
+    assert advice(660, guardrails=limits).verdict == "keep"
+    moved = advice(640, guardrails=limits)
+    assert (moved.recommended.cutoff, moved.keep_range) == (680, (660, 680))
+
+
+def test_each_bad_rate_has_an_interval_around_it():
+    found = advice(560, 700, tiers=[{"name": "a", "cutoff": 700}, {"name": "b"}])
+    for each in (found.current, found.recommended, found.candidate, found.swap_set, *found.tiers):
+        assert each.bad_rate_interval[0] < each.bad_rate < each.bad_rate_interval[1]

@@ -1,19 +1,23 @@
-"""Loans valued from their terms, against numpy-financial and statsmodels."""
+"""Loans valued from their terms, against numpy-financial and sums over every way to end."""
 
 from dataclasses import replace
 
 import numpy as np
 import numpy_financial as npf
 import pytest
-import statsmodels.api as sm
 
+from cutline.policy.book.book import Book
 from cutline.policy.book.rows import LoanRows, LoanTerms
-from cutline.policy.costs import life_hazards
-from cutline.policy.costs.cash_flows import balance_after, lifetime
-from cutline.policy.costs.loan_history import LoanHistory, Loans
+from cutline.policy.book.tally import tally
+from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.cash_flows import balance_after, cash_at
+from cutline.policy.costs.loans import Loans
+from cutline.policy.costs.terms import LoanValues, costs_from_terms
+from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.scorecard.settings import Pricing
 from tests.policy.books import FIRST, card_with
 
+NOW = FIRST + 22
 PRICING = Pricing(funding_rate=0.04, servicing_rate=0.01, cost_per_loan=30)
 
 
@@ -29,34 +33,26 @@ def balances(rate, term):
     return 1000 - np.append(0, np.cumsum(repaid)[:-1])
 
 
-def life(rate, term, default=0.0, repayment=0.0):
-    hazards = (np.broadcast_to(hazard, (1, term)) for hazard in (default, repayment))
-    return lifetime(*np.c_[[1000.0, rate, term]], *hazards, PRICING, 0.9, 12)
-
-
 @pytest.mark.parametrize(("rate", "term"), [(0.135, 36), (0.03, 360), (4.0, 6), (0.2, 1), (0, 24)])
 def test_scheduled_cash_flows_are_numpy_financials(rate, term):
     owed = balances(rate, term)
     ours = 1000 * balance_after(np.arange(term), np.array(rate), np.array(term))
     assert ours == pytest.approx(owed)
     earned = interest(rate, term).sum() if rate else 0
-    assert life(rate, term).profit[0] == pytest.approx(earned - owed.sum() * 0.05 / 12 - 30)
+    cash = cash_at(np.array(term), 1000, np.array(rate), np.array(term), PRICING)
+    assert cash.if_repaid == pytest.approx(earned - owed.sum() * 0.05 / 12 - 30)
 
 
-def test_a_loans_value_is_the_sum_over_every_way_that_it_can_end():
-    default, repaid = np.linspace(0.002, 0.02, 24), np.linspace(0.03, 0.01, 24)
-    owed, earned, is_open, endings = balances(0.15, 24), interest(0.15, 24), 1.0, []
-    for age in range(24):
-        so_far = earned[:age].sum() - owed[: age + 1].sum() * 0.05 / 12 - 30
-        endings.append((is_open * default[age], so_far - 0.9 * owed[age], age < 12))
-        is_open *= 1 - default[age]
-        closing = 1 if age == 23 else repaid[age]
-        endings.append((is_open * closing, so_far + earned[age], False))
-        is_open *= 1 - closing
-    chance, cash, is_bad = np.array(endings).T
-    found = life(0.15, 24, default, repaid)
-    assert (found.profit[0], found.p_bad[0], found.profit_if_bad[0]) == pytest.approx(
-        (chance @ cash, chance @ is_bad, chance @ (cash * is_bad))
+@pytest.mark.parametrize(("age", "unpaid", "paid"), [(9, 0, 8), (9, 3, 5), (2, 3, 0), (27, 3, 23)])
+def test_a_default_earns_only_the_instalments_that_it_paid_and_is_funded_until_its_date(
+    age, unpaid, paid
+):
+    pricing, owed = PRICING.model_copy(update={"unpaid_months": unpaid}), balances(0.15, 24)
+    cash = cash_at(np.array(age), 1000, np.array(0.15), np.array(24), pricing)
+    funded = owed[:paid].sum() + (age - paid) * owed[paid]
+    assert cash.owed == pytest.approx(owed[paid])
+    assert cash.if_default == pytest.approx(
+        interest(0.15, 24)[:paid].sum() - funded * 0.05 / 12 - 30
     )
 
 
@@ -83,59 +79,96 @@ def rows():
     )
 
 
-def loan_months(rows, kind):
-    """One row for each month in which each loan could have defaulted, or been repaid early."""
-    terms = rows.terms
-    for i, term in enumerate(terms.term):
-        default, close = rows.months_to_default[i], terms.months_to_close[i]
-        for age in range(1, int(np.nanmin([default, close, rows.months_observed[i]])) + 1):
-            if kind == "defaults" or (age != default and age < term):
-                yield rows.score[i], term, age, age == (default if kind == "defaults" else close)
+def valued(rows, **settings):
+    card = card_with(pricing=PRICING.model_dump() | {"loss_given_default": 0.9}, **settings)
+    book = Book(card.bands, tally(card.bands, card.horizon_months, rows).cohorts)
+    history = Loans.of(card, rows).history(card)
+    return card, book, history, tracked_outlook(card, book, NOW, history).forecast
 
 
-@pytest.mark.parametrize("kind", ["defaults", "repayments"])
-def test_without_their_priors_the_hazards_are_those_of_a_poisson_fit_to_each_loan_month(
-    rows, kind, monkeypatch
-):
-    for name in ("_TERM", "_SLOPE", "_SLOPE_BY_AGE", "_BEND", "_VAGUE"):
-        monkeypatch.setattr(life_hazards, name, 1e3)
-    monkeypatch.setattr(life_hazards, "_AGE_STEPS", np.full(len(life_hazards.AGES) - 1, 1e3))
-    for name in ("_CALENDAR_STEP", "_COHORT_STEP"):
-        monkeypatch.setattr(life_hazards, name, 1e-6)
-    card = card_with()
-    history = LoanHistory(card, Loans.of(card, rows), ())
-    fit = life_hazards.fit_life_hazard(getattr(history, kind), (card.bands.midpoints - 670) / 50)
-
-    def design(score, term, age):
-        knots, z = [1, 2, 3, 4, 5, 6, 8, 10, 12, 15], (score - 670) / 50
-        hinges = [np.maximum(age - knot, 0) for knot in knots]
-        return np.c_[np.ones(len(z)), np.transpose(hinges), term == 18, z, z * np.log(age), z**2]
-
-    score, term, age, happened = np.array(list(loan_months(rows, kind))).T
-    peer = sm.GLM(happened, design(score, term, age), sm.families.Poisson()).fit()
-    ours = np.exp(fit.design(np.array([-1.2]), np.array([18.0]), 17)[0] @ fit.coefficients)
-    theirs = peer.predict(design(np.full(17, 610), np.full(17, 18), np.arange(1, 18)))
-    assert ours == pytest.approx(theirs, rel=1e-3)
+def life_by_hand(default, prepayment, term):
+    """A loan's expected profit, from its monthly hazards."""
+    owed, earned, is_open, profit = balances(0.15, term), interest(0.15, term), 1.0, 0
+    for age in range(len(default)):
+        paid = min(age, term - 1)
+        funded = owed[:paid].sum() + (age + 1 - paid) * owed[paid]
+        ends = is_open * (1 - np.exp(-default[age]))
+        profit += ends * (earned[:paid].sum() - funded * 0.05 / 12 - 30 - 0.9 * owed[paid])
+        is_open -= ends
+        ends = is_open * (1 if age == len(default) - 1 else 1 - np.exp(-prepayment[age]))
+        ends *= age < term - 1 or age == len(default) - 1
+        profit += ends * (earned[: age + 1].sum() - owed[: age + 1].sum() * 0.05 / 12 - 30)
+        is_open -= ends
+    return profit
 
 
-def test_ages_beyond_those_seen_carry_on_with_a_growing_error(rows):
-    card = card_with()
-    seen = LoanHistory(card, Loans.of(card, rows), ()).defaults
-    fit = life_hazards.fit_life_hazard(seen, (card.bands.midpoints - 670) / 50)
-    design = fit.design(np.zeros(1), np.array([18.0]), 60)[0]
-    hazard, variance = (
-        np.exp(design @ fit.coefficients),
-        np.diag(design @ fit.covariance @ design.T),
+def test_a_bands_value_is_the_sum_over_every_way_that_its_loans_can_end(rows):
+    card, book, history, forecast = valued(rows)
+    band, model, profit = np.array([7]), forecast.model, 0
+    recent = rows.terms.term[(rows.score == 650) & (rows.month >= NOW - 4)]
+    for term in (12, 18):
+        hazards = (
+            each.of_new_loans(band, np.array([1.0 * term]), max(term, 13))[0]
+            for each in (model.default, model.prepayment)
+        )
+        profit += np.mean(recent == term) * life_by_hand(*hazards, term)
+    pair, p_bad = costs_from_terms(card, book, history, NOW).costs.by_band[7], forecast.p_bad[7]
+    assert pair.lost_profit * (1 - p_bad) - pair.default_loss * p_bad == pytest.approx(profit, 1e-4)
+
+
+def test_a_values_errors_are_what_one_standard_error_of_each_source_does_to_it(rows):
+    card, _, history, forecast = valued(rows)
+    model, tiny = forecast.model, 1e-4
+
+    def values(model):
+        return LoanValues(card, card.pricing, history, model, forecast.offer, 0.9, 0)
+
+    found, sources = values(model), len(model.default.estimate.errors) + 1
+    for name, first in (("default", 0), ("prepayment", sources)):
+        hazard = getattr(model, name)
+        for source in (0, 5, 17, 40, 90):
+            moved = hazard.estimate.coefficients + tiny * hazard.estimate.errors[source]
+            other = replace(hazard, estimate=replace(hazard.estimate, coefficients=moved))
+            change = (values(replace(model, **{name: other})).profit - found.profit) / tiny
+            assert found.model_errors[first + source] == pytest.approx(change, rel=1e-2, abs=1e-5)
+
+
+def test_a_short_loan_that_defaults_after_its_term_counts_at_the_age_of_its_default():
+    random, count = np.random.default_rng(0), 20_000
+    score, month = random.choice([610.0, 690.0], count), FIRST + random.integers(21, size=count)
+    is_bad, seen = random.random(count) < np.where(score < 650, 0.2, 0.05), FIRST + 21.0 - month
+    terms = LoanTerms(
+        amount=np.full(count, 300.0),
+        rate=np.full(count, 3.0),
+        term=np.ones(count),
+        months_to_close=np.where(is_bad, np.nan, 1),
     )
-    assert hazard[59] == pytest.approx(hazard[17], rel=0.01)
-    assert variance[59] > 2 * variance[23] > 2 * variance[11]
+    default = np.where(is_bad & (seen >= 4), 4, np.nan)
+    rows = LoanRows(
+        month=month,
+        row_number=np.arange(count),
+        score=score,
+        months_to_default=default,
+        months_observed=seen,
+        terms=terms,
+    )
+    assert valued(rows)[3].p_bad[[5, 9]] == pytest.approx([0.2, 0.05], rel=0.1)
+
+
+def test_a_stored_history_gives_the_same_costs(rows):
+    card, book, history, _ = valued(rows)
+    basis = costs_from_terms(card, book, history, NOW)
+    stored = CostBasis.model_validate_json(basis.model_dump_json())
+    assert stored.history is not history
+    assert costs_from_terms(card, Book(card.bands, book), stored.history, NOW) == basis
 
 
 def test_cash_to_date_is_the_interest_paid_less_costs_and_losses(rows):
     loans = Loans.of(card_with(), replace(rows, weight=None))
     cash, ended = loans.cash_to_date(PRICING, 0.9)
     for i in range(40):
-        age, term, failed = loans.age[i], loans.term[i], int(loans.defaulted[i])
+        term, failed = int(loans.term[i]), int(loans.defaulted[i])
+        age = min(loans.age[i], term)
         owed = balances(0.15, term)
         expected = interest(0.15, term)[: age - failed].sum() - owed[:age].sum() * 0.05 / 12 - 30
         assert cash[i] == pytest.approx(expected - failed * 0.9 * owed[age - 1])

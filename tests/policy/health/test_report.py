@@ -9,9 +9,9 @@ from scipy.stats import ks_2samp
 from sklearn.metrics import roc_auc_score
 
 from cutline.policy.appraisal.appraisal import appraise
-from cutline.policy.appraisal.figures import risk_line
 from cutline.policy.book.book import Book
 from cutline.policy.fitting.evidence import Evidence, evidence_for
+from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.health.findings import Health
 from cutline.policy.health.report import assess_health, drift_gauges
 from tests.policy.books import (
@@ -144,7 +144,7 @@ def test_a_cohort_is_overdue_once_the_month_it_fell_due_has_ended():
 
 
 def test_evidence_ages_from_its_cohort_and_matters_once_the_cutoff_is_costly():
-    outlook = risk_line(card_with(), book_of(STABLE), FIRST + 13)
+    outlook = tracked_outlook(card_with(), book_of(STABLE), FIRST + 13)
     evidence = {"live": evidence_for(outlook.optimum, outlook), "static": Evidence()}
     health = health_of(STABLE, evidence=evidence)
     assert [age.age_months for age in health.evidence_ages] == [48, None]

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from cutline.policy.appraisal.appraisal import appraise
 from cutline.policy.book.book import Book
 from cutline.policy.fitting.evidence import evidence_for
 from cutline.policy.strategies.definitions import advance, reviewer_of, strategies_of
@@ -60,9 +61,21 @@ def test_with_no_cutoff_in_force_it_publishes_the_optimum():
 def test_staying_put_is_a_held_review_with_the_figures():
     (review,) = reviews_of(STABLE)
     assert (review.status, review.cutoff) == ("held", None)
-    words, score = review.reason.rsplit(" ", 1)
-    assert words == "620 is still the cheapest cutoff: break-even is at"
-    assert float(score) == pytest.approx(650 + 70 * (np.log(20) - 3.4), abs=0.1)
+    assert review.outlook.break_even_score == pytest.approx(650 + 70 * (np.log(20) - 3.4), abs=0.1)
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_bad_rate": 0.02}, {"floor": 650}, {"ceiling": 590}])
+def test_each_month_it_takes_the_appraisals_advice_inside_the_limits(limits):
+    card = card_with(guardrails=limits)
+    cohorts = world_of([3.4] * 20 + [2.8] * 16).draw(1500, 0)
+    cutoff, book = card.bands.at_score(560), book_of(cohorts)
+    for review in reviews_of(cohorts, 560, months=12, guardrails=limits):
+        advised = appraise(card, book, review.month).advice(cutoff).recommended
+        cutoff = review.cutoff or cutoff
+        assert cutoff == advised.as_cutoff
+        assert advised.bad_rate <= limits.get("max_bad_rate", 1)
+        assert limits.get("floor", 0) <= cutoff.score <= limits.get("ceiling", 999)
+    assert cutoff.score != 560
 
 
 def test_it_moves_only_when_the_saving_covers_the_change_cost():
@@ -73,13 +86,13 @@ def test_it_moves_only_when_the_saving_covers_the_change_cost():
     assert reviews_of(STABLE, 560, change_cost=0.9 * saving)[0].status == "published"
     (held,) = reviews_of(STABLE, 560, change_cost=1.01 * saving)
     assert held.status == "held"
-    assert "moving from 560 to 620 is expected to save" in held.reason
-    assert f"a change cost of {round(1.01 * saving, -3):,.0f}" in held.reason
+    assert f"a change costs {round(1.01 * saving, -3):,.0f}" in held.reason
 
 
 def test_the_same_gap_moves_it_on_strong_evidence_and_not_on_weak():
-    weak = [c for c in exact_cohorts([3.4] * 12, accounts=300) if c.month == START - 13]
-    assert "no more than" in reviews_of(weak, 640)[0].reason
+    weak = [c for c in exact_cohorts([3.4] * 12, accounts=1000) if c.month == START - 13]
+    (held,) = reviews_of(weak, 640)
+    assert (held.status, held.outlook.optimum.score) == ("held", 620)
     assert reviews_of(STABLE, 640)[0].status == "published"
 
 
@@ -116,7 +129,7 @@ def test_with_applications_it_loosens_until_the_odds_halve_and_is_flagged():
     [
         (exact_cohorts([3.4] * 24, slopes=-1), "wrong sign"),
         (exact_cohorts([3.4] * 24, slopes=0), "not clearly different from zero"),
-        (exact_cohorts([3.4] * 24, accounts=10), "fewer than the 10"),
+        (exact_cohorts([3.4] * 24, accounts=10), "advice needs 30"),
         (booked_from(780, STABLE), "fewer than two bands"),
         ([replace(c, goods=0 * c.goods, bads=0 * c.bads) for c in STABLE], "no accounts"),
     ],
@@ -162,10 +175,3 @@ def test_any_counts_give_a_review_with_finite_evidence(counts, edges):
         assert "nan" not in review.reason
         if review.cutoff:
             assert np.isfinite(evidence_for(review.cutoff, review.outlook).expected_cost)
-
-
-def test_on_thin_evidence_it_goes_only_as_far_as_the_gain_is_sure():
-    thin = [c for c in exact_cohorts([3.4] * 12, accounts=600) if c.month == START - 13]
-    (review,) = reviews_of(thin, 740)
-    assert (review.outlook.optimum.score, review.cutoff.score) == (620, 640)
-    assert review.reason.endswith("The line favours 620, but that is less sure")

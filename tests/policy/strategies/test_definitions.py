@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cutline.policy.appraisal.figures import risk_line
 from cutline.policy.backtest.replay import Replayer
 from cutline.policy.fitting.evidence import evidence_for
+from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.months import parse_month
 from cutline.policy.strategies.definitions import (
     advance,
@@ -145,8 +145,8 @@ def test_a_review_on_request_takes_the_newest_cohort_that_it_may_use():
     card, book = card_with(), book_of(c for c in STABLE if c.month <= FIRST + 3)
     review = reviewer_of(card, book, strategies_of(card)["annual"], on_request=True)(START, None)
     assert review.reason == "the cheapest cutoff for cohort 2015-04 at 12 months"
-    assert risk_line(card, book, FIRST + 14).fit.cohorts[-1].month == FIRST + 1
-    assert risk_line(card, book, FIRST + 12).fit.cohorts[-1].horizon_months < 12
+    assert tracked_outlook(card, book, FIRST + 14).fit.cohorts[-1].month == FIRST + 1
+    assert tracked_outlook(card, book, FIRST + 12).fit.cohorts[-1].horizon_months < 12
 
 
 def test_a_learned_conversion_finds_the_cutoff_that_squaring_misses():

@@ -1,4 +1,4 @@
-"""A scorecard's appraisal and committee report, and a new scorecard from a file."""
+"""A scorecard's appraisal, risk model and committee report, and a new scorecard from a file."""
 
 from functools import partial
 from typing import Annotated
@@ -12,10 +12,12 @@ from cutline.api.queries import ScorecardName
 from cutline.api.routing import Caller, TheWorker, keyed_router, needs, read_apart
 from cutline.api.uploads import answer_upload
 from cutline.files.options import ReadOptions
-from cutline.operations.analysis import advice_of
+from cutline.operations.analysis import advice_of, model_summary
+from cutline.operations.exports import risk_counts_csv
 from cutline.operations.job import Refit
 from cutline.policy.appraisal.results import Advice
 from cutline.policy.fields import Record
+from cutline.policy.risk.summary import ModelSummary
 from cutline.policy.scorecard.grades import ScoreOrGrade, is_number
 from cutline.report.creating import Controls, SegmentScorecards, create_from_file
 from cutline.report.options import ReportOptions
@@ -23,6 +25,7 @@ from cutline.report.page import report_html
 from cutline.report.results import Report
 from cutline.report.stored import report_on_scorecard
 from cutline.store.database import Database
+from cutline.transport.downloads import CsvResponse, csv_download
 from cutline.worker.uploads import Upload
 
 router = keyed_router("Cutoffs", "/scorecards/{name}")
@@ -43,6 +46,20 @@ async def get_appraisal(
 ) -> Response:
     """The best cutoff inside the guardrails, and what a move to it is worth a year."""
     return await read_apart(worker, name, partial(advice_of, candidate=query.cutoff))
+
+
+@router.get("/risk-model", response_model=ModelSummary, openapi_extra=needs("read", 404, 409))
+async def get_risk_model(worker: TheWorker, name: ScorecardName) -> Response:
+    """The coefficients and priors of the model behind the appraisal."""
+    return await read_apart(worker, name, model_summary)
+
+
+@router.get(
+    "/risk-model/data.csv", response_class=CsvResponse, openapi_extra=needs("read", 404, 409)
+)
+async def export_risk_counts(worker: TheWorker, name: ScorecardName) -> CsvResponse:
+    """The counts that the model was fitted to."""
+    return await csv_download(worker, f"{name}-risk-model.csv", partial(risk_counts_csv, name=name))
 
 
 @router.post(

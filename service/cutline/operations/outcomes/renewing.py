@@ -8,7 +8,7 @@ from cutline.operations.outcomes.revisions import note_restated
 from cutline.operations.transaction import Transaction
 from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.book.rows import OutcomeRows
-from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.costs.measuring import Measuring
 from cutline.policy.months import parse_month
 from cutline.policy.scorecard.settings import Pricing
@@ -35,6 +35,8 @@ def renew_costs(
         basis = _gap(tx, posted) or Measuring(tx.card, rows, tx.book, tx.suspects).costs(now)
     except InputError as lack:
         basis = str(lack)
+    if isinstance(basis, NoCosts):
+        basis = basis.reason
     if isinstance(basis, CostBasis):
         old = scorecards.cost_basis(tx.connection, tx.card)
         basis = _leap(old, basis, tx.card.pricing) or basis

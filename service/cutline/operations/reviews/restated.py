@@ -15,7 +15,6 @@ from cutline.policy.fitting.evidence import (
     behind_conversion,
     revisions_used,
 )
-from cutline.policy.fitting.tracking import track
 from cutline.policy.months import format_month, parse_month
 from cutline.policy.strategies.definitions import Strategy, advance, reviewer_of, strategies_of
 from cutline.policy.strategies.schedule import Review
@@ -150,7 +149,7 @@ def _fall_back(
     """Returns the advice to where it would have stayed, now that it has no outcomes to use."""
     static, live = tx.current("static"), steered_cutoff(tx, strategy)
     # With outcomes left it stays where it is, and with none it has no reason to be there.
-    if static and track(tx.card, tx.book, tx.month) is None:
+    if static and not tx.book.mature(tx.card, tx.month):
         live = None
     cutoff = live or (static.as_cutoff if static else None)
     if cutoff is None:

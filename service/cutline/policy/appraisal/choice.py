@@ -1,82 +1,141 @@
-"""Which cutoff to recommend: the most profitable inside the limits whose gain is sure."""
+"""The one rule: keep a cutoff that is not surely worse than the best guess, or move to that."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, takewhile
+
+import numpy as np
 
 from cutline.policy.appraisal.figures import Figures
 from cutline.policy.appraisal.limits import broken_limits, step_between
-from cutline.policy.appraisal.results import Verdict
-from cutline.policy.fitting.outlook import Outlook
+from cutline.policy.appraisal.valuation import Gain, Valuation
+from cutline.policy.fitting.outlook import Outlook, Position
 from cutline.policy.scorecard.bands import Cutoff
-from cutline.policy.strategies.adaptive import change_cost, loosest_supported
+from cutline.policy.scorecard.settings import Scorecard
+from cutline.stats.types import Floats
 
-# A book with this many bads is not short of data: its doubt comes from risk itself moving.
-_AMPLE_BADS = 500
-# A smaller book vouches for a cutoff only if no other is likely to save this share of cost.
-_SAFE_REGRET = 0.05
+# A gain is sure if it is more than this many of its standard errors, and than a change costs.
+SURE = 1.0
+# A move lands this many standard errors inside a limit on approvals or the bad rate.
+ROOM = 1.0
+# Without a `change_cost`, a change must save this share of the expected cost.
+_CHANGE_COST_SHARE = 0.001
+# Scores count as known from where this many bads were expected. The best guess may go beyond
+# them until the odds have halved, and always by one band.
+_KNOWN_BADS, _LONGEST_STEP = 5, math.log(2)
 
 
 @dataclass(frozen=True)
 class Choice:
-    verdict: Verdict
     recommended: Cutoff
-    # The most profitable cutoff inside the limits, and the most profitable of all.
+    # The best guess inside the limits, and the best of all.
     cheapest: Cutoff
     unlimited: Cutoff
+    # The loosest and the strictest cutoff that would be kept. None where the limits conflict.
+    keep_range: tuple[Cutoff, Cutoff] | None
     limited_by: tuple[str, ...] = ()
-    limits_conflict: bool = False
 
 
-def candidates(figures: Figures, current: Cutoff) -> list[Cutoff]:
-    """The cutoffs worth valuing. Of those that tie, the earliest is chosen."""
+def is_sure(gain: Gain, change_cost: float) -> bool:
+    return gain.amount > max(SURE * gain.error, change_cost)
+
+
+def change_cost(card: Scorecard, outlook: Outlook) -> float:
+    """What a move must save in a year."""
+    if card.change_cost is not None:
+        return card.change_cost
+    return _CHANGE_COST_SHARE * abs(outlook.cost_per_year(outlook.optimum))
+
+
+def choose(figures: Figures, valuation: Valuation, current: Cutoff | None) -> Choice:
+    """Applies the rule. With no `current` cutoff, the best guess is recommended."""
+    card, bands, outlook = figures.card, figures.card.bands, valuation.outlook
+    guesses = candidates(figures, outlook)
+    every = sorted({*bands.every_level, *guesses, current or guesses[0]}, key=bands.strictness)
+    loans = dict(zip(every, map(figures.loans, every), strict=True))
+    profit = {cutoff: float(loans[cutoff] @ outlook.profit) for cutoff in every}
+    unlimited = max(guesses, key=profit.__getitem__)
+
+    def breaks(cutoff: Cutoff, room: float = 0) -> set[str]:
+        if not card.guardrails.limit_the_cutoff:
+            return set()
+        return set(broken_limits(card, with_room(outlook, cutoff, loans[cutoff], room)))
+
+    # Declining everyone meets any max_bad_rate, but is no way to meet it.
+    ways = [c for c in guesses if c.score is not None or profit[unlimited] <= 0]
+    # A limit may leave only scores that are out of reach. The nearest of them is then the guess.
+    beyond = [c for c in reversed(figures.known_cutoffs) if not breaks(c)][:1]
+    lawful = [c for c in ways if not breaks(c)] or beyond
+    if not lawful:
+        conflict = _conflict(
+            [breaks(c) for c in (*figures.known_cutoffs, *ways) if c.score is not None]
+        )
+        stays = current or unlimited
+        return Choice(stays, stays, unlimited, None, conflict)
+    best = max([c for c in lawful if not breaks(c, ROOM)] or lawful, key=profit.__getitem__)
+    needed, place = change_cost(card, outlook), every.index(best)
+
+    def is_kept(cutoff: Cutoff) -> bool:
+        return not (breaks(cutoff) or is_sure(valuation.gain(loans[best] - loans[cutoff]), needed))
+
+    looser, stricter = ([*takewhile(is_kept, side)] for side in (every[place::-1], every[place:]))
+    better = [cutoff for cutoff in guesses if profit[cutoff] > profit[best]]
+    nearest = min(better, key=lambda cutoff: abs(every.index(cutoff) - place), default=best)
+    return Choice(
+        recommended=current if current and current in (*looser, *stricter) else best,
+        cheapest=best,
+        unlimited=unlimited,
+        keep_range=(looser[-1], stricter[-1]),
+        limited_by=tuple(sorted(breaks(nearest, ROOM))) if better else (),
+    )
+
+
+def candidates(figures: Figures, outlook: Outlook) -> list[Cutoff]:
+    """The cutoffs that can be the best guess. Of those that tie, the earliest is chosen."""
     bands, limits = figures.card.bands, figures.card.guardrails
     ends = (limits.floor, limits.ceiling)
     on_limits = [bands.at_score(at) for at in ends if at is not None and bands.covers(at)]
-    return [*dict.fromkeys([current, *figures.known_cutoffs, *on_limits, bands.decline_all])]
+    reach = bands.strictness(_loosest_in_reach(outlook))
+    known = [cutoff for cutoff in figures.known_cutoffs if bands.strictness(cutoff) >= reach]
+    # A limit that lies beyond reach is a candidate only if it forbids all that is stricter.
+    forced = limits.ceiling if bands.sign > 0 else limits.floor
+    on_limits = [c for c in on_limits if bands.strictness(c) >= reach or c.score == forced]
+    return [*dict.fromkeys([*known, *on_limits, bands.decline_all])]
 
 
-def choose(figures: Figures, outlook: Outlook, current: Cutoff) -> Choice:
-    card, bands = figures.card, figures.card.bands
-    every = candidates(figures, current)
-    profit = {cutoff: figures.profit(cutoff) for cutoff in every}
-    broken = {cutoff: set(broken_limits(card, figures.position(cutoff))) for cutoff in every}
-    loosest = min(bands.strictness(loosest_supported(outlook)), bands.strictness(current))
-    supported = [cutoff for cutoff in every if bands.strictness(cutoff) >= loosest]
-    unlimited = max(supported, key=profit.__getitem__)
-
-    def nearest(cutoffs: list[Cutoff], to: Cutoff) -> Cutoff:
-        return min(cutoffs, key=lambda c: abs(bands.accepted(c).sum() - bands.accepted(to).sum()))
-
-    # Declining everyone meets any max_bad_rate, but is no way to meet it.
-    lawful = [c for c in every if not broken[c] and (c.score is not None or profit[unlimited] <= 0)]
-    if not lawful:
-        conflict = _conflict(
-            [names for cutoff, names in broken.items() if cutoff.score is not None]
-        )
-        return Choice("keep", current, current, unlimited, conflict, limits_conflict=True)
-
-    # A cutoff that breaks a limit must move at least this far, whatever that costs.
-    start = current if not broken[current] else nearest(lawful, current)
-    allowed = [cutoff for cutoff in lawful if cutoff in supported or cutoff == start] or [start]
-    cheapest = max(allowed, key=profit.__getitem__)
-    needed = change_cost(card, outlook, current) if start == current else 0
-    # A limit that the best move meets anyway changes nothing. If no move from `current` is sure
-    # to gain, it may still pay to go further than the limit forces.
-    for origin in dict.fromkeys([current, start]):
-        gains = {cutoff: gain for cutoff in allowed if (gain := figures.gain(origin, cutoff))}
-        if sure := [c for c, gain in gains.items() if gain.least > 0 and gain.amount > needed]:
-            break
-    recommended = max([start, *sure], key=profit.__getitem__)
-    better = [cutoff for cutoff in supported if profit[cutoff] > profit[cheapest]]
-    limited_by = tuple(sorted(broken[nearest(better, cheapest)])) if better else ()
-    regret = max((gain.amount + gain.interval[1]) / 2 for gain in gains.values())
-    is_safe = regret <= _SAFE_REGRET * abs(outlook.cost_per_year(current))
-    stay: Verdict = "keep" if is_safe or figures.bads >= _AMPLE_BADS else "too_little_data"
-    verdict = stay if recommended == current else "move"
-    return Choice(verdict, recommended, cheapest, unlimited, limited_by)
+def _loosest_in_reach(outlook: Outlook) -> Cutoff:
+    """The loosest cutoff that is near enough to the scores whose outcomes are known."""
+    bands, order = outlook.bands, slice(None, None, outlook.bands.sign)
+    if outlook.forecast is None:
+        return bands.every_level[0]
+    counts = outlook.forecast.model.counts
+    # A young loan has had less than its age's share of the chance to default.
+    start, end = (
+        np.minimum(ages / (outlook.horizon_months or 1), 1) for ages in (counts.start, counts.end)
+    )
+    # From here on, bands run from the riskiest, so that a band's place is its level less one.
+    seen = np.cumsum(((end**2 - start**2) @ counts.loans * outlook.p_bad)[order])
+    first = known = int(np.argmax(seen >= min(_KNOWN_BADS, seen[-1] / 10)))
+    log_odds = outlook.line.log_odds(outlook.fit.positions)[order]
+    while first > 0 and (first == known or log_odds[known] - log_odds[first - 1] <= _LONGEST_STEP):
+        first -= 1
+    return bands.every_level[first]
 
 
-def _conflict(broken: list[set[str]]) -> tuple[str, ...]:
+def with_room(outlook: Outlook, cutoff: Cutoff, loans: Floats, errors: float) -> Position:
+    """The cutoff's rates, each worse by so many of its standard errors."""
+    if not (outlook.mix and outlook.forecast and loans.any()):
+        return Position.of(cutoff, acceptance_rate=0)
+    share, shares = min(float(loans.sum()) / outlook.yearly_volume, 1), loans / loans.sum()
+    return Position.of(
+        cutoff,
+        acceptance_rate=share - errors * math.sqrt(share * (1 - share) / sum(outlook.mix.counts)),
+        bad_rate=shares @ outlook.p_bad + errors * np.linalg.norm(outlook.forecast.errors @ shares),
+    )
+
+
+def _conflict(broken: Sequence[set[str]]) -> tuple[str, ...]:
     """The fewest limits of which every cutoff breaks at least one."""
     names = sorted(set().union(*broken))
     groups = (group for size in range(len(names)) for group in combinations(names, size + 1))

@@ -5,10 +5,10 @@ from typing import Literal, TypeAlias
 from pydantic import Field
 
 from cutline.policy.book.applicants import Mix
-from cutline.policy.costs.basis import CostsUsed, Interval
+from cutline.policy.costs.basis import CostsUsed
 from cutline.policy.fields import Record
 from cutline.policy.fitting.evidence import BreakEven
-from cutline.policy.fitting.outlook import Position
+from cutline.policy.fitting.outlook import Interval, Position
 
 Verdict: TypeAlias = Literal["keep", "move", "too_little_data"]
 
@@ -25,6 +25,7 @@ class SwapSet(Record):
         description="That share of `population` in a proposal, and of a year's volume elsewhere."
     )
     bad_rate: float | None = Field(description="Their expected bad rate.")
+    bad_rate_interval: Interval | None = Field(None, description="95%.")
     before: Position | None
     after: Position
     based_on: str | None = Field(description="The risk line that gives the figures, in words.")
@@ -41,6 +42,7 @@ class TierPosition(Record):
     grade: str | None
     share: float | None = Field(description="Of those accepted.")
     bad_rate: float | None
+    bad_rate_interval: Interval | None = Field(None, description="95%.")
     profit_per_year: float | None
     rate: float | None = Field(description="From terms: charged now, weighted by the sums lent.")
     break_even_rate: float | None = Field(description="Its bands' own, weighted likewise.")
@@ -55,6 +57,11 @@ class Advice(Record):
     cheapest: Position | None = Field(
         None, description="The best guess inside the limits, whether or not it is worth a move."
     )
+    keep_range: tuple[float | None, float | None] | None = Field(
+        None,
+        description="The loosest and the strictest cutoff from which no move is advised. "
+        "An end is null where it is declining everyone.",
+    )
     candidate: Position | None = Field(None, description="The cutoff that was asked about.")
     first_step: Position | None = Field(None, description="Where the move exceeds `max_step`.")
     saving_per_year: float = Field(
@@ -66,6 +73,8 @@ class Advice(Record):
     limits_cost_per_year: float = Field(0, description="What the best cutoff outside them adds.")
     currency: str | None = None
     yearly_volume: float | None = Field(None, description="Applicants, or else booked loans.")
+    applicants_per_year: float | None = Field(None, description="Null where only loans are known.")
+    loans_per_year: float | None = Field(None, description="Booked at `current`.")
     mix: Mix | None = Field(None, description="The scores that the rates and the volume are of.")
     costs: CostsUsed | None = Field(None, description="Null where too few loans have closed.")
     swap_set: SwapSet | None = Field(

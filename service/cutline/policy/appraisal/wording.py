@@ -7,10 +7,11 @@ import numpy as np
 from cutline.policy.appraisal.choice import Choice
 from cutline.policy.appraisal.figures import Figures
 from cutline.policy.appraisal.limits import broken_limits, limits_text
+from cutline.policy.appraisal.results import Verdict
+from cutline.policy.appraisal.valuation import risk_change
 from cutline.policy.book.applicants import Mix
 from cutline.policy.book.cohorts import CohortKey, cohort_name
-from cutline.policy.costs.basis import CostsUsed
-from cutline.policy.fitting.misfit import misfit_warning
+from cutline.policy.costs.basis import CostsUsed, NoCosts
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.money import money
 from cutline.policy.months import format_month, parse_month
@@ -18,6 +19,7 @@ from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.grades import flipped
 
 TOO_LITTLE = "Too little data to say"
+CONFLICT = "No cutoff meets all the limits"
 OR_TERMS = " Or give funding_rate, to value each loan from its amount, rate and term."
 # Where less than this share of the loans missed the cutoff, they were probably picked by hand.
 _EXCEPTIONS = 0.15
@@ -26,60 +28,55 @@ _LARGE_CHANGE = 1.2
 _OVERDUE_MONTHS, _FEW_DECISIONS = 3, 1000
 
 
-def headline(choice: Choice, current: Cutoff) -> str:
-    if choice.limits_conflict:
-        return "No cutoff meets all the limits"
-    if choice.verdict == "too_little_data":
+def headline(verdict: Verdict, to: Cutoff, current: Cutoff) -> str:
+    if verdict == "too_little_data":
         return TOO_LITTLE
-    if choice.recommended.score is None:
+    if to.score is None:
         return "No cutoff makes money on these costs"
-    if choice.verdict == "keep":
+    if verdict == "keep":
         return f"Keep the cutoff at {current}"
-    return f"Move the cutoff from {current} to {choice.recommended}"
+    return f"Move the cutoff from {current} to {to}"
 
 
-def reason(figures: Figures, choice: Choice, current: Cutoff) -> str:
+def reason(figures: Figures, verdict: Verdict, choice: Choice, current: Cutoff) -> str:
     card = figures.card
     limits = limits_text(card, choice.limited_by)
-    if choice.limits_conflict:
+    if choice.keep_range is None:
         both = " together" if len(choice.limited_by) > 1 else ""
         return f"No cutoff meets {limits}{both}. {current} stays until a limit is changed."
-    said, best = _why(figures, choice, current), choice.cheapest
-    if choice.verdict == "move" and best != choice.recommended:
-        more = figures.profit(best) - figures.profit(choice.recommended)
-        said += (
-            f" {_named(best)} looks better still, by {money(more, card.currency)} a year, but "
-            "going that far is less sure to gain."
-        )
+    why = _why_move(figures, current, choice.recommended) if verdict == "move" else None
+    why = why or _why_stay(figures, verdict, choice, current)
     if limits and (forgone := figures.gain(choice.cheapest, choice.unlimited)):
-        said += (
+        why += (
             f" It is held back by {limits}: with no limits, "
             f"{_within_a_sentence(_named(choice.unlimited))} "
             f"would make {money(forgone.amount, card.currency)} a year more than {choice.cheapest}."
         )
-    return said
+    return why
 
 
-def _why(figures: Figures, choice: Choice, current: Cutoff) -> str:
-    card, bands, to = figures.card, figures.card.bands, choice.recommended
+def _why_move(figures: Figures, current: Cutoff, to: Cutoff) -> str:
+    card, bands = figures.card, figures.card.bands
     if broken := broken_limits(card, figures.position(current)):
         return f"The cutoff of {current} breaks {limits_text(card, broken)}."
-    if choice.verdict == "move":
-        if to.score is None:
-            return "At any cutoff, bad loans lose more than good ones earn. Check the costs first."
-        loosens = bands.strictness(to) < bands.strictness(current)
-        does = "earn more than they lose on defaults" if loosens else "lose more than they earn"
-        return f"Loans {flipped(bands.between(current, to), bands.grades)} are expected to {does}."
-    gain = figures.gain(current, choice.cheapest)
-    if choice.cheapest == current or gain is None:
-        if choice.verdict == "keep":
-            inside = "inside the limits" if choice.limited_by else "among the known scores"
+    if to.score is None:
+        return "At any cutoff, bad loans lose more than good ones earn. Check the costs first."
+    loosens = bands.strictness(to) < bands.strictness(current)
+    does = "earn more than they lose on defaults" if loosens else "lose more than they earn"
+    return f"Loans {flipped(bands.between(current, to), bands.grades)} are expected to {does}."
+
+
+def _why_stay(figures: Figures, verdict: Verdict, choice: Choice, current: Cutoff) -> str:
+    card, gain = figures.card, figures.gain(current, choice.cheapest)
+    if gain is None or gain.amount <= 0:
+        if verdict == "keep":
+            inside = "safely inside the limits" if choice.limited_by else "among the known scores"
             return f"No other cutoff {inside} is expected to make more money."
         return f"No cutoff looks better than {current}, but the loans are too few to rule one out."
     better = f"{_named(choice.cheapest)} looks better by {money(gain.amount, card.currency)} a year"
     if card.change_cost is not None and gain.amount <= card.change_cost:
         return f"{better}, but a change costs {money(card.change_cost, card.currency)}."
-    if choice.verdict == "keep":
+    if verdict == "keep":
         return f"{better}, but the gain is too small or too unsure to act on."
     return f"{better}, but chance could explain that. Keep {current} for now."
 
@@ -130,10 +127,10 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
     yield from _against_closed_loans(figures, outlook, current, to)
     yield from _about_terms(figures)
     yield from _about_freshness(figures, mix)
-    for name in () if isinstance(figures.basis, str) else figures.basis.used.set_by_hand:
+    for name in () if isinstance(figures.basis, NoCosts) else figures.basis.used.set_by_hand:
         what = "makes (L)" if name == "lost_profit" else "loses (D)"
         yield f"What a loan {what} was set by hand. All else about the costs is as it was measured."
-    if (profit := figures.profit(to)) < 0:
+    if (profit := outlook.profit_per_year(to)) < 0:
         yield (
             f"At {to}, a year's loans are expected to lose {money(-profit, figures.card.currency)} "
             "in all: look at their prices and at the limits."
@@ -171,8 +168,6 @@ def cautions(figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff) ->
         )
     if to != current and outlook.fit.extrapolates(to):
         yield f"No recent outcome is known at {to}, so the risk there is extrapolated."
-    if misfit := misfit_warning(outlook):
-        yield f"{misfit[:1].upper()}{misfit[1:]}."
 
 
 def _about_freshness(figures: Figures, mix: Mix) -> Iterator[str]:
@@ -192,7 +187,7 @@ def _about_freshness(figures: Figures, mix: Mix) -> Iterator[str]:
 
 
 def _about_terms(figures: Figures) -> Iterator[str]:
-    if isinstance(figures.basis, str) or (used := figures.basis.used).source != "terms":
+    if isinstance(figures.basis, NoCosts) or (used := figures.basis.used).source != "terms":
         return
     if used.as_of and parse_month(used.as_of) < max(cohort.month for cohort in figures.book):
         yield (
@@ -216,7 +211,7 @@ def _against_closed_loans(
     figures: Figures, outlook: Outlook, current: Cutoff, to: Cutoff
 ) -> Iterator[str]:
     """Cautions where today's risk differs from that of the loans behind the costs."""
-    if isinstance(basis := figures.basis, str):
+    if isinstance(basis := figures.basis, NoCosts):
         return
     bands = outlook.bands
     loans, each = basis.closed_by_band(bands)
@@ -227,7 +222,7 @@ def _against_closed_loans(
             f"The {np.abs(gained) @ loans:,.0f} closed loans with these scores {did} money "
             "overall. The advice differs because it rests on today's risk and mix of scores."
         )
-    change = figures.risk_change
+    change = risk_change(outlook, basis)
     if not 1 / _LARGE_CHANGE < change < _LARGE_CHANGE:
         higher, less, stricter = (
             ("higher", "less", "stricter") if change > 1 else ("lower", "more", "looser")

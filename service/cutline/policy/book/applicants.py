@@ -1,6 +1,6 @@
 """Who applies: a month's applicants, and the recent mix that cutoffs are valued on."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
@@ -18,6 +18,8 @@ _LEAST_MONTHS, MOST_MONTHS = 3, 12
 _STEADY = 5_000
 # Fewer decisions than this are someone trying the service, and say little of the applicants.
 FEWEST_DECISIONS = 100
+# A shorter log may be one busy day, so the loans booked set the pace.
+_LOG_MONTHS = 3
 
 _SOURCES: dict[Source, str] = {
     "applications": "applications posted",
@@ -54,18 +56,49 @@ class Mix(Record):
     source: Source = Field(description="`accounts` leaves out everyone who was declined.")
     counts: list[float] = Field(description="By band, in ascending score order.")
     per_year: float = Field(description="The lender's yearly volume, counted the same way.")
+    take_up: float = Field(1, description="The share of those accepted who take the loan.")
 
     @property
     def shares(self) -> Floats:
         return np.array(np.divide(self.counts, sum(self.counts)))
+
+    @property
+    def loans_if_accepted(self) -> Floats:
+        """The loans of each band that a year would bring, if nobody were declined."""
+        return self.per_year * self.take_up * self.shares
 
     def __str__(self) -> str:
         months = " to ".join(dict.fromkeys([self.first_month, self.last_month]))
         return f"the {sum(self.counts):,.0f} {_SOURCES[self.source]} in {months}"
 
 
+@dataclass(frozen=True)
+class Volume:
+    """What is known of the lender's pace, besides its applicants."""
+
+    # The last year's accounts, by month and band.
+    booked: Mapping[Month, Floats]
+    # Months whose outcomes are set aside, and so say nothing of what was lent.
+    unknown: Collection[Month]
+    # The setting, which is loans a year.
+    given: float | None
+    # In the decision log, for each one accepted.
+    applied_per_loan: float
+
+    def pace(self, counts: Mapping[Month, Floats]) -> float:
+        """A year's count, at the pace of these months."""
+        months = sorted(counts)
+        if not months:
+            return 0
+        # A quarterly cohort stands for three months.
+        step = min(np.diff(months), default=1)
+        skipped = sum(months[0] < m < months[-1] and m not in counts for m in self.unknown)
+        span = max(months[-1] - months[0] + step * (1 - skipped), step * len(months))
+        return float(12 * sum(each.sum() for each in counts.values()) / span)
+
+
 def recent_mix(
-    known: Mapping[Month, Population], open_month: Month | None, applied_per_loan: float
+    known: Mapping[Month, Population], open_month: Month | None, volume: Volume, sign: int
 ) -> Mix | None:
     """Pools the newest months' applicants, or the accounts booked where none are known."""
     applied = {month: p for month, p in known.items() if p.source != "accounts"}
@@ -80,27 +113,35 @@ def recent_mix(
     taken = min(
         max(steady, sum(month > months[0] - _LEAST_MONTHS for month in months)), len(months)
     )
-    whole = [month for month in months if month != open_month]
-    per_year = _per_year(applied, whole or months)
-    booked = [month for month in sorted(known, reverse=True) if month not in applied]
-    if booked and not posted and len(whole) < 2:
-        # The log has no whole month yet, so the loans booked before it set the pace.
-        per_year = max(per_year, applied_per_loan * _per_year(known, booked))
+    is_log = not posted and applied[months[0]].source == "decisions"
+    # A log seldom begins on the first of a month.
+    partial = (open_month, months[-1] if is_log else None)
+    whole = {month: applied[month].counts for month in months if month not in partial}
+    booked = volume.pace(volume.booked)
+    if is_log and (volume.given or (booked and len(whole) < _LOG_MONTHS)):
+        per_year, take_up = (volume.given or booked) * volume.applied_per_loan, 1.0
+    else:
+        per_year = volume.pace(whole or {month: applied[month].counts for month in months})
+        per_year *= volume.given / (booked or per_year) if volume.given else 1
+        take_up = _take_up(whole, volume.booked, sign)
     return Mix(
         first_month=format_month(months[taken - 1]),
         last_month=format_month(months[0]),
         source=applied[months[0]].source,
         counts=pooled[taken - 1].tolist(),
         per_year=per_year,
+        take_up=take_up,
     )
 
 
-def _per_year(applied: Mapping[Month, Population], months: Sequence[Month]) -> float:
-    """The yearly volume at the pace of these `months`, which run from the newest back."""
-    # A log seldom begins on the first of a month.
-    if len(months) > 1 and applied[months[-1]].source == "decisions":
-        months = months[:-1]
-    # A quarterly cohort stands for three months.
-    step = min(np.diff(months[::-1]), default=1)
-    total = sum(applied[month].counts.sum() for month in months)
-    return float(12 * total / (months[0] - months[-1] + step))
+def _take_up(applied: Mapping[Month, Floats], booked: Mapping[Month, Floats], sign: int) -> float:
+    """Loans for each applicant, among scores so safe that none was declined for them.
+
+    Those are the bands that are safer than each month's median loan.
+    """
+    loans = applicants = 0.0
+    for month in applied.keys() & booked.keys():
+        own, every = booked[month][::sign], applied[month][::sign]
+        is_safe = np.cumsum(own) - own >= own.sum() / 2
+        loans, applicants = loans + own @ is_safe, applicants + every @ is_safe
+    return min(float(loans / applicants), 1) if loans and applicants else 1

@@ -7,7 +7,7 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from cutline.policy.book.applicants import MOST_MONTHS, Decided, Mix, Population, recent_mix
+from cutline.policy.book.applicants import MOST_MONTHS, Decided, Mix, Population, Volume, recent_mix
 from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands
@@ -26,8 +26,13 @@ class Book:
         cohorts: Iterable[Cohort],
         decided: Mapping[Month, Decided] | None = None,
         open_month: Month | None = None,
+        unknown: Collection[Month] = (),
     ) -> None:
-        """`decided` is the decision log, in which `open_month` is still under way."""
+        """`decided` is the decision log, in which `open_month` is still under way.
+
+        Loans were booked in the `unknown` months, though their cohorts may have been taken out.
+        """
+        self._unknown = unknown
         self.bands, self.decided, self.open_month = bands, dict(decided or {}), open_month
         self._cohorts: dict[tuple[Month, int], Cohort] = {}
         self._months: dict[int, list[Month]] = {}
@@ -49,7 +54,8 @@ class Book:
         if not keys:
             return self
         rest = (cohort for cohort in self if cohort.key not in keys)
-        smaller = partial(Book, self.bands, rest, self.decided, self.open_month)
+        unknown = {*self._unknown, *(month for month, _ in keys)}
+        smaller = partial(Book, self.bands, rest, self.decided, self.open_month, unknown)
         return self.kept(("without", frozenset(keys)), smaller)
 
     def set_aside(self, suspects: Collection[CohortKey]) -> set[CohortKey]:
@@ -74,6 +80,11 @@ class Book:
     @property
     def horizons(self) -> list[int]:
         return sorted(self._months)
+
+    @property
+    def vintages(self) -> list[Month]:
+        """The months posted at any horizon, oldest first."""
+        return sorted(self._horizons)
 
     def months(self, horizon: int) -> list[Month]:
         """The months posted at this horizon, oldest first."""
@@ -116,17 +127,12 @@ class Book:
             Population(counts, "applications" if posted else "accounts") if counts.any() else None
         )
 
-    def applied_per_loan(self, month: Month) -> float:
-        """How many applicants the decision log shows, up to this month, for each one accepted."""
-        logged = [counts for each, counts in self.decided.items() if each <= month]
-        accepted = sum(counts.accepted.sum() for counts in logged)
-        return sum(counts.applicants.sum() for counts in logged) / accepted if accepted else 1
+    def mix(self, card: Scorecard, month: Month) -> Mix | None:
+        """The recent applicants and the yearly volume, as a review in this month may see them."""
+        settings = (card.reporting_lag_months, card.yearly_volume)
+        return self.kept(("mix", month, settings), lambda: self._mix(month, *settings))
 
-    def mix(self, month: Month, lag: int) -> Mix | None:
-        """The recent applicants, as a review in this month may see them."""
-        return self.kept(("mix", month, lag), lambda: self._mix(month, lag))
-
-    def _mix(self, month: Month, lag: int) -> Mix | None:
+    def _mix(self, month: Month, lag: int, yearly_volume: float | None) -> Mix | None:
         first = min([*(months[0] for months in self._months.values()), *self.decided, month])
         known: dict[Month, Population] = {}
         for earlier in range(month if month == self.open_month else month - 1, first - 1, -1):
@@ -136,4 +142,19 @@ class Book:
                 break
             if population := self.population(earlier, month - lag):
                 known[earlier] = population
-        return recent_mix(known, self.open_month, self.applied_per_loan(month))
+        logged = [counts for each, counts in self.decided.items() if each <= month]
+        accepted = sum(counts.accepted.sum() for counts in logged)
+        applied = sum(counts.applicants.sum() for counts in logged) / accepted if accepted else 1
+        volume = Volume(self._booked(month - lag), self._unknown, yearly_volume, applied)
+        return recent_mix(known, self.open_month, volume, self.bands.sign)
+
+    def _booked(self, complete_by: Month) -> dict[Month, Floats]:
+        """The accounts of the last year's vintages that have a cohort by then."""
+        booked: dict[Month, Floats] = {}
+        for month in reversed(self.vintages):
+            if booked and month <= max(booked) - MOST_MONTHS:
+                break
+            seen = [c.accounts for c in self.vintage(month) if sum(c.key) <= complete_by]
+            if seen and (accounts := max(seen, key=np.ndarray.sum)).any():
+                booked[month] = accounts
+        return booked

@@ -1,21 +1,27 @@
 """Where a scorecard's costs came from, how old they are, and how far they may be out."""
 
-from typing import Any, Literal, Self, TypeAlias, TypeVar
+from dataclasses import dataclass
+from typing import Any, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import Field
 
 from cutline.policy.fields import Record
 from cutline.policy.fitting.line import Z_95
+from cutline.policy.fitting.outlook import Interval
+from cutline.policy.risk.history import StoredHistory
 from cutline.policy.scorecard.bands import Bands
 from cutline.policy.scorecard.settings import BandCosts, Costs, Scorecard
 from cutline.stats.types import Floats
 
-Interval: TypeAlias = tuple[float, float]
-
-# The part of a rise or fall in the tracked risk that is taken to last beyond the horizon.
-LASTING = 0.5
 _PAIR = ("lost_profit", "default_loss")
+
+
+@dataclass(frozen=True)
+class NoCosts:
+    """Stands in for costs that the loans cannot give."""
+
+    reason: str
 
 
 class BandValue(Record):
@@ -64,6 +70,8 @@ class CostBasis(Record):
     errors: list[list[list[float]]] = []
     # By band, how much of a good loan's profit goes to defaults after the horizon.
     later_losses: list[float] = []
+    # From terms: the tape's counts, from which the loans are valued afresh.
+    history: StoredHistory | None = None
 
     @classmethod
     def given(cls, card: Scorecard, month: str | None = None) -> Self:
@@ -98,34 +106,31 @@ class CostBasis(Record):
             for band, figures in shown.items()
         ]
         found = CostsUsed(**used, as_of=used["months"][-1], by_band=values)
-        pairs = (BandCosts(lost_profit=_six(a), default_loss=_six(b)) for a, b in by_band.T)
-        # The pairs by band decide everything. The overall one has only to be positive.
-        least = max(abs(found.lost_profit), abs(found.default_loss), 1e-6) / 10_000
-        costs = Costs(
-            lost_profit=_six(max(found.lost_profit, least)),
-            default_loss=_six(max(found.default_loss, least)),
-            by_band=tuple(pairs),
-        )
+        costs = rounded_costs(by_band, found.lost_profit, found.default_loss)
         return cls(
             costs=costs, used=found, errors=errors.tolist(), later_losses=later_losses.tolist()
         )
 
     def with_losses_times(self, multiple: float) -> Self:
-        """The costs if every default lost `multiple` times as much.
-
-        From terms, L changes too, since it bears the defaults that come after the horizon.
-        """
-        costs = self.costs.scaled_to(self.costs.lost_profit, multiple * self.costs.default_loss)
-        basis = self._at(costs)
-        if self.used.source != "terms":
-            return basis
-        by_band = tuple(
-            pair.model_copy(update={"lost_profit": pair.lost_profit - (multiple - 1) * lost})
-            for pair, lost in zip(costs.by_band or (), self.later_losses, strict=True)
+        """The costs if each loan that is bad at the horizon lost `multiple` times as much."""
+        return self._at(
+            self.costs.scaled_to(self.costs.lost_profit, multiple * self.costs.default_loss)
         )
-        later = [multiple * lost for lost in self.later_losses]
-        costs = costs.model_copy(update={"by_band": by_band})
-        return basis.model_copy(update={"costs": costs, "later_losses": later})
+
+    def with_profits_added(self, bands: Bands, more: Floats) -> Self:
+        """With so much `more` in each band's L. Costs that were given stay as they are."""
+        if self.used.source == "given":
+            return self
+        lost_profit, default_loss = self.costs.in_bands(len(bands))
+        pairs = zip((lost_profit + more).tolist(), default_loss.tolist(), strict=True)
+        by_band = tuple(BandCosts(lost_profit=a, default_loss=b) for a, b in pairs)
+        own = {bands.label(band): pair.lost_profit for band, pair in enumerate(by_band)}
+        shown = [v.model_copy(update={"lost_profit": own[v.band]}) for v in self.used.by_band]
+        costs, used = (
+            record.model_copy(update={"by_band": values})
+            for record, values in ((self.costs, by_band), (self.used, shown))
+        )
+        return self.model_copy(update={"costs": costs, "used": used})
 
     def behind(self, card: Scorecard) -> Self | None:
         """The basis of the card's costs, in which a person may since have set one of L and D.
@@ -168,10 +173,23 @@ class CostBasis(Record):
         ).T
         return loans, each
 
-    def variance(self, goods: Floats, bads: Floats) -> float:
-        """The variance that the costs add to the profit on so many goods and bads by band."""
-        errors = np.reshape(self.errors, (-1, 2, len(goods)))
-        return float(((errors[:, 0] @ goods - errors[:, 1] @ bads) ** 2).sum())
+    def profit_errors(self, p_bad: Floats) -> Floats:
+        """[source, band]: what the costs' error adds to that of a loan's expected profit."""
+        errors = np.reshape(self.errors, (-1, 2, len(p_bad)))
+        in_profit: Floats = errors[:, 0] * (1 - p_bad) - errors[:, 1] * p_bad
+        return in_profit
+
+
+def rounded_costs(by_band: Floats, lost_profit: float, default_loss: float) -> Costs:
+    """Measured costs as a scorecard's setting. `by_band` is [L or D, band]."""
+    pairs = (BandCosts(lost_profit=_six(a), default_loss=_six(b)) for a, b in by_band.T)
+    # The pairs by band decide everything. The overall one has only to be positive.
+    least = max(abs(lost_profit), abs(default_loss), 1e-6) / 10_000
+    return Costs(
+        lost_profit=_six(max(lost_profit, least)),
+        default_loss=_six(max(default_loss, least)),
+        by_band=tuple(pairs),
+    )
 
 
 def independent_errors(covariance: Floats) -> Floats:

@@ -1,11 +1,11 @@
-"""What a level-payment loan earns and loses over its life. Arrays are [loan, month on book]."""
+"""What a level-payment loan earns and loses, by how and when it ends."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from cutline.policy.scorecard.settings import Pricing
-from cutline.stats.types import Floats
+from cutline.stats.types import Floats, Ints
 
 
 def balance_after(payments: Floats, rate: Floats, term: Floats) -> Floats:
@@ -15,51 +15,38 @@ def balance_after(payments: Floats, rate: Floats, term: Floats) -> Floats:
     return balance
 
 
-def still_open(default: Floats, repayment: Floats) -> Floats:
-    """The chance of being open at the start of each month. In a month, default comes first."""
-    staying = np.cumprod((1 - default) * (1 - repayment), axis=1)
-    return np.hstack([np.ones((len(staying), 1)), staying[:, :-1]])
+def instalments_paid(age: Ints, term: Floats, unpaid_months: int) -> Floats:
+    """By a loan that defaults at this age. It misses that month's, and `unpaid_months` before."""
+    paid: Floats = np.clip(age - 1 - unpaid_months, 0, term - 1)
+    return paid
 
 
 @dataclass(frozen=True, eq=False)
-class Lifetime:
-    """Expected values for each loan, in money."""
+class Cash:
+    """What a loan has made in all once it ends at some age."""
 
-    profit: Floats
-    loss: Floats
-    # The chance of default within the horizon, and the part of `profit` that falls on that case.
-    p_bad: Floats
-    profit_if_bad: Floats
-    # The part of `loss` that falls after the horizon.
-    later_loss: Floats
+    if_repaid: Floats
+    # Before its loss, which is a share of what it `owed`.
+    if_default: Floats
+    owed: Floats
 
 
-def lifetime(
-    amount: Floats,
-    rate: Floats,
-    term: Floats,
-    default: Floats,
-    repayment: Floats,
-    pricing: Pricing,
-    loss_given_default: float,
-    horizon: int,
-) -> Lifetime:
-    """Each loan's expected profit and loss over its life.
+def cash_at(age: Ints, amount: Floats, rate: Floats, term: Floats, pricing: Pricing) -> Cash:
+    """A loan earns the interest in the instalments that it pays.
 
-    It pays funding and servicing on its opening balance in each month that it is open.
-    It earns that month's interest unless it defaults, when it loses a share of that balance.
+    It costs funding and servicing on its opening balance in each month until it ends.
     """
-    paid = np.arange(default.shape[1], dtype=float)
-    balance = amount[:, None] * balance_after(paid, rate[:, None], term[:, None])
-    is_open = still_open(default, repayment) * (paid < term[:, None])
-    defaults, interest = is_open * default, balance * rate[:, None] / 12
-    margin = interest - balance * pricing.carrying_rate / 12
-    at_default = interest + loss_given_default * balance
-    if_defaulted = np.cumsum(margin, axis=1) - at_default - pricing.cost_per_loan
-    return Lifetime(
-        profit=(is_open * margin - defaults * at_default).sum(axis=1) - pricing.cost_per_loan,
-        loss=loss_given_default * (defaults * balance).sum(axis=1),
-        p_bad=defaults[:, :horizon].sum(axis=1),
-        profit_if_bad=(defaults * if_defaulted)[:, :horizon].sum(axis=1),
-        later_loss=(defaults * at_default)[:, horizon:].sum(axis=1),
-    )
+    monthly = np.maximum(rate, 1e-6) / 12
+    instalment = monthly / -np.expm1(-term * np.log1p(monthly))
+
+    def made(paid: Floats) -> tuple[Floats, Floats]:
+        # Payments less the principal repaid are the interest, and so give the sum of the balances.
+        owed = balance_after(paid, 12 * monthly, term)
+        balances = (paid * instalment - 1 + owed) / monthly
+        margin = amount * balances * (rate - pricing.carrying_rate) / 12
+        return margin - pricing.cost_per_loan, amount * owed
+
+    paid = instalments_paid(age, term, pricing.unpaid_months)
+    so_far, owed = made(paid)
+    in_arrears = (age - paid) * owed * pricing.carrying_rate / 12
+    return Cash(made(np.minimum(age, term))[0], so_far - in_arrears, owed)

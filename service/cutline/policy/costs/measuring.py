@@ -11,13 +11,13 @@ from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.book.rows import BandRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import bad_at
-from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.costs.closed_loans import ClosedLoans
-from cutline.policy.costs.loan_history import LoanHistory, Loans
+from cutline.policy.costs.loans import Loans
 from cutline.policy.costs.profits import costs_from_profits
 from cutline.policy.costs.terms import costs_from_terms
-from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.months import LAST_MONTH, Month
+from cutline.policy.risk.history import LoanHistory
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.stats.types import Floats
 
@@ -32,7 +32,7 @@ class Measuring:
     suspects: Mapping[CohortKey, str]
 
     @cached_property
-    def history(self) -> LoanHistory:
+    def loans(self) -> Loans:
         if not isinstance(self.rows, LoanRows):
             raise InputError(
                 "funding_rate: valuing loans from their terms needs a row for each loan, with "
@@ -45,7 +45,12 @@ class Measuring:
                 "loss_column: loans are valued from their terms, but no column says what a default "
                 "lost. Name it, or give loss_given_default, a share of the balance such as 0.85"
             )
-        return LoanHistory(self.card, loans, self.book.set_aside(self.suspects))
+        return loans
+
+    @cached_property
+    def history(self) -> LoanHistory | None:
+        """None unless the loans are valued from their terms."""
+        return self.loans.history(self.card) if self.card.pricing else None
 
     @cached_property
     def _closed(self) -> ClosedLoans | None:
@@ -62,17 +67,16 @@ class Measuring:
             defaults_later=isinstance(rows, LoanRows) and rows.months_to_default > horizon,
         )
 
-    def costs(self, now: Month, closed_by: Month = LAST_MONTH) -> CostBasis | str:
+    def costs(self, now: Month, closed_by: Month = LAST_MONTH) -> CostBasis | NoCosts:
         """The costs that a review in month `now` could measure, or else why there are none.
 
         Of a profit column, only loans booked up to month `closed_by` are read.
         """
         card = self.card
-        if card.pricing:
-            line = tracked_outlook(card, self.book.trusted(self.suspects), now)
-            return costs_from_terms(card, card.pricing, self.history, now - 1, line)
+        if history := self.history:
+            return costs_from_terms(card, self.book.trusted(self.suspects), history, now)
         if self._closed is None:
-            return "it has no profit column"
+            return NoCosts("it has no profit column")
         return costs_from_profits(card.bands, self._closed, closed_by)
 
     def to_date(self, basis: CostBasis) -> tuple[Floats, Floats, Floats]:
@@ -84,7 +88,7 @@ class Measuring:
         made = np.zeros((last - first + 1, len(card.bands)))
         booked, settled = np.zeros((2, len(made)))
         if card.pricing:
-            loans = self.history.loans
+            loans = self.loans
             cash, ended = loans.cash_to_date(card.pricing, basis.used.loss_given_default or 0)
             month = loans.month - first
             np.add.at(made.ravel(), month * len(card.bands) + loans.band, loans.weight * cash)

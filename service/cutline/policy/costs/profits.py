@@ -3,18 +3,18 @@
 import numpy as np
 
 from cutline.errors import InputError
-from cutline.policy.costs.basis import CostBasis, independent_errors
+from cutline.policy.costs.basis import CostBasis, NoCosts, independent_errors
 from cutline.policy.costs.closed_loans import ClosedLoans
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Bands
 
 
-def costs_from_profits(bands: Bands, loans: ClosedLoans, closed_by: Month) -> CostBasis | str:
+def costs_from_profits(bands: Bands, loans: ClosedLoans, closed_by: Month) -> CostBasis | NoCosts:
     """The costs that the loans booked up to `closed_by` give, or else why they give none."""
     try:
         found = loans.estimate(closed_by)
     except InputError as lack:
-        return str(lack).removeprefix("profit_column: ")
+        return NoCosts(str(lack).removeprefix("profit_column: "))
     profit, loss = found.lost_profit, found.default_loss
     if loss.mean <= 0:
         raise InputError(

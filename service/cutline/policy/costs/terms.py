@@ -1,253 +1,191 @@
-"""L and D by band, from the terms of the loans being booked now and the book's own hazards."""
+"""What a new loan in each band is worth, from today's offer and the risk model."""
 
-import math
-from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
 
-from cutline.policy.costs.basis import LASTING, CostBasis, independent_errors
-from cutline.policy.costs.cash_flows import Lifetime, lifetime, still_open
-from cutline.policy.costs.life_hazards import LifeHazard, fit_life_hazard
-from cutline.policy.costs.loan_history import LoanHistory
-from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.months import LAST_MONTH, Month, format_month
-from cutline.policy.scorecard.scale import to_axis
-from cutline.policy.scorecard.settings import Pricing, Scorecard
-from cutline.stats.types import Floats, Ints
+from cutline.policy.book.book import Book
+from cutline.policy.book.offers import Offer
+from cutline.policy.costs.basis import CostBasis, NoCosts, rounded_costs
+from cutline.policy.costs.cash_flows import Cash, cash_at
+from cutline.policy.fitting.tracking import tracked_outlook
+from cutline.policy.months import Month, format_month
+from cutline.policy.risk.history import LoanHistory
+from cutline.policy.risk.model import Forecast, Lives, RiskModel, last_seen
+from cutline.policy.scorecard.settings import Costs, Pricing, Scorecard
+from cutline.stats.types import Floats
 
-# A band's terms are those of its last quarter's loans, or of as many months as hold this many.
-_RECENT_MONTHS, RECENT_LOANS = 3, 50
-# Today's level of prices is that of the newest months that hold this many loans.
-_LOANS_FOR_PRICES = 200
 _FEWEST_LOSSES = 10
 # Outside these shares of the balance, the losses are probably in another unit than the amounts.
-_LIKELY_SEVERITY = (0.015, 3)
+_LIKELY_LOSS = (0.015, 3)
 _HIGHEST_RATE = 16.0
 # An age counts as seen once this many loans have reached it.
 _LOANS_AT_AN_AGE = 50
 
 
-@dataclass(frozen=True, eq=False)
-class _Offer:
-    """A row for each band and term that is lent on now."""
-
-    band: Ints
-    # Of the band's loans.
-    share: Floats
-    amount: Floats
-    rate: Floats
-    term: Floats
-
-    def by_band(self, values: Floats) -> Floats:
-        return np.bincount(self.band, self.share * values).astype(float)
-
-    @property
-    def mean_rates(self) -> Floats:
-        """Each band's, weighted by the sum lent."""
-        return self.by_band(self.amount * self.rate) / self.by_band(self.amount)
-
-
 def costs_from_terms(
+    card: Scorecard, book: Book, history: LoanHistory, month: Month
+) -> CostBasis | NoCosts:
+    """The costs that a review in this month could measure, at the card's pricing and horizon."""
+    outlook = tracked_outlook(card, book, month, history)
+    values = value_terms(card, history, outlook.forecast if outlook else None, month)
+    return values if isinstance(values, NoCosts) else values.basis
+
+
+def value_terms(
     card: Scorecard,
-    pricing: Pricing,
     history: LoanHistory,
-    last: Month,
-    line: Outlook | None,
-    offered: LoanHistory | None = None,
-) -> CostBasis | str:
-    """The costs as known at the end of month `last`, or else why there are none.
-
-    Each band's chance of default within the horizon is that of `line`, the tracked risk line.
-    `offered` gives the amounts, rates and terms, where they are not those of `history`.
-    """
-    if last >= history.loans.month.max() + card.horizon_months:
-        # Lending has stopped, and so has the risk line, but the loans' later months still count.
-        last = LAST_MONTH
-    seen = history.defaults.through(last)
-    severity = _loss_given_default(pricing, history, last)
-    if isinstance(severity, str) or not seen.events.any():
-        return severity if isinstance(severity, str) else "no loan has defaulted yet"
-    months = slice(0, last - history.first + 1)
-    booked = history.booked[months].sum(axis=2)
-    scores = _standard_scores(card, booked.sum(axis=0), history.scores[months].sum(axis=(0, 2)))
-    offered = offered or history
-    months = slice(0, last - offered.first + 1)
-    booked, (offer, recent) = offered.booked[months].sum(axis=2), _offer(offered, months)
-    repaid = history.repayments.through(last)
-    fits = [fit_life_hazard(each, scores) for each in (seen, repaid) if each.events.any()]
-    model = _Model(
-        card, pricing, offer, fits, scores, line.p_bad if line else None, booked[recent].sum(axis=0)
-    )
-
-    best = np.concatenate([fit.coefficients for fit in fits])
-    life, costs = model.value(best, severity[0])
-    errors = [model.value(best, sum(severity))[1] - costs]
-    errors += [(model.value(best + e, severity[0])[1] - costs) for e in model.errors()]
-    amounts, p_bad = offer.by_band(offer.amount), offer.by_band(life.p_bad)
-    figures = {
-        "amount": amounts,
-        "rate": offer.mean_rates,
-        "break_even_rate": model.break_even_rates(best, severity[0]),
-        "lifetime_loss": offer.by_band(life.loss) / amounts,
-        "profit_per_100": 100 * offer.by_band(life.profit) / amounts,
-    }
-    mix, reached = booked[recent].sum(axis=0), np.bincount(seen.age, seen.at_risk.sum(axis=1))
-    return CostBasis.measured(
-        costs,
-        _fewest(np.array(errors)),
-        offer.by_band(life.later_loss) / np.maximum(1 - p_bad, 1e-9),
-        {
-            band: {"band": card.bands.label(band)}
-            | {name: float(v[band]) for name, v in figures.items() if np.isfinite(v[band])}
-            for band in np.flatnonzero(booked.sum(axis=0)).tolist()
-        },
-        source="terms",
-        lost_profit=np.average(costs[0], weights=mix * (1 - p_bad) + 1e-300),
-        default_loss=np.average(costs[1], weights=mix * p_bad + 1e-300),
-        months=[format_month(offered.first + month) for month in recent.tolist()],
-        loss_given_default=severity[0],
-        months_seen=int(np.flatnonzero(reached >= _LOANS_AT_AN_AGE).max(initial=0)),
-        longest_term=int(offer.term[mix[offer.band] > 0].max()),
-        early_repayment=history.loans.has_closing_dates,
-    )
+    forecast: Forecast | None,
+    month: Month,
+    loss_multiple: float = 1,
+) -> "LoanValues | NoCosts":
+    """The loans' worth to a review in this month, if every default lost `loss_multiple` as much."""
+    if (pricing := card.pricing) is None:
+        return NoCosts("it has no funding_rate")
+    share, error = pricing.loss_given_default, 0.0
+    if share is None:
+        last, losses = last_seen(history, month - 1), history.losses
+        if (count := losses.count[losses.month <= last].sum()) < _FEWEST_LOSSES:
+            return NoCosts(
+                f"{count:.0f} defaults have a loss, and {_FEWEST_LOSSES} are needed: name a "
+                "loss_column, or give loss_given_default"
+            )
+        share, error = losses.share(last, pricing.unpaid_months)
+        if not _LIKELY_LOSS[0] < share < _LIKELY_LOSS[1]:
+            return NoCosts(
+                f"its losses are {share:.1%} of what the loans owed at default. Check that they "
+                "are in the amounts' unit, or give loss_given_default"
+            )
+    if forecast is None or forecast.offer is None:
+        return NoCosts(f"fewer than {max(card.fit.min_bads, 1):g} loans have defaulted yet")
+    loss = (loss_multiple * share, loss_multiple * error)
+    return LoanValues(card, pricing, history, forecast.model, forecast.offer, *loss)
 
 
-class _Model:
-    """Values the offer at any coefficients of the hazards: default's, and then repayment's."""
+class LoanValues:
+    """Each band's new loans over their whole life. Errors are [source, band]."""
 
     def __init__(
         self,
         card: Scorecard,
         pricing: Pricing,
-        offer: _Offer,
-        fits: list[LifeHazard],
-        scores: Floats,
-        p_bad: Floats | None,
-        mix: Floats,
+        history: LoanHistory,
+        model: RiskModel,
+        offer: Offer,
+        loss_given_default: float,
+        its_error: float,
     ) -> None:
-        self._horizon, self._pricing, self._offer = card.horizon_months, pricing, offer
-        self._mix = mix
-        self._fits, self._p_bad, ages = fits, p_bad, int(offer.term.max())
-        self._designs = [fit.design(scores[offer.band], offer.term, ages) for fit in fits]
-        self._running = np.arange(ages) < offer.term[:, None]
-
-    def errors(self) -> Floats:
-        """[source, coefficient]: one standard error of each independent source."""
-        errors: Floats = block_diag(*(independent_errors(fit.covariance) for fit in self._fits))
-        return errors
-
-    def hazards(self, coefficients: Floats) -> tuple[Floats, Floats]:
-        """The monthly hazards of default, scaled to the risk line, and of early repayment."""
-        parts = zip(self._designs, np.split(coefficients, len(self._fits)), strict=True)
-        default, *repayment = (
-            np.exp(np.minimum(x @ beta, -0.01)) * self._running for x, beta in parts
+        self._card, self._pricing, self._history = card, pricing, history
+        self._model, self._offer, self._loss_given_default = model, offer, loss_given_default
+        self._lives = lives = Lives(model, offer.band, offer.term, history.last_ages(offer.term))
+        self._cash, self._is_bad = (
+            self._cash_at(offer.rate),
+            (lives.age <= card.horizon_months).astype(float),
         )
-        repaid, first = repayment[0] if repayment else 0 * default, slice(0, self._horizon)
-        if self._p_bad is None:
-            return default, repaid
-        weights = self._mix[self._offer.band] * self._offer.share
-        before = weights @ default[:, first].sum(axis=1)
-        for _ in range(4):
-            bad = still_open(default[:, first], repaid[:, first]) * default[:, first]
-            own = np.clip(self._offer.by_band(bad.sum(axis=1)), 1e-300, 0.999)
-            factor = np.log1p(-np.clip(self._p_bad, 1e-12, 0.999)) / np.log1p(-own)
-            default[:, first] *= factor[self._offer.band, None]
-            default = np.minimum(default, 0.99)
-        level = weights @ default[:, first].sum(axis=1) / before
-        default[:, self._horizon :] = np.minimum(default[:, self._horizon :] * level**LASTING, 0.99)
-        return default, repaid
+        self._if_default = self._cash.if_default - loss_given_default * self._cash.owed
+        self._its_error = its_error
 
-    def value(self, coefficients: Floats, severity: float) -> tuple[Lifetime, Floats]:
-        """Each loan's expected life, and the costs as [L or D, band]."""
-        life = self._life(self._offer.rate, self.hazards(coefficients), severity)
-        p_bad, whole, if_bad = map(
-            self._offer.by_band, (life.p_bad, life.profit, life.profit_if_bad)
+        profit = self._mean(self._if_default, self._cash.if_repaid)
+        if_bad, p_bad = self._mean(self._if_default * self._is_bad), self._mean(self._is_bad)
+        self._chances = np.maximum([1 - p_bad, p_bad], 1e-15)
+        # [L or D, band].
+        self._by_band = np.array([profit - if_bad, -if_bad]) / self._chances
+        errors, change = lives.errors(self._if_default, self._cash.if_repaid)
+        self.profit, self.model_errors = profit, offer.by_band(errors)
+        self.loss_errors = -its_error * self._mean(self._cash.owed)[None]
+        # What a loan loses for each unit that the log of every default hazard rises.
+        self.exposure = -offer.by_band(change)
+
+    @cached_property
+    def costs(self) -> Costs:
+        return rounded_costs(self._by_band, *self._overall)
+
+    @cached_property
+    def basis(self) -> CostBasis:
+        """The costs with all that is shown and stored of them."""
+        offer, counts, owed = self._offer, self._model.counts, self._cash.owed
+        amounts, lost = offer.by_band(offer.amount), self._loss_given_default * owed
+        figures = {
+            "amount": amounts,
+            "rate": offer.mean_rates,
+            "break_even_rate": self._break_even_rates(),
+            "lifetime_loss": self._mean(lost) / amounts,
+            "profit_per_100": 100 * self.profit / amounts,
+        }
+        lent = self._history.lending.loans[: len(offer.sources)].any(axis=(0, 2))
+        reached = np.bincount(counts.end, counts.loans.sum(axis=1))
+        measured = CostBasis.measured(
+            self._by_band,
+            self._cost_errors(),
+            self._mean(lost * (1 - self._is_bad)) / self._chances[0],
+            {
+                band: {"band": self._card.bands.label(band)}
+                | {name: float(v[band]) for name, v in figures.items() if np.isfinite(v[band])}
+                for band in np.flatnonzero(lent).tolist()
+            },
+            source="terms",
+            **dict(zip(("lost_profit", "default_loss"), self._overall, strict=True)),
+            months=[format_month(month) for month in offer.months],
+            loss_given_default=self._loss_given_default,
+            months_seen=int(np.flatnonzero(reached >= _LOANS_AT_AN_AGE).max(initial=0)),
+            longest_term=int(offer.term[offer.booked[offer.band] > 0].max()),
+            early_repayment=self._history.has_closing_dates,
         )
-        chances = np.maximum([1 - p_bad, p_bad], 1e-300)
-        return life, np.array([whole - if_bad, -if_bad]) / chances
+        return measured.model_copy(update={"history": self._history})
 
-    def break_even_rates(self, coefficients: Floats, severity: float) -> Floats:
+    @property
+    def _overall(self) -> list[float]:
+        """L and D over the last quarter's loans."""
+        weights = self._offer.booked * self._chances
+        pair: list[float] = np.average(self._by_band, axis=1, weights=weights).tolist()
+        return pair
+
+    def _mean(self, if_default: Floats, if_repaid: Floats | float = 0) -> Floats:
+        return self._offer.by_band(self._lives.expected(if_default, if_repaid))
+
+    def _cash_at(self, rate: Floats) -> Cash:
+        amount, term = self._offer.amount[:, None], self._offer.term[:, None]
+        return cash_at(self._lives.age, amount, rate[:, None], term, self._pricing)
+
+    def _cost_errors(self) -> Floats:
+        """[source, L or D, band], from as few independent sources as give their covariance."""
+        if_bad, p_bad = (
+            self._offer.by_band(self._lives.errors(figure * self._is_bad)[0])
+            for figure in (self._if_default, 1)
+        )
+        bad_loss = -self._its_error * self._mean(self._cash.owed * self._is_bad)
+        whole, if_bad, p_bad = (
+            np.vstack(parts)
+            for parts in (
+                (self.model_errors, self.loss_errors),
+                (if_bad, bad_loss),
+                (p_bad, 0 * bad_loss),
+            )
+        )
+        lost_profit, default_loss = self._by_band
+        errors = np.stack([whole - if_bad + lost_profit * p_bad, -if_bad - default_loss * p_bad], 1)
+        flat = (errors / self._chances).reshape(len(errors), -1)
+        _, sizes, ways = np.linalg.svd(flat, full_matrices=False)
+        kept = sizes > 1e-2 * sizes[0]
+        return np.reshape(sizes[kept, None] * ways[kept], (-1, *errors.shape[1:]))
+
+    def _break_even_rates(self) -> Floats:
         """The mean rate at which each band would make nothing. NaN where no rate would do."""
-        hazards, offer = self.hazards(coefficients), self._offer
-        low, width = np.zeros(offer.band[-1] + 1), _HIGHEST_RATE
-        while (width := width / 2) > 1e-7:
-            rates = offer.rate + (low + width - offer.mean_rates)[offer.band]
-            life = self._life(np.maximum(rates, 0), hazards, severity)
-            low += width * (offer.by_band(life.profit) < 0)
-        return np.where(low < 0.999 * _HIGHEST_RATE, low, np.nan)
+        offer = self._offer
 
-    def _life(self, rate: Floats, hazards: tuple[Floats, Floats], severity: float) -> Lifetime:
-        amount, term = self._offer.amount, self._offer.term
-        return lifetime(amount, rate, term, *hazards, self._pricing, severity, self._horizon)
+        def profit(rates: Floats) -> Floats:
+            cash = self._cash_at(np.maximum(offer.rate + (rates - offer.mean_rates)[offer.band], 0))
+            return self._mean(
+                cash.if_default - self._loss_given_default * cash.owed, cash.if_repaid
+            )
 
-
-def _loss_given_default(
-    pricing: Pricing, history: LoanHistory, last: Month
-) -> tuple[float, float] | str:
-    """The share of the balance that a default loses, and its standard error."""
-    if pricing.loss_given_default is not None:
-        return pricing.loss_given_default, 0
-    known = history.loss_months <= last
-    losses, owed = history.losses[known], history.owed[known]
-    if len(losses) < _FEWEST_LOSSES:
-        return (
-            f"{len(losses)} defaults have a loss, and {_FEWEST_LOSSES} are needed: name a "
-            "loss_column, or give loss_given_default"
-        )
-    share = float(losses.sum() / owed.sum())
-    if not _LIKELY_SEVERITY[0] < share < _LIKELY_SEVERITY[1]:
-        return (
-            f"its losses are {share:.1%} of what the loans owed at default. Check that they are "
-            "in the amounts' unit, or give loss_given_default"
-        )
-    return share, math.hypot(*(losses - share * owed)) / float(owed.sum())
-
-
-def _standard_scores(card: Scorecard, loans: Floats, score_sums: Floats) -> Floats:
-    """Each band's mean score, in standard deviations. Beyond the loans, the nearest stands in."""
-    means = np.divide(score_sums, loans, out=card.bands.midpoints.copy(), where=loans > 0)
-    axis = to_axis(card.bands.scale, means)
-    axis = np.clip(axis, axis[loans > 0].min(), axis[loans > 0].max()) - np.average(
-        axis, weights=loans
-    )
-    scores: Floats = np.clip(axis / (math.sqrt(np.average(axis**2, weights=loans)) or 1), -5, 5)
-    return scores
-
-
-def _offer(history: LoanHistory, months: slice) -> tuple[_Offer, Ints]:
-    """Each band's recent loans at today's level of prices, and the last quarter's cohorts."""
-    booked, lent, charged = (x[months] for x in (history.booked, history.lent, history.charged))
-    newer = np.cumsum(booked[::-1].sum(axis=2), axis=0)[::-1] - booked.sum(axis=2)
-    active = np.flatnonzero(booked.any(axis=(1, 2)))
-    is_recent = np.arange(len(booked)) > active[-1] - _RECENT_MONTHS
-    used = (is_recent[:, None] | (newer < RECENT_LOANS))[..., None]
-
-    # How far each month's rates lay above those that its bands and terms usually paid.
-    usual = charged.sum(axis=0) / np.maximum(lent.sum(axis=0), 1e-300)
-    above, volume = (charged - lent * usual).sum(axis=(1, 2)), lent.sum(axis=(1, 2))
-    today = newer.sum(axis=1) < _LOANS_FOR_PRICES
-    change = above[today].sum() / volume[today].sum() - above / np.maximum(volume, 1e-300)
-    repriced = np.maximum(charged + lent * change[:, None, None], 0)
-    loans, lent, charged = ((used * values).sum(axis=0) for values in (booked, lent, repriced))
-
-    # A band with no loans takes the nearest one's.
-    known = np.flatnonzero(loans.any(axis=1))
-    nearest = known[np.abs(np.arange(len(loans))[:, None] - known).argmin(axis=1)]
-    band, term = np.nonzero(loans[nearest])
-    cells = nearest[band], term
-    offer = _Offer(
-        band=band,
-        share=loans[cells] / loans.sum(axis=1)[nearest[band]],
-        amount=lent[cells] / loans[cells],
-        rate=charged[cells] / lent[cells],
-        term=history.terms[term].astype(float),
-    )
-    return offer, active[is_recent[active]]
-
-
-def _fewest(errors: Floats) -> Floats:
-    """The same covariance from as few independent sources of error as will give it."""
-    _, sizes, ways = np.linalg.svd(errors.reshape(len(errors), -1), full_matrices=False)
-    kept = sizes > 1e-3 * sizes[0]
-    return np.reshape(sizes[kept, None] * ways[kept], (-1, *errors.shape[1:]))
+        # By secants, since profit is nearly a straight line in the rate.
+        before, made, rates = offer.mean_rates, self.profit, offer.mean_rates + 0.01
+        for _ in range(20):
+            now = profit(rates)
+            step = np.divide(now * (rates - before), now - made, out=0 * now, where=now != made)
+            before, made, rates = rates, now, np.clip(rates - step, 0, _HIGHEST_RATE)
+            if np.abs(rates - before).max() < 1e-5:
+                break
+        is_found = np.abs(made) < 1e-3 * offer.by_band(offer.amount)
+        return np.where(is_found, rates, np.nan)

@@ -1,7 +1,4 @@
-"""The figures behind a cutoff, in the form in which they are stored and shown.
-
-The last release reads stored evidence too, and refuses a field that it does not know.
-"""
+"""The figures behind a cutoff, in the form in which they are stored and shown."""
 
 from typing import Self
 
@@ -48,7 +45,7 @@ class FitSummary(Record):
     @property
     def basis(self) -> str:
         cohort = f"cohort {self.month} at {self.horizon_months} months"
-        return f"the line tracked through {cohort}" if self.is_tracked else f"the fit of {cohort}"
+        return f"the risk model through {cohort}" if self.is_tracked else f"the fit of {cohort}"
 
     def intercept_shift(self, old: float | None, new: float | None) -> float | None:
         """What added to the intercept would do the work of moving from `old` to `new`."""
@@ -148,7 +145,7 @@ def behind_conversion(evidence: Evidence) -> set[CohortKey]:
 
 
 def break_even_of(outlook: Outlook) -> BreakEven:
-    lower, upper = outlook.line.score_interval(outlook.break_even_log_odds) or (None, None)
+    lower, upper = outlook.straight.score_interval(outlook.break_even_log_odds) or (None, None)
     return BreakEven(score=outlook.break_even_score, lower=lower, upper=upper)
 
 
@@ -168,7 +165,7 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
         warnings.append("the cutoff lies inside a band, which its costs split pro rata")
     if not outlook.line.slope_is_clear:
         warnings.append("the slope is not clearly different from zero")
-    if misfit := misfit_warning(outlook):
+    if outlook.forecast is None and (misfit := misfit_warning(outlook)):
         warnings.append(misfit)
     summary = summarise_fit(fit)
     return Evidence(
@@ -186,6 +183,6 @@ def evidence_for(cutoff: Cutoff, outlook: Outlook, previous: Cutoff | None = Non
         outside_observed_range=outside,
         warnings=warnings,
         mix=outlook.mix,
-        tracking=explain(outlook, cutoff),
+        tracking=explain(outlook),
         horizon_months=outlook.horizon_months,
     )

@@ -29,6 +29,8 @@ class Line:
     # Of (intercept, slope). None for least squares through two points, and where it is lost.
     covariance: Floats | None
     scale: ScoreScale = "points"
+    # For the risk model: places on the axis, and how far its log odds there lie above the line.
+    bends: tuple[Floats, Floats] | None = None
 
     @property
     def intercept_se(self) -> float | None:
@@ -44,14 +46,19 @@ class Line:
         return self.slope_se is not None and abs(self.slope) > Z_95 * self.slope_se
 
     def log_odds(self, scores: Floats) -> Floats:
-        return self.intercept + self.slope * to_axis(self.scale, scores)
+        axis = to_axis(self.scale, scores)
+        straight = self.intercept + self.slope * axis
+        return straight + np.interp(axis, *self.bends) if self.bends else straight
 
-    def log_odds_error(self, scores: Floats) -> Floats:
-        """The standard error. Zeros when the line has no covariance."""
-        design = np.c_[np.ones(len(scores)), to_axis(self.scale, scores)]
-        covariance = np.zeros((2, 2)) if self.covariance is None else self.covariance
-        error: Floats = np.sqrt(np.maximum((design @ covariance * design).sum(axis=1), 0))
-        return error
+    def straight_at(self, log_odds: float) -> "Line":
+        """The straight line with this slope that reaches these log odds where the bent one does."""
+        if self.bends is None:
+            return self
+        axis, above = self.bends
+        heights = self.intercept + self.slope * axis + above
+        order = np.argsort(heights)
+        there = float(np.interp(log_odds, heights[order], above[order]))
+        return replace(self, intercept=self.intercept + there, bends=None)
 
     def score_at(self, log_odds: float) -> float:
         return from_axis(self.scale, (log_odds - self.intercept) / self.slope)

@@ -9,21 +9,19 @@ from cutline.policy.fitting.line import maximum_likelihood
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.scorecard.scale import CERTAINTY, to_axis
 from cutline.policy.scorecard.score_model import ScoreModel
-from cutline.stats.types import Floats
 
 # In log odds: the standard deviation of the bell that weights the bands around break-even.
 _NEAR = 0.3
 _CLEAR_ERRORS = 3
 # A large book makes any bend significant, so it must also cost this share of the expected cost.
 _COSTLY = 0.002
-# The prior standard deviation of a bend, in log odds for each squared deviation of score.
-_USUAL_BEND = 0.1
 # Drift seldom moves the risk at a score by this factor. A different scale does.
 _OTHER_MEANING = 3
 
 
 def misfit_warning(outlook: Outlook) -> str | None:
     """Warns if a score test finds the counts near break-even far off a straight line."""
+    outlook = outlook.shifted(0)
     fit, bands = outlook.fit, outlook.bands
     used = fit.goods + fit.bads > 0
     axis, bads = to_axis(bands.scale, fit.positions[used]), fit.bads[used]
@@ -73,25 +71,3 @@ def model_mismatch(model: ScoreModel, outlook: Outlook) -> str | None:
         if not seen / _OTHER_MEANING < claimed < seen * _OTHER_MEANING:
             return f"it puts the risk at {score:.4g} at {claimed:.2%}, where loans had {seen:.2%}"
     return None
-
-
-def bend(outlook: Outlook) -> Floats:
-    """What a curve in the score would add to each band's log hazard, beyond a straight line.
-
-    It is one scoring step from the best straight line through the counts, shrunk towards none.
-    """
-    fit = outlook.fit
-    accounts, axis = fit.goods + fit.bads, to_axis(outlook.bands.scale, fit.positions)
-    used = accounts > 0
-    straight = maximum_likelihood(axis[used], fit.goods[used], fit.bads[used])
-    if straight is None or used.sum() < 3:
-        return np.zeros(len(axis))
-    p_bad = expit(-straight.log_odds(axis))
-    weights = accounts * p_bad * (1 - p_bad)
-    centred = np.clip(axis, axis[used].min(), axis[used].max()) - np.average(axis, weights=accounts)
-    scores = centred / math.sqrt(np.average(centred**2, weights=accounts))
-    design, root = np.c_[np.ones(len(axis)), scores], np.sqrt(weights)
-    curve = scores**2 - design @ np.linalg.lstsq(root[:, None] * design, root * scores**2)[0]
-    size = curve @ (fit.bads - accounts * p_bad) / (weights @ curve**2 + _USUAL_BEND**-2)
-    added: Floats = np.clip(size * curve, -1, 1)
-    return added

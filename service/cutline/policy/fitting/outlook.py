@@ -3,24 +3,26 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 from pydantic import Field
-from scipy.special import expit, log_expit
+from scipy.special import expit, log_expit, logit
 
 from cutline import limits
 from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fields import Record, added
-from cutline.policy.fitting.hazards import Recent
-from cutline.policy.fitting.line import Fit, Line, fit_window
+from cutline.policy.fitting.line import Z_95, Fit, Line, fit_window
 from cutline.policy.months import Month
+from cutline.policy.risk.model import Forecast
 from cutline.policy.scorecard.bands import Bands, Cutoff
 from cutline.policy.scorecard.scale import to_axis
 from cutline.policy.scorecard.settings import Costs, FitSettings, Scorecard
 from cutline.stats.types import CutoffStatus, Floats
+
+Interval: TypeAlias = tuple[float, float]
 
 
 class CutoffFields(Record):
@@ -49,6 +51,7 @@ class Position(CutoffFields):
 
     acceptance_rate: float | None = None
     bad_rate: float | None = Field(None, description="Among those accepted, within the horizon.")
+    bad_rate_interval: Interval | None = Field(None, description="95%.")
     profit_per_year: float | None = None
     expected_cost: float | None = Field(
         None, description="For `population` in a proposal, and for a year's volume elsewhere."
@@ -66,10 +69,12 @@ class Outlook:
     shares: Floats
     costs: Costs
     population: float
-    recent: Recent | None = None
     # Where the shares come from, and the full horizon.
     mix: Mix | None = None
     horizon_months: int | None = None
+    # Where the line is the risk model's: its forecast, and the young cohorts that it has read.
+    forecast: Forecast | None = None
+    immature: tuple[Cohort, ...] = ()
 
     @property
     def line(self) -> Line:
@@ -80,21 +85,10 @@ class Outlook:
     @cached_property
     def p_bad(self) -> Floats:
         """Each band's probability of default over the full horizon."""
-        return self.p_bad_at(self.fit.positions)
+        return self.forecast.p_bad if self.forecast else self.p_bad_at(self.fit.positions)
 
     def p_bad_at(self, scores: Floats) -> Floats:
         return -np.expm1(self.conversion * log_expit(self.line.log_odds(scores)))
-
-    @property
-    def immature(self) -> tuple[Cohort, ...]:
-        return self.recent.immature if self.recent else ()
-
-    @cached_property
-    def booked(self) -> Floats:
-        """Each band's accounts with outcomes. A young one counts for less than its age's share."""
-        full = self.fit.cohorts[-1].horizon_months
-        young = (c.accounts * (c.horizon_months / full) ** 2 for c in self.immature)
-        return sum(young, self.fit.goods + self.fit.bads)
 
     @cached_property
     def band_costs(self) -> tuple[Floats, Floats]:
@@ -114,8 +108,13 @@ class Outlook:
         return log_p_good - math.log(-math.expm1(log_p_good))
 
     @property
+    def straight(self) -> Line:
+        """The line as it runs through break-even."""
+        return self.line.straight_at(self.break_even_log_odds)
+
+    @property
     def break_even_score(self) -> float:
-        return self.line.score_at(self.break_even_log_odds)
+        return self.straight.score_at(self.break_even_log_odds)
 
     @cached_property
     def profit(self) -> Floats:
@@ -135,13 +134,14 @@ class Outlook:
         return self.bands.at_level(int(declined.sum()) + 1)
 
     def shifted(self, log_odds: float) -> "Outlook":
-        """With the whole line this much higher."""
-        line = replace(self.line, intercept=self.line.intercept + log_odds)
-        return replace(self, fit=replace(self.fit, line=line))
+        """With the whole line straight, and this much higher."""
+        line = replace(self.line, intercept=self.line.intercept + log_odds, bends=None)
+        return replace(self, fit=replace(self.fit, line=line), forecast=None)
 
     @property
     def yearly_volume(self) -> float:
-        return self.mix.per_year if self.mix else 0
+        """The loans of a year, if every applicant were accepted."""
+        return self.mix.per_year * self.mix.take_up if self.mix else 0
 
     def cost(self, cutoff: Cutoff) -> float:
         """The profit lost on goods declined, plus the loss on bads accepted, for `population`."""
@@ -156,74 +156,58 @@ class Outlook:
     def profit_per_year(self, cutoff: Cutoff) -> float:
         return self.yearly_volume * float(self.shares * self.bands.accepted(cutoff) @ self.profit)
 
+    def bad_rate(self, loans: Floats) -> tuple[float | None, Interval | None]:
+        """That of these loans by band, if there are any, and the risk model's 95% interval."""
+        if not loans.any():
+            return None, None
+        shares = loans / loans.sum()
+        rate = float(shares @ self.p_bad)
+        if self.forecast is None:
+            return rate, None
+        error = math.hypot(*self.forecast.errors @ shares) / (rate * (1 - rate))
+        reach = Z_95 * error
+        return rate, (float(expit(logit(rate) - reach)), float(expit(logit(rate) + reach)))
+
     def position(self, cutoff: Cutoff) -> Position:
         accepted = self.shares * self.bands.accepted(cutoff)
-        rate = min(float(accepted.sum()), 1.0)
+        bad_rate, interval = self.bad_rate(accepted)
         return Position.of(
             cutoff,
-            acceptance_rate=rate,
-            bad_rate=float(accepted @ self.p_bad) / rate if rate > 0 else None,
+            acceptance_rate=min(float(accepted.sum()), 1.0),
+            bad_rate=bad_rate,
+            bad_rate_interval=interval,
             profit_per_year=self.profit_per_year(cutoff),
             expected_cost=self.cost(cutoff),
         )
 
     @cached_property
-    def _hazard(self) -> Floats:
-        return np.maximum(-self.conversion * log_expit(self._log_odds), 1e-300)
-
-    @cached_property
     def _log_odds(self) -> Floats:
         return self.line.log_odds(self.fit.positions)
-
-    @cached_property
-    def risk_exposure(self) -> Floats:
-        """What one applicant of each band loses for each unit that the log hazard rises."""
-        exposure: Floats = np.add(*self.band_costs) * (1 - self.p_bad) * self._hazard
-        return exposure
-
-    def line_variance(self, exposure: Floats) -> float:
-        """The variance that the line's error gives a sum with this `risk_exposure` by band."""
-        if self.line.covariance is None:
-            return 0.0
-        by_band = exposure * self.conversion * expit(-self._log_odds) / self._hazard
-        gradient = np.array([by_band.sum(), by_band @ to_axis(self.line.scale, self.fit.positions)])
-        return max(float(gradient @ self.line.covariance @ gradient), 0.0)
 
     def saving_variance(self, declined: Floats) -> float | None:
         """The variance of a saving on `population`. `declined[band]` is the extra share declined.
 
         None when the line has no covariance.
         """
-        exposure = self.population * self.shares * declined * self.risk_exposure
-        return None if self.line.covariance is None else self.line_variance(exposure)
+        if self.line.covariance is None:
+            return None
+        stake = self.population * self.shares * declined * np.add(*self.band_costs)
+        by_band = stake * (1 - self.p_bad) * self.conversion * expit(-self._log_odds)
+        gradient = np.array([by_band.sum(), by_band @ to_axis(self.line.scale, self.fit.positions)])
+        return max(float(gradient @ self.line.covariance @ gradient), 0.0)
 
     def cost_by_level(self) -> dict[int, float]:
         return {level: self.cost(self.bands.at_level(level)) for level in self.bands.levels}
 
 
-def mix_of(card: Scorecard, book: Book, month: Month) -> Mix | None:
-    """The recent applicants, at the scorecard's `yearly_volume` if it has one."""
-    mix, volume = book.mix(month, card.reporting_lag_months), card.yearly_volume
-    if mix is None or volume is None:
-        return mix
-    if mix.source == "decisions":
-        # The setting counts loans, and the log counts those who were declined as well.
-        volume *= book.applied_per_loan(month)
-    return mix.model_copy(update={"per_year": float(volume)})
-
-
-def outlook_for(
-    card: Scorecard, book: Book, fit: Fit, month: Month, recent: Recent | None = None
-) -> Outlook:
+def outlook_for(card: Scorecard, book: Book, fit: Fit, month: Month) -> Outlook:
     """Carries a fit to the full horizon at a constant default rate, on this month's mix."""
     newest, full = fit.cohorts[-1], card.horizon_months
     due = newest.month + newest.horizon_months + card.reporting_lag_months
-    mix = mix_of(card, book, max(month, due))
+    mix = book.mix(card, max(month, due))
     shares = mix.shares if mix else np.zeros(len(book.bands))
     conversion = full / newest.horizon_months
-    return Outlook(
-        book.bands, fit, conversion, shares, card.costs, card.population, recent, mix, full
-    )
+    return Outlook(book.bands, fit, conversion, shares, card.costs, card.population, mix, full)
 
 
 def outlook_of(

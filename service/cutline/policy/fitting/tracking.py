@@ -1,14 +1,14 @@
-"""The log-odds line as it stands in a month, from every outcome that a review may see by then."""
+"""The risk model as it stands in a month, from every outcome that a review may see by then."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import logit
 
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
-from cutline.policy.fitting.hazard_model import HazardModel, Spread
-from cutline.policy.fitting.hazards import Recent, Spells, spells_ending
 from cutline.policy.fitting.line import (
+    Z_95,
     Fit,
     Line,
     band_positions,
@@ -18,145 +18,107 @@ from cutline.policy.fitting.line import (
 )
 from cutline.policy.fitting.outlook import Outlook, outlook_for
 from cutline.policy.months import Month
+from cutline.policy.risk.history import LoanHistory
+from cutline.policy.risk.model import Forecast, counts_of, fit_model, forecast_of
+from cutline.policy.scorecard.bands import Bands
 from cutline.policy.scorecard.scale import to_axis
-from cutline.policy.scorecard.settings import FitSettings, Scorecard
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.stats.types import Floats
 
 METHOD = "monthly_hazard"
-# The filter has seen every cohort; its evidence counts and names this many mature ones.
+# The model reads every cohort. Its evidence counts and names this many mature ones.
 _COHORTS_SHOWN = 12
-_MONTHS_SHOWN = 12
 
 
-@dataclass(frozen=True, eq=False)
-class Tracked:
-    fit: Fit
-    recent: Recent
+def tracked_outlook(
+    card: Scorecard, book: Book, month: Month, history: LoanHistory | None = None
+) -> Outlook | None:
+    """The model's forecast on this month's mix. None until there are `min_bads` defaults.
 
-    def outlook(self, card: Scorecard, book: Book, month: Month) -> Outlook:
-        return outlook_for(card, book, self.fit, month, self.recent)
-
-
-def track(card: Scorecard, book: Book, month: Month) -> Tracked | None:
-    """The tracked line in this month. None until a review may see a mature cohort."""
-    settings, through = (card.horizon_months, card.fit), month - card.reporting_lag_months
-    if book.newest_month(card.horizon_months, through - card.horizon_months) is None:
+    Its fit says whether it is usable for advice. `history` is the scorecard's tape, if it has one.
+    """
+    key = ("tracked", card.horizon_months, card.fit, card.reporting_lag_months, month, history)
+    tracked = book.kept(key, lambda: _tracked(card, book, month, history))
+    if tracked is None:
         return None
-    tracker = book.kept(("tracker", settings), lambda: _Tracker(book, *settings))
-    return book.kept(("tracked", settings, through), lambda: tracker.through(through))
+    fit, forecast, immature = tracked
+    outlook = outlook_for(card, book, fit, month)
+    return replace(outlook, conversion=1, forecast=forecast, immature=immature)
 
 
-def tracked_outlook(card: Scorecard, book: Book, month: Month) -> Outlook | None:
-    """The tracked line on this month's mix. None while the line is not usable."""
-    tracked = track(card, book, month)
-    return tracked.outlook(card, book, month) if tracked and tracked.fit.usable else None
+def _tracked(
+    card: Scorecard, book: Book, month: Month, history: LoanHistory | None
+) -> tuple[Fit, Forecast, tuple[Cohort, ...]] | None:
+    bands, full, through = book.bands, card.horizon_months, month - card.reporting_lag_months
+    counts = counts_of(book, full, through, history)
+    if counts.defaults.sum() < max(card.fit.min_bads, 1e-9):
+        return None
+    shown, immature = _cohorts_shown(book, full, through)
+    positions = band_positions(bands, shown, card.fit.band_position)
+    offer = history.lending.offer(month - 1) if history else None
+    oldest_age = history.last_ages(offer.term).max() if history and offer else 0
+    axis = bands.sign * to_axis(bands.scale, positions)
+    model = fit_model(counts, axis, max(int(oldest_age), full))
+    forecast = forecast_of(model, offer, full)
+    line = line_through(forecast, bands, positions)
+
+    goods, bads = np.sum([(cohort.goods, cohort.bads) for cohort in shown], axis=0)
+    fit = Fit(
+        cohorts=shown,
+        method=METHOD,
+        goods=goods,
+        bads=bads,
+        positions=positions,
+        line=line,
+        problem=_problem(forecast, bands),
+        observed_range=observed_range(bands, goods + bads),
+        warnings=tuple(wide_band_warnings(bands, positions, goods + bads > 0)),
+    )
+    return fit, forecast, immature
 
 
-@dataclass(frozen=True, eq=False)
-class _Stage:
-    """The filter's forecast at the end of one month."""
+def _problem(forecast: Forecast, bands: Bands) -> str | None:
+    """Why the model cannot advise. The whole book says whether the score ranks risk."""
+    loans = forecast.model.counts.loans.sum(axis=0)
+    if np.count_nonzero(loans) < 2:
+        return "fewer than two bands can be fitted"
+    slope, error = forecast.model.default.usual_slope(loans * forecast.p_bad)
+    if not abs(slope) > Z_95 * error:
+        return "the slope is not clearly different from zero"
+    return f"the slope has the wrong sign for {bands.direction}" if slope > 0 else None
 
-    line: Floats
-    covariance: Floats
-    timing: Floats
+
+def _cohorts_shown(
+    book: Book, full: int, through: Month
+) -> tuple[tuple[Cohort, ...], tuple[Cohort, ...]]:
+    """The newest cohorts at the longest horizon reached, and each younger vintage's latest."""
+    shown: list[Cohort] = []
+    for horizon in reversed([h for h in book.horizons if h <= full]):
+        posted = (book.cohort(m, horizon) for m in book.months(horizon) if m + horizon <= through)
+        if shown := [cohort for cohort in posted if cohort and cohort.accounts.any()]:
+            break
+    younger = (
+        [c for c in book.vintage(month) if c.horizon_months <= min(through - month, full)]
+        for month in book.vintages
+        if shown[-1].month < month < through
+    )
+    return tuple(shown[-_COHORTS_SHOWN:]), tuple(seen[-1] for seen in younger if seen)
 
 
-class _Tracker:
-    """Filters each calendar month once, however many reviews ask."""
-
-    def __init__(self, book: Book, horizon: int, settings: FitSettings) -> None:
-        self._book, self._horizon, self._settings = book, horizon, settings
-        # Only to keep the arithmetic well scaled: the results do not depend on these.
-        midpoints = to_axis(book.bands.scale, book.bands.midpoints)
-        self._centre = float(np.median(midpoints))
-        self._scale = float(np.median(np.abs(midpoints - self._centre))) or 1
-        # The spread inside a typical band keeps the variance above zero when only one is used.
-        self._inside = float(np.median(np.diff(midpoints)) / self._scale) ** 2 / 12 or 1
-        self._month = min(cohort.month for cohort in book)
-        self._model: HazardModel | None = None
-        # Of the scores at risk so far: their count, sum and sum of squares.
-        self._moments = np.zeros(3)
-        self._spells: dict[Month, Spells] = {}
-        self._stages: dict[Month, _Stage] = {}
-
-    def through(self, last: Month) -> Tracked | None:
-        """The line from the outcomes that are complete by the end of month `last`."""
-        book, full = self._book, self._horizon
-        posted = (book.cohort(month, full) for month in book.months(full) if month <= last - full)
-        mature = [cohort for cohort in posted if cohort and cohort.accounts.any()]
-        if not mature:
-            return None
-        while self._month < last:
-            self._filter_next_month(mature[0].month + full)
-        # Months with no outcomes say nothing, not even that a downturn has faded.
-        last = max(month for month in self._spells if month <= last)
-        seen = (
-            [c for c in book.vintage(month) if c.horizon_months <= min(last - month, full)]
-            for month in range(mature[-1].month + 1, last)
-        )
-        recent = Recent(
-            immature=tuple(vintage[-1] for vintage in seen if vintage),
-            spells=tuple(
-                self._spells[month]
-                for month in range(last - _MONTHS_SHOWN + 1, last + 1)
-                if month in self._spells
-            ),
-            timing=self._stages[last].timing,
-        )
-        return Tracked(self._fit(self._stages[last], mature), recent)
-
-    def _filter_next_month(self, first_mature: Month) -> None:
-        self._month += 1
-        spells = self._spells_ending(self._month)
-        if spells is None:
-            return
-        scores = (to_axis(self._book.bands.scale, spells.positions) - self._centre) / self._scale
-        accounts = np.array([cohort.accounts for cohort in spells.cohorts])
-        self._moments += [(accounts * scores**power).sum() for power in range(3)]
-        mean, square = self._moments[1:] / self._moments[0]
-        spread = Spread(mean, max(square - mean**2, 0) + self._inside)
-        if self._model is None:
-            # No review comes before the first mature cohort, so this is no look ahead.
-            early = map(self._spells_ending, range(self._month, first_mature + 1))
-            self._model = HazardModel(
-                self._horizon, spells.cohorts[-1].month, spread, list(filter(None, early))
-            )
-        self._model.update(spells, scores, spread)
-        self._spells[self._month] = spells
-        self._stages[self._month] = _Stage(*self._model.forecast())
-
-    def _spells_ending(self, month: Month) -> Spells | None:
-        return spells_ending(self._book, month, self._horizon, self._settings.band_position)
-
-    def _fit(self, stage: _Stage, mature: list[Cohort]) -> Fit:
-        bands, least, shown = self._book.bands, self._settings.min_bads, mature[-_COHORTS_SHOWN:]
-        unscale = np.array([[1, -self._centre / self._scale], [0, 1 / self._scale]])
-        intercept, slope = (unscale @ stage.line).tolist()
-        covariance = unscale @ stage.covariance @ unscale.T
-        line = Line(
-            intercept, slope, covariance if is_covariance(covariance) else None, bands.scale
-        )
-        goods = np.sum([cohort.goods for cohort in shown], axis=0)
-        bads = np.sum([cohort.bads for cohort in shown], axis=0)
-        if bads.sum() < least and (ever := sum(c.bads.sum() for c in mature)) < least:
-            problem = f"{ever:g} bads, fewer than the {least:g} that a fit needs"
-        elif np.count_nonzero(goods + bads) < 2:
-            problem = "fewer than two bands can be fitted"
-        elif not line.slope_is_clear:
-            problem = f"the slope, {slope:.3g}, is not clearly different from zero"
-        elif slope * bands.sign < 0:
-            problem = f"the slope, {slope:.3g}, has the wrong sign for {bands.direction}"
-        else:
-            problem = None
-        positions = band_positions(bands, shown, self._settings.band_position)
-        return Fit(
-            cohorts=tuple(shown),
-            method=METHOD,
-            goods=goods,
-            bads=bads,
-            positions=positions,
-            line=line,
-            problem=problem,
-            observed_range=observed_range(bands, goods + bads),
-            warnings=tuple(wide_band_warnings(bands, positions, goods + bads > 0)),
-        )
+def line_through(forecast: Forecast, bands: Bands, positions: Floats) -> Line:
+    """The straight line that best fits the forecast's log odds, with what it leaves as bends."""
+    p_bad, axis = forecast.p_bad, to_axis(bands.scale, positions)
+    loans, variance = forecast.model.counts.loans.sum(axis=0), p_bad * (1 - p_bad)
+    weights = (loans / loans.sum() + 1e-9) * variance
+    centre = weights @ axis / weights.sum()
+    to_slope = weights * (axis - centre) / (weights @ (axis - centre) ** 2 or 1)
+    to_line = np.array([weights / weights.sum() - centre * to_slope, to_slope])
+    log_odds, errors = -logit(p_bad), forecast.errors / variance @ to_line.T
+    (intercept, slope), covariance = (to_line @ log_odds).tolist(), errors.T @ errors
+    return Line(
+        intercept,
+        slope,
+        covariance if is_covariance(covariance) else None,
+        bands.scale,
+        bends=(axis, log_odds - intercept - slope * axis),
+    )

@@ -41,7 +41,7 @@ class CohortHealth(Record):
     accounts: float
     bads: float
     predicted_bads: float | None = Field(
-        description="By the risk line as it stood in the cohort's own month."
+        description="By the risk model as it stood in the cohort's own month."
     )
     gini: float | None
     ks: float | None = Field(description="The largest gap between goods' and bads' distributions.")
@@ -95,7 +95,7 @@ class EvidenceAge(Record):
 
 
 class LiveCost(Record):
-    """The live cutoff against the risk line's cheapest. Costs are for `population` accounts."""
+    """The live cutoff against the risk model's cheapest. Costs are for `population` accounts."""
 
     basis: Literal["tracked_line", "latest_cohort"]
     cohort_month: str = Field(description="The newest mature cohort behind the line.")

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import chdtri, stdtrit
 
-from cutline.policy.appraisal.figures import risk_line
 from cutline.policy.book.applicants import Decided, Population
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fitting.conversion import learn_conversion, recent_pairs
 from cutline.policy.fitting.line import Z_95, band_positions, fit_window
+from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.health.findings import (
     Approvals,
     Calibration,
@@ -81,10 +81,10 @@ def _gini_and_ks(bands: Bands, cohort: Cohort) -> tuple[float, float] | tuple[No
 
 
 def predicted_bads(card: Scorecard, book: Book, cohort: Cohort, month: Month) -> Floats | None:
-    """The cohort's bads by band, on the risk line as it stood in `month`."""
-    known = risk_line(card, book, month)
-    # A line carried from a few months' defaults is too rough to hold a cohort to.
-    if known is None or known.conversion != 1:
+    """The cohort's bads by band, by the risk model of the band counts as they stood in `month`."""
+    # A forecast from a few months' defaults is too rough to hold a cohort to.
+    known = tracked_outlook(card, book, month) if book.mature(card, month) else None
+    if known is None or not known.fit.usable:
         return None
     scores = band_positions(card.bands, [cohort], card.fit.band_position)
     return cohort.accounts * known.p_bad_at(scores)

@@ -159,7 +159,7 @@ def _live_cost(appraisal: Appraisal, live: Cutoff) -> LiveCost | None:
     cost, least = outlook.cost(live), outlook.cost(optimum)
     excess = max(cost - least, 0)
     return LiveCost(
-        basis="tracked_line" if outlook.recent else "latest_cohort",
+        basis="tracked_line",
         cohort_month=format_month(outlook.fit.cohorts[-1].month),
         live=CutoffFields.of(live),
         optimum=CutoffFields.of(optimum),
@@ -207,7 +207,7 @@ def _drift_warnings(card: Scorecard, health: Health) -> Iterator[tuple[str, str]
     if cost := health.live_cost:
         if cost.misfit:
             yield "misfit", cost.misfit
-        if cost.excess_share > _LARGE_EXCESS and cost.saving_per_year > 0:
+        if cost.saving_per_year > 0:
             yield (
                 "costly_cutoff",
                 f"moving the live cutoff to {cost.recommended.as_cutoff} should gain "

@@ -1,6 +1,7 @@
 """The decision rule: accept, decline or refer."""
 
 import math
+from bisect import bisect
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal, Self, TypeAlias
@@ -110,6 +111,8 @@ class Calibration:
     scale: ScoreScale = "points"
     # None where the release that stored it did not say.
     horizon_months: int | None = None
+    # For the risk model: places on the axis, and how far its log odds there lie above the line.
+    bends: list[list[float]] | None = None
 
     @classmethod
     def of(cls, evidence: Evidence) -> Self | None:
@@ -124,6 +127,18 @@ class Calibration:
         return self.scale == card.bands.scale and self.horizon_months in (None, card.horizon_months)
 
     def probability_of_default(self, score: float) -> float:
-        log_odds = self.intercept + self.slope * one_to_axis(self.scale, score)
+        place = one_to_axis(self.scale, score)
+        log_odds = self.intercept + self.slope * place
+        if self.bends:
+            log_odds += _between(place, *self.bends)
         log_p_good = min(log_odds, 0) - math.log1p(math.exp(-abs(log_odds)))
         return -math.expm1(self.conversion * log_p_good)
+
+
+def _between(place: float, places: list[float], values: list[float]) -> float:
+    """Interpolates without NumPy, which would slow a decision."""
+    after = bisect(places, place)
+    if after in (0, len(places)):
+        return values[max(after - 1, 0)]
+    share = (place - places[after - 1]) / (places[after] - places[after - 1])
+    return values[after - 1] + share * (values[after] - values[after - 1])

@@ -38,7 +38,7 @@ def _reach(share: TestShare, bands: Bands, cutoff: Cutoff) -> Cutoff:
 
 
 def yearly_cost(share: TestShare, cutoff: Cutoff, figures: Figures) -> TestShareCost | None:
-    """Prices a test share. None without a risk line, or while no near miss is known."""
+    """Prices a test share. None without a valuation, or while no near miss is known."""
     reach = _reach(share, figures.card.bands, cutoff)
     swap, mix = figures.swap_set(cutoff, reach), figures.mix
     if mix is None or swap.saving_per_year is None or (mix.source == "accounts" and not swap.share):

@@ -78,6 +78,11 @@ class Bands:
     def levels(self) -> range:
         return range(1, len(self) + 2)
 
+    @cached_property
+    def every_level(self) -> list[Cutoff]:
+        """From accepting all to accepting none."""
+        return [self.at_level(level) for level in self.levels]
+
     @property
     def decline_all(self) -> Cutoff:
         return Cutoff(None, len(self) + 1)

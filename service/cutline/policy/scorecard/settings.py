@@ -22,6 +22,7 @@ from cutline.policy.fields import (
     Record,
     Share,
     ShortText,
+    UnpaidMonths,
     YearlyRate,
     added,
 )
@@ -92,6 +93,11 @@ class Pricing(Record):
     loss_given_default: LossShare | None = Field(
         None, description="The share of the balance that a default loses. Null is the loans' own."
     )
+    unpaid_months: UnpaidMonths = Field(
+        0,
+        exclude_if=lambda months: months == 0,
+        description="The instalments that a loan has missed before its date of default.",
+    )
 
     @property
     def carrying_rate(self) -> float:
@@ -131,6 +137,12 @@ class Guardrails(Record):
     max_step: NonNegative | None = None
     min_acceptance_rate: Share | None = None
     max_bad_rate: Share | None = added("Of those accepted, at the scorecard's horizon.")
+
+    @property
+    def limit_the_cutoff(self) -> bool:
+        """Whether any says where the cutoff may stand, and not only how far it may step."""
+        limits = (self.floor, self.ceiling, self.min_acceptance_rate, self.max_bad_rate)
+        return any(limit is not None for limit in limits)
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
@@ -182,7 +194,7 @@ class Scorecard(Record):
     ] = {}
     change_cost: NonNegative | None = Field(
         None,
-        description="What a move must save in a year to be recommended, or made by `adaptive`. "
+        description="What a move must surely save in a year to be advised. "
         "Null is 0.1% of the expected cost.",
     )
     yearly_volume: Positive | None = added("Loans a year, where the outcomes are only a sample.")

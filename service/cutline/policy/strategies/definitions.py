@@ -6,6 +6,7 @@ from functools import partial
 
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import cohort_name
+from cutline.policy.costs.basis import CostBasis
 from cutline.policy.fitting.conversion import learn_conversion
 from cutline.policy.fitting.line import fit_window
 from cutline.policy.fitting.outlook import outlook_of
@@ -25,7 +26,7 @@ class Strategy:
     conversion: ConversionRule = "constant_rate"
     # It makes no more reviews once it has a cutoff.
     is_static: bool = False
-    # It follows the tracked line, which reads every horizon, and moves from the cutoff in force.
+    # It takes the appraisal's advice, which reads every horizon, from the cutoff in force.
     tracks: bool = False
 
 
@@ -68,11 +69,12 @@ def advance(
     last_made: Month | None = None,
     static_at: Callable[[Month], Cutoff | None] = lambda _: None,
     reviewer: Reviewer | None = None,
+    basis: CostBasis | None = None,
 ) -> list[Review]:
     """Bring a strategy up to a month, from its `own` cutoff and the last review it made."""
     return run_reviews(
         open_months(card, strategy, through, own, last_made),
-        reviewer or reviewer_of(card, book, strategy),
+        reviewer or reviewer_of(card, book, strategy, basis=basis),
         own=own,
         fallback=static_at,
         once=strategy.is_static,
@@ -80,11 +82,19 @@ def advance(
 
 
 def reviewer_of(
-    card: Scorecard, book: Book, strategy: Strategy, *, on_request: bool = False
+    card: Scorecard,
+    book: Book,
+    strategy: Strategy,
+    *,
+    on_request: bool = False,
+    basis: CostBasis | None = None,
 ) -> Reviewer:
-    """The strategy's review. `on_request`, it takes the newest cohort and does not wait."""
+    """The strategy's review. `on_request`, it takes the newest cohort and does not wait.
+
+    `basis` is as for the appraisal. Without it, the card's costs count as given.
+    """
     if strategy.tracks:
-        return partial(review_adaptive, card, book, on_request)
+        return partial(review_adaptive, card, book, basis, on_request)
     return partial(_review, card, book, strategy, on_request)
 
 

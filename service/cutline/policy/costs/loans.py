@@ -1,0 +1,154 @@
+"""A tape's loans with their terms, and the sums of them that a scorecard keeps."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from cutline import limits
+from cutline.errors import InputError
+from cutline.policy.book.offers import Lending
+from cutline.policy.book.rows import LoanRows, LoanTerms
+from cutline.policy.book.tally import months_followed
+from cutline.policy.costs.cash_flows import balance_after, cash_at, instalments_paid
+from cutline.policy.risk.at_risk import AtRisk
+from cutline.policy.risk.history import LoanHistory, Losses, last_ages
+from cutline.policy.scorecard.settings import Pricing, Scorecard
+from cutline.stats.types import Floats, Ints, Mask
+
+# Terms are pooled into at most so many groups: for the hazards, and for the cash flows.
+_RISK_GROUPS, _CASH_GROUPS = 3, 8
+
+
+@dataclass(frozen=True, eq=False)
+class Loans:
+    """The loans that have a score in range. Ages are in whole months."""
+
+    month: Ints
+    band: Ints
+    weight: Floats
+    # One that lacks an amount, a rate or a term counts for risk, at the usual term, and lends 0.
+    amount: Floats
+    rate: Floats
+    term: Floats
+    # The age at which it stopped being at risk, or was last seen.
+    age: Ints
+    defaulted: Mask
+    prepaid: Mask
+    # NaN where the tape does not say.
+    loss: Floats
+    has_closing_dates: bool
+
+    @classmethod
+    def of(cls, card: Scorecard, rows: LoanRows) -> Self:
+        terms, used = rows.terms or LoanTerms(), card.bands.in_range(rows.score)
+        kept = slice(None) if used.all() else used
+
+        def column(values: Floats | None, otherwise: float) -> Floats:
+            return np.full(np.count_nonzero(used), otherwise) if values is None else values[kept]
+
+        amount, rate, term = (values[kept] for values in terms.schedule())
+        weight = column(rows.weight, 1.0)
+        is_priced = (amount * term * weight > 0) & (rate >= 0)
+        if not is_priced.any():
+            raise InputError("no loan has a score in range, an amount, a rate and a term")
+        if not is_priced.all():
+            amount, rate = (np.where(is_priced, values, 0) for values in (amount, rate))
+            term = np.where(is_priced, term, np.round(np.median(term[is_priced])))
+        seen = np.floor(months_followed(rows, card.horizon_months)[0][kept])
+        default = np.maximum(np.ceil(rows.months_to_default[kept]), 1)
+        closed = np.maximum(np.ceil(column(terms.months_to_close, np.nan)), 1)
+        prepaid = (closed <= seen) & (closed < term) & ~(default <= seen)
+        last = np.minimum(seen, last_ages(term, card.horizon_months))
+        return cls(
+            month=rows.month[kept],
+            band=card.bands.index_of(rows.score[kept]),
+            weight=weight,
+            amount=amount,
+            rate=rate,
+            term=term,
+            age=np.where(prepaid, closed, np.fmin(default, last)).astype(np.int64),
+            defaulted=default <= seen,
+            prepaid=prepaid,
+            loss=column(terms.loss, np.nan),
+            has_closing_dates=not np.isnan(closed).all(),
+        )
+
+    def cash_to_date(self, pricing: Pricing, loss_given_default: float) -> tuple[Floats, Mask]:
+        """What each has made so far on its scheduled balances, and whether it has ended."""
+        cash = cash_at(self.age, self.amount, self.rate, self.term, pricing)
+        lost = np.where(np.isnan(self.loss), loss_given_default * cash.owed, self.loss)
+        made = np.where(self.defaulted, cash.if_default - lost, cash.if_repaid) * (self.amount > 0)
+        return made, self.defaulted | self.prepaid | (self.age >= self.term)
+
+    def history(self, card: Scorecard) -> LoanHistory:
+        bands, horizon = len(card.bands), card.horizon_months
+        parts = self._at_risk(bands), self._lending(bands), self._losses()
+        return LoanHistory(horizon, self.has_closing_dates, *parts)
+
+    def _groups(self, most: int) -> Ints:
+        """Each loan's group of terms: its own term, or else a share of the loans by term."""
+        term = self.term.astype(np.int64)
+        loans = np.bincount(term, self.weight)
+        group = np.maximum(np.cumsum(loans > 0) - 1, 0)
+        if group[-1] >= most:
+            middle = (np.cumsum(loans) - loans / 2) / loans.sum()
+            group = np.minimum(middle * most, most - 1).astype(np.int64)
+        groups: Ints = group[term]
+        return groups
+
+    def _lending(self, bands: int) -> Lending:
+        first, lent = int(self.month.min()), self.weight * self.amount
+        booked = self.weight * (self.amount > 0)
+        cells = (self.month - first, self.band, self._groups(_CASH_GROUPS))
+        shape = (int(cells[0].max()) + 1, bands, int(cells[2].max()) + 1)
+        return Lending(
+            first, *_sums(cells, shape, booked, lent, lent * self.rate, lent * self.term)
+        )
+
+    def _at_risk(self, bands: int) -> AtRisk:
+        first, group, weight = int(self.month.min()), self._groups(_RISK_GROUPS), self.weight
+        sizes = np.maximum(np.bincount(group, weight), 1e-300)
+        terms = np.round(np.exp(np.bincount(group, weight * np.log(self.term)) / sizes)).astype(
+            float
+        )
+        shape = (int(self.month.max()) - first + 1, len(terms), int(self.age.max()) + 2, bands)
+        ends = (self.month - first, group, self.age, self.band)
+        ended, defaults, prepayments = _sums(
+            ends, shape, weight, weight * self.defaulted, weight * self.prepaid
+        )
+        # The last payment is no prepayment.
+        free_until = np.minimum(self.age - self.defaulted, self.term - 1).astype(np.int64)
+        (stopped,) = _sums(
+            (*ends[:2], free_until, self.band), shape, weight * self.has_closing_dates
+        )
+        loans, could_prepay = (
+            np.cumsum(x[:, :, ::-1], axis=2)[:, :, ::-1] for x in (ended, stopped)
+        )
+        # Nothing happens in the month of booking itself.
+        loans[:, :, 0] = 0
+        rows = vintage, kind, age = np.nonzero(loans.any(axis=3))
+        counts = (each[rows] for each in (loans, defaults, could_prepay, prepayments))
+        return AtRisk(vintage + first, age - 1, age, terms[kind], *counts)
+
+    def _losses(self) -> Losses:
+        at = np.flatnonzero(self.defaulted & ~np.isnan(self.loss) & (self.amount > 0))
+        age, rate, term, weight = self.age[at], self.rate[at], self.term[at], self.weight[at]
+        months, place = np.unique(self.month[at] + age, return_inverse=True)
+        lost, lent = weight * self.loss[at], weight * self.amount[at]
+        owed = [
+            lent * balance_after(instalments_paid(age, term, unpaid), rate, term)
+            for unpaid in range(limits.UNPAID_MONTHS + 1)
+        ]
+        products = (lost**2, lost * owed[0], owed[0] ** 2)
+        count, total, *sums = _sums(
+            (place,), (len(months),), np.ones(len(at)), lost, *products, *owed
+        )
+        return Losses(months, count, total, np.transpose(sums[3:]), np.transpose(sums[:3]))
+
+
+def _sums(cells: tuple[Ints, ...], shape: tuple[int, ...], *columns: Floats) -> list[Floats]:
+    """Each column, summed over the loans in each cell."""
+    size = int(np.prod(shape))
+    cell = np.ravel_multi_index(cells, shape) if size else cells[0]
+    return [np.bincount(cell, values, size).astype(float).reshape(shape) for values in columns]

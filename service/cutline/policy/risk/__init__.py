@@ -1,0 +1,1 @@
+"""The one risk model: hazards of default and prepayment, fitted to counts of loans at risk."""

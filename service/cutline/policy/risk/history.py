@@ -1,0 +1,96 @@
+"""A tape of loans with terms, summed to what the risk model and the cash flows need."""
+
+import base64
+import math
+import zlib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Annotated, Any, Self
+
+import numpy as np
+from pydantic import PlainSerializer, PlainValidator
+
+from cutline.policy.book.offers import Lending
+from cutline.policy.months import Month
+from cutline.policy.risk.at_risk import AtRisk
+from cutline.stats.types import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Losses:
+    """Sums over the defaults whose loss is known, for each month of default."""
+
+    month: Ints
+    count: Floats
+    lost: Floats
+    # [month, unpaid_months]: the balance after the last instalment that was paid.
+    owed: Floats
+    # [month]: the sums of lost x lost, lost x owed and owed x owed, which give the share's error.
+    products: Floats
+
+    def share(self, last: Month, unpaid_months: int) -> tuple[float, float]:
+        """The share of the balance lost by defaults up to month `last`, and its error."""
+        known = self.month <= last
+        lost, owed = float(self.lost[known].sum()), self.owed[known].sum(axis=0).tolist()
+        scatter = self.products[known].sum(axis=0) @ [1, -2 * lost / owed[0], (lost / owed[0]) ** 2]
+        return lost / owed[unpaid_months], math.sqrt(max(scatter, 0)) / owed[unpaid_months]
+
+
+@dataclass(frozen=True, eq=False)
+class LoanHistory:
+    """It holds no loan, and can be read as it stood in any month."""
+
+    # That at which the tape's cohorts were counted.
+    horizon: int
+    has_closing_dates: bool
+    at_risk: AtRisk
+    lending: Lending
+    losses: Losses
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, LoanHistory) and _packed(self) == _packed(other))
+
+    def __hash__(self) -> int:
+        return hash(self.at_risk.defaults.tobytes())
+
+    def last_ages(self, term: Floats) -> Floats:
+        return last_ages(term, self.horizon)
+
+    @classmethod
+    def read(cls, stored: Any) -> Self:
+        if isinstance(stored, cls):
+            return stored
+        try:
+            parts = {"at_risk": AtRisk, "lending": Lending, "losses": Losses}
+            unpacked = {name: _unpacked(kind, stored[name]) for name, kind in parts.items()}
+            return _unpacked(cls, stored | unpacked)  # type: ignore[no-any-return]
+        except (KeyError, TypeError, zlib.error) as error:
+            raise ValueError("it is not a tape's counts as this release stores them") from error
+
+
+def last_ages(term: Floats, horizon: int) -> Floats:
+    """The age up to which a loan can default. A short loan's default is dated after its term."""
+    return np.maximum(term, horizon + 1)
+
+
+def _packed(value: Any) -> Any:
+    """As JSON. Arrays are mostly zeros, and compress to a fiftieth."""
+    if isinstance(value, np.ndarray):
+        data = base64.b64encode(zlib.compress(value.tobytes(), 1)).decode()
+        return {"type": value.dtype.str, "shape": value.shape, "zlib": data}
+    if isinstance(value, LoanHistory | AtRisk | Lending | Losses):
+        return {field.name: _packed(getattr(value, field.name)) for field in fields(value)}
+    return value
+
+
+def _unpacked(kind: Any, stored: Mapping[str, Any]) -> Any:
+    def value(packed: Any) -> Any:
+        if not isinstance(packed, dict):
+            return packed
+        data = zlib.decompress(base64.b64decode(packed["zlib"]))
+        return np.frombuffer(data, packed["type"]).reshape(packed["shape"])
+
+    return kind(**{field.name: value(stored[field.name]) for field in fields(kind)})
+
+
+StoredHistory = Annotated[LoanHistory, PlainValidator(LoanHistory.read), PlainSerializer(_packed)]
