@@ -66,10 +66,13 @@ class Publication(_Answer):
     published_at: datetime
     backfilled: bool
     evidence: dict[str, Any]
+    kind: str | None = None
+    saving_per_year: float | None = None
+    set_by_id: int | None = None
 
 
 class Client:
-    """Every call is safe to repeat, so each is retried after a time-out, a 429 or an outage.
+    """Each call but `undo` is safe to repeat, and is retried after a time-out, 429 or outage.
 
     `timeout` is in seconds, and `work_timeout` replaces it for batches, uploads, refits, health
     reports and backtests.
@@ -166,6 +169,10 @@ class Client:
             # httpx streams a form's file, and rewinds it for each attempt.
             return self._work(path, files={"file": ("outcomes", file)}, params=options)
 
+    def undo(self, scorecard: str, reason: str) -> dict[str, Any]:
+        """Undo the newest upload. It is never retried, since a second call would undo another."""
+        return self._work(_path(scorecard, "outcomes", "undo"), json={"reason": reason}, once=True)
+
     def tiers(self, loans: str | PathLike[str], **options: str | float) -> dict[str, Any]:
         """The best price tiers for a file. Options are those of the route, such as `count`."""
         with Path(loans).open("rb") as file:
@@ -243,7 +250,10 @@ class Client:
     def _work(self, path: str, **request: Any) -> dict[str, Any]:
         return self._send("POST", path, timeout=self._long, **request)
 
-    def _send(self, method: str, path: str, **request: Any) -> dict[str, Any]:
+    def _send(
+        self, method: str, path: str, *, once: bool = False, **request: Any
+    ) -> dict[str, Any]:
+        retries = 0 if once else self._retries
         attempt, connect_by = 0, time.monotonic() + self._timeout
         while True:
             # Jitter keeps callers from returning all at once after an outage.
@@ -256,12 +266,12 @@ class Client:
                     # A restarting server refuses at once, which would use up every retry.
                     time.sleep(pause)
                     continue
-                if attempt >= self._retries:
+                if attempt >= retries:
                     raise ApiError(
                         f"no answer from {self._http.base_url.host}: {error!r}"
                     ) from error
             else:
-                if response.status_code not in _RETRIED or attempt >= self._retries:
+                if response.status_code not in _RETRIED or attempt >= retries:
                     return _answer(response)
                 asked = response.headers.get("Retry-After", "")
                 pause += int(asked) if asked.isdecimal() else 0

@@ -60,7 +60,7 @@ def test_unknown_fields_outside_the_live_terms_are_passed_over(db, clock):
     populate(db, clock)
     lender, cards, proposals = Lender(db), tables.scorecards.c, tables.proposals.c
     before, answer = contents(db), lender.decide(700)
-    for column in (cards.settings, cards.calibration, proposals.move, proposals.swap_set):
+    for column in (cards.settings, cards.calibration, proposals.move, proposals.appraised):
         rewrite(db, column, with_new_fields)
     rewrite(db, alerts.alerts.c.message, with_new_fields)
     assert contents(db) == before

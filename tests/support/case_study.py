@@ -5,7 +5,7 @@ import numpy as np
 from benchmarks.worlds import World, default_timing, normal_shares
 from cutline.operations import job
 from cutline.operations.live import settings
-from cutline.operations.outcomes.revisions import store_cohorts
+from cutline.operations.outcomes.revisions import Revision
 from cutline.operations.transaction import changing
 from cutline.policy.months import format_month, month_of
 from cutline.policy.scorecard.settings import Costs, Scorecard
@@ -49,5 +49,5 @@ def load_portfolio(db):
     card, cohorts = portfolio(month_of(db.now().year, db.now().month))
     settings.put(db, SCORECARD, card.model_dump(mode="json"), COMMAND_LINE)
     with changing(db, SCORECARD, COMMAND_LINE) as tx:
-        store_cohorts(tx, cohorts)
+        Revision.of_upload(tx, cohorts, whole_extract=False).write(tx)
     job.refit(db, SCORECARD, COMMAND_LINE)

@@ -1,7 +1,7 @@
 """One scorecard, driven through the operations on a database whose clock the test sets."""
 
 from cutline.files.outcomes import outcomes_from_json
-from cutline.operations import history, job
+from cutline.operations import history, job, undoing
 from cutline.operations.analysis import advice_of
 from cutline.operations.decisions import snapshot
 from cutline.operations.decisions.deciding import decide
@@ -44,6 +44,9 @@ class Lender:
 
     def withdraw(self, by="bob", **chosen):
         return suspects.withdraw(self.db, self.name, by, CohortChoice(reason="wrong", **chosen))
+
+    def undo(self, by="bob", **asked):
+        return undoing.undo(self.db, self.name, by, undoing.Undo(reason="a mistake", **asked))
 
     @property
     def suspects(self):

@@ -37,13 +37,33 @@ def import_outcomes(
 
 
 @app.command(rich_help_panel=_PANEL)
+def undo(
+    scorecard: Scorecard,
+    reason: Annotated[str, typer.Option(help="For the audit record.")],
+    url: Url = None,
+    as_json: AsJson = False,
+) -> None:
+    """Undo the newest upload, with its costs, and refit. Nothing is deleted."""
+    from cutline.operations.undoing import Undo
+    from cutline.validation import validated
+
+    asked = validated(Undo, {"reason": reason})
+    with source_at(url) as source, progress("Undoing"):
+        undone = source.undo(scorecard, asked)
+    print_json(undone) if as_json else tables.print_undone(undone)
+
+
+@app.command(rich_help_panel=_PANEL)
 def cutoffs(scorecard: Scorecard, url: Url = None, as_json: AsJson = False) -> None:
     """Show each strategy's cutoff, and the live one."""
+    from cutline.operations.history import HistoryFilter
+
     with source_at(url) as source:
         items = source.cutoffs(scorecard)
-    print_json({"items": items, "next": None}) if as_json else tables.print_cutoffs(
-        scorecard, items
-    )
+        if as_json:
+            return print_json({"items": items, "next": None})
+        live = source.history(scorecard, HistoryFilter(strategy="live"))
+    return tables.print_cutoffs(scorecard, items, live)
 
 
 @app.command(rich_help_panel=_PANEL)

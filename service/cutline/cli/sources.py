@@ -13,12 +13,13 @@ from cutline.cli.database import open_database
 from cutline.client import ApiError, Client
 from cutline.errors import CutlineError, InputError
 from cutline.files.options import ReadOptions
-from cutline.operations import analysis, history
+from cutline.operations import analysis, history, undoing
 from cutline.operations.history import HistoryFilter
 from cutline.operations.job import Refit
 from cutline.operations.outcomes import recording
 from cutline.operations.outcomes.recording import OutcomeOptions
 from cutline.operations.transaction import reading
+from cutline.operations.undoing import Undo
 from cutline.policy.backtest.results import BacktestOptions
 from cutline.report.creating import SegmentScorecards, create_from_file
 from cutline.report.results import Report
@@ -43,6 +44,9 @@ class Local:
             self._db, scorecard, COMMAND_LINE, file, read_options, dry_run=given.dry_run
         )
         return receipt.model_dump(mode="json")
+
+    def undo(self, scorecard: str, asked: Undo) -> Json:
+        return undoing.undo(self._db, scorecard, COMMAND_LINE, asked).model_dump(mode="json")
 
     def cutoffs(self, scorecard: str) -> list[Json]:
         with reading(self._db, scorecard) as tx:
@@ -75,6 +79,9 @@ class Remote:
     def post_outcomes(self, scorecard: str, file: Path, options: Pairs) -> Json:
         split_options(options, OutcomeOptions, ReadOptions)
         return self._client.post_outcomes(scorecard, file, **dict(options))
+
+    def undo(self, scorecard: str, asked: Undo) -> Json:
+        return self._client.undo(scorecard, asked.reason)
 
     def cutoffs(self, scorecard: str) -> list[Json]:
         return [item.model_dump(mode="json") for item in self._client.cutoffs(scorecard).values()]

@@ -43,6 +43,8 @@ def print_receipt(receipt: Json) -> None:
     say(f"Loans left out: {_counts(left_out) or 'none'}")
     if declined := receipt.get("booked_though_declined"):
         say(f"Loans booked though declined: {declined:,}")
+    if receipt.get("changed"):
+        _print_changes(receipt)
     if receipt.get("costs_renewed"):
         say(f"The costs {'would be' if receipt['dry_run'] else 'were'} renewed from loan terms.")
     suspects = [cohort for cohort in cohorts if cohort.get("suspect")]
@@ -55,16 +57,40 @@ def print_receipt(receipt: Json) -> None:
         say("This was a dry run: nothing was stored")
 
 
-def print_cutoffs(scorecard: str, items: Sequence[Json]) -> None:
+def print_undone(undone: Json) -> None:
+    say(f"Undid the upload by {undone['posted_by']} of {undone['posted_at'][:16]} UTC")
+    say(f"Cohorts: {_counts({name: undone[name] for name in ('restored', 'withdrawn')})}")
+    _print_changes(undone)
+    if undone["live"]:
+        say(f"The live cutoff is {cutoff_text(undone['live'])}")
+    for proposal in undone["pending_proposals"]:
+        say(f"Proposal {proposal['id']} waits, as {'; '.join(proposal['waits_because'])}")
+
+
+def _print_changes(change: Json) -> None:
+    before, after = change["before"], change["after"]
+    for name in before:
+        if before[name] != after[name]:
+            old, new = (f"{round(figures[name], 2):,.12g}" for figures in (before, after))
+            say(f"{name.replace('_', ' ').capitalize()}: {old} before, {new} after")
+
+
+def print_cutoffs(scorecard: str, items: Sequence[Json], live: Sequence[Json] = ()) -> None:
+    """`live` is the live series, which says when the live cutoff was set, and how."""
     if not items:
         say(f"{scorecard} has no cutoff yet: set initial_cutoff, or import outcomes and refit")
         return
+
+    def set_by(item: Json) -> Json:
+        return next((each for each in live if each["id"] == item.get("set_by_id")), item)
 
     def source(item: Json) -> str:
         if item["inherited"]:
             return "static's, for now"
         if item["follows"]:
-            follows = f"{'adopted, and ' * bool(item['requested_by'])}follows {item['follows']}"
+            by = set_by(item)
+            is_adopted = by["requested_by"] and by.get("kind") in ("adopt", "lift", "expiry", None)
+            follows = f"{'adopted, and ' * bool(is_adopted)}follows {item['follows']}"
             return "override" if item["follows"] == "override" else follows
         fit = item["evidence"]["fit"]
         return f"cohort {fit['month']} at {fit['horizon_months']} months" if fit else "as set"
@@ -73,7 +99,7 @@ def print_cutoffs(scorecard: str, items: Sequence[Json]) -> None:
         f"Cutoffs of {scorecard}",
         ("Strategy", "Cutoff>", "Since", "Accepts>", "Bad rate>", "Basis"),
         [
-            (i["strategy"], cutoff_text(i), i["effective_month"], *_rates(i), source(i))
+            (i["strategy"], cutoff_text(i), set_by(i)["effective_month"], *_rates(i), source(i))
             for i in items
         ],
     )

@@ -13,7 +13,7 @@ from cutline.operations import history
 from cutline.operations.decisions.search import DecisionFilter, selection_of
 from cutline.operations.transaction import reading
 from cutline.policy.scorecard.tiers import tiers_text
-from cutline.store import audit, decisions, scorecards
+from cutline.store import audit, decisions, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.decisions import Decision, format_time
 from cutline.store.pages import Paging
@@ -22,7 +22,8 @@ from cutline.store.publications import Publication
 # What a spreadsheet takes as the start of a formula, full-width forms included.
 _FORMULA_STARTS = tuple("=+-@\t\r\uff1d\uff0b\uff0d\uff20")
 
-_LATER_COLUMNS = ("requested_by", "grade", "tiers")
+_LATER_COLUMNS = ("requested_by", "grade", "tiers", "kind", "saving_per_year", "set_by_id")
+_SETTER_COLUMNS = ("set_by", "set_at", "set_because")
 _PUBLICATION_COLUMNS = [
     name for name in Publication.model_fields if name not in ("terms", "evidence", *_LATER_COLUMNS)
 ]
@@ -69,18 +70,24 @@ def history_csv(
 ) -> CsvPart:
     with reading(db, name) as tx:
         page = history.history(tx, chosen, Paging(limits.PAGE_ITEMS, after))
+        live = {row["id"]: row for row in publications.live_outline(tx.connection, name)}
+        setters = publications.setters(tx.connection, name)
 
     def flatten(publication: Publication) -> dict[str, object]:
         evidence = publication.evidence
         fit = {f"fit_{field}": value for field, value in evidence.fit or ()}
         terms = publication.terms
         tiers = {"tiers": terms and terms.tiers and tiers_text(terms.tiers, terms.grades)}
-        return dict(evidence) | dict(evidence.costs or ()) | fit | tiers | dict(publication)
+        row = dict(evidence) | dict(evidence.costs or ()) | fit | tiers | dict(publication)
+        if by := live.get(setters.get(publication.id)):
+            who = by["requested_by"] or by["published_by"]
+            row |= zip(_SETTER_COLUMNS, (who, by["published_at"], by["reason"]), strict=True)
+        return row
 
     fit_columns = [f"fit_{field}" for field in _FIT_COLUMNS]
     columns = [*_PUBLICATION_COLUMNS, *_EVIDENCE_COLUMNS, "lost_profit", "default_loss"]
     # New columns go last, for readers that count them.
-    columns += [*fit_columns, *_LATER_COLUMNS]
+    columns += [*fit_columns, *_LATER_COLUMNS, *_SETTER_COLUMNS]
     return CsvPart(_csv(columns, map(flatten, page.items), after is None), page.next)
 
 

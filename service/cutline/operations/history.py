@@ -50,6 +50,15 @@ def publication(tx: Transaction, publication_id: int) -> Publication:
     return found
 
 
+def set_by(tx: Transaction, shown: Publication) -> Publication:
+    """The publication that says who set this one's cutoff, when and why."""
+    if shown.strategy != LIVE:
+        return shown
+    return publication(
+        tx, shown.set_by_id or publications.setters(tx.connection, tx.name)[shown.id]
+    )
+
+
 def history(tx: Transaction, chosen: HistoryFilter, paging: Paging) -> Page[Publication]:
     connection, names = tx.connection, check_series(tx, chosen.strategy)
     if chosen.at is None:

@@ -9,20 +9,20 @@ from typing import Any
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
 from cutline.operations import analysis, applicants
 from cutline.operations.alerts import raising
-from cutline.operations.live import advice, moves, overrides, waiting
+from cutline.operations.live import steps
 from cutline.operations.live.calibration import recalibrate
-from cutline.operations.outcomes.checking import check_book
-from cutline.operations.reviews import restated
-from cutline.operations.reviews.making import make_due_reviews, review_on_request
-from cutline.operations.transaction import Transaction, changing, lock_name
+from cutline.operations.outcomes.revisions import Revision
+from cutline.operations.reviews.making import Round
+from cutline.operations.transaction import Changes, Transaction, Write, lock_name
+from cutline.policy.control.state import Tick
 from cutline.policy.fields import Record
 from cutline.policy.health.report import drift_gauges
 from cutline.policy.months import parse_month
 from cutline.policy.strategies.definitions import Strategy, strategies_of
-from cutline.store import outcomes, reviews, scorecards
+from cutline.store import outcomes, proposals, reviews, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
-from cutline.store.publications import Publication
+from cutline.store.publications import LIVE, Publication
 from cutline.store.reviews import JobRun
 
 log = logging.getLogger(__name__)
@@ -41,7 +41,7 @@ def refit_all(db: Database, actor: str) -> Iterator[JobRun]:
     for name in names:
         started_at = db.now()
         try:
-            yield _refit(db, name, actor, started_at).run
+            yield _run(db, name, actor, started_at).run
         except Exception as error:
             yield _record_failure(db, name, actor, started_at, error)
 
@@ -49,7 +49,7 @@ def refit_all(db: Database, actor: str) -> Iterator[JobRun]:
 def refit(db: Database, name: str, actor: str) -> Refit:
     started_at = db.now()
     try:
-        return _refit(db, name, actor, started_at)
+        return _run(db, name, actor, started_at)
     except (NotFoundError, ConflictError):
         raise
     except Exception as error:
@@ -59,45 +59,59 @@ def refit(db: Database, name: str, actor: str) -> Refit:
 
 def review_now(db: Database, name: str, actor: str, only: str | None, reason: str | None) -> Refit:
     """Review ahead of the schedule, as after a restatement or a change of costs."""
-    started_at = db.now()
+    return _run(db, name, actor, db.now(), (only, reason))
+
+
+def _run(
+    db: Database,
+    name: str,
+    actor: str,
+    started_at: datetime,
+    request: tuple[str | None, str | None] | None = None,
+) -> Refit:
+    """Each part is stored whole. If the job is killed between two, the next run does the rest."""
     applicants.count(db, name)
-    with changing(db, name, actor) as tx:
-        chosen = _chosen_strategies(tx, only)
-        tx.record("review_requested", strategies=[s.name for s in chosen], reason=reason)
-        made = _catch_up(tx) + review_on_request(tx, chosen)
-        # A second pass closes the waiting reviews that these have overtaken, and counts the rest.
-        del made["waiting"]
-        made += make_due_reviews(tx)
-        return _finish(tx, db, started_at, made)
+    changes = Changes(db, name, actor)
+    with db.read() as connection:
+        has_unchecked = outcomes.any_stored(connection, name, unchecked=True)
+    if has_unchecked:
+        changes.make(lambda tx: Revision.judged(tx).write, of_figures=True)
+    made = changes.make(lambda tx: _plan_reviews(tx, request))
+    changes.make(lambda tx: steps.plan(tx, Tick()))
+
+    def finish(planned: Transaction) -> Write[Refit]:
+        drift, warnings = _findings(planned)
+
+        def write(tx: Transaction) -> Refit:
+            recalibrate(tx)
+            scorecards.save_drift(tx.connection, name, drift)
+            raising.job_succeeded(tx.connection, tx.card, tx.now, warnings)
+            run = reviews.add_run(tx.connection, **_run_row(name, actor, started_at, tx.now, made))
+            waiting = proposals.pending(tx.connection, name)
+            return Refit(run=run, live=tx.current(LIVE), pending_proposals=waiting)
+
+        return write
+
+    return changes.make(finish, of_figures=True)
 
 
-def _refit(db: Database, name: str, actor: str, started_at: datetime) -> Refit:
-    applicants.count(db, name)
-    with changing(db, name, actor) as tx:
-        return _finish(tx, db, started_at, _catch_up(tx))
-
-
-def _catch_up(tx: Transaction) -> Counter[str]:
+def _plan_reviews(
+    tx: Transaction, request: tuple[str | None, str | None] | None
+) -> Write[Counter[str]]:
     if tx.card.archived:
         raise ConflictError(f"{tx.name} is archived: set archived to false to review it again")
-    if outcomes.any_stored(tx.connection, tx.name, unchecked=True):
-        check_book(tx)
-    strategies, made = strategies_of(tx.card), Counter[str]()
-    # Before the due reviews, which would otherwise start from advice that a mistake had moved.
-    for name, why in restated.outdated(tx).items():
-        made += restated.review_again(tx, strategies[name], why)
-    if scorecards.restated(tx.connection, tx.name):
-        waiting.show_again(tx)
-        scorecards.save_restated(tx.connection, tx.name, set())
-    return made + make_due_reviews(tx)
+    chosen, made = _chosen_strategies(tx, request[0]) if request else [], Round(tx)
+    made.catch_up()
+    for strategy in chosen:
+        made.on_request(strategy)
 
+    def write(locked: Transaction) -> Counter[str]:
+        if request:
+            names = [strategy.name for strategy in chosen]
+            locked.record("review_requested", strategies=names, reason=request[1])
+        return made.write(locked)
 
-def _finish(tx: Transaction, db: Database, started_at: datetime, made: Counter[str]) -> Refit:
-    overrides.end_if_expired(tx)
-    current = advice.follow(tx)
-    _save_findings(tx)
-    run = reviews.add_run(tx.connection, **_run_row(tx.name, tx.actor, started_at, db.now(), made))
-    return Refit(run=run, live=current, pending_proposals=moves.pending(tx))
+    return write
 
 
 def _run_row(
@@ -148,16 +162,15 @@ def _chosen_strategies(tx: Transaction, only: str | None) -> list[Strategy]:
     return [strategies[only]]
 
 
-def _save_findings(tx: Transaction) -> None:
-    recalibrate(tx)
+def _findings(tx: Transaction) -> tuple[dict[str, float], list[tuple[str, str]] | None]:
+    """The gauges of drift, and each health warning with its kind."""
+    tx.fit()
     try:
         health = analysis.health_of(tx)
         # Suspect outcomes raise their own alert as they are found.
         found = zip(health.warning_kinds, health.warnings, strict=True)
-        drift, warnings = drift_gauges(health), [pair for pair in found if pair[0] != "suspect"]
+        return drift_gauges(health), [pair for pair in found if pair[0] != "suspect"]
     except (ArithmeticError, ValueError):
         # Monitoring that cannot cope with a book must not hold its cutoffs back.
         log.exception("health could not be assessed", extra={"fields": {"scorecard": tx.name}})
-        drift, warnings = {}, None
-    scorecards.save_drift(tx.connection, tx.name, drift)
-    raising.job_succeeded(tx.connection, tx.card, tx.now, warnings)
+        return {}, None

@@ -36,6 +36,7 @@ class Trace:
     """From a cutoff back to the counts, as they stood before any later restatement."""
 
     publication: Publication
+    set_by: Publication
     source: Publication | None
     cohorts: list[StoredCohort]
     counts: list[BandCount]
@@ -66,7 +67,7 @@ def trace(tx: Transaction, publication_id: int) -> Trace:
     strategy = strategies_of(tx.card).get(publication.follows or publication.strategy)
     rule = (strategy.fit if strategy else tx.card.fit).band_position
     counts = band_counts(tx.card.bands, fitted, rule) if fitted else []
-    return Trace(publication, source, stored, counts)
+    return Trace(publication, history.set_by(tx, publication), source, stored, counts)
 
 
 def _revision(tx: Transaction, used: RevisionUsed) -> StoredCohort:

@@ -1,6 +1,6 @@
 """A new scorecard from a file, with the bands, costs and limits that its report would have."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
@@ -12,10 +12,9 @@ from cutline.errors import ConflictError, InputError
 from cutline.operations import job
 from cutline.operations.analysis import advice_of
 from cutline.operations.job import Refit
-from cutline.operations.live import moves
 from cutline.operations.live.settings import put
 from cutline.operations.outcomes import recording
-from cutline.operations.outcomes.revisions import store_cohorts
+from cutline.operations.outcomes.revisions import Revision
 from cutline.operations.transaction import Transaction, changing, lock_name, reading
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.costs.basis import CostBasis
@@ -25,10 +24,12 @@ from cutline.policy.months import Month, month_of
 from cutline.report.segment_tapes import scorecard_names, segment_tapes
 from cutline.report.segments import Segmented, segmented
 from cutline.report.tapes import Pairs, Tape, read_tape
-from cutline.store import scorecards
+from cutline.store import proposals, scorecards
 from cutline.store.database import Database
 from cutline.store.scorecards import NamedScorecard
 from cutline.validation import options_from_text, validated
+
+_FIRST_REVIEW = "the first review of a scorecard made from a file"
 
 
 class Controls(Record):
@@ -108,20 +109,24 @@ def _create_each(
 ) -> SegmentScorecards:
     """Creates a scorecard for each segment, all in one transaction."""
     names, made = scorecard_names(prefix, [each.name for each in by.segments]), []
+    named = list(zip(names, blueprints, strict=True))
+    stores = [_founding(db, name, actor, blueprint, settings) for name, blueprint in named]
     with db.all_or_nothing(*map(lock_name, sorted(names))) as whole:
-        for name, segment, blueprint in zip(names, by.segments, blueprints, strict=True):
-            first = create(whole, name, actor, blueprint, settings)
-            with reading(whole, name) as tx:
-                own = advice_of(tx).recommended
-            made.append(
-                SegmentScorecard(
-                    **dict(first),
-                    name=name,
-                    segment=segment.name,
-                    advised_by_report=CutoffFields.of(segment.recommended.as_cutoff),
-                    advised_by_scorecard=CutoffFields.of(own.as_cutoff),
-                )
+        for store in stores:
+            store(whole)
+    for name, segment in zip(names, by.segments, strict=True):
+        first = job.review_now(db, name, actor, None, _FIRST_REVIEW)
+        with reading(db, name) as tx:
+            own = advice_of(tx).recommended
+        made.append(
+            SegmentScorecard(
+                **dict(first),
+                name=name,
+                segment=segment.name,
+                advised_by_report=CutoffFields.of(segment.recommended.as_cutoff),
+                advised_by_scorecard=CutoffFields.of(own.as_cutoff),
             )
+        )
     notes = [f"Give each only its own loans: upload with where={by.split.column}:SEGMENT."]
     if not by.split.is_advised:
         notes.append(f"The report does not advise separate cutoffs. {by.split.reason}")
@@ -145,27 +150,50 @@ def create(
     *,
     may_wait: bool = False,
 ) -> Refit:
-    """Creates a scorecard in one transaction. `settings` replace the blueprint's.
+    """Stores a scorecard in one transaction, and reviews it. `settings` replace the blueprint's.
 
     A first cutoff that breaks a guardrail is refused, unless it `may_wait` as a proposal.
     """
+    store = _founding(db, name, actor, blueprint, settings, may_wait=may_wait)
+    with db.all_or_nothing(lock_name(name)) as whole:
+        store(whole)
+    return job.review_now(db, name, actor, None, _FIRST_REVIEW)
+
+
+def _founding(
+    db: Database,
+    name: str,
+    actor: str,
+    blueprint: Blueprint,
+    settings: Mapping[str, Any],
+    *,
+    may_wait: bool = False,
+) -> Callable[[Database], None]:
+    """Checks the outcomes with no lock held, and returns what stores the scorecard."""
     own = {"name": name, "start_month": f"{db.now():%Y-%m}"}
     card = validated(NamedScorecard, {**blueprint.settings, **settings, **own})
-    with db.all_or_nothing(lock_name(name)) as whole, whole.write() as connection:
-        if scorecards.find(connection, name):
-            raise ConflictError(
-                f"name: there is already a scorecard named {name!r}: choose another"
-            )
+    cohorts = [_cohort(counts) for counts in blueprint.cohorts]
+    with db.read() as connection:
+        _refuse_taken_name(new := Transaction(connection, card, db.now()))
+        revision = Revision.of_upload(new, cohorts, whole_extract=blueprint.is_whole_extract)
+
+    def store(whole: Database) -> None:
+        with whole.read() as connection:
+            _refuse_taken_name(Transaction(connection, card, db.now()))
         put(whole, name, card.model_dump(mode="json"), actor)
         with changing(whole, name, actor) as tx:
             if not may_wait:
                 _refuse_held_cutoff(tx)
-            cohorts = [_cohort(counts) for counts in blueprint.cohorts]
-            store_cohorts(tx, cohorts, whole_extract=blueprint.is_whole_extract)
-        if blueprint.cost_basis:
-            scorecards.save_cost_basis(connection, name, CostBasis(**blueprint.cost_basis))
-        reason = "the first review of a scorecard made from a file"
-        return job.review_now(whole, name, actor, None, reason)
+            recording.store_outcomes(tx, revision)
+            if blueprint.cost_basis:
+                scorecards.save_cost_basis(tx.connection, name, CostBasis(**blueprint.cost_basis))
+
+    return store
+
+
+def _refuse_taken_name(tx: Transaction) -> None:
+    if scorecards.find(tx.connection, tx.name):
+        raise ConflictError(f"name: there is already a scorecard named {tx.name!r}: choose another")
 
 
 def _cohort(counts: Mapping[str, Any]) -> Cohort:
@@ -175,6 +203,6 @@ def _cohort(counts: Mapping[str, Any]) -> Cohort:
 
 def _refuse_held_cutoff(tx: Transaction) -> None:
     """Refuses a first cutoff that must wait: the scorecard could decide nothing."""
-    for proposal in moves.pending(tx):
+    for proposal in proposals.pending(tx.connection, tx.name):
         limit, why = next(iter(proposal.objections.items()))
         raise InputError(f"{limit}: today's cutoff could not go live, because {why}")

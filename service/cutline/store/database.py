@@ -1,15 +1,18 @@
 """Connections and transactions."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from copy import copy
 from datetime import UTC, datetime
 from functools import partial
+from typing import TypeAlias
 
 import sqlalchemy as sa
 
 from cutline.errors import UnavailableError
 from cutline.store import cache_version, dialects, postgres
+
+Watch: TypeAlias = Callable[[sa.Connection], AbstractContextManager[object]]
 
 
 class Database:
@@ -21,6 +24,7 @@ class Database:
         self.address = dialects.address(url)
         self.file = dialects.file_of(self._engine)
         self._shared: sa.Connection | None = None
+        self._watch: Watch = nullcontext
 
     def close(self) -> None:
         self._engine.dispose()
@@ -58,10 +62,17 @@ class Database:
             return
         with self.connect() as connection:
             _begin(connection, partial(dialects.begin_writing, lock=lock))
-            with dialects.keeping_alive(connection) if lock else nullcontext():
+            alive = dialects.keeping_alive(connection) if lock else nullcontext()
+            with alive, self._watch(connection):
                 yield connection
             cache_version.before_commit(connection)
             dialects.commit(connection)
+
+    def watched(self, watch: Watch) -> "Database":
+        """A database whose every write runs inside `watch`, which may raise to roll it back."""
+        watched = copy(self)
+        watched._watch = watch
+        return watched
 
     @contextmanager
     def all_or_nothing(self, lock: str, *more: str) -> Iterator["Database"]:

@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from pydantic import Field
 
 from cutline.policy.appraisal.results import SwapSet
+from cutline.policy.control.state import ProposalStatus
 from cutline.policy.fields import Record, added
 from cutline.policy.live.guardrails import Objections
 from cutline.stats.types import CutoffStatus
@@ -16,12 +17,7 @@ from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import proposals
 
 ProposalKind: TypeAlias = Literal["review", "adopt", "override", "rollback", "lift", "settings"]
-ProposalStatus: TypeAlias = Literal["pending", "approved", "rejected", "superseded"]
 
-_NEWER_THAN_0003: dict[str, Any] = {
-    **dict.fromkeys(["saving_per_year", "saving_per_year_interval"], True),
-    **dict.fromkeys(["before", "after"], frozenset({"level", "profit_per_year"})),
-}
 # Schema 0003 kept only the sentences. These words tell the code of each that is ever asked for.
 _CODE_WORDS = {
     "rests on suspect outcomes": "suspect",
@@ -74,19 +70,24 @@ def add(
 
 
 def restate(
-    connection: sa.Connection, proposal: Proposal, objections: Objections, swap: SwapSet | None
+    connection: sa.Connection,
+    proposal_id: int,
+    objections: Objections,
+    swap: SwapSet | None,
+    move: Move | None,
 ) -> None:
     """Replaces a waiting proposal's figures."""
-    connection.execute(proposals.update().filter_by(id=proposal.id), _weighed(objections, swap))
+    values = _weighed(objections, swap) | {"move": move}
+    connection.execute(proposals.update().filter_by(id=proposal_id), values)
 
 
 def _weighed(objections: Objections, swap: SwapSet | None) -> dict[str, Any]:
-    return {
-        "waits_because": list(objections.values()),
-        "wait_codes": list(objections),
-        "swap_set": swap and swap.model_dump(mode="json", exclude=_NEWER_THAN_0003),
-        "appraised": swap,
-    }
+    reasons = list(objections.values())
+    return {"waits_because": reasons, "wait_codes": list(objections), "appraised": swap}
+
+
+def pending(connection: sa.Connection, scorecard: str) -> list[Proposal]:
+    return having(connection, scorecard=scorecard, status="pending")
 
 
 def having(connection: sa.Connection, **filters: str | int) -> list[Proposal]:

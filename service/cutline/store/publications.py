@@ -1,15 +1,19 @@
 """The append-only history of cutoffs: a series for each strategy, and `live`."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime
+from itertools import pairwise
 from typing import Any
 
 import sqlalchemy as sa
 from pydantic import Field
 
+from cutline.policy.control.state import OVERRIDE as OVERRIDE
+from cutline.policy.control.state import Advice, Kind
 from cutline.policy.fields import Record, added
 from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.live.decision import Terms
+from cutline.policy.months import parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.stats.types import CutoffStatus
 from cutline.store import documents
@@ -17,9 +21,10 @@ from cutline.store.pages import Page, Paging, fetch_page
 from cutline.store.tables import publications
 
 LIVE = "live"
-OVERRIDE = "override"
 
 _ORDER = (publications.c.effective_month, publications.c.id)
+# Rows of schema 0008 and before have no kind. These fixed words mark an override's repeats there.
+_REPEATS = ("the same cutoff under changed settings", "the override expired")
 
 
 class Publication(Record):
@@ -35,7 +40,7 @@ class Publication(Record):
     published_by: str
     backfilled: bool = Field(description="Published after the end of its effective month.")
     follows: str | None = Field(description="For `live`: a strategy's name, or `override`.")
-    source_id: int | None = Field(description="For `live`: the publication that it puts in force.")
+    source_id: int | None = Field(description="The publication that it puts in force, or restores.")
     expires_at: datetime | None
     terms: Terms | None = Field(description="For `live`: all else that shapes a decision.")
     evidence: Evidence
@@ -43,6 +48,11 @@ class Publication(Record):
         description="Who asked for an override or adoption. `published_by` may have approved it."
     )
     grade: str | None = added("The cutoff as a grade, where the scores are grades.")
+    kind: Kind | None = Field(description="For `live`: what caused it. Old rows may have null.")
+    saving_per_year: float | None = Field(description="For `live`: its worth, as priced then.")
+    set_by_id: int | None = Field(
+        description="For `live`: the publication that last changed the cutoff or overrode it."
+    )
 
     @property
     def as_cutoff(self) -> Cutoff:
@@ -86,25 +96,43 @@ def series(connection: sa.Connection, scorecard: str, strategy: str) -> list[Pub
     return [_publication(row) for row in connection.execute(query.order_by(*_ORDER)).mappings()]
 
 
-def last_lasting(connection: sa.Connection, scorecard: str) -> Publication | None:
-    """The newest live publication that has no expiry: what an expiring override returns to."""
-    query = sa.select(publications).filter_by(scorecard=scorecard, strategy=LIVE)
-    return _newest(connection, query.filter_by(expires_at=None))
+def last_id(connection: sa.Connection, scorecard: str) -> int:
+    newest = sa.select(sa.func.max(publications.c.id)).filter_by(scorecard=scorecard)
+    return connection.scalar(newest) or 0
 
 
-def last_followed(connection: sa.Connection, scorecard: str) -> Publication | None:
-    """The newest live publication that is no override."""
-    query = sa.select(publications).filter_by(scorecard=scorecard, strategy=LIVE)
-    return _newest(connection, query.where(publications.c.follows != OVERRIDE))
+def live_outline(connection: sa.Connection, scorecard: str) -> Sequence[sa.RowMapping]:
+    """The live series, oldest first, without its evidence and terms."""
+    columns = [column for column in publications.c if column.name not in ("evidence", "terms")]
+    query = sa.select(*columns).filter_by(scorecard=scorecard, strategy=LIVE)
+    return connection.execute(query.order_by(*_ORDER)).mappings().all()
 
 
-def last_adopted(
-    connection: sa.Connection, scorecard: str, follows: list[str]
-) -> Publication | None:
-    """The newest cutoff that a person adopted while one of these strategies was live."""
-    query = sa.select(publications).filter_by(scorecard=scorecard, strategy=LIVE, source_id=None)
-    by_a_person = publications.c.requested_by.is_not(None)
-    return _newest(connection, query.where(by_a_person, publications.c.follows.in_(follows)))
+def advice(connection: sa.Connection, scorecard: str, *strategies: str) -> dict[int, Advice]:
+    """These strategies' publications by id, oldest first, without their evidence."""
+    c = publications.c
+    cohort = c.evidence[("fit", "month")].as_string()
+    columns = (c.id, c.strategy, c.cutoff, cohort, c.effective_month, c.published_by, c.source_id)
+    query = sa.select(*columns).where(c.scorecard == scorecard, c.strategy.in_(strategies))
+    return {
+        id_: Advice(id_, strategy, cutoff, cohort, parse_month(month), by, restores)
+        for id_, strategy, cutoff, cohort, month, by, restores in connection.execute(
+            query.order_by(c.id)
+        )
+    }
+
+
+def setters(connection: sa.Connection, scorecard: str) -> dict[int, int]:
+    """The `set_by_id` of each live publication, worked out for rows that an old release wrote."""
+    found: dict[int, int] = {}
+    for before, row in pairwise([None, *live_outline(connection, scorecard)]):
+        assert row
+        if row["kind"] or before is None or before["cutoff"] != row["cutoff"]:
+            found[row["id"]] = row["set_by_id"] or row["id"]
+        else:
+            overrides = row["follows"] == OVERRIDE and not row["reason"].startswith(_REPEATS)
+            found[row["id"]] = row["id"] if overrides else found[before["id"]]
+    return found
 
 
 def every_live(connection: sa.Connection) -> dict[str, sa.RowMapping]:
@@ -169,4 +197,6 @@ def _whole_terms(row: sa.RowMapping) -> None:
 
 def _publication(row: Mapping[Any, Any]) -> Publication:
     fields = {**row, "status": Cutoff(row["cutoff"], None).status}
+    if row["kind"]:
+        fields["set_by_id"] = row["set_by_id"] or row["id"]
     return documents.read(Publication, fields, f"publication {row['id']} of {row['scorecard']}")

@@ -25,6 +25,8 @@ class StoredReview(Record):
     reason: str
     publication_id: int | None
     recorded_at: datetime
+    outcomes_digest: str | None = Field(None, exclude=True)
+    costs_digest: str | None = Field(None, exclude=True)
 
 
 class JobRun(Record):
@@ -64,10 +66,10 @@ def waiting(connection: sa.Connection, scorecard: str) -> list[StoredReview]:
 
 
 def made(connection: sa.Connection, scorecard: str, strategy: str) -> list[StoredReview]:
-    """Those that were made, newest first."""
+    """Those that were made, in the order of their months."""
     query = sa.select(reviews).filter_by(scorecard=scorecard, strategy=strategy)
     query = query.where(reviews.c.status.in_(["published", "held"]))
-    rows = connection.execute(query.order_by(reviews.c.month.desc(), reviews.c.id.desc()))
+    rows = connection.execute(query.order_by(reviews.c.month, reviews.c.id))
     return [_review(row) for row in rows.mappings()]
 
 

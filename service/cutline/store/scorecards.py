@@ -118,15 +118,35 @@ def save_calibration(connection: sa.Connection, name: str, calibration: Calibrat
 
 def cost_basis(connection: sa.Connection, card: NamedScorecard) -> CostBasis:
     """Where the costs came from: as last measured, or else given on the audit record's date."""
-    if stored := connection.scalar(sa.select(scorecards.c.cost_basis).filter_by(name=card.name)):
-        basis = documents.read(CostBasis, stored, f"the basis of {card.name}'s costs")
-        if still_measured := basis.behind(card):
-            return still_measured
+    if (basis := measured_basis(connection, card.name)) and (behind := basis.behind(card)):
+        return behind
     changes = sa.select(audit.c.at, audit.c.details).filter_by(scorecard=card.name)
     changes = changes.where(audit.c.action.in_(["scorecard_created", "scorecard_changed"]))
     found = connection.execute(changes.order_by(audit.c.id.desc())).all()
     given = (at for at, said in found if "costs" in said.get("after", said.get("settings", {})))
     return CostBasis.given(card, next((f"{at:%Y-%m}" for at in given), None))
+
+
+def measured_basis(connection: sa.Connection, name: str) -> CostBasis | None:
+    """The basis as it was stored, before any cost was set by hand."""
+    stored = connection.scalar(sa.select(scorecards.c.cost_basis).filter_by(name=name))
+    return documents.read(CostBasis, stored, f"the basis of {name}'s costs") if stored else None
+
+
+def costs_were_last_set_by_hand(connection: sa.Connection, name: str) -> bool:
+    changes = sa.select(audit.c.action, audit.c.details).filter_by(scorecard=name)
+    changes = changes.where(audit.c.action.in_(["scorecard_changed", "costs_renewed"]))
+    found = connection.execute(changes.order_by(audit.c.id.desc())).all()
+    last = next((action for action, details in found if "costs" in details["after"]), None)
+    return last == "scorecard_changed"
+
+
+def wrong_costs(connection: sa.Connection, name: str) -> set[str]:
+    return set(connection.scalar(sa.select(scorecards.c.wrong_costs).filter_by(name=name)) or ())
+
+
+def save_wrong_costs(connection: sa.Connection, name: str, digests: set[str]) -> None:
+    connection.execute(scorecards.update().filter_by(name=name).values(wrong_costs=sorted(digests)))
 
 
 def save_cost_basis(connection: sa.Connection, name: str, basis: CostBasis) -> None:

@@ -113,6 +113,22 @@ scorecards = sa.Table(
     sa.Column("restated", _JSON),
     # Where costs that were measured came from, and their error.
     sa.Column("cost_basis", _JSON),
+    # The digests of costs that an upload has corrected, or that were undone.
+    sa.Column("wrong_costs", _JSON),
+)
+
+uploads = sa.Table(
+    "uploads",
+    metadata,
+    _id(),
+    _scorecard(),
+    _required("posted_at", UtcTime),
+    _required("posted_by"),
+    _required("replaced", _JSON),
+    # The id of the scorecard's last publication when it was posted, and when it was undone.
+    _required("posted_after", sa.Integer),
+    sa.Column("undone_after", sa.Integer),
+    sa.Index("uploads_in_order", "scorecard", "id"),
 )
 
 outcomes = sa.Table(
@@ -182,6 +198,10 @@ publications = sa.Table(
     sa.Column("expires_at", UtcTime),
     sa.Column("terms", _JSON),
     sa.Column("requested_by", sa.Text),
+    sa.Column("kind", sa.Text),
+    sa.Column("saving_per_year", sa.Double),
+    # Null beside a kind where it is the row's own id, which is not known until the row is stored.
+    sa.Column("set_by_id", sa.Integer),
     sa.UniqueConstraint("scorecard", "strategy", "review_month", name="one_publication_a_review"),
     sa.Index("publications_in_order", "scorecard", "strategy", "effective_month", "id"),
 )
@@ -198,6 +218,9 @@ reviews = sa.Table(
     _required("reason"),
     sa.Column("publication_id", sa.Integer, sa.ForeignKey("publications.id")),
     _required("recorded_at", UtcTime),
+    # Of what the review read, so that the same figures give the same advice again.
+    sa.Column("outcomes_digest", sa.Text),
+    sa.Column("costs_digest", sa.Text),
     sa.Index("reviews_in_order", "scorecard", "month", "id"),
 )
 
@@ -234,7 +257,7 @@ proposals = sa.Table(
     sa.Column("resolved_at", UtcTime),
     sa.Column("resolved_by", sa.Text),
     sa.Column("resolution", sa.Text),
-    # A code for each of `waits_because`, and the swap set with the fields that schema 0003 lacks.
+    # A code for each of `waits_because`, and the swap set. Only rows of schema 0003 lack them.
     sa.Column("wait_codes", _JSON),
     sa.Column("appraised", _JSON),
     sa.Index("proposals_in_order", "scorecard", "id"),

@@ -1,17 +1,18 @@
 """What an admin is told before an action that reaches further than its form shows."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import TypeVar
 
+import sqlalchemy as sa
+
 from cutline.display import formats
-from cutline.operations.live import moves
-from cutline.operations.transaction import Transaction, lock_name
-from cutline.store import keys
+from cutline.store import keys, proposals, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
 from cutline.store.publications import LIVE, Publication
+from cutline.store.scorecards import NamedScorecard
 from cutline.web.forms import CONFIRMED, Question, unanswered
 from cutline.web.visit import View
 
@@ -20,6 +21,9 @@ Result = TypeVar("Result")
 
 class _UnansweredError(Exception):
     """Rolls the transaction back."""
+
+    def __init__(self, question: Question) -> None:
+        self.question = question
 
 
 def once_agreed(
@@ -30,36 +34,43 @@ def once_agreed(
     shows_the_move: bool = True,
 ) -> Result | Question:
     """Acts, but undoes it and asks first if it drops a proposal or moves the cutoff unseen."""
-    with suppress(_UnansweredError), view.db.all_or_nothing(lock_name(view.scorecard)) as whole:
-        acting = replace(view, db=whole, fields=[p for p in view.fields if p[0] != CONFIRMED])
-        with acting.reading() as tx:
-            before, waited = tx.current(LIVE), moves.pending(tx)
-        result = act(acting)
-        with acting.reading() as tx:
-            after, said = tx.current(LIVE), [*consequences, *_dropped(tx, waited)]
-            if not shows_the_move and before and after and before.cutoff != after.cutoff:
-                said.append(_moved(tx, before, after))
-        if not (question := unanswered(said, view.fields)):
-            return result
-        raise _UnansweredError
-    assert question
-    return question
+    name = view.scorecard
+
+    @contextmanager
+    def asking(connection: sa.Connection) -> Iterator[None]:
+        before, waited = (
+            publications.current(connection, name, LIVE),
+            proposals.pending(connection, name),
+        )
+        yield
+        card, after = scorecards.get(connection, name), publications.current(connection, name, LIVE)
+        said = [*consequences, *_dropped(card, waited, proposals.pending(connection, name))]
+        if not shows_the_move and before and after and before.cutoff != after.cutoff:
+            said.append(_moved(card, before, after))
+        if question := unanswered(said, view.fields):
+            raise _UnansweredError(question)
+
+    fields = [pair for pair in view.fields if pair[0] != CONFIRMED]
+    try:
+        return act(replace(view, db=view.db.watched(asking), fields=fields))
+    except _UnansweredError as unanswered_error:
+        return unanswered_error.question
 
 
-def _moved(tx: Transaction, before: Publication, after: Publication) -> str:
-    old, new = (formats.cutoff(live.cutoff, tx.card.grades) for live in (before, after))
+def _moved(card: NamedScorecard, before: Publication, after: Publication) -> str:
+    old, new = (formats.cutoff(live.cutoff, card.grades) for live in (before, after))
     said = f"This moves the live cutoff at once, from {old} to {new}"
-    if gain := tx.appraisal.gain(before.as_cutoff, after.as_cutoff):
-        worth = formats.money(abs(gain.amount), tx.card.currency)
-        said += f". That should {'gain' if gain.amount >= 0 else 'cost'} {worth} a year"
+    if (saving := after.saving_per_year) is not None:
+        worth = formats.money(abs(saving), card.currency)
+        said += f". That should {'gain' if saving >= 0 else 'cost'} {worth} a year"
     return said
 
 
-def _dropped(tx: Transaction, waited: list[Proposal]) -> Iterator[str]:
-    still_asked = [(p.kind, p.move and p.move.cutoff, p.settings) for p in moves.pending(tx)]
+def _dropped(card: NamedScorecard, waited: list[Proposal], waits: list[Proposal]) -> Iterator[str]:
+    still_asked = [(p.kind, p.move and p.move.cutoff, p.settings) for p in waits]
     for old in waited:
         if (old.kind, old.move and old.move.cutoff, old.settings) not in still_asked:
-            to = formats.cutoff(old.move.cutoff if old.move else None, tx.card.grades)
+            to = formats.cutoff(old.move.cutoff if old.move else None, card.grades)
             what = (
                 f"change {', '.join(map(formats.words, old.settings))}"
                 if old.settings

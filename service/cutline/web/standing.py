@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from cutline.display import formats
-from cutline.operations import analysis
-from cutline.operations.live import moves
+from cutline.operations import analysis, history
 from cutline.operations.reviews.making import NextReview, next_reviews
 from cutline.operations.transaction import Transaction
 from cutline.policy.appraisal.results import Advice
@@ -14,7 +13,7 @@ from cutline.policy.health.findings import Approvals, Health
 from cutline.policy.months import format_month
 from cutline.policy.strategies.definitions import strategies_of
 from cutline.schedule import is_overdue
-from cutline.store import reviews
+from cutline.store import proposals, reviews
 from cutline.store.pages import Paging
 from cutline.store.publications import LIVE, OVERRIDE, Publication
 from cutline.store.reviews import JobRun
@@ -38,6 +37,7 @@ class Concern:
 class Standing:
     card: NamedScorecard
     live: Publication | None
+    set_by: Publication | None
     advice: Advice | None
     next_reviews: dict[str, NextReview]
     # The newest month of the decision log.
@@ -52,7 +52,8 @@ def standing_of(tx: Transaction, refit_cron: str) -> Standing:
     health = analysis.health_of(tx)
     concerns = [] if tx.card.archived else list(_concerns(tx, live, health, refit_cron))
     approvals = health.approvals[-1] if health.approvals else None
-    return Standing(tx.card, live, advice, next_reviews(tx), approvals, concerns)
+    set_by = live and history.set_by(tx, live)
+    return Standing(tx.card, live, set_by, advice, next_reviews(tx), approvals, concerns)
 
 
 def last_run(tx: Transaction) -> JobRun | None:
@@ -84,9 +85,11 @@ def _concerns(
         which = formats.month_spans(months) if len(months) <= 6 else f"{len(months)} months"
         text = f"the outcomes of {which} look wrong, and any move that rests on them waits"
         yield Concern("bad", text, "Check them", "/outcomes")
-    for proposal in moves.pending(tx):
+    for proposal in proposals.pending(tx.connection, tx.name):
         move = proposal.move
-        what = f"a move to {moves.cutoff_of(tx, move)}" if move else "a change of settings"
+        what = (
+            f"a move to {tx.card.bands.at_cutoff(move.cutoff)}" if move else "a change of settings"
+        )
         text = f"{what} waits for approval, because {', and '.join(proposal.waits_because)}"
         yield Concern("warn", text, "Decide", f"/changes#proposal-{proposal.id}")
     found = [

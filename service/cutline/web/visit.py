@@ -88,7 +88,7 @@ class View:
         return options_from_text(model, self.fields)
 
     def reading(self) -> AbstractContextManager[Transaction]:
-        return reading(self.db, self.scorecard)
+        return reading(self.db, self.scorecard, self.actor)
 
     def page(self, template: str, status: int = 200, /, **context: object) -> Response:
         shared = {

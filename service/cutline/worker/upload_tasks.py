@@ -12,7 +12,8 @@ from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.scores import read_features, read_scores
 from cutline.operations import analysis
 from cutline.operations.outcomes import recording
-from cutline.operations.outcomes.recording import OutcomeOptions, Receipt
+from cutline.operations.outcomes.receipts import Receipt
+from cutline.operations.outcomes.recording import OutcomeOptions
 from cutline.operations.transaction import reading
 from cutline.policy.fields import Record
 from cutline.store.database import Database

@@ -4,7 +4,7 @@ import pytest
 
 from cutline.operations import job
 from cutline.operations.alerts import delivery, raising
-from cutline.operations.live import moves
+from cutline.store import cache_version
 from tests.support.books import cohort
 
 DAILY = "0 2 * * *"
@@ -47,9 +47,10 @@ def test_a_change_that_rolls_back_raises_no_alert(lender, news, monkeypatch):
     lender.create(initial_cutoff=600)
     news()
     # It fails after the publication has been recorded.
-    monkeypatch.setattr(moves, "pending", lambda tx: 1 / 0)
+    monkeypatch.setattr(cache_version, "before_commit", lambda connection: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         lender.override(700)
+    monkeypatch.undo()
     assert news() == []
 
 
@@ -94,7 +95,7 @@ def test_a_failing_job_is_told_once_until_it_has_succeeded(lender, news, monkeyp
     for fails in (True, True, False, True):
         with monkeypatch.context() as patch:
             if fails:
-                patch.setattr(job, "make_due_reviews", lambda tx: 1 / 0)
+                patch.setattr(job, "Round", lambda tx: 1 / 0)
             list(job.refit_all(lender.db, "ann"))
         counts.append(len(news("the job failed")))
     assert counts == [1, 0, 0, 1]

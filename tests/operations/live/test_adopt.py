@@ -117,7 +117,9 @@ def test_a_proposal_stored_with_only_sentences_has_its_codes_and_its_saving(lend
     lender.post("2020-12", 400)
     made = lender.adopt(660)
     with lender.db.write() as connection:
-        connection.execute(proposals.update().values(wait_codes=sa.null(), appraised=sa.null()))
+        swap = made.swap_set.model_dump(mode="json", exclude={"saving_per_year"})
+        as_0003 = {"wait_codes": sa.null(), "appraised": sa.null(), "swap_set": swap}
+        connection.execute(proposals.update().values(as_0003))
     (old,) = lender.pending
     assert list(old.objections) == list(made.objections) == ["max_step", "suspect"]
     assert old.swap_set.saving_per_year == pytest.approx(made.swap_set.saving_per_year)
@@ -171,9 +173,9 @@ def test_a_newer_releases_proposal_stops_neither_uploads_nor_the_job(lender):
     assert lender.pending[-1].settings == {"score_scale": "stars"}
 
 
-def test_an_override_that_expired_while_it_waited_is_not_proposed_again(lender, clock):
+def test_an_override_that_expired_while_it_waited_lapses(lender, clock):
     lending(lender, guardrails={"max_step": 20})
-    waiting = lender.override(660, expires_at=clock().replace(day=20))
+    lender.override(660, expires_at=clock().replace(day=20))
     clock.set("2022-01-21")
     lender.put(costs={"default_loss": 2})
-    assert [proposal.id for proposal in lender.pending] == [waiting.id]
+    assert (lender.live, lender.pending) == (600, [])

@@ -143,11 +143,11 @@ def test_a_doubt_that_arises_while_a_move_waits_is_shown_before_it_can_be_approv
     lender.create(initial_cutoff=600, live_strategy="annual", guardrails={"max_step": 20})
     lender.post("2020-12", 560)
     lender.refit()
+    (seen,) = lender.pending
     steady_book(lender, ["2020-08", "2020-09", "2020-10", "2020-11"])
-    with pytest.raises(ConflictError, match="rests on suspect outcomes"):
-        lender.approve(lender.pending[0])
-    lender.refit()
-    assert len(lender.pending[0].waits_because) == 2
+    with pytest.raises(ConflictError):
+        lender.approve(seen)
+    assert list(lender.pending[0].objections) == ["max_step", "suspect"]
     lender.confirm()
     assert lender.pending[0].waits_because == ["a step of 40 is larger than max_step, 20"]
 
@@ -165,13 +165,10 @@ def test_a_learned_conversion_rests_on_the_cohorts_that_it_was_learned_from(lend
     assert (lender.live, lender.pending) == (660, [])
 
 
-def test_an_override_that_waits_is_shown_again_after_a_restatement(annual):
+def test_an_override_that_waits_is_priced_again_by_a_restatement(annual):
     annual.put(guardrails={"max_step": 20})
     asked = annual.override(720)
     annual.post("2020-12", 665)
-    with pytest.raises(ConflictError, match="old figures"):
-        annual.approve(asked)
-    annual.refit()
     (again,) = annual.pending
     assert again.swap_set.bad_rate > asked.swap_set.bad_rate
     annual.approve(again)
@@ -192,7 +189,7 @@ def test_advice_from_a_broken_file_does_not_go_live_when_the_right_advice_was_re
 
 
 @pytest.mark.parametrize("strategy", ["annual", "adaptive"])
-def test_a_restatement_that_leaves_no_usable_fit_does_not_send_live_back_unasked(lender, strategy):
+def test_a_restatement_that_leaves_no_usable_fit_does_not_send_live_back(lender, strategy):
     lender.create(initial_cutoff=600, live_strategy=strategy)
     rows = cohort("2020-12", 660)
     lender.post_rows(rows)
@@ -202,7 +199,7 @@ def test_a_restatement_that_leaves_no_usable_fit_does_not_send_live_back_unasked
     assert lender.live == 660
     lender.withdraw()
     lender.refit()
-    assert (lender.live, lender.pending) == (600, [])
+    assert (lender.live, lender.pending) == (660, [])
 
 
 def test_a_repost_with_three_times_the_bads_waits_and_the_right_one_then_passes(annual):
@@ -229,7 +226,7 @@ def test_advice_that_waits_is_reviewed_again_when_its_costs_are_corrected(lender
     lender.post("2020-12", 660)
     lender.refit()
     lender.put(costs={"default_loss": 20})
-    with pytest.raises(ConflictError, match="the costs changed"):
+    with pytest.raises(ConflictError, match="old figures"):
         lender.approve(lender.pending[0])
     lender.refit()
     assert (lender.live, lender.pending) == (660, [])

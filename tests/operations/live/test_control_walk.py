@@ -19,6 +19,7 @@ from tests.support.books import cohort
 from tests.support.lender import Lender
 
 CUTOFFS = range(540, 761, 20)
+PLACES = {"settings": "settings", "review": "strategy"}
 SEEDS = [*range(3), *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 120))]
 
 
@@ -74,7 +75,7 @@ def assert_priced_as_appraised(lender, trail):
     """A move that can be approved is worth what the appraisal says of it now."""
     with reading(lender.db, lender.name) as tx:
         for proposal in lender.pending:
-            if (swap := proposal.swap_set) and not approvals.obstacle(tx, proposal, "cy"):
+            if (swap := proposal.swap_set) and not approvals.obstacle(tx, proposal):
                 gain = tx.appraisal.gain(tx.current("live").as_cutoff, swap.after.as_cutoff)
                 assert swap.saving_per_year == (gain and gain.amount), trail
 
@@ -104,7 +105,7 @@ def test_no_sequence_of_actions_gets_round_approval_or_a_guardrail(tmp_path, clo
             after, limits = in_force(), lender.card.guardrails
             expired = before.expires_at and before.expires_at <= clock.time
 
-            assert len({p.kind == "settings" for p in lender.pending}) == len(lender.pending), trail
+            assert len({PLACES.get(p.kind) for p in lender.pending}) == len(lender.pending), trail
             assert after.terms.refer_margin == lender.card.refer_margin, trail
             if action in ("post", "refit", "review"):
                 assert_priced_as_appraised(lender, trail)

@@ -10,11 +10,12 @@ from cutline.api.routing import Caller, TheDatabase, keyed_router, needs
 from cutline.operations.live import approvals, overrides
 from cutline.operations.live.requests import Adoption, Explained, Override, Rollback, Verdict
 from cutline.operations.transaction import reading
+from cutline.policy.control.state import ProposalStatus
 from cutline.policy.fields import Name
 from cutline.store import audit, proposals, scorecards
 from cutline.store.audit import AuditEntry
 from cutline.store.pages import Page
-from cutline.store.proposals import Proposal, ProposalStatus
+from cutline.store.proposals import Proposal
 from cutline.store.publications import Publication
 
 router = keyed_router("Control")

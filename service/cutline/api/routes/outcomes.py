@@ -12,12 +12,14 @@ from cutline.api.queries import PageQuery, ScorecardName
 from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs, read_apart
 from cutline.api.uploads import answer_upload
 from cutline.files.options import ReadOptions
-from cutline.operations import analysis
+from cutline.operations import analysis, undoing
 from cutline.operations.analysis import CostCurve
 from cutline.operations.outcomes import suspects
-from cutline.operations.outcomes.recording import OutcomeOptions, Receipt
+from cutline.operations.outcomes.receipts import Receipt
+from cutline.operations.outcomes.recording import OutcomeOptions
 from cutline.operations.outcomes.suspects import CohortChoice, Settled
 from cutline.operations.periods import MonthRange
+from cutline.operations.undoing import Undo, Undone
 from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.fields import Horizon, MonthText, Record
 from cutline.policy.fitting.evidence import FitSummary
@@ -83,6 +85,15 @@ async def post_outcomes(
     identical. So send every band, or every loan, of a month together.
     """
     return await answer_upload(worker, request, upload_tasks.record_outcomes, name, caller)
+
+
+@router.post("/outcomes/undo", openapi_extra=needs("admin", 404, 409, 429))
+async def undo_upload(worker: TheWorker, caller: Caller, name: ScorecardName, body: Undo) -> Undone:
+    """Undo the newest upload that changed anything and has not been undone, and refit.
+
+    Its outcomes and costs go back to what they were. Nothing is deleted.
+    """
+    return await worker.tasks.queue(undoing.undo, name, caller, body)
 
 
 @router.post("/outcomes/confirm", openapi_extra=needs("admin", 404, 409))

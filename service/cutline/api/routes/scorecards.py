@@ -9,7 +9,7 @@ from cutline.api.queries import PageQuery, ScorecardName
 from cutline.api.routes.control import WAITS, applied_or_waiting
 from cutline.api.routing import Caller, TheDatabase, keyed_router, needs
 from cutline.operations.live.settings import put
-from cutline.policy.fields import Name, Record
+from cutline.policy.fields import Name, Positive, Record
 from cutline.policy.scorecard.grades import ScoreOrGrade
 from cutline.policy.scorecard.settings import Costs, CustomStrategy, Guardrails, Pricing, TestShare
 from cutline.policy.scorecard.tiers import PriceTier
@@ -33,6 +33,7 @@ def _changes_to(model: type[Record], name: str, **annotations: Any) -> Any:
     return create_model(name, __base__=Record, **fields)
 
 
+_Cost: Any = Positive | None
 _Limit: Any = ScoreOrGrade | None
 _TierGiven: Any = create_model("PriceTierGiven", __base__=PriceTier, cutoff=(_Limit, None))
 _StrategyChanges: Any = _changes_to(CustomStrategy, "CustomStrategyChanges")
@@ -42,7 +43,7 @@ ScorecardChanges: Any = _changes_to(
     initial_cutoff=ScoreOrGrade | None,
     guardrails=_changes_to(Guardrails, "GuardrailChanges", floor=_Limit, ceiling=_Limit),
     tiers=Annotated[list[_TierGiven], Field(max_length=MOST_TIERS)] | None,
-    costs=_changes_to(Costs, "CostChanges"),
+    costs=_changes_to(Costs, "CostChanges", lost_profit=_Cost, default_loss=_Cost),
     test_share=_changes_to(TestShare, "TestShareChanges") | None,
     pricing=_changes_to(Pricing, "PricingChanges") | None,
     custom_strategies=dict[Name, _StrategyChanges],
@@ -77,7 +78,7 @@ def put_scorecard(
     """Create a scorecard or change it. A field that is left out keeps its stored value.
 
     A new scorecard needs `direction`, `band_edges`, `start_month` and `costs`. `grades` may
-    stand for the first two.
+    stand for the first two. Null for a cost that was set by hand returns it to the measured one.
     """
     return applied_or_waiting(put(db, name, changes.model_dump(exclude_unset=True), caller))
 

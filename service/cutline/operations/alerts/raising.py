@@ -47,11 +47,13 @@ def _message_for(actor: str, action: str, details: Mapping[str, Any]) -> Message
             page="/changes",
         )
     if action == "outcomes_suspect":
-        count = details["count"]
+        count, first = details["count"], "Undo the upload, post" if details["upload_id"] else "Post"
         return Message(
             title=f"{count:,} {'cohort looks' if count == 1 else 'cohorts look'} wrong",
             happened=f"These outcomes are suspect: {'; '.join(details['reasons'])}",
-            to_do="Check the extract. Post a corrected one, withdraw the cohorts, or confirm them.",
+            to_do=f"Check the extract. {first} a corrected one, withdraw the cohorts, or "
+            "confirm them.",
+            page="/outcomes",
         )
     return None
 

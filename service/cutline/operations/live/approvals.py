@@ -1,57 +1,30 @@
 """Approving and rejecting proposals."""
 
-from cutline.errors import ConflictError, CutlineError, ForbiddenError, NotFoundError
-from cutline.operations.live import advice, moves, settings, waiting
-from cutline.operations.transaction import Transaction, changing
+from cutline.errors import CutlineError, NotFoundError
+from cutline.operations.live import settings, steps
+from cutline.operations.live.facts import as_proposed
+from cutline.operations.transaction import Changes, Transaction, Write
+from cutline.policy.control.state import Verdict
 from cutline.store import proposals
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
 
 
 def approve(db: Database, name: str, proposal_id: int, actor: str, reason: str | None) -> Proposal:
-    with changing(db, name, actor) as tx:
-        proposal = _pending(tx, proposal_id)
-        if refusal := obstacle(tx, proposal, actor):
-            raise refusal
-        approved, move = moves.resolve(tx, proposal, "approved", reason), proposal.move
-        if move and proposal.kind != "settings":
-            tx = settings.with_tiers_restored(tx, move)
-            moves.publish(tx, move)
-            advice.follow(tx)
-        else:
-            settings.apply_approved(tx, proposal)
-        return approved
-
-
-def obstacle(tx: Transaction, proposal: Proposal, actor: str) -> CutlineError | None:
-    """Why this admin cannot approve a waiting proposal now, if they cannot."""
-    if tx.card.require_approval and proposal.proposed_by == actor:
-        return ForbiddenError(
-            f"{actor} made proposal {proposal.id}: another person or another key must approve it"
-        )
-    move = proposal.move
-    if move and move.expires_at and move.expires_at <= tx.now:
-        return ConflictError(f"the override in proposal {proposal.id} has already expired")
-    follows_advice = move is not None and proposal.kind in ("review", "lift")
-    why = advice.outdated_by(tx) if follows_advice else None
-    if why or waiting.has_outdated_figures(tx, proposal):
-        return ConflictError(
-            f"proposal {proposal.id} rests on old figures, as {why or 'outcomes changed'}: "
-            "refit, which weighs it again"
-        )
-    if (
-        move
-        and "suspect" not in proposal.objections
-        and (doubt := moves.suspect_objection(tx, move))
-    ):
-        again = "PUT the settings again" if proposal.kind == "settings" else "refit"
-        return ConflictError(f"since proposal {proposal.id} was made, {doubt}: {again}")
-    return None
+    return _give(Changes(db, name, actor), Verdict(proposal_id, "approved", reason))
 
 
 def reject(db: Database, name: str, proposal_id: int, actor: str, reason: str | None) -> Proposal:
-    with changing(db, name, actor) as tx:
-        return moves.resolve(tx, _pending(tx, proposal_id), "rejected", reason)
+    return _give(Changes(db, name, actor), Verdict(proposal_id, "rejected", reason))
+
+
+def obstacle(tx: Transaction, proposal: Proposal) -> CutlineError | None:
+    """Why the transaction's actor cannot approve a waiting proposal now, if they cannot."""
+    try:
+        _plan(tx, Verdict(proposal.id, "approved"))
+    except CutlineError as refusal:
+        return refusal
+    return None
 
 
 def find(tx: Transaction, proposal_id: int) -> Proposal:
@@ -61,9 +34,14 @@ def find(tx: Transaction, proposal_id: int) -> Proposal:
     return found[0]
 
 
-def _pending(tx: Transaction, proposal_id: int) -> Proposal:
-    proposal = find(tx, proposal_id)
-    if proposal.status != "pending":
-        why = f": {proposal.resolution}" if proposal.resolution else ""
-        raise ConflictError(f"proposal {proposal.id} is already {proposal.status}{why}")
-    return proposal
+def _give(changes: Changes, verdict: Verdict) -> Proposal:
+    judged = changes.make(lambda tx: _plan(tx, verdict))[0]
+    assert isinstance(judged, Proposal)
+    return judged
+
+
+def _plan(tx: Transaction, verdict: Verdict) -> Write[steps.Made]:
+    proposal = find(tx, verdict.proposal_id)
+    if (proposal.kind, proposal.status, verdict.status) == ("settings", "pending", "approved"):
+        return settings.plan(tx, tx.card, as_proposed(tx, proposal).card, verdict)
+    return steps.plan(tx, verdict)

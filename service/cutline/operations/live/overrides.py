@@ -1,16 +1,22 @@
 """Setting the live cutoff by hand, and ending that."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime
 
-from cutline.errors import ConflictError, InputError, NotFoundError
-from cutline.operations.live import advice, moves, settings
-from cutline.operations.transaction import Transaction, changing
+from cutline.errors import ConflictError, NotFoundError
+from cutline.operations.live import steps
+from cutline.operations.live.facts import StoredFacts, state_of, ticks
+from cutline.operations.transaction import Changes, Transaction
 from cutline.policy.appraisal.results import SwapSet
+from cutline.policy.control import waiting
+from cutline.policy.control.state import OVERRIDE, Ask, Event, Lift, Move, Tick
+from cutline.policy.control.turn import Turn
 from cutline.policy.live.decision import Terms
 from cutline.store import audit, publications
 from cutline.store.database import Database
-from cutline.store.proposals import Move, Proposal
-from cutline.store.publications import LIVE, OVERRIDE, Publication
+from cutline.store.proposals import Proposal
+from cutline.store.publications import LIVE, Publication
 
 
 def override(
@@ -21,46 +27,17 @@ def override(
     reason: str,
     expires_at: datetime | None,
 ) -> Publication | Proposal:
-    with changing(db, name, actor) as tx:
-        return moves.request(tx, "override", _by_hand(tx, cutoff, OVERRIDE, reason, expires_at))
+    def asked(tx: Transaction) -> Ask:
+        return Ask(replace(_by_hand(tx, cutoff, reason), expires_at=ticks(expires_at)))
+
+    return _request(db, name, actor, asked)
 
 
 def adopt(
     db: Database, name: str, actor: str, cutoff: float | str, reason: str
 ) -> Publication | Proposal:
     """Move the live cutoff through every check, and leave its strategy running."""
-    with changing(db, name, actor) as tx:
-        move = _by_hand(tx, cutoff, tx.card.live_strategy, reason)
-        return moves.request(tx, "adopt", move)
-
-
-def preview(
-    tx: Transaction, cutoff: float | str, *, adopting: bool = False
-) -> tuple[SwapSet, list[str]]:
-    """Whom an override or an adoption would affect, and why it would wait."""
-    follows = tx.card.live_strategy if adopting else OVERRIDE
-    swap, reasons = moves.weigh_request(tx, _by_hand(tx, cutoff, follows, ""))
-    return swap, list(reasons.values())
-
-
-def _by_hand(
-    tx: Transaction,
-    cutoff: float | str,
-    follows: str,
-    reason: str,
-    expires_at: datetime | None = None,
-) -> Move:
-    move = Move(
-        cutoff=tx.card.bands.checked(cutoff).score,
-        status="cutoff",
-        follows=follows,
-        source_id=None,
-        reason=reason,
-        expires_at=expires_at,
-        requested_by=tx.actor,
-    )
-    _check(tx, move)
-    return move
+    return _request(db, name, actor, lambda tx: Ask(_by_hand(tx, cutoff, reason, adopting=True)))
 
 
 def roll_back(
@@ -72,7 +49,8 @@ def roll_back(
     expires_at: datetime | None,
 ) -> Publication | Proposal:
     """An override with an earlier publication's cutoff, and its tiers. Other settings stay."""
-    with changing(db, name, actor) as tx:
+
+    def asked(tx: Transaction) -> Ask:
         earlier = publications.find(tx.connection, name, publication_id)
         if earlier is None:
             raise NotFoundError(f"publication_id: {name} has no publication {publication_id}")
@@ -83,67 +61,47 @@ def roll_back(
                 f"expires_at: publication {earlier.id} has other tiers, which are restored for "
                 "good. To bring back only its cutoff for a time, make an override"
             )
-        brought = " and its tiers" * other_tiers
-        move = Move(
-            cutoff=earlier.cutoff,
-            status=earlier.status,
-            follows=OVERRIDE,
-            source_id=earlier.id,
-            reason=f"rollback to publication {earlier.id}{brought}: {reason}",
-            expires_at=expires_at,
-            requested_by=actor,
-            restores_tiers=other_tiers or None,
-        )
-        _check(tx, move)
-        swap, reasons = moves.weigh_request(tx, move)
-        if reasons:
-            return moves.propose(tx, "rollback", reasons, move, swap)
-        return moves.publish(settings.with_tiers_restored(tx, move), move)
+        why = f"rollback to publication {earlier.id}{' and its tiers' * other_tiers}: {reason}"
+        move = Move("rollback", earlier.cutoff, OVERRIDE, why, earlier.id, ticks(expires_at), actor)
+        return Ask(replace(move, restores_tiers=other_tiers))
+
+    return _request(db, name, actor, asked)
 
 
 def lift(db: Database, name: str, actor: str, reason: str) -> Publication | Proposal:
-    """End the override, and return to the live strategy's current advice."""
-    with changing(db, name, actor) as tx:
-        current, source = tx.current(LIVE), advice.current(tx)
-        if current is None or current.follows != OVERRIDE:
-            raise ConflictError(f"{name} has no override in force")
-        if source is None:
-            raise ConflictError(f"{tx.card.live_strategy} has no cutoff to return to: refit first")
-        move = advice.move_to(tx, source).model_copy(
-            update={"reason": f"override lifted: {reason}"}
-        )
-        return moves.request(tx, "lift", move)
+    """End the override, and follow the live strategy again."""
+    return _request(db, name, actor, lambda _: Lift(reason))
 
 
 def expire(db: Database, name: str) -> None:
-    with changing(db, name, audit.SCHEDULE) as tx:
-        if end_if_expired(tx):
-            advice.follow(tx)
+    Changes(db, name, audit.SCHEDULE).make(lambda tx: steps.plan(tx, Tick()))
 
 
-def end_if_expired(tx: Transaction) -> bool:
-    """Restore the cutoff from before the override, with no approval, if guardrails allow."""
-    current = tx.current(LIVE)
-    if current is None or current.expires_at is None or current.expires_at > tx.now:
-        return False
-    before = publications.last_lasting(tx.connection, tx.name)
-    if before is None:
-        raise RuntimeError("an override was given an expiry with no cutoff to return to")
-    reason = f"the override expired, which restores the cutoff of publication {before.id}"
-    back = moves.repeat(before, reason)
-    # The step back is the override's own, reversed, to a cutoff that a person chose to return to.
-    # Any other guardrail may be new since.
-    found = moves.weigh(tx, back)[1]
-    reasons = [reason for code, reason in found.items() if code not in ("max_step", "suspect")]
-    if not reasons:
-        moves.publish(tx, back, before.evidence)
-        return True
-    reason = f"the override expired, but stays because {before.as_cutoff} is held: {reasons[0]}"
-    stay = moves.repeat(current, reason).model_copy(update={"expires_at": None})
-    moves.publish(tx, stay, current.evidence)
-    if source := advice.current(tx):
-        moves.request(tx, "lift", advice.move_to(tx, source), by=source.published_by)
-    return True
+def preview(
+    tx: Transaction, cutoff: float | str, *, adopting: bool = False
+) -> tuple[SwapSet | None, list[str]]:
+    """Whom an override or an adoption would affect, and why it would wait."""
+    turn = Turn(state_of(tx), StoredFacts(tx))
+    asked = waiting.weighed(turn, _by_hand(tx, cutoff, "", adopting=adopting))
+    return asked.swap, list(asked.objections.values())
+
+
+def preview_lift(tx: Transaction) -> Move | None:
+    """Where lifting the override would take the cutoff. None if it cannot be lifted now."""
+    turn = Turn(state_of(tx), StoredFacts(tx))
+    return waiting.lifting(turn, "") if turn.is_overridden and not turn.facts.behind else None
+
+
+def _request(
+    db: Database, name: str, actor: str, event: Callable[[Transaction], Event]
+) -> Publication | Proposal:
+    return Changes(db, name, actor).make(lambda tx: steps.plan(tx, event(tx)))[0]
+
+
+def _by_hand(tx: Transaction, cutoff: float | str, reason: str, *, adopting: bool = False) -> Move:
+    move = Move("override", tx.card.bands.checked(cutoff).score, OVERRIDE, reason)
+    move = replace(move, kind="adopt", follows=tx.card.live_strategy) if adopting else move
+    return replace(move, requested_by=tx.actor)
 
 
 def _check_same_scale(tx: Transaction, earlier: Publication) -> None:
@@ -156,13 +114,5 @@ def _check_same_scale(tx: Transaction, earlier: Publication) -> None:
             f"publication {earlier.id} was made for another direction, score range or model: "
             "override with a cutoff on today's scores"
         )
-
-
-def _check(tx: Transaction, move: Move) -> None:
-    if move.cutoff is not None:
-        tx.card.bands.checked(move.cutoff)
-    if move.expires_at is not None:
-        if move.expires_at <= tx.now:
-            raise InputError("expires_at: this time has passed")
-        if publications.last_lasting(tx.connection, tx.name) is None:
-            raise ConflictError("expires_at: there is no earlier live cutoff to return to")
+    if earlier.cutoff is not None:
+        tx.card.bands.checked(earlier.cutoff)

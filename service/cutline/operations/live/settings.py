@@ -4,103 +4,84 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
+import sqlalchemy as sa
+
 from cutline.errors import ConflictError, InputError
+from cutline.operations import costs
 from cutline.operations.applicants import start_again
-from cutline.operations.live import advice, moves, waiting
+from cutline.operations.live import steps
 from cutline.operations.live.calibration import recalibrate
-from cutline.operations.transaction import Transaction, lock_name
-from cutline.policy.appraisal.results import SwapSet
+from cutline.operations.live.facts import StoredFacts, state_of
+from cutline.operations.transaction import Changes, Transaction, Write
+from cutline.policy.control.reconcile import SCALE, SCORES, reconcile
+from cutline.policy.control.state import UNSAVED, Advice, Change, Verdict
 from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.fitting.misfit import model_mismatch
-from cutline.policy.live.guardrails import Objections, reversal
-from cutline.policy.months import format_month
+from cutline.policy.live.decision import Terms
+from cutline.policy.months import format_month, parse_month
 from cutline.policy.scorecard.grades import grade_at
-from cutline.policy.scorecard.settings import Guardrails, with_cutoffs
-from cutline.store import applicants, cache_version, outcomes, publications, scorecards
+from cutline.policy.scorecard.settings import with_cutoffs
+from cutline.store import cache_version, outcomes, publications, scorecards
 from cutline.store.database import Database
-from cutline.store.proposals import Move, Proposal
+from cutline.store.proposals import Proposal
 from cutline.store.publications import LIVE, OVERRIDE
 from cutline.store.scorecards import NamedScorecard
 from cutline.validation import validated
 
-_SCALE = {"direction", "band_edges", "grades"}
-_SCORES = {*_SCALE, "model"}
+_RISK_LINE = {"horizon_months", "score_scale", "fit", "reporting_lag_months"}
 
 
 def put(
     db: Database, name: str, changes: Mapping[str, Any], actor: str
 ) -> NamedScorecard | Proposal:
-    with db.write(lock=lock_name(name)) as connection:
-        old = scorecards.find(connection, name)
-        tx = Transaction(connection, _merged(name, old, changes), db.now(), actor)
-        changed = _difference(old, tx.card)
-        if not changed:
-            return tx.card
-        if old is not None:
-            _check_scale(tx, old)
-        move = _move_caused(tx, old)
-        swap, reasons = moves.weigh(tx, move) if move else (None, {})
-        if old is not None and old.direction != tx.card.direction:
-            swap, reasons = _weigh_reversal(tx, old, move, swap, reasons)
-        if old is not None and old.require_approval:
-            reasons |= moves.NEEDS_APPROVAL
-            reasons |= waiting.test_share_cost(tx) if "test_share" in changed else {}
-        # The old cutoff must never meet new scores, so the two wait together.
-        if old is not None and reasons and (old.require_approval or changed.keys() & _SCORES):
-            return moves.propose(tx, "settings", reasons, move, swap, settings=changed)
-        _store(tx, old)
-        if move and not reasons and (source := advice.current(tx)):
-            advice.publish(tx, source)
-        advice.follow(tx, asked=move is not None)
-        return tx.card
+    def stored_or_new(connection: sa.Connection, name: str) -> NamedScorecard:
+        return scorecards.find(connection, name) or _merged(name, None, changes)
+
+    def planned(tx: Transaction) -> Write[NamedScorecard | Proposal]:
+        old = scorecards.find(tx.connection, name)
+        card = _merged(name, old, costs.with_releases(tx, changes) if old else changes)
+        write = plan(tx, old, card)
+
+        def answer(locked: Transaction) -> NamedScorecard | Proposal:
+            asked = (p for p in write(locked) if isinstance(p, Proposal) and p.kind == "settings")
+            return next((proposal for proposal in asked if proposal.status == "pending"), card)
+
+        return answer
+
+    return Changes(db, name, actor).make(planned, card=stored_or_new)
 
 
-def apply_approved(tx: Transaction, proposal: Proposal) -> None:
-    old, changes, swap = tx.card, proposal.settings or {}, proposal.swap_set
-    tx = waiting.as_proposed(tx, proposal)
-    _check_scale(tx, old)
-    _store(tx, old)
-    source, current = advice.current(tx), tx.current(LIVE)
-    if swap and not (current and current.follows == OVERRIDE):
-        # The approval covers the move that the approver saw, and no other.
-        seen = (swap.before and swap.before.cutoff, swap.after.cutoff)
-        if source and seen == (current and current.cutoff, source.cutoff):
-            advice.publish(tx, source)
-        elif changes.keys() & _SCORES:
-            raise ConflictError("the cutoff has moved since this was proposed: PUT it again")
-    advice.follow(tx, asked=swap is not None)
+def plan(
+    in_force: Transaction,
+    old: NamedScorecard | None,
+    card: NamedScorecard,
+    approval: Verdict | None = None,
+) -> Write[steps.Made]:
+    """Plans the change from the `old` settings to `card`, whether it is asked for or approved."""
+    tx, changed = replace(in_force, card=card), _difference(old, card)
+    if not (changed or approval):
+        return steps.writer(tx, [])
+    state, facts = state_of(tx), StoredFacts(tx, in_force)
+    if old is not None:
+        _check_scale(tx, in_force, facts)
+    if (cutoff := _new_initial_cutoff(card, old)) is not None:
+        initial = Advice(UNSAVED, "static", cutoff, None, _initial_month(tx), tx.actor)
+        state = replace(state, advice={**state.advice, UNSAVED: initial})
+    needs_approval, live = old is not None and old.require_approval, tx.current(LIVE)
+    change = Change(
+        frozenset(changed),
+        needs_approval,
+        shapes_decisions=live is not None and live.terms != Terms.of(card),
+        notes=facts.test_share() if needs_approval and "test_share" in changed else {},
+        approval=approval,
+    )
+    if old and changed.keys() & _RISK_LINE:
+        tx.fit()
 
+    def save(locked: Transaction) -> None:
+        _store(replace(locked, card=card).with_figures_of(tx), old)
 
-def with_tiers_restored(tx: Transaction, move: Move) -> Transaction:
-    """Makes the tiers that a rollback brings back the scorecard's setting."""
-    earlier = publications.find(tx.connection, tx.name, move.source_id or 0)
-    if not (move.restores_tiers and earlier and earlier.terms):
-        return tx
-    tiers = earlier.terms.model_dump(mode="json").get("tiers")
-    restored = replace(tx, card=_merged(tx.name, tx.card, {"tiers": tiers}))
-    if restored.card.tiers != tx.card.tiers:
-        _store(restored, tx.card)
-    return restored
-
-
-def _weigh_reversal(
-    tx: Transaction,
-    old: NamedScorecard,
-    move: Move | None,
-    swap: SwapSet | None,
-    reasons: Objections,
-) -> tuple[SwapSet | None, Objections]:
-    """Weighs a change of direction, which no guardrail on the cutoff's number can see."""
-    live = tx.current(LIVE)
-    if live is None or move is None:
-        return swap, reasons
-    mix = replace(tx, card=old).appraisal.mix
-    swap = reversal(old, tx.card, live.as_cutoff, moves.cutoff_of(tx, move), mix)
-    # A slip in setting a scorecard up can be mended at once.
-    in_use = applicants.next_decision(tx.connection, tx.name, live.published_at.replace(year=1970))
-    if in_use or mix or old.guardrails != Guardrails() or old.require_approval:
-        reasons["reversal"] = "it reverses the direction, and so who is accepted and who declined"
-    return swap, reasons
+    return steps.writer(tx, reconcile(state, facts, change), changed, save)
 
 
 def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -> NamedScorecard:
@@ -126,8 +107,8 @@ def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -
     card = validated(NamedScorecard, settings)
     if old and card.costs != old.costs and card.costs.by_band == old.costs.by_band:
         # Or the bands' old costs would go on deciding, and the new pair would do nothing.
-        costs = old.costs.scaled_to(card.costs.lost_profit, card.costs.default_loss)
-        return validated(NamedScorecard, settings | {"costs": costs.model_dump(mode="json")})
+        scaled = old.costs.scaled_to(card.costs.lost_profit, card.costs.default_loss)
+        return validated(NamedScorecard, settings | {"costs": scaled.model_dump(mode="json")})
     return card
 
 
@@ -145,13 +126,13 @@ def _difference(old: NamedScorecard | None, new: NamedScorecard) -> dict[str, An
     return {field: value for field, value in after.items() if before.get(field, ...) != value}
 
 
-def _check_scale(tx: Transaction, old: NamedScorecard) -> None:
+def _check_scale(tx: Transaction, in_force: Transaction, facts: StoredFacts) -> None:
     """Refuses new scores that a cutoff set on the old ones would go on judging."""
-    card, current = tx.card, tx.current(LIVE)
+    card, old, current = tx.card, in_force.card, tx.current(LIVE)
     rebanded, remodelled = card.bands != old.bands, card.model not in (None, old.model)
     if not (rebanded or remodelled):
         return
-    fields = " and ".join(sorted(_difference(old, card).keys() & (_SCALE if rebanded else _SCORES)))
+    fields = " and ".join(sorted(_difference(old, card).keys() & (SCALE if rebanded else SCORES)))
     if rebanded and outcomes.any_stored(tx.connection, tx.name):
         raise ConflictError(
             f"{fields} cannot change, because the outcomes stored for {tx.name} were counted "
@@ -159,28 +140,29 @@ def _check_scale(tx: Transaction, old: NamedScorecard) -> None:
         )
     if current and current.follows == OVERRIDE:
         raise ConflictError(f"{fields} cannot change while an override is in force: lift it first")
-    if remodelled and (why := _new_meaning(tx, old)):
+    if remodelled and (why := _new_meaning(tx, in_force)):
         raise ConflictError(
             f"model: {why}, and the outcomes stored for {tx.name} describe the old scores: "
             "create a new scorecard for it"
         )
-    if rebanded and tx.current("static") and card.initial_cutoff is None:
+    if rebanded and (current or tx.current("static")) and card.initial_cutoff is None:
         raise ConflictError(f"{fields} can change only with an initial_cutoff on the new scale")
-    if _new_initial_cutoff(card, old) is not None and not advice.takes_initial_cutoff(tx):
+    advises = card.live_strategy != "static" and (tx.current(card.live_strategy) or facts.behind)
+    if _new_initial_cutoff(card, old) is not None and current and advises:
         raise ConflictError(
             f"the new model would meet {card.live_strategy}'s cutoff, not the new initial_cutoff: "
             "set live_strategy to static as well, or create a new scorecard"
         )
 
 
-def _new_meaning(tx: Transaction, old: NamedScorecard) -> str | None:
+def _new_meaning(tx: Transaction, in_force: Transaction) -> str | None:
     """How a new model's scores differ in meaning from those of the stored outcomes, if they do."""
-    model = tx.card.model
+    model, old = tx.card.model, in_force.card
     if model is None or not outcomes.any_stored(tx.connection, tx.name):
         return None
     if old.model:
         return "its points are scaled differently" if model.points != old.model.points else None
-    outlook = replace(tx, card=old).appraisal.outlook
+    outlook = in_force.appraisal.outlook
     return model_mismatch(model, outlook) if outlook else None
 
 
@@ -189,29 +171,17 @@ def _new_initial_cutoff(card: NamedScorecard, old: NamedScorecard | None) -> flo
     return None if unchanged else card.initial_cutoff
 
 
-def _move_caused(tx: Transaction, old: NamedScorecard | None) -> Move | None:
-    """What the new settings would ask of the live cutoff, before they are stored."""
-    current, changed = tx.current(LIVE), _difference(old, tx.card)
-    if current and current.follows == OVERRIDE:
-        return None
-    takes_initial = advice.takes_initial_cutoff(tx)
-    if takes_initial and (initial := _new_initial_cutoff(tx.card, old)) is not None:
-        return Move(
-            cutoff=initial,
-            status="cutoff",
-            follows=tx.card.live_strategy,
-            source_id=None,
-            reason="a new initial_cutoff",
-        )
-    # An initial_cutoff that still waits may have been meant for this model.
-    if "live_strategy" in changed or (takes_initial and "model" in changed):
-        source = advice.current(tx)
-        return advice.move_to(tx, source) if source else None
-    return None
+def _initial_month(tx: Transaction) -> int:
+    """The first initial cutoff holds from start_month, and a later one from now."""
+    if earlier := tx.current("static"):
+        return max(tx.month, parse_month(earlier.effective_month))
+    return min(tx.month, parse_month(tx.card.start_month))
 
 
 def _store(tx: Transaction, old: NamedScorecard | None) -> None:
     card, changed = tx.card, _difference(old, tx.card)
+    if old is not None:
+        costs.note_change(tx, old)
     scorecards.save(tx.connection, card)
     cache_version.renew(tx.connection)
     if old is None:
@@ -219,34 +189,21 @@ def _store(tx: Transaction, old: NamedScorecard | None) -> None:
     else:
         before = dict.fromkeys(changed) | old.model_dump(mode="json", include=set(changed))
         tx.record("scorecard_changed", before=before, after=changed)
-    for proposal in moves.pending(tx):
-        if proposal.kind == "settings" or changed.keys() & _SCALE:
-            moves.supersede(tx, proposal, "the settings have changed")
     if (initial := _new_initial_cutoff(card, old)) is not None:
-        _publish_initial_cutoff(tx, initial)
-    if old and changed.keys() & _SCALE:
+        month = _initial_month(tx)
+        publications.add(
+            tx.connection,
+            card.bands.at_score(initial),
+            scorecard=tx.name,
+            strategy="static",
+            effective_month=format_month(month),
+            reason="the scorecard's initial_cutoff",
+            evidence=Evidence(costs=card.costs, population=card.population),
+            backfilled=month < tx.month,
+            published_at=tx.now,
+            published_by=tx.actor,
+        )
+    if old and changed.keys() & SCALE:
         start_again(tx, old)
-    if old and changed.keys() & {"horizon_months", "score_scale", "fit", "reporting_lag_months"}:
+    if old and changed.keys() & _RISK_LINE:
         recalibrate(tx)
-    if "guardrails" in changed:
-        waiting.weigh_again(tx)
-
-
-def _publish_initial_cutoff(tx: Transaction, score: float) -> None:
-    cutoff, earlier = tx.card.bands.at_score(score), tx.current("static")
-    this_month = format_month(tx.month)
-    month = min(this_month, tx.card.start_month)
-    if earlier:
-        month = max(this_month, earlier.effective_month)
-    publications.add(
-        tx.connection,
-        cutoff,
-        scorecard=tx.name,
-        strategy="static",
-        effective_month=month,
-        reason="the scorecard's initial_cutoff",
-        evidence=Evidence(costs=tx.card.costs, population=tx.card.population),
-        backfilled=month < this_month,
-        published_at=tx.now,
-        published_by=tx.actor,
-    )

@@ -1,28 +1,33 @@
 """Recording outcomes: an upload is stored whole or not at all."""
 
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
 from pydantic import Field
 
-from cutline.errors import ConflictError, InputError
+from cutline.errors import InputError
 from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.outcomes import outcomes_from_json, read_outcomes
 from cutline.files.records.by_application import Decided
-from cutline.operations.live import waiting
+from cutline.operations.costs import PAIR, NewCosts, measured, set_by_hand
+from cutline.operations.live import steps
+from cutline.operations.outcomes import receipts
 from cutline.operations.outcomes.erased_loans import with_erased_loans
-from cutline.operations.outcomes.renewing import renew_costs
-from cutline.operations.outcomes.revisions import CohortReceipt, storage_warnings, store_cohorts
-from cutline.operations.transaction import changing, reading
+from cutline.operations.outcomes.receipts import Holdings, Receipt
+from cutline.operations.outcomes.renewing import NotRenewedError, renewed_costs
+from cutline.operations.outcomes.revisions import Revision
+from cutline.operations.transaction import Changes, Transaction, Write, reading
 from cutline.policy.book.rows import LoanRows, OutcomeRows
-from cutline.policy.book.tally import LeftOut, mostly_bad, tally
+from cutline.policy.book.tally import mostly_bad, tally
+from cutline.policy.control.state import Outcomes
+from cutline.policy.costs.basis import CostBasis
 from cutline.policy.fields import Record
 from cutline.policy.months import Month, format_month, month_of, parse_month
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.store import applications
+from cutline.store import applications, uploads
 from cutline.store.database import Database
 
 Options = TypeVar("Options", bound=RowOptions)
@@ -33,36 +38,6 @@ _USUAL_EXCEPTIONS = 0.05
 
 class OutcomeOptions(Record):
     dry_run: bool = Field(False, description="Give the receipt, and store nothing.")
-
-
-class Totals(Record):
-    """The upload at the scorecard's horizon, or else at the nearest that it reaches."""
-
-    horizon_months: int
-    goods: float
-    bads: float
-    bad_rate: float | None
-
-
-class Receipt(Record):
-    dry_run: bool = Field(description="If true, nothing was stored.")
-    rows: int
-    new: int = Field(description="Cohorts, counting each horizon as one.")
-    revised: int
-    unchanged: int
-    totals: Totals | None = Field(description="Null if every row was left out.")
-    left_out: LeftOut
-    booked_though_declined: int = Field(
-        description="Loans that the decision log shows only as declined. They are counted."
-    )
-    costs_renewed: bool = Field(description="From these loans' terms, under `pricing`.")
-    warnings: list[str]
-    reading: Reading | None = Field(description="How the file was read. Null for JSON.")
-    cohorts: list[CohortReceipt]
-
-
-class _DryRunError(Exception):
-    """Rolls the transaction back."""
 
 
 def record_file(
@@ -99,33 +74,57 @@ def record(
     how_read: Reading | None = None,
     dry_run: bool = False,
 ) -> Receipt:
-    # Counting can take seconds, so it is done before the scorecard is locked.
-    with reading(db, name) as tx:
-        card, this_month = tx.card, tx.month
-    if rows.grades not in (None, card.grades):
-        raise InputError(f"the file's scores are grades, but those of {name} are numbers")
-    extract_month = None if as_of is None else parse_month(as_of)
-    refuse_future(rows, this_month, extract_month)
-    counted = tally(card.bands, card.horizon_months, rows, extract_month)
+    def plan(tx: Transaction) -> Write[tuple[Receipt, bool]]:
+        receipt, revision, costs = _read(tx, rows, None if as_of is None else parse_month(as_of))
+        rows_read = how_read.rows_read if how_read else receipt.rows
+        update = {"dry_run": dry_run, "reading": how_read, "rows": rows_read}
 
-    # A dry run takes every step of a real one, so that its receipt is the same.
-    with suppress(_DryRunError), changing(db, name, actor) as tx:
-        if (tx.card.bands, tx.card.horizon_months) != (card.bands, card.horizon_months):
-            raise ConflictError("the scorecard changed during the upload: post it again")
-        uses_log = rows.booked_though_declined is not None
-        posted = with_erased_loans(tx.afresh(), counted.cohorts) if uses_log else counted.cohorts
-        cohorts = store_cohorts(tx, posted, whole_extract=is_whole_extract(rows))
-        warnings = counted.warnings + storage_warnings(tx, posted, cohorts)
-        corrects = all(cohort.status != "new" for cohort in cohorts)
-        not_renewed = renew_costs(tx.afresh(), rows, counted.cohorts, corrects=corrects)
-        warnings += _many_declined(rows) + not_renewed
-        waiting.reprice(tx.afresh())
-        if dry_run:
-            raise _DryRunError
-    statuses, totals = [cohort.status for cohort in cohorts], _totals(cohorts, card.horizon_months)
-    return Receipt(
-        dry_run=dry_run,
-        rows=how_read.rows_read if how_read else len(rows.month),
+        def write(locked: Transaction) -> tuple[Receipt, bool]:
+            if receipt.changed and not dry_run:
+                _store(locked, revision, costs)
+            return receipt.model_copy(update=update), bool(costs and costs.card != tx.card)
+
+        return write
+
+    changes = Changes(db, name, actor)
+    receipt, new_costs = changes.make(plan, of_figures=True)
+    if receipt.changed and not dry_run:
+        changes.make(lambda tx: steps.plan(tx, Outcomes(new_costs=new_costs)))
+    return receipt
+
+
+def _read(
+    tx: Transaction, rows: OutcomeRows, as_of: Month | None
+) -> tuple[Receipt, Revision, NewCosts | None]:
+    """Works out all that the upload would change."""
+    card, costs = tx.card, None
+    if rows.grades not in (None, card.grades):
+        raise InputError(f"the file's scores are grades, but those of {tx.name} are numbers")
+    refuse_future(rows, tx.month, as_of)
+    counted = tally(card.bands, card.horizon_months, rows, as_of)
+    uses_log = rows.booked_though_declined is not None
+    posted = with_erased_loans(tx, counted.cohorts) if uses_log else counted.cohorts
+    revision = Revision.of_upload(tx, posted, whole_extract=is_whole_extract(rows))
+    cohorts, after = receipts.cohort_receipts(revision, posted), revision.after
+    warnings = counted.warnings + receipts.storage_warnings(revision, posted, cohorts)
+    warnings += _many_declined(rows)
+    if card.pricing and posted:
+        try:
+            costs = renewed_costs(after, card.pricing, rows, counted.cohorts)
+            after = replace(after, card=costs.card).with_figures_of(after)
+            warnings += [_stays(costs, name) for name in set_by_hand(tx)]
+        except NotRenewedError as lack:
+            warnings.append(f"the costs were not renewed, and stay as they are: {lack}")
+    is_renewed = costs is not None and len(set_by_hand(tx)) < len(PAIR)
+    costs = costs if costs and _differs(costs.basis, measured(tx)) else None
+    statuses = [cohort.status for cohort in cohorts]
+    totals = receipts.totals_of(cohorts, card.horizon_months)
+    receipt = Receipt(
+        dry_run=False,
+        changed=bool(revision.changed or costs or after.suspects.keys() != tx.suspects.keys()),
+        before=Holdings.of(tx),
+        after=Holdings.of(after),
+        rows=len(rows.month),
         new=statuses.count("new"),
         revised=statuses.count("revised"),
         unchanged=statuses.count("unchanged"),
@@ -133,10 +132,55 @@ def record(
         left_out=counted.left_out,
         booked_though_declined=rows.booked_though_declined or 0,
         warnings=warnings + (mostly_bad(totals.bads, totals.goods + totals.bads) if totals else []),
-        costs_renewed=bool(tx.card.pricing and counted.cohorts and not not_renewed),
-        reading=how_read,
+        costs_renewed=is_renewed,
+        reading=None,
         cohorts=cohorts,
     )
+    return receipt, revision, costs
+
+
+def _differs(new: CostBasis, old: CostBasis) -> bool:
+    return (new.costs, new.used.as_of) != (old.costs, old.used.as_of)
+
+
+def _stays(costs: NewCosts, name: str) -> str:
+    held, found = (getattr(each.costs, name) for each in (costs.card, costs.basis))
+    return (
+        f"{name} was set by hand, so it stays at {held:,.6g} where these loans give {found:,.6g}: "
+        "set it to null to release it"
+    )
+
+
+def _store(tx: Transaction, revision: Revision, costs: NewCosts | None) -> None:
+    replaced = uploads.Replaced(
+        revisions=[cohort.revision_key for cohort in revision.changed],
+        checks=[(*key, kinds) for key, kinds in revision.before.checks.items() if kinds],
+        basis=measured(tx) if costs else None,
+    )
+    upload_id = uploads.add(tx.connection, tx.name, tx.actor, tx.now, replaced)
+    store_outcomes(tx, revision, upload_id)
+    if costs:
+        costs.write(tx)
+        # Each publication keeps the bands' costs that it used.
+        before, after = (
+            {"costs": card.costs.model_dump(exclude={"by_band"})} for card in (tx.card, costs.card)
+        )
+        as_of = costs.basis.used.as_of
+        tx.record("costs_renewed", before=before, after=after, as_of=as_of, upload_id=upload_id)
+
+
+def store_outcomes(tx: Transaction, revision: Revision, upload_id: int | None = None) -> None:
+    months = [format_month(cohort.month) for cohort in revision.changed]
+    revised = sum(revision.before.book.cohort(*c.key) is not None for c in revision.changed)
+    tx.record(
+        "outcomes_posted",
+        first_month=min(months, default=None),
+        last_month=max(months, default=None),
+        new=len(months) - revised,
+        revised=revised,
+        upload_id=upload_id,
+    )
+    revision.write(tx, upload_id)
 
 
 def refuse_future(rows: OutcomeRows, this_month: Month, as_of: Month | None = None) -> None:
@@ -164,16 +208,6 @@ def _many_declined(rows: OutcomeRows) -> list[str]:
 def is_whole_extract(rows: OutcomeRows) -> bool:
     """Whether the upload speaks for every age of its months. The log may have lost some loans."""
     return isinstance(rows, LoanRows) and not rows.horizons and rows.booked_though_declined is None
-
-
-def _totals(cohorts: list[CohortReceipt], full: int) -> Totals | None:
-    if not cohorts:
-        return None
-    horizon = min({cohort.horizon_months for cohort in cohorts}, key=lambda h: (abs(h - full), h))
-    goods = sum(cohort.goods for cohort in cohorts if cohort.horizon_months == horizon)
-    bads = sum(cohort.bads for cohort in cohorts if cohort.horizon_months == horizon)
-    rate = bads / (goods + bads) if goods + bads else None
-    return Totals(horizon_months=horizon, goods=goods, bads=bads, bad_rate=rate)
 
 
 def _look_up(db: Database, name: str, ids: Sequence[str]) -> Decided:

@@ -3,16 +3,13 @@
 from statistics import median
 
 from cutline.errors import InputError
-from cutline.operations.live import moves
-from cutline.operations.outcomes.revisions import note_restated
+from cutline.operations.costs import NewCosts, measured, set_by_hand
 from cutline.operations.transaction import Transaction
-from cutline.policy.book.cohorts import Cohort, CohortKey
+from cutline.policy.book.cohorts import Cohort
 from cutline.policy.book.rows import OutcomeRows
 from cutline.policy.costs.basis import CostBasis
 from cutline.policy.costs.measuring import Measuring
-from cutline.policy.months import parse_month
 from cutline.policy.scorecard.settings import Pricing
-from cutline.policy.strategies.definitions import strategies_of
 from cutline.store import scorecards
 
 # Hazards at every age need most of the book, and today's prices need its newest loans.
@@ -20,49 +17,30 @@ _LEAST_SHARE = 0.5
 _LEAP = 2
 
 
-def renew_costs(
-    tx: Transaction, rows: OutcomeRows, posted: list[Cohort], *, corrects: bool
-) -> list[str]:
-    """Measures and stores new costs, or returns a warning if the upload cannot give them.
+class NotRenewedError(Exception):
+    """The upload cannot give costs."""
 
-    Like outcomes, they need no approval: any move that they cause meets the guardrails. If the
-    upload only `corrects` stored months, the job makes again the reviews that used the old costs.
-    """
-    if tx.card.pricing is None or not posted:
-        return []
+
+def renewed_costs(
+    tx: Transaction, pricing: Pricing, rows: OutcomeRows, posted: list[Cohort]
+) -> NewCosts:
+    """The costs that the upload gives. Any move that they cause meets the guardrails."""
+    if gap := _gap(tx, posted):
+        raise NotRenewedError(gap)
     now = min(max(c.month + c.horizon_months for c in posted), tx.month) + 1
     try:
-        basis = _gap(tx, posted) or Measuring(tx.card, rows, tx.book, tx.suspects).costs(now)
+        basis = Measuring(tx.card, rows, tx.book, tx.suspects).costs(now)
     except InputError as lack:
-        basis = str(lack)
-    if isinstance(basis, CostBasis):
-        old = scorecards.cost_basis(tx.connection, tx.card)
-        basis = _leap(old, basis, tx.card.pricing) or basis
+        raise NotRenewedError(lack) from None
     if isinstance(basis, str):
-        return [f"the costs were not renewed, and stay as they are: {basis}"]
-    scorecards.save_cost_basis(tx.connection, tx.name, basis)
-    if basis.costs != tx.card.costs:
-        scorecards.save(tx.connection, tx.card.model_copy(update={"costs": basis.costs}))
-        # Each publication keeps the bands' costs that it used.
-        before, after = (
-            {"costs": costs.model_dump(exclude={"by_band"})}
-            for costs in (tx.card.costs, basis.costs)
-        )
-        tx.record("costs_renewed", before=before, after=after, as_of=basis.used.as_of)
-        for proposal in moves.pending(tx):
-            if "costs" in (proposal.settings or {}):
-                moves.supersede(tx, proposal, "the costs have been renewed from an upload")
-        if corrects:
-            note_restated(tx, _behind_advice_on_these_costs(tx))
-    return []
-
-
-def _behind_advice_on_these_costs(tx: Transaction) -> set[CohortKey]:
-    """The newest cohort behind each strategy's advice, if that advice used the card's costs."""
-    advice = filter(None, map(tx.current, strategies_of(tx.card)))
-    priced = (each.evidence for each in advice if each.evidence.costs == tx.card.costs)
-    newest = (used for evidence in priced for used in evidence.outcome_revisions[-1:])
-    return {(parse_month(used.month), used.horizon_months) for used in newest}
+        raise NotRenewedError(basis)
+    old = measured(tx)
+    # An admin who has since set a cost by hand has answered for a leap.
+    is_answered = set_by_hand(tx) and scorecards.costs_were_last_set_by_hand(tx.connection, tx.name)
+    if not is_answered and (leap := _leap(old, basis, pricing)):
+        raise NotRenewedError(leap)
+    is_same_book = (old.used.source, old.used.as_of) == (basis.used.source, basis.used.as_of)
+    return NewCosts.on(tx, basis, corrects=is_same_book)
 
 
 def _gap(tx: Transaction, posted: list[Cohort]) -> str | None:
@@ -82,7 +60,7 @@ def _gap(tx: Transaction, posted: list[Cohort]) -> str | None:
 def _leap(old: CostBasis, new: CostBasis, pricing: Pricing) -> str | None:
     """Says so if the costs have changed as a wrong unit or a lost column would change them."""
     was, now = old.used, new.used
-    if was.source != "terms" or was.set_by_hand:
+    if was.source != "terms":
         return None
     before, changes = {value.band: value for value in was.by_band}, []
     for name in ("amount", "rate"):
@@ -97,5 +75,5 @@ def _leap(old: CostBasis, new: CostBasis, pricing: Pricing) -> str | None:
         changes.append("hardly any loan now defaults after the horizon")
     if was.early_repayment and not now.early_repayment:
         changes.append("no loan is now shown as repaid")
-    remedy = "If that is true, have an admin set the costs by hand, and upload the loans again"
+    remedy = "If that is true, have an admin set the costs by hand, upload again, and release them"
     return f"{changes[0]}. {remedy}" if changes else None

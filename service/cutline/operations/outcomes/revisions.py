@@ -1,125 +1,88 @@
-"""Storing cohorts. A change is always a new revision."""
+"""A change of the book, worked out in memory and then stored. It only ever adds revisions."""
 
-from collections.abc import Sized
-from dataclasses import replace
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Self
 
-from pydantic import Field
-
-from cutline.operations.outcomes.checking import check_upload
 from cutline.operations.transaction import Transaction
+from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort, CohortKey
+from cutline.policy.checks.judging import Checks, History, judge_book, judge_upload
 from cutline.policy.checks.suspects import suspect_warnings
-from cutline.policy.fields import Record
-from cutline.policy.months import format_month
-from cutline.store import outcomes, scorecards
+from cutline.store import outcome_checks, outcomes, scorecards
 
 
-class CohortReceipt(Record):
-    month: str
-    horizon_months: int
-    revision: int
-    status: Literal["new", "revised", "unchanged"]
-    goods: float
-    bads: float
-    accounts_before: float | None = Field(description="In the revision that was stored before.")
-    suspect: str | None = Field(description="Why it looks wrong. It is stored all the same.")
+@dataclass(frozen=True)
+class Revision:
+    before: Transaction
+    # With the book and the checks as they will be.
+    after: Transaction
+    changed: Sequence[Cohort]
+    withdrawn: Sequence[Cohort] = ()
+    reason: str | None = None
+
+    @classmethod
+    def judged(
+        cls,
+        tx: Transaction,
+        checks: Mapping[CohortKey, Checks] | None = None,
+        changed: Sequence[Cohort] = (),
+        withdrawn: Sequence[Cohort] = (),
+        reason: str | None = None,
+    ) -> Self:
+        """The book with these cohorts in, those out, and `checks` in place of the stored ones."""
+        book = _with(tx.book, changed).without({cohort.key for cohort in withdrawn})
+        after = tx.supposing(book=book, checks=judge_book(book, tx.checks | dict(checks or {})))
+        emptied = [
+            replace(c, goods=0 * c.goods, bads=0 * c.bads, revision=c.revision + 1)
+            for c in withdrawn
+        ]
+        return cls(tx, after, changed, emptied, reason)
+
+    @classmethod
+    def of_upload(cls, tx: Transaction, posted: Sequence[Cohort], *, whole_extract: bool) -> Self:
+        """Each cohort whose counts differ from the stored ones becomes a new revision.
+
+        A `whole_extract` of loans followed over time speaks for every horizon of its months.
+        """
+        history, checks = history_of(tx), tx.checks
+        changed = [
+            replace(new, revision=len(history.get(new.key, ())) + 1, from_loans=whole_extract)
+            for new in sorted(posted, key=lambda cohort: cohort.key)
+            if not ((old := tx.book.cohort(*new.key)) and old.same_counts(new))
+        ]
+        book, keys = _with(tx.book, changed), {cohort.key for cohort in posted}
+        whole_to = tx.card.horizon_months if whole_extract and posted else None
+        checks = judge_upload(book, checks, keys, changed, history, whole_to)
+        return cls(tx, tx.supposing(book=book, checks=checks), changed)
+
+    @property
+    def new_suspects(self) -> dict[CohortKey, str]:
+        known = self.before.suspects.keys() - {cohort.key for cohort in self.changed}
+        return {key: why for key, why in self.after.suspects.items() if key not in known}
+
+    def write(self, tx: Transaction, upload_id: int | None = None) -> None:
+        for cohorts, withdrawn in ((self.changed, None), (self.withdrawn, self.reason)):
+            if cohorts:
+                outcomes.add(tx.connection, tx.name, cohorts, tx.actor, tx.now, withdrawn)
+                # So that the job makes again the reviews that they bear on.
+                keys = scorecards.restated(tx.connection, tx.name) | {c.key for c in cohorts}
+                scorecards.save_restated(tx.connection, tx.name, keys)
+        checks = {cohort.revision_key: self.after.checks[cohort.key] for cohort in self.after.book}
+        outcome_checks.save(tx.connection, tx.name, checks)
+        if new := self.new_suspects:
+            reasons = suspect_warnings(new)[:-1]
+            tx.record("outcomes_suspect", count=len(new), reasons=reasons, upload_id=upload_id)
 
 
-def store_cohorts(
-    tx: Transaction, cohorts: list[Cohort], *, whole_extract: bool = False
-) -> list[CohortReceipt]:
-    """Each cohort whose counts differ from the stored ones becomes a new revision.
-
-    A `whole_extract` of loans followed over time speaks for every horizon of its months.
-    """
-    if not cohorts:
-        return []
-    cohorts = sorted(cohorts, key=lambda cohort: cohort.key)
-    span = outcomes.Selection(format_month(cohorts[0].month), format_month(cohorts[-1].month))
-    history = outcomes.revisions(tx.connection, tx.name, span)
-    changed = []
-    for cohort in cohorts:
-        past = history.get(cohort.key, [])
-        if not (past and past[-1] and past[-1].same_counts(cohort)):
-            changed.append(replace(cohort, revision=len(past) + 1, from_loans=whole_extract))
-    before = {key: past[-1] for key, past in history.items()}
-    if changed:
-        add_revisions(tx, changed)
-        tx.record(
-            "outcomes_posted",
-            first_month=format_month(changed[0].month),
-            last_month=format_month(changed[-1].month),
-            new=sum(not before.get(cohort.key) for cohort in changed),
-            revised=sum(bool(before.get(cohort.key)) for cohort in changed),
-        )
-    posted = {cohort.key for cohort in cohorts}
-    suspects = check_upload(tx.afresh(), posted, changed, history, whole_extract=whole_extract)
-    revised = {cohort.key: cohort.revision for cohort in changed}
-    return [
-        CohortReceipt(
-            month=format_month(cohort.month),
-            horizon_months=cohort.horizon_months,
-            revision=revised.get(cohort.key) or len(history[cohort.key]),
-            status="unchanged" if cohort.key not in revised else "revised" if old else "new",
-            goods=float(cohort.goods.sum()),
-            bads=float(cohort.bads.sum()),
-            accounts_before=float(old.accounts.sum()) if old else None,
-            suspect=suspects.get(cohort.key),
-        )
-        for cohort in cohorts
-        for old in [before.get(cohort.key)]
-    ]
+def history_of(tx: Transaction) -> dict[CohortKey, History]:
+    checks = outcome_checks.every(tx.connection, tx.name)
+    return {
+        key: [(each, checks.get((*key, number), {})) for number, each in enumerate(past, 1)]
+        for key, past in outcomes.revisions(tx.connection, tx.name, outcomes.EVERYTHING).items()
+    }
 
 
-def add_revisions(tx: Transaction, cohorts: list[Cohort], withdrawn: str | None = None) -> None:
-    """Stores revisions, and notes them so that the job redoes the reviews they bear on."""
-    outcomes.add(tx.connection, tx.name, cohorts, tx.actor, tx.now, withdrawn)
-    note_restated(tx, {cohort.key for cohort in cohorts})
-
-
-def note_restated(tx: Transaction, keys: set[CohortKey]) -> None:
-    restated = scorecards.restated(tx.connection, tx.name) | keys
-    scorecards.save_restated(tx.connection, tx.name, restated)
-
-
-def storage_warnings(
-    tx: Transaction, cohorts: list[Cohort], stored: list[CohortReceipt]
-) -> list[str]:
-    if not cohorts:
-        return ["nothing was stored: every row was left out"]
-    warnings = []
-    if early := [c for c in cohorts if c.month + c.horizon_months > tx.month]:
-        warnings.append(
-            f"cohort {format_month(early[0].month)} cannot yet have outcomes at "
-            f"{early[0].horizon_months} months{_and_more(early)}. It is stored, but not used "
-            "before it matures"
-        )
-    if longer := {c.horizon_months for c in cohorts if c.horizon_months > tx.card.horizon_months}:
-        warnings.append(
-            f"no strategy uses outcomes at {min(longer)} months, which is beyond the scorecard's "
-            f"horizon_months, {tx.card.horizon_months}"
-        )
-    if short := [c for c in cohorts if (c.applications < c.accounts * (1 - 1e-9)).any()]:
-        warnings.append(
-            f"cohort {format_month(short[0].month)} has a band with fewer applications than "
-            f"accounts{_and_more(short)}, and costs take each band's share from its applications"
-        )
-    return warnings + _replacements(stored) + suspect_warnings(tx.afresh().suspects)
-
-
-def _replacements(stored: list[CohortReceipt]) -> list[str]:
-    """Warns if a file only resized stored cohorts: it may have been meant to add to them."""
-    replaced = [c for c in stored if c.status == "revised" and not c.suspect]
-    resized = [c for c in replaced if abs(c.goods + c.bads - (c.accounts_before or 0)) >= 0.5]
-    if not resized or any(c.status == "new" for c in stored):
-        return []
-    c = resized[0]
-    return [
-        f"cohort {c.month} at {c.horizon_months} months had {c.accounts_before:,.0f} accounts and "
-        f"now has {c.goods + c.bads:,.0f}{_and_more(resized)}: a repost replaces the whole cohort"
-    ]
-
-
-def _and_more(cohorts: Sized) -> str:
-    return f" (and {len(cohorts) - 1:,} more like it)" if len(cohorts) > 1 else ""
+def _with(book: Book, cohorts: Sequence[Cohort]) -> Book:
+    merged = {cohort.key: cohort for cohort in (*book, *cohorts)}
+    return Book(book.bands, merged.values(), book.decided, book.open_month) if cohorts else book

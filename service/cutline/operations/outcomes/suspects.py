@@ -1,22 +1,21 @@
 """An admin's answer to suspect cohorts: vouch for them, or take them out of use."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Sequence
+from typing import Self
 
 from pydantic import Field
 
 from cutline import limits
 from cutline.errors import ConflictError, NotFoundError
-from cutline.operations.live import advice, waiting
+from cutline.operations.live import steps
 from cutline.operations.live.calibration import recalibrate
-from cutline.operations.outcomes.checking import check_book
-from cutline.operations.outcomes.revisions import add_revisions
+from cutline.operations.outcomes.revisions import Revision
 from cutline.operations.periods import MonthRange
-from cutline.operations.transaction import Transaction, changing
+from cutline.operations.transaction import Changes, Transaction, Write
 from cutline.policy.book.cohorts import Cohort, cohort_name
+from cutline.policy.control.state import Outcomes
 from cutline.policy.fields import MonthCount, MonthText, Reason, Record
 from cutline.policy.months import format_month, parse_month
-from cutline.store import outcome_checks
 from cutline.store.database import Database
 
 
@@ -26,6 +25,11 @@ class NamedCohort(Record):
     revision: int | None = Field(
         None, strict=True, ge=1, description="If given, a cohort revised since is refused."
     )
+
+    @classmethod
+    def of(cls, cohort: Cohort) -> Self:
+        month = format_month(cohort.month)
+        return cls(month=month, horizon_months=cohort.horizon_months, revision=cohort.revision)
 
 
 class CohortChoice(MonthRange):
@@ -43,24 +47,31 @@ class Settled(Record):
 
 def confirm(db: Database, name: str, actor: str, choice: CohortChoice) -> Settled:
     """Vouches for suspect cohorts. A move that waited only for that goes live."""
-    with changing(db, name, actor) as tx:
+
+    def plan(tx: Transaction) -> Write[Settled]:
         cohorts = [cohort for cohort in chosen(tx, choice) if cohort.key in tx.suspects]
         if not cohorts:
             raise ConflictError("none of these cohorts is suspect")
-        reasons = {cohort.revision_key: choice.reason for cohort in cohorts}
-        outcome_checks.add(tx.connection, name, "confirmed", reasons)
-        return _settle(tx, "outcomes_confirmed", cohorts, choice, advice.follow)
+        vouched = {c.key: tx.checks[c.key] | {"confirmed": choice.reason} for c in cohorts}
+        revision = Revision.judged(tx, vouched)
+        # Stored with the confirmation, since nothing else would release a person's move.
+        follow = steps.plan(revision.after, Outcomes(confirmed=True))
+        return _settle(revision, "outcomes_confirmed", cohorts, choice, follow)
+
+    return Changes(db, name, actor).make(plan)
 
 
 def withdraw(db: Database, name: str, actor: str, choice: CohortChoice) -> Settled:
     """Takes cohorts out of use, each by a new revision with no accounts."""
-    with changing(db, name, actor) as tx:
-        cohorts = [
-            replace(c, goods=0 * c.goods, bads=0 * c.bads, revision=c.revision + 1)
-            for c in chosen(tx, choice)
-        ]
-        add_revisions(tx, cohorts, withdrawn=choice.reason)
-        return _settle(tx, "outcomes_withdrawn", cohorts, choice, waiting.reprice)
+
+    def plan(tx: Transaction) -> Write[Settled]:
+        revision = Revision.judged(tx, withdrawn=chosen(tx, choice), reason=choice.reason)
+        return _settle(revision, "outcomes_withdrawn", revision.withdrawn, choice)
+
+    changes = Changes(db, name, actor)
+    settled = changes.make(plan, of_figures=True)
+    changes.make(lambda tx: steps.plan(tx, Outcomes()))
+    return settled
 
 
 def chosen(tx: Transaction, choice: CohortChoice) -> list[Cohort]:
@@ -92,22 +103,21 @@ def _find(tx: Transaction, named: NamedCohort) -> Cohort:
 
 
 def _settle(
-    tx: Transaction,
+    revision: Revision,
     action: str,
-    cohorts: list[Cohort],
+    cohorts: Sequence[Cohort],
     choice: CohortChoice,
-    then: Callable[[Transaction], object],
-) -> Settled:
-    """Records the action and checks the book again. `then` is given the book as it now stands."""
-    named = [
-        NamedCohort(
-            month=format_month(c.month), horizon_months=c.horizon_months, revision=c.revision
-        )
-        for c in cohorts
-    ]
-    tx.record(action, reason=choice.reason, cohorts=named)
-    suspects = check_book(tx.afresh())
-    checked = tx.afresh()
-    recalibrate(checked)
-    then(checked)
-    return Settled(cohorts=named, still_suspect=len(suspects))
+    follow: Write[object] | None = None,
+) -> Write[Settled]:
+    revision.after.fit()
+    named = [NamedCohort.of(cohort) for cohort in cohorts]
+
+    def write(tx: Transaction) -> Settled:
+        tx.record(action, reason=choice.reason, cohorts=named)
+        revision.write(tx)
+        recalibrate(tx.supposing(appraisal=revision.after.appraisal))
+        if follow:
+            follow(tx)
+        return Settled(cohorts=named, still_suspect=len(revision.after.suspects))
+
+    return write

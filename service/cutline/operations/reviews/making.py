@@ -1,15 +1,16 @@
 """Making a scorecard's reviews, and publishing each strategy's advice."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from cutline.operations.reviews.from_live import as_advice, steered_cutoff
+from cutline.operations import costs
+from cutline.operations.reviews.readings import outcomes_digest
+from cutline.operations.reviews.restated import Remade, made_again, steered_cutoff
 from cutline.operations.transaction import Transaction
-from cutline.policy.fitting.evidence import RevisionUsed, evidence_for
-from cutline.policy.months import LAST_MONTH, Month, format_month, parse_month
+from cutline.policy.fitting.evidence import Evidence, evidence_for
+from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.strategies.definitions import (
     Strategy,
@@ -19,7 +20,7 @@ from cutline.policy.strategies.definitions import (
     strategies_of,
 )
 from cutline.policy.strategies.schedule import Review
-from cutline.store import publications, reviews
+from cutline.store import publications, reviews, scorecards
 
 
 @dataclass(frozen=True)
@@ -44,124 +45,145 @@ def next_reviews(tx: Transaction) -> dict[str, NextReview]:
     return found
 
 
-def due_reviews(
-    tx: Transaction, strategy: Strategy, last_made: Mapping[str, Month]
-) -> list[Review]:
-    """What the strategy's open reviews would come to if they were made now."""
-    own, live = tx.current(strategy.name), steered_cutoff(tx, strategy)
-    due = partial(
-        advance, tx.card, tx.book, strategy, tx.month, last_made=last_made.get(strategy.name)
-    )
-    if live is None:
-        return due(own=own.as_cutoff if own else None, static_at=static_series(tx))
-    if strategy.name not in last_made:
-        # The first run shows what it would have done since start_month, as a backtest does.
-        return as_advice(tx, due(own=live), live, chained=True)
-    # The live cutoff did not move during any months that the job missed.
-    reviewer = reviewer_of(tx.card, tx.book, strategy)
-    return as_advice(tx, due(reviewer=lambda month, _: reviewer(month, live)), live)
+def is_behind(tx: Transaction, strategy: Strategy) -> bool:
+    """Whether the strategy has a review due that would publish."""
+    return any(review.cutoff for review in Round(tx).due(strategy))
 
 
-def make_due_reviews(tx: Transaction) -> Counter[str]:
-    """Makes every strategy's due reviews, and counts them by status."""
-    closed = reviews.last_made(tx.connection, tx.name)
-    rows = [
-        enact(tx, strategy, review)
-        for strategy in strategies_of(tx.card).values()
-        for review in due_reviews(tx, strategy, closed)
-    ]
+class Round:
+    """One run's reviews. They are worked out in memory, each after the last, and then stored."""
 
-    # Waiting reviews are open questions, not history: keep those that still stand as they are.
-    fresh = {(row["strategy"], row["month"], row["reason"]): row for row in rows}
-    ended = []
-    for old in reviews.waiting(tx.connection, tx.name):
-        key = (old.strategy, old.month, old.reason)
-        if key in fresh and fresh[key]["status"] == "waiting":
-            del fresh[key]
-            continue
-        ended.append(old.id)
-        if parse_month(old.month) <= closed.get(old.strategy, -1):
-            reason = f"{old.reason}, and a later review has been made"
-            gap = old.model_dump(exclude={"id"}) | {"status": "gap", "reason": reason}
-            rows.append(fresh.setdefault(key, gap | {"recorded_at": tx.now}))
-    reviews.drop(tx.connection, ended)
-    reviews.add(tx.connection, list(fresh.values()))
-    return Counter(row["status"] for row in rows)
+    def __init__(self, tx: Transaction) -> None:
+        self._tx, self._closed = tx, reviews.last_made(tx.connection, tx.name)
+        # Each strategy's advice, with the month from which it holds.
+        self._series: dict[str, list[tuple[Month, Cutoff]]] = {}
+        # Each review's row, and its publication's cutoff and columns if it has one.
+        self._made: list[tuple[dict[str, Any], tuple[Cutoff, dict[str, Any]] | None]] = []
 
+    def catch_up(self) -> None:
+        for strategy in strategies_of(self._tx.card).values():
+            # First, or the due reviews would start from advice that a mistake had moved.
+            again = made_again(self._tx, strategy)
+            # News overtakes a restatement where each review starts afresh from the live cutoff.
+            is_steered = again and steered_cutoff(self._tx, strategy)
+            if again and not (is_steered and any(r.outlook for r in self.due(strategy))):
+                self._add(strategy, again.review, again.on_request, again)
+            for review in self.due(strategy):
+                self._add(strategy, review)
 
-def review_on_request(tx: Transaction, strategies: list[Strategy]) -> Counter[str]:
-    rows = [_review_on_request(tx, strategy) for strategy in strategies]
-    reviews.add(tx.connection, rows)
-    return Counter(row["status"] for row in rows)
+    def due(self, strategy: Strategy) -> list[Review]:
+        """What the strategy's open reviews come to."""
+        tx, live = self._tx, steered_cutoff(self._tx, strategy)
+        last = self._closed.get(strategy.name)
+        due = partial(advance, tx.card, tx.book, strategy, tx.month, last_made=last)
+        if live is None:
+            return due(own=self._own(strategy.name), static_at=self._static_at)
+        if last is None:
+            # The first run shows what it would have done since start_month, as a backtest does.
+            return self._from_live(strategy, due(own=live), live, chained=True)
+        # The live cutoff did not move during any months that the job missed.
+        reviewer = reviewer_of(tx.card, tx.book, strategy)
+        return self._from_live(strategy, due(reviewer=lambda month, _: reviewer(month, live)), live)
 
+    def on_request(self, strategy: Strategy) -> None:
+        tx, live = self._tx, steered_cutoff(self._tx, strategy)
+        reviewer = reviewer_of(tx.card, tx.book, strategy, on_request=True)
+        review = reviewer(tx.month, live or self._own(strategy.name) or self._own("static"))
+        review = self._from_live(strategy, [review], live)[0] if live else review
+        # Nothing comes back to a review on request, so it cannot wait.
+        status = "held" if review.status == "waiting" else review.status
+        review = replace(review, status=status, reason=f"on request: {review.reason}")
+        self._add(strategy, review, on_request=True)
 
-def _review_on_request(tx: Transaction, strategy: Strategy) -> dict[str, Any]:
-    in_force, live = tx.current(strategy.name) or tx.current("static"), steered_cutoff(tx, strategy)
-    reviewer = reviewer_of(tx.card, tx.book, strategy, on_request=True)
-    review = reviewer(tx.month, live or (in_force.as_cutoff if in_force else None))
-    if live:
-        (review,) = as_advice(tx, [review], live, asked=True)
-    # Nothing comes back to a review on request, so it cannot wait.
-    status = "held" if review.status == "waiting" else review.status
-    review = replace(review, status=status, reason=f"on request: {review.reason}")
-    return enact(tx, strategy, review, on_request=True)
+    def write(self, tx: Transaction) -> Counter[str]:
+        """Stores the reviews, and counts them by status."""
+        # Waiting reviews are open questions, not history: those that still stand are left alone.
+        stored = reviews.waiting(tx.connection, tx.name)
+        ended, rows = {(r.strategy, r.month, r.reason): r.id for r in stored}, []
+        for row, advice in self._made:
+            row |= {"scorecard": tx.name, "recorded_at": tx.now, "publication_id": None}
+            if advice:
+                shared = {"scorecard": tx.name, "published_at": tx.now, "published_by": tx.actor}
+                published = publications.add(tx.connection, advice[0], **advice[1], **shared)
+                row["publication_id"] = published.id
+            closed = format_month(self._closed.get(row["strategy"], 0))
+            if row["status"] == "waiting" and row["month"] <= closed:
+                row |= {"status": "gap", "reason": f"{row['reason']}, and a later review was made"}
+            if not ended.pop((row["strategy"], row["month"], row["reason"]), None):
+                rows.append(row)
+        reviews.drop(tx.connection, list(ended.values()))
+        reviews.add(tx.connection, rows)
+        scorecards.save_restated(tx.connection, tx.name, set())
+        return Counter(row["status"] for row, _ in self._made)
 
+    def _from_live(
+        self, strategy: Strategy, made: list[Review], live: Cutoff, *, chained: bool = False
+    ) -> list[Review]:
+        """Reviews made from the live cutoff. One that holds advises that cutoff, so says so."""
+        standing, advice = self._own(strategy.name) or self._own("static") or live, []
+        for review in made:
+            if review.outlook and not review.cutoff and standing != live:
+                review = replace(review, status="published", cutoff=live, previous=standing)
+            standing = review.cutoff or standing
+            live = (review.cutoff or live) if chained else live
+            advice.append(review)
+        return advice
 
-def enact(
-    tx: Transaction,
-    strategy: Strategy,
-    review: Review,
-    *,
-    on_request: bool = False,
-    again: list[RevisionUsed] | None = None,
-) -> dict[str, Any]:
-    """Publish the review's cutoff, if it has one. Returns its row for the record of reviews.
+    def _advised(self, name: str) -> list[tuple[Month, Cutoff]]:
+        if name not in self._series:
+            stored = publications.advice(self._tx.connection, self._tx.name, name).values()
+            self._series[name] = [
+                (a.month, self._tx.card.bands.at_cutoff(a.cutoff)) for a in stored
+            ]
+        return self._series[name]
 
-    A review that is made `again` brings the suspect cohorts that caused it.
-    """
-    month, publication = format_month(review.month), None
-    if review.cutoff is not None and review.outlook is not None:
-        # A series stays in order, even where a late review follows one that was made again.
-        own = tx.current(strategy.name)
-        effective = max(
-            format_month(tx.month) if again is not None else month,
-            own.effective_month if own else "",
+    def _own(self, name: str) -> Cutoff | None:
+        return next((cutoff for _, cutoff in reversed(self._advised(name))), None)
+
+    def _static_at(self, month: Month) -> Cutoff | None:
+        """Static's cutoff in any month. Its initial_cutoff holds from before the first review."""
+        series = self._advised("static")
+        begun = [cutoff for since, cutoff in series if since <= month]
+        if not begun and self._tx.card.initial_cutoff is not None:
+            begun = [cutoff for _, cutoff in series[:1]]
+        return begun[-1] if begun else None
+
+    def _add(
+        self,
+        strategy: Strategy,
+        review: Review,
+        on_request: bool = False,
+        again: Remade | None = None,
+    ) -> None:
+        tx, name, month = self._tx, strategy.name, format_month(review.month)
+        row = {"strategy": name, "month": month, "on_request": on_request}
+        row |= {"status": review.status, "reason": review.reason}
+        row["costs_digest"] = costs.digest(tx.card.costs)
+        row["outcomes_digest"] = (
+            again.outcomes_digest
+            if again
+            else outcomes_digest(tx, strategy, review.month, on_request)
         )
-        publication = publications.add(
-            tx.connection,
-            review.cutoff,
-            scorecard=tx.name,
-            strategy=strategy.name,
-            effective_month=effective,
-            review_month=None if on_request or again is not None else month,
-            reason=review.reason,
-            evidence=evidence_for(review.cutoff, review.outlook, review.previous).also_on(
-                again or []
-            ),
-            backfilled=parse_month(effective) < tx.month,
-            published_at=tx.now,
-            published_by=tx.actor,
-        )
-    return {
-        "scorecard": tx.name,
-        "strategy": strategy.name,
-        "month": month,
-        "on_request": on_request,
-        "status": review.status,
-        "reason": review.reason,
-        "publication_id": publication and publication.id,
-        "recorded_at": tx.now,
-    }
-
-
-def static_series(tx: Transaction) -> Callable[[Month], Cutoff | None]:
-    """Static's cutoff in any month. Its initial_cutoff holds from before the first review."""
-    series = publications.series(tx.connection, tx.name, "static")
-
-    def at(month: Month) -> Cutoff | None:
-        begun = [p for p in series if parse_month(p.effective_month) <= month]
-        if not begun and tx.card.initial_cutoff is not None:
-            begun = series[:1]
-        return begun[-1].as_cutoff if begun else None
-
-    return at
+        advice = None
+        if review.cutoff is not None:
+            evidence = again.evidence if again else Evidence()
+            if review.outlook:
+                evidence = evidence_for(review.cutoff, review.outlook, review.previous)
+            # A series stays in order, even where a late review follows one that was made again.
+            series = self._advised(name)
+            effective = max([tx.month if again else review.month, *(m for m, _ in series[-1:])])
+            series.append((effective, review.cutoff))
+            columns = {
+                "strategy": name,
+                "effective_month": format_month(effective),
+                "review_month": None if on_request or again else month,
+                "reason": review.reason,
+                "evidence": evidence,
+                "backfilled": effective < tx.month,
+                "source_id": again and again.restores,
+            }
+            advice = review.cutoff, columns
+        if review.status == "published" or not (on_request or review.status == "waiting"):
+            # A review on request overtakes earlier ones, but its own month's may still be made.
+            self._closed[name] = max(review.month - on_request, self._closed.get(name, 0))
+        self._made.append((row, advice))

@@ -1,170 +1,211 @@
-"""Making reviews again when the outcomes behind the current advice have changed."""
+"""Advice after the figures under it have changed. The same figures give the same advice."""
 
-from collections import Counter
-from collections.abc import Collection
-from dataclasses import replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
-from cutline.operations.reviews.from_live import as_advice, steered_cutoff
-from cutline.operations.reviews.making import enact, static_series
+from cutline.operations import costs, history
+from cutline.operations.reviews.readings import outcomes_digest, read_by
 from cutline.operations.transaction import Transaction
-from cutline.policy.book.cohorts import CohortKey, cohort_name
-from cutline.policy.fitting.evidence import (
-    Evidence,
-    RevisionUsed,
-    behind_conversion,
-    revisions_used,
-)
-from cutline.policy.fitting.tracking import track
-from cutline.policy.months import format_month, parse_month
-from cutline.policy.strategies.definitions import Strategy, advance, reviewer_of, strategies_of
+from cutline.policy.control.state import OVERRIDE
+from cutline.policy.fitting.evidence import Evidence, summarise_fit
+from cutline.policy.months import Month, parse_month
+from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.strategies.definitions import Strategy, reviewer_of
 from cutline.policy.strategies.schedule import Review
-from cutline.store import proposals, publications, reviews, scorecards
-from cutline.store.publications import Publication
+from cutline.store import proposals, publications, reviews, scorecards, uploads
+from cutline.store.publications import LIVE
 from cutline.store.reviews import StoredReview
 
+_WHY = "made again, as the figures under it changed"
 
-def outdated_by(tx: Transaction, strategy: Strategy) -> str | None:
-    """What has changed under the strategy's advice since the job last ran, if anything."""
-    own = tx.current(strategy.name)
+
+class Slot(NamedTuple):
+    """One review, however often it has been made."""
+
+    month: Month
+    on_request: bool
+
+    @classmethod
+    def of(cls, row: StoredReview) -> "Slot":
+        return cls(parse_month(row.month), row.on_request)
+
+
+@dataclass(frozen=True)
+class Remade:
+    review: Review
+    on_request: bool
+    outcomes_digest: str
+    # For a review with no fit of its own: what it rests on, and the advice that it brings back.
+    evidence: Evidence = field(default_factory=Evidence)
+    restores: int | None = None
+
+
+def steered_cutoff(tx: Transaction, strategy: Strategy) -> Cutoff | None:
+    """The live cutoff, if it is this strategy's starting point."""
+    live = tx.current(LIVE) if strategy.tracks and strategy.name == tx.card.live_strategy else None
+    return live.as_cutoff if live and live.follows != OVERRIDE else None
+
+
+def made_again(tx: Transaction, strategy: Strategy) -> Remade | None:
+    """The strategy's advice had the figures always been as they are, if that is not its advice."""
     if strategy.is_static and tx.card.initial_cutoff is not None:
         return None
-    fit = own.evidence.fit if own else None
-    if fit and fit.score_scale != tx.card.bands.scale and not strategy.tracks:
-        return f"score_scale is now {tx.card.bands.scale}"
-    # New costs wait for the next review, but nobody should approve advice priced on the old.
-    if own and fit and own.evidence.costs != tx.card.costs:
-        waiting = proposals.having(tx.connection, scorecard=tx.name, status="pending")
-        if any(
-            p.move and p.move.source_id == own.id and p.kind in ("review", "lift") for p in waiting
-        ):
-            return "the costs changed"
-    behind = _changed_behind(tx, strategy, own)
-    more = f" and {len(behind) - 1:,} more" if len(behind) > 1 else ""
-    return f"{cohort_name(max(behind))}{more} changed" if behind else None
+    past = _Past(tx, strategy)
+    again = past.remade() if past.rows else None
+    return past.or_hold(again) if again else None
 
 
-def _changed_behind(tx: Transaction, strategy: Strategy, own: Publication | None) -> set[CohortKey]:
-    changed = scorecards.restated(tx.connection, tx.name)
-    made = _made(tx, strategy) if changed else []
-    if not made:
-        return set()
-    if strategy.tracks:
-        seen = parse_month(made[0].month) - tx.card.reporting_lag_months
-        return {key for key in changed if sum(key) <= seen and key[1] <= tx.card.horizon_months}
-    learned = behind_conversion(own.evidence) if own else set()
-    return {*_read_by(tx, strategy, own, made, changed), *(changed & learned)}
+class _Past:
+    """A strategy's reviews, and the advice that came of them."""
 
+    def __init__(self, tx: Transaction, strategy: Strategy) -> None:
+        self.tx, self.strategy, self.own = tx, strategy, tx.current(strategy.name)
+        self.rows = reviews.made(tx.connection, tx.name, strategy.name)
+        self.restated = scorecards.restated(tx.connection, tx.name)
+        series = publications.advice(tx.connection, tx.name, strategy.name)
+        # The newest cohort behind each publication that has evidence.
+        self.cohorts = {id_: advice.cohort for id_, advice in series.items() if advice.cohort}
+        spans = uploads.published_on_undone(tx.connection, tx.name)
+        self.undone = {id_ for id_ in series if any(id_ in span for span in spans)}
+        used = self.own.evidence.costs if self.own else None
+        self.own_costs = costs.digest(used) if used else ""
+        self.wrong_costs = scorecards.wrong_costs(tx.connection, tx.name)
+        # New costs wait for the next review, but nobody should approve advice priced on the old.
+        waiting = (p.move for p in proposals.pending(tx.connection, tx.name) if p.kind == "review")
+        if any(move and self.own and move.source_id == self.own.id for move in waiting):
+            self.wrong_costs |= {self.own_costs} - {""}
+        self.wrong_costs.discard(costs.digest(tx.card.costs))
 
-def outdated(tx: Transaction) -> dict[str, str]:
-    found = {name: outdated_by(tx, strategy) for name, strategy in strategies_of(tx.card).items()}
-    return {name: why for name, why in found.items() if why}
+    def remade(self) -> Remade | None:
+        """Goes back through the reviews to the last that gives advice on today's figures."""
+        tracks, is_steered = self.strategy.tracks, bool(steered_cutoff(self.tx, self.strategy))
+        to_replay: list[Slot] = []
+        for slot in self._slots():
+            if row := self._standing(slot):
+                if tracks or row.publication_id:
+                    return self._replayed(row, to_replay)
+            elif tracks and not is_steered:
+                to_replay.insert(0, slot)
+            else:
+                start = self._start(slot.month) if is_steered else None
+                review = self._review(slot, start)
+                if review.outlook:
+                    return self._as_advice(slot, review, start)
+                if is_steered and review.status != "waiting":
+                    break
+        return self._replayed(None, to_replay)
 
+    def or_hold(self, again: Remade) -> Remade | None:
+        """Advises the live cutoff, if that rests on a newer cohort than any that is left."""
+        outlook, followed = again.review.outlook, self._followed()
+        fit = summarise_fit(outlook.fit) if outlook else again.evidence.fit
+        newer = {id_ for id_, cohort in self.cohorts.items() if fit is None or cohort > fit.month}
+        lost, is_live = newer - self.undone, self.strategy.name == self.tx.card.live_strategy
+        if not (again.review.cutoff and is_live and lost and followed):
+            return again
+        origin, cutoff = followed[-1]
+        if origin < min(lost):
+            return again
+        if self.own and self.own.evidence.fit is None:
+            return None
+        slot = Slot.of(self.rows[-1])
+        reason = "the outcomes behind the live cutoff can no longer be used, so it is held"
+        return Remade(Review(slot.month, "published", reason, cutoff), slot.on_request, "")
 
-def review_again(tx: Transaction, strategy: Strategy, why: str) -> Counter[str]:
-    """Publishes what the strategy would now advise had the outcomes always been as they are."""
-    made, own = _made(tx, strategy), tx.current(strategy.name)
-    if not made:
-        return Counter()
-    review, on_request = _redo(tx, strategy, made)
-    if review.outlook and review.cutoff and own and _adds_nothing(tx, strategy, review, own):
-        review = replace(review, status="held", cutoff=None)
-    review = replace(review, reason=f"made again, as {why}: {review.reason}")
-    # Advice that falls back because a suspect cohort is now unusable rests on that cohort too.
-    doubted = _changed_behind(tx, strategy, own) & tx.suspects.keys()
-    passed_over = [RevisionUsed.of(cohort) for cohort in tx.book if cohort.key in doubted]
-    row = enact(tx, strategy, review, on_request=on_request, again=passed_over)
-    if review.outlook is None and own and own.evidence.outcome_revisions and not strategy.is_static:
-        row |= _fall_back(tx, strategy, review, passed_over)
-    reviews.add(tx.connection, [row])
-    return Counter([row["status"]])
+    def _slots(self) -> list[Slot]:
+        """The most decisive first: the newest, but for `static`, which takes its first fit."""
+        made = [*dict.fromkeys(map(Slot.of, self.rows))]
+        if not (self.strategy.is_static and self.own):
+            return made[::-1]
+        later = (Slot(month, False) for month in range(made[-1].month + 1, self.tx.month + 1))
+        asked = [slot for slot in reversed(made) if slot.on_request]
+        return [*asked, *(slot for slot in made if not slot.on_request), *later]
 
+    def _as_read(self, slot: Slot) -> Slot:
+        """A review on request keeps to the cohort that it took, though newer ones have come."""
+        ids = {row.publication_id for row in self.rows if Slot.of(row) == slot} - self.undone
+        taken = [parse_month(cohort) for id_, cohort in self.cohorts.items() if id_ in ids]
+        if self.strategy.tracks or not (slot.on_request and taken):
+            return slot
+        delay = self.strategy.horizon_months + self.tx.card.reporting_lag_months
+        return Slot(max(taken) + delay, on_request=True)
 
-def _made(tx: Transaction, strategy: Strategy) -> list[StoredReview]:
-    """The reviews that the strategy has made, newest first."""
-    return reviews.made(tx.connection, tx.name, strategy.name)
+    def _digest(self, slot: Slot) -> str:
+        return outcomes_digest(self.tx, self.strategy, *self._as_read(slot))
 
-
-def _read_by(
-    tx: Transaction,
-    strategy: Strategy,
-    own: Publication | None,
-    made: list[StoredReview],
-    changed: Collection[CohortKey],
-) -> list[CohortKey]:
-    """The changed cohorts that the advice rests on, or that a later review could not use."""
-    horizon, fit = strategy.horizon_months, own.evidence.fit if own else None
-    delay = horizon + tx.card.reporting_lag_months
-    ends = {parse_month(review.month) - delay for review in made if not review.on_request}
-    if fit:
-        used = parse_month(fit.month)
-        # Static takes the first usable cohort, and the others the last.
-        ends = {end for end in ends if (end < used) == strategy.is_static} | {used}
-    window = strategy.fit.window_months
-    return [(m, h) for m, h in changed if h == horizon and any(0 <= e - m < window for e in ends)]
-
-
-def _redo(tx: Transaction, strategy: Strategy, made: list[StoredReview]) -> tuple[Review, bool]:
-    """The review that now gives the advice, and whether it was one on request."""
-    card, book, newest = tx.card, tx.book, parse_month(made[0].month)
-    nothing = Review(newest, "held", "no review can now set a cutoff")
-    if live := steered_cutoff(tx, strategy):
-        review = reviewer_of(card, book, strategy, on_request=True)(newest, live)
-        (review,) = as_advice(tx, [review], live, asked=True)
-        return review if review.outlook else nothing, made[0].on_request
-    if strategy.tracks or (strategy.is_static and not any(r.on_request for r in made)):
-        # Each of its reviews starts where the last ended, so all of them are replayed.
-        through = tx.month if strategy.is_static else newest
-        asked = {parse_month(review.month) for review in made if review.on_request}
-        replayed = advance(
-            card,
-            book,
-            strategy,
-            through,
-            static_at=static_series(tx),
-            reviewer=lambda m, at: reviewer_of(card, book, strategy, on_request=m in asked)(m, at),
+    def _review(self, slot: Slot, start: Cutoff | None) -> Review:
+        reviewer = reviewer_of(
+            self.tx.card, self.tx.book, self.strategy, on_request=slot.on_request
         )
-        review = next((r for r in reversed(replayed) if r.cutoff), nothing)
-        return (review if strategy.is_static else replace(review, month=newest)), made[0].on_request
-    for month, on_request in dict.fromkeys((r.month, r.on_request) for r in made):
-        review = reviewer_of(card, book, strategy, on_request=on_request)(parse_month(month), None)
-        if review.cutoff:
-            return review, on_request
-    return nothing, made[0].on_request
+        return replace(reviewer(self._as_read(slot).month, start), month=slot.month)
 
+    def _standing(self, slot: Slot) -> StoredReview | None:
+        """The last time that the review was made on the figures of today."""
+        rows = [row for row in self.rows if Slot.of(row) == slot]
+        today = self._digest(slot)
+        for row in reversed(rows):
+            is_same = row.outcomes_digest == today or (row is rows[-1] and self._is_untouched(row))
+            has_evidence = row.publication_id in (None, *self.cohorts)
+            if (
+                is_same
+                and has_evidence
+                and (row.costs_digest or self.own_costs) not in self.wrong_costs
+            ):
+                return row
+        return None
 
-def _adds_nothing(tx: Transaction, strategy: Strategy, review: Review, own: Publication) -> bool:
-    if review.cutoff != own.as_cutoff or review.outlook is None or own.evidence.fit is None:
-        return False
-    if strategy.tracks:
-        # Nearly every monthly tape restates something, so only a move is worth fresh evidence.
-        return steered_cutoff(tx, strategy) is None and tx.card.live_strategy != strategy.name
-    terms = (own.evidence.fit.score_scale, own.evidence.conversion, own.evidence.costs)
-    same = terms == (tx.card.bands.scale, review.outlook.conversion, tx.card.costs)
-    return same and revisions_used(review.outlook) == own.evidence.outcome_revisions
+    def _is_untouched(self, row: StoredReview) -> bool:
+        """Whether a review that gives today's advice has been spared since the job last ran.
 
+        So new fit settings wait for the next review, and a row needs no digest to stand.
+        """
+        tx, strategy, fit = self.tx, self.strategy, self.own and self.own.evidence.fit
+        since = max((each.id for each in self.rows if each.publication_id), default=0)
+        if row.id < since and (row.publication_id or not strategy.is_static):
+            return False
+        if fit and fit.score_scale != tx.card.bands.scale and not strategy.tracks:
+            return False
+        return not read_by(tx, strategy, *self._as_read(Slot.of(row)), self.restated)
 
-def _fall_back(
-    tx: Transaction, strategy: Strategy, review: Review, passed_over: list[RevisionUsed]
-) -> dict[str, Any]:
-    """Returns the advice to where it would have stayed, now that it has no outcomes to use."""
-    static, live = tx.current("static"), steered_cutoff(tx, strategy)
-    # With outcomes left it stays where it is, and with none it has no reason to be there.
-    if static and track(tx.card, tx.book, tx.month) is None:
-        live = None
-    cutoff = live or (static.as_cutoff if static else None)
-    if cutoff is None:
-        return {}
-    publication = publications.add(
-        tx.connection,
-        cutoff,
-        scorecard=tx.name,
-        strategy=strategy.name,
-        effective_month=format_month(tx.month),
-        reason=f"{review.reason}, so the advice returns to {cutoff}",
-        evidence=(static.evidence if static and not live else Evidence()).also_on(passed_over),
-        backfilled=False,
-        published_at=tx.now,
-        published_by=tx.actor,
-    )
-    return {"status": "published", "publication_id": publication.id}
+    def _replayed(self, row: StoredReview | None, slots: list[Slot]) -> Remade | None:
+        """The advice as it stood after `row`, carried on through these reviews."""
+        last = max((r.publication_id or 0 for r in self.rows if row and r.id <= row.id), default=0)
+        earlier = history.publication(self.tx, last) if last else self.tx.current("static")
+        cutoff, again = earlier.as_cutoff if earlier else None, None
+        for slot in slots:
+            review = self._review(slot, cutoff)
+            again = self._as_advice(slot, review, cutoff) if review.outlook else again
+            cutoff = review.cutoff or cutoff
+        if again or self.own is None or earlier is None or earlier.id == self.own.id:
+            return again
+        evidence = earlier.evidence if last else Evidence()
+        if evidence.fit is None and self.own.evidence.fit is None:
+            return None
+        slot = Slot.of(row or self.rows[-1])
+        reason = f"{_WHY}: the advice is again that of publication {earlier.id}"
+        review = Review(slot.month, "published", reason, earlier.as_cutoff)
+        return Remade(review, slot.on_request, self._digest(slot), evidence, earlier.id)
+
+    def _as_advice(self, slot: Slot, review: Review, start: Cutoff | None) -> Remade:
+        """A review that holds advises its `start`, which is published if it is new advice."""
+        standing = self.own or self.tx.current("static")
+        if review.cutoff is None and standing and start != standing.as_cutoff:
+            review = replace(review, status="published", cutoff=start, previous=standing.as_cutoff)
+        review = replace(review, reason=f"{_WHY}: {review.reason}")
+        return Remade(review, slot.on_request, self._digest(slot))
+
+    def _start(self, month: Month) -> Cutoff | None:
+        """The live cutoff, but for any move that this month's review made on figures now mended."""
+        mistaken = set(self.undone)
+        if all(self.tx.book.cohort(*key) for key in self.restated):
+            mistaken |= {r.publication_id or 0 for r in self.rows if Slot.of(r).month >= month}
+        sound = [cutoff for origin, cutoff in self._followed() if origin not in mistaken]
+        return sound[-1] if sound else steered_cutoff(self.tx, self.strategy)
+
+    def _followed(self) -> list[tuple[int, Cutoff]]:
+        """Each live cutoff that was no override, with the publication that chose it."""
+        return [
+            (row["source_id"] or row["id"], self.tx.card.bands.at_cutoff(row["cutoff"]))
+            for row in publications.live_outline(self.tx.connection, self.tx.name)
+            if row["follows"] != OVERRIDE
+        ]

@@ -48,17 +48,21 @@ def find_suspects(
     return {key: "; ".join(reasons) for key, reasons in found.items()}
 
 
-def suspect_warnings(suspects: Mapping[CohortKey, str]) -> list[str]:
-    """Warnings that name the newest few suspects, and say what to do about them all."""
+def suspect_warnings(suspects: Mapping[CohortKey, str], *, undo: bool = False) -> list[str]:
+    """Warnings that name the newest few suspects, and say what to do about them all.
+
+    With `undo`, some came with the last upload.
+    """
     if not suspects:
         return []
     newest = {suspects[key]: key for key in sorted(suspects)}
     shown = sorted(newest.items(), key=lambda item: item[1], reverse=True)[:_SHOWN]
     count = "1 cohort is" if len(suspects) == 1 else f"{len(suspects):,} cohorts are"
+    first = "have an admin undo this upload, " * undo
     return [
         *(f"{cohort_name(key)} is suspect: {reason}" for reason, key in shown),
-        f"{count} suspect, and a move of the live cutoff that rests on one will wait: post "
-        "corrected outcomes, or have an admin withdraw or confirm them",
+        f"{count} suspect, and a move of the live cutoff that rests on one will wait: {first}"
+        "post corrected outcomes, or have an admin withdraw or confirm them",
     ]
 
 

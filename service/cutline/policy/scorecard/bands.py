@@ -131,6 +131,10 @@ class Bands:
         score = float(self.riskier_edges[:: self.sign][level - 1])
         return Cutoff(score, level, grade_at(score, self.grades))
 
+    def at_cutoff(self, score: float | None) -> Cutoff:
+        """A stored cutoff, in which None declines everyone."""
+        return self.decline_all if score is None else self.at_score(score)
+
     def at_score(self, score: float) -> Cutoff:
         on_edge = np.flatnonzero(self.riskier_edges[:: self.sign] == score)
         level = int(on_edge[0]) + 1 if len(on_edge) else None

@@ -9,7 +9,7 @@ from fastapi import Response
 
 from cutline.errors import ConflictError, CutlineError, ForbiddenError, InputError
 from cutline.operations import job, tracing
-from cutline.operations.live import advice, approvals, overrides
+from cutline.operations.live import approvals, overrides
 from cutline.operations.live.requests import Adoption, Explained, Override, Rollback, Verdict
 from cutline.policy.fields import Record
 from cutline.policy.scorecard.grades import ScoreOrGrade
@@ -68,10 +68,10 @@ def _changes_page(
             done=asked.done,
             preview=preview,
             adopting=asked.adopting,
-            advice=advice.current(tx),
+            lifted=overrides.preview_lift(tx),
             last_run=last_run(tx),
             past=[proposal for proposal in recent if proposal.status != "pending"],
-            obstacle_to=lambda proposal: approvals.obstacle(tx, proposal, view.actor),
+            obstacle_to=lambda proposal: approvals.obstacle(tx, proposal),
             changes_in=lambda proposal: differences(
                 settings, proposal.settings or {}, tx.card.grades
             ),

@@ -31,4 +31,8 @@ def cutoff_on_a_day(view: View) -> Response:
         series = publications.series(tx.connection, tx.name, LIVE)
         earlier = [p for p in series if p.published_at.date() < day]
         in_force = earlier[-1:] + [p for p in series if p.published_at.date() == day]
-        return view.page("day.html", **heading(tx), day=day, in_force=in_force, series=series)
+        # Each cutoff that was set, with the last publication of the day that kept it.
+        setters, by_id = publications.setters(tx.connection, tx.name), {p.id: p for p in series}
+        spells = {setters[p.id]: (p, by_id[setters[p.id]]) for p in in_force}.values()
+        found = {"in_force": in_force, "spells": spells, "series": series}
+        return view.page("day.html", **heading(tx), day=day, **found)

@@ -9,12 +9,14 @@ from fastapi import Response
 
 from cutline.display import formats
 from cutline.errors import ConflictError, CutlineError, InputError, NotFoundError
+from cutline.operations import undoing
 from cutline.operations.outcomes import suspects
 from cutline.operations.outcomes.suspects import CohortChoice, NamedCohort
 from cutline.operations.transaction import Transaction
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fields import Record
 from cutline.policy.months import format_month
+from cutline.store import uploads
 from cutline.validation import options_from_text
 from cutline.web.forms import CONFIRMED, Question, unanswered
 from cutline.web.pages.heading import heading
@@ -27,7 +29,7 @@ _REASONS_A_MONTH = 2
 
 
 class _Done(Record):
-    done: Literal["confirmed", "withdrawn"] | None = None
+    done: Literal["confirmed", "withdrawn", "undone"] | None = None
 
 
 @dataclass(frozen=True)
@@ -57,13 +59,7 @@ def _month(tx: Transaction, cohorts: list[Cohort]) -> _Month:
 
 
 def _suspect_cohorts(tx: Transaction) -> list[NamedCohort]:
-    return [
-        NamedCohort(
-            month=format_month(c.month), horizon_months=c.horizon_months, revision=c.revision
-        )
-        for c in tx.book
-        if c.key in tx.suspects
-    ]
+    return [NamedCohort.of(cohort) for cohort in tx.book if cohort.key in tx.suspects]
 
 
 def _version(cohorts: list[NamedCohort]) -> str:
@@ -80,6 +76,7 @@ def _page(
     with view.reading() as tx:
         cohorts = sorted(tx.book, key=lambda cohort: (-cohort.month, cohort.horizon_months))
         months = [_month(tx, list(group)) for _, group in groupby(cohorts, lambda c: c.month)]
+        upload = uploads.to_undo(tx.connection, tx.name)
         return view.page(
             "outcomes.html",
             error.status if error else 200,
@@ -88,6 +85,8 @@ def _page(
             question=question,
             done=done,
             months=months,
+            upload=upload,
+            upload_is_suspect=upload and upload.brought_doubt(tx.suspects),
             version=_version(_suspect_cohorts(tx)),
         )
 
@@ -105,6 +104,15 @@ def confirm(view: View) -> Response:
 @pages.apart("POST", "/scorecards/{name}/outcomes/withdraw", "admin")
 def withdraw(view: View) -> Response:
     return _settle(view, "withdrawn")
+
+
+@pages.apart("POST", "/scorecards/{name}/outcomes/undo", "admin", slow=True)
+def undo(view: View) -> Response:
+    try:
+        undoing.undo(view.db, view.scorecard, view.actor, view.asks(undoing.Undo))
+    except (InputError, ConflictError) as error:
+        return _page(view, error)
+    return view.redirect(f"/scorecards/{view.scorecard}/outcomes", done="undone")
 
 
 def _settle(view: View, done: str) -> Response:

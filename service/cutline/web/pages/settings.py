@@ -9,12 +9,12 @@ from fastapi import Response
 from cutline.display import formats
 from cutline.errors import ConflictError, CutlineError, InputError
 from cutline.operations import analysis
-from cutline.operations.live import moves
+from cutline.operations.costs import set_by_hand
 from cutline.operations.live.settings import put
 from cutline.operations.transaction import Transaction
 from cutline.policy.fields import Record
 from cutline.policy.scorecard.settings import TestShare
-from cutline.store import decisions
+from cutline.store import decisions, proposals
 from cutline.store.proposals import Proposal
 from cutline.validation import validated
 from cutline.web import settings_form
@@ -45,7 +45,10 @@ def settings(view: View) -> Response:
 def change(view: View) -> Response:
     try:
         with view.reading() as tx:
-            changes, waiting = _changes(tx, dict(view.fields)), moves.pending(tx)
+            changes, waiting = (
+                _changes(tx, dict(view.fields)),
+                proposals.pending(tx.connection, tx.name),
+            )
             consequences = list(_consequences(view, tx, changes))
         result = once_agreed(
             view,
@@ -58,7 +61,7 @@ def change(view: View) -> Response:
     except (InputError, ConflictError) as error:
         return _page(view, error)
     with view.reading() as tx:
-        now_waiting = moves.pending(tx)
+        now_waiting = proposals.pending(tx.connection, tx.name)
     if isinstance(result, Proposal):
         return view.redirect(f"/scorecards/{view.scorecard}/changes", done="proposed")
     if now_waiting and now_waiting != waiting:
@@ -79,6 +82,8 @@ def _changes(tx: Transaction, typed: Mapping[str, str]) -> dict[str, Any]:
             f"check what you typed, and save again; {now}"
         )
     changes = settings_form.changes_in(edited, typed)
+    if typed.get("release"):
+        return {"costs": dict.fromkeys(["lost_profit", "default_loss"])}
     if typed.get("by_band") == "drop":
         changes.setdefault("costs", {})["by_band"] = None
     return changes
@@ -128,6 +133,7 @@ def _page(view: View, error: CutlineError | None = None, **context: object) -> R
             error=error,
             groups=GROUPS,
             texts=texts,
+            by_hand=set_by_hand(tx) if tx.card.pricing else [],
             versions={group: settings_form.version_of(group, texts) for group in GROUPS},
             strategies=settings_form.strategy_choices(tx.card.custom_strategies),
             every_setting=list(

@@ -5,7 +5,7 @@ from dataclasses import replace
 from fastapi import Response
 
 from cutline.errors import CutlineError
-from cutline.operations.outcomes.recording import Receipt
+from cutline.operations.outcomes.receipts import Receipt
 from cutline.policy.fields import Name, Record
 from cutline.store import scorecards
 from cutline.store.database import Database

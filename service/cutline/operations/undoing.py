@@ -1,0 +1,112 @@
+"""Undoing an upload. What it replaced comes back as new revisions, so nothing is deleted."""
+
+from dataclasses import replace
+from datetime import datetime
+
+from pydantic import Field
+
+from cutline.errors import ConflictError
+from cutline.operations import job
+from cutline.operations.costs import NewCosts
+from cutline.operations.live import steps
+from cutline.operations.outcomes.receipts import Holdings
+from cutline.operations.outcomes.revisions import Revision, history_of
+from cutline.operations.transaction import Changes, Transaction, Write, reading
+from cutline.policy.checks.judging import Checks
+from cutline.policy.control.state import Outcomes
+from cutline.policy.fields import Reason, Record
+from cutline.store import proposals, uploads
+from cutline.store.database import Database
+from cutline.store.proposals import Proposal
+from cutline.store.publications import LIVE, Publication
+from cutline.store.uploads import Upload
+
+
+class Undo(Record):
+    reason: Reason = Field(examples=["The extract had lost its defaults"])
+    upload_id: int | None = Field(
+        None, ge=1, lt=2**31, description="If given, any other upload is refused.", examples=[None]
+    )
+
+
+class Undone(Record):
+    upload_id: int
+    posted_at: datetime
+    posted_by: str
+    restored: int = Field(description="Cohorts that are again as they were before it.")
+    withdrawn: int = Field(description="Cohorts that it had added.")
+    before: Holdings
+    after: Holdings
+    live: Publication | None = None
+    pending_proposals: list[Proposal] = []
+
+
+def undo(db: Database, name: str, actor: str, asked: Undo) -> Undone:
+    """Undoes the newest upload that stands, and refits, so that what came of it is undone too."""
+    changes = Changes(db, name, actor)
+    undone, new_costs = changes.make(lambda tx: _plan(tx, asked), of_figures=True)
+    changes.make(lambda tx: steps.plan(tx, Outcomes(new_costs=new_costs)))
+    with reading(db, name) as tx:
+        is_archived = tx.card.archived
+    if not is_archived:
+        job.refit(db, name, actor)
+    with reading(db, name) as tx:
+        now = {
+            "live": tx.current(LIVE),
+            "pending_proposals": proposals.pending(tx.connection, name),
+        }
+    return undone.model_copy(update=now)
+
+
+def _plan(tx: Transaction, asked: Undo) -> Write[tuple[Undone, bool]]:
+    upload = uploads.to_undo(tx.connection, tx.name)
+    if upload is None:
+        raise ConflictError(
+            f"{tx.name} has no upload to undo. The file that made a scorecard cannot be undone, "
+            "nor can one that an earlier release stored: post the right figures, or withdraw"
+        )
+    if asked.upload_id not in (None, upload.id):
+        raise ConflictError(f"upload_id: the upload to undo is now {upload.id}: look at it again")
+    revision, costs = _restoring(tx, upload, asked.reason), None
+    after = revision.after
+    if upload.replaced.basis:
+        costs = NewCosts.on(tx, upload.replaced.basis, corrects=True)
+        after = replace(after, card=costs.card).with_figures_of(after)
+    undone = Undone(
+        upload_id=upload.id,
+        posted_at=upload.posted_at,
+        posted_by=upload.posted_by,
+        restored=len(revision.changed),
+        withdrawn=len(revision.withdrawn),
+        before=Holdings.of(tx),
+        after=Holdings.of(after),
+    )
+
+    def write(locked: Transaction) -> tuple[Undone, bool]:
+        details = undone.model_dump(
+            include={"upload_id", "restored", "withdrawn", "before", "after"}
+        )
+        locked.record("upload_undone", reason=asked.reason, **details)
+        uploads.mark_undone(locked.connection, tx.name, upload.id)
+        revision.write(locked)
+        if costs:
+            costs.write(locked)
+        return undone, after.card.costs != tx.card.costs
+
+    return write
+
+
+def _restoring(tx: Transaction, upload: Upload, reason: str) -> Revision:
+    history, restored, added = history_of(tx), [], []
+    for month, horizon, number in upload.replaced.revisions:
+        past, now = history[month, horizon], tx.book.cohort(month, horizon)
+        if old := (past[number - 2][0] if number > 1 else None):
+            restored.append(replace(old, revision=len(past) + 1))
+        elif now:
+            added.append(now)
+    touched = {(month, horizon) for month, horizon, _ in upload.replaced.revisions}
+    # A confirmation given since still stands, where it was of figures that stay.
+    kept = {k: c for k, c in tx.checks.items() if "confirmed" in c and k not in touched}
+    before = {(month, horizon): kinds for month, horizon, kinds in upload.replaced.checks}
+    checks = {key: Checks() for key in tx.checks} | before | kept
+    return Revision.judged(tx, checks, restored, added, f"upload {upload.id} was undone: {reason}")

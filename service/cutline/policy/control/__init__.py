@@ -1,0 +1,1 @@
+"""The state machine that decides every change of the live cutoff."""
