@@ -17,7 +17,6 @@ from cutline.operations import keys, sign_ins
 from cutline.operations.decisions.commit import Entry, commit_batch
 from cutline.operations.sign_ins import Person
 from cutline.settings import Settings
-from cutline.store import cache_version
 from cutline.store.database import Database
 from cutline.web.cookies import SESSION
 from tests.shared_data import ROOT
@@ -31,7 +30,7 @@ from tests.support.sign_on import SIGN_ON
 from tests.support.tools import eventually, lacking, program
 
 # Each release moves this on.
-LAST_RELEASE = "ae6537c"
+LAST_RELEASE = "e4ba880"
 
 WITH_THE_JOB = {"refit_cron": "0 2 * * *"}
 LOANS = ROOT / "examples/simulated-loans.csv"
@@ -73,7 +72,7 @@ def runs(http, card):
     return every_item(http, f"/scorecards/{card}/runs")
 
 
-def use_every_released_feature(server, card):
+def use_every_feature(server, card):
     http, path, why = server.http, f"/scorecards/{card}", {"reason": "test"}
     post_months(http, card, 2021, 640)
     ok(http.post(f"{path}/refit"))
@@ -89,6 +88,8 @@ def use_every_released_feature(server, card):
     for verdict in ("reject", "approve"):
         proposal = ok(http.post(f"{path}/override", json={"cutoff": 510, **why}), 202)
         ok(http.post(f"{path}/proposals/{proposal['id']}/{verdict}", json=why))
+    ok(http.post(f"{path}/outcomes", json={"rows": cohort("2021-12", 400)}))
+    ok(http.post(f"{path}/outcomes/undo", json=why))
     ok(http.post(f"{path}/outcomes/withdraw", json={"to": "2020-01", **why}))
     ok(http.post("/decision", json={"scorecard": card, "features": {"debt": 9}}))
 
@@ -101,10 +102,7 @@ def use_every_released_feature(server, card):
 
 
 def assert_reads_and_decides(old, new):
-    """The old replica opens all that is stored, and decides as the new one does.
-
-    Only the risk may differ, since the last release gave that of the cutoff's own fit.
-    """
+    """The old replica opens all that is stored, and decides as the new one does."""
     ok(old.http.get("/readyz"))
     ok(new.http.get("/readyz"))
     for card in [card["name"] for card in every_item(old.http, "/scorecards")]:
@@ -114,10 +112,8 @@ def assert_reads_and_decides(old, new):
             every_item(old.http, f"/scorecards/{card}/{listed}")
         body = {"scorecard": card, "score": 705, "application_id": "A-1"}
         before, after = (ok(server.http.post("/decision", json=body)) for server in (old, new))
-        for field in before.keys() - {"id", "decided_at", "probability_of_default"}:
+        for field in before.keys() - {"id", "decided_at"}:
             assert before[field] == after[field], field
-        risks = [answer["probability_of_default"] for answer in (before, after)]
-        assert risks.count(None) != 1, (card, risks)
     assert every_item(old.http, "/audit")
     assert old.http.get("/metrics").status_code == 200
 
@@ -146,7 +142,7 @@ def upgraded(new_database, tmp_path_factory):
             servers.enter_context(new)
             eventually(lambda: len(runs(new.http, card)) == 2)
             with Load(new, card, callers=3, pause=0.1) as new_load:
-                use_every_released_feature(new, card)
+                use_every_feature(new, card)
                 for load in (old_load, new_load):
                     eventually(lambda its=load: its.refusals or its.answered[-1]["cutoff"] == 510)
         yield SimpleNamespace(
@@ -180,7 +176,7 @@ def test_the_old_release_restarts_and_runs_its_job_on_the_new_schema(upgraded):
         assert_reads_and_decides(again, new)
 
 
-def test_the_old_release_refuses_a_key_or_a_sign_in_whose_limits_it_does_not_know(upgraded):
+def test_both_releases_admit_the_keys_and_sign_ins_that_the_new_one_made(upgraded):
     old, new, hour = upgraded.old, upgraded.new, timedelta(hours=1)
     with closing(Database(new.database_url)) as db:
         secrets = {
@@ -204,8 +200,41 @@ def test_the_old_release_refuses_a_key_or_a_sign_in_whose_limits_it_does_not_kno
             {n for n, t in sessions.items() if opens("/dashboard/study", Cookie=f"{SESSION}={t}")},
         )
 
-    assert admitted(old) == ({"plain"}, {"plain"})
-    assert admitted(new) == (set(secrets), {"plain", "scoped", "expiring"})
+    assert admitted(old) == admitted(new) == (set(secrets), {"plain", "scoped", "expiring"})
+
+
+def test_each_release_carries_on_from_what_the_other_published_and_proposed(upgraded):
+    old, new, why = upgraded.old.http, upgraded.new.http, {"reason": "agreed"}
+    card = new_scorecard(old, initial_cutoff=600, live_strategy="annual")
+    path = f"/scorecards/{card}"
+
+    def after_both_jobs():
+        for http in (old, new, old):
+            ran = ok(http.post(f"{path}/refit"))
+        return ran["live"]["cutoff"], [p["move"]["cutoff"] for p in ran["pending_proposals"]]
+
+    post_months(old, card, 2020, 660)
+    assert after_both_jobs() == (660, [])
+    ok(new.put(path, json={"live_strategy": "static", "guardrails": {"max_step": 20}}))
+    assert after_both_jobs() == (660, [])
+
+    adopted = ok(old.post(f"{path}/adopt", json={"cutoff": 680, **why}))
+    asked = ok(old.post(f"{path}/override", json={"cutoff": 740, **why}), 202)
+    ok(new.put(path, json={"refer_margin": 5}))
+    assert ok(new.get(f"{path}/cutoffs"))["live"]["set_by_id"] == adopted["id"]
+    assert after_both_jobs() == (680, [740])
+    ok(new.post(f"{path}/proposals/{asked['id']}/approve"))
+    ok(
+        old.post(
+            f"{path}/proposals/{ok(new.post(f'{path}/override/lift', json=why), 202)['id']}/approve"
+        )
+    )
+    assert after_both_jobs() == (680, [])
+
+    # The old release keeps no record of what an upload replaced, so none before it is undone.
+    for http, break_even in ((new, 665), (old, 670)):
+        ok(http.post(f"{path}/outcomes", json={"rows": cohort("2020-12", break_even)}))
+    ok(new.post(f"{path}/outcomes/undo", json=why), 409)
 
 
 def test_the_old_release_replays_and_prunes_beside_an_erasure(upgraded):
@@ -230,14 +259,9 @@ def test_the_old_release_replays_and_prunes_beside_an_erasure(upgraded):
     assert subprocess.check_output(prune, env=environment(url)).startswith(b"deleted 1 ")
 
 
-def test_these_checks_fail_once_a_new_field_is_stored(upgraded):
+def test_these_checks_fail_once_a_new_value_is_stored(upgraded):
     """The last of this module, since it leaves the old replica broken."""
     with closing(Database(upgraded.new.database_url)) as db, db.write() as connection:
-        connection.exec_driver_sql(
-            "UPDATE scorecards SET calibration = calibration::jsonb || '{\"later\": 1}'"
-        )
-        cache_version.renew(connection)
-    ok(upgraded.new.http.get("/readyz"))
-    ok(upgraded.new.http.post("/decision", json={"scorecard": upgraded.card, "score": 700}))
+        connection.exec_driver_sql("UPDATE proposals SET status = 'lapsed'")
     with pytest.raises(AssertionError):
         assert_reads_and_decides(upgraded.old, upgraded.new)

@@ -82,6 +82,8 @@ def populate(db, clock):
         lender.post(month, 480)
     lender.withdraw(**{"to": "2020-06"})
     lender.confirm(**{"to": "2020-07"})
+    lender.post("2020-10", 500)
+    lender.undo()
     delivery.add_targets(db, ["a-target"])
     delivery.deliver_next(db, "a-target", lambda alert: True)
     populate_graded(db)

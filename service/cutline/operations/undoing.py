@@ -12,7 +12,7 @@ from cutline.operations.live import steps
 from cutline.operations.outcomes.receipts import Holdings
 from cutline.operations.outcomes.revisions import Revision, history_of
 from cutline.operations.transaction import Changes, Transaction, Write, reading
-from cutline.policy.checks.judging import Checks
+from cutline.policy.checks.judging import Checks, doubts_in
 from cutline.policy.control.state import Outcomes
 from cutline.policy.fields import Reason, Record
 from cutline.store import proposals, uploads
@@ -98,15 +98,23 @@ def _plan(tx: Transaction, asked: Undo) -> Write[tuple[Undone, bool]]:
 
 def _restoring(tx: Transaction, upload: Upload, reason: str) -> Revision:
     history, restored, added = history_of(tx), [], []
-    for month, horizon, number in upload.replaced.revisions:
-        past, now = history[month, horizon], tx.book.cohort(month, horizon)
-        if old := (past[number - 2][0] if number > 1 else None):
-            restored.append(replace(old, revision=len(past) + 1))
-        elif now:
-            added.append(now)
-    touched = {(month, horizon) for month, horizon, _ in upload.replaced.revisions}
-    # A confirmation given since still stands, where it was of figures that stay.
-    kept = {k: c for k, c in tx.checks.items() if "confirmed" in c and k not in touched}
     before = {(month, horizon): kinds for month, horizon, kinds in upload.replaced.checks}
+    replaced = {
+        (month, horizon): number - 1 for month, horizon, number in upload.replaced.revisions
+    }
+    # A sound cohort that was withdrawn because the upload cast doubt on it comes back too.
+    for key in before.keys() - doubts_in(before).keys() - tx.checks.keys() - replaced.keys():
+        last, kinds = next(pair for pair in reversed(history[key]) if pair[0])
+        if last and doubts_in({key: kinds}):
+            replaced[key] = last.revision
+    for key, number in replaced.items():
+        if number and (old := history[key][number - 1][0]):
+            restored.append(replace(old, revision=len(history[key]) + 1))
+        elif now := tx.book.cohort(*key):
+            added.append(now)
+    # A confirmation given since still stands, where it was of figures that stay.
+    kept = {
+        k: kinds for k, kinds in tx.checks.items() if "confirmed" in kinds and k not in replaced
+    }
     checks = {key: Checks() for key in tx.checks} | before | kept
     return Revision.judged(tx, checks, restored, added, f"upload {upload.id} was undone: {reason}")

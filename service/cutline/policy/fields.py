@@ -50,7 +50,7 @@ Horizon = Annotated[int, Field(ge=1, le=limits.HORIZON_MONTHS)]
 
 
 def added(description: str) -> Any:
-    """A setting that is left out of the JSON while null, since older releases would refuse it."""
+    """A field that is left out of the JSON while null, so that it shows only once it is used."""
     return Field(None, exclude_if=lambda given: given is None, description=description)
 
 

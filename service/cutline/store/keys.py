@@ -9,8 +9,7 @@ from cutline.access import Role
 from cutline.policy.fields import Record
 from cutline.store.tables import api_keys, old_secrets
 
-# Goes before the stored hashes of a key with a scope or an expiry, and of its sign-ins. A release
-# that knows of neither then finds no such key, where it would have found one without limits.
+# Releases up to schema 0008 put this before the hashes of a key with a scope or an expiry.
 LIMITED = "limited:"
 
 # A key whose role only a newer release knows is left out, and so opens nothing here.
@@ -32,9 +31,6 @@ class ApiKey(Record):
 
     def ending_by(self, time: datetime) -> "ApiKey":
         return self.model_copy(update={"expires_at": min(time, self.expires_at or time)})
-
-    def stored_form(self, hashed: str) -> str:
-        return hashed if self.scorecards is None and self.expires_at is None else LIMITED + hashed
 
 
 def every(connection: sa.Connection) -> list[ApiKey]:
@@ -58,7 +54,7 @@ def find(connection: sa.Connection, name: str) -> ApiKey | None:
 
 
 def add(connection: sa.Connection, key: ApiKey, key_hash: str) -> None:
-    row = key.model_dump() | {"key_hash": key.stored_form(key_hash)}
+    row = key.model_dump() | {"key_hash": key_hash}
     connection.execute(api_keys.insert().values(row))
 
 
@@ -71,7 +67,7 @@ def replace_secret(
     connection.execute(earlier.where(old_secrets.c.expires_at > overlap_ends))
     row = {"key_hash": old.removeprefix(LIMITED), "key_name": key.name, "expires_at": overlap_ends}
     connection.execute(old_secrets.insert(), row)
-    new = {"key_hash": key.stored_form(key_hash), "expires_at": key.expires_at}
+    new = {"key_hash": key_hash, "expires_at": key.expires_at}
     connection.execute(api_keys.update().filter_by(name=key.name).values(new))
 
 

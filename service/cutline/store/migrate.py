@@ -11,9 +11,6 @@ from cutline.errors import ConflictError, UnavailableError
 from cutline.store import dialects, postgres, tables
 from cutline.store.database import Database
 
-# The releases of this schema start only if `alembic_version` names one that they know. So it stays
-# at this one, and `schema_revision` holds the true revision.
-_STRICT_REVISION = "0003"
 _ALEMBIC_VERSION = sa.table("alembic_version", sa.column("version_num"))
 
 _LONGEST_PAUSE_SECONDS = 2
@@ -81,10 +78,10 @@ def _upgrade(connection: sa.Connection, head: str) -> str:
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(_scripts()).replace("%", "%%"))
     tables.schema_revision.create(connection, checkfirst=True)
+    # Releases up to schema 0008 kept the true revision here, and left Alembic's at 0003.
     if revision := connection.scalar(sa.select(tables.schema_revision)):
         connection.execute(_ALEMBIC_VERSION.update().values(version_num=revision))
     command.upgrade(config, "head")
-    connection.execute(_ALEMBIC_VERSION.update().values(version_num=_STRICT_REVISION))
     connection.execute(tables.schema_revision.delete())
     connection.execute(tables.schema_revision.insert().values(revision=head))
     return head

@@ -17,7 +17,7 @@ def add_for_key(
     connection: sa.Connection, token_hash: str, key: ApiKey, kind: SignInKind, expires_at: datetime
 ) -> None:
     row = {"key_name": key.name, "kind": kind, "expires_at": expires_at}
-    connection.execute(sign_ins.insert(), row | {"token_hash": key.stored_form(token_hash)})
+    connection.execute(sign_ins.insert(), row | {"token_hash": token_hash})
 
 
 def key_of(

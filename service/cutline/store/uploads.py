@@ -18,7 +18,7 @@ from cutline.store.tables import audit, uploads
 class Replaced(Record):
     # Those that the upload added. Each replaced the one before it.
     revisions: list[Revision]
-    # The month, horizon and checks of each cohort that had any.
+    # The month, horizon and checks of each cohort that was in use before it.
     checks: list[tuple[Month, int, dict[str, str]]]
     # Null unless it renewed the costs.
     basis: CostBasis | None

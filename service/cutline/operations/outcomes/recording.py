@@ -154,7 +154,7 @@ def _stays(costs: NewCosts, name: str) -> str:
 def _store(tx: Transaction, revision: Revision, costs: NewCosts | None) -> None:
     replaced = uploads.Replaced(
         revisions=[cohort.revision_key for cohort in revision.changed],
-        checks=[(*key, kinds) for key, kinds in revision.before.checks.items() if kinds],
+        checks=[(*key, kinds) for key, kinds in revision.before.checks.items()],
         basis=measured(tx) if costs else None,
     )
     upload_id = uploads.add(tx.connection, tx.name, tx.actor, tx.now, replaced)

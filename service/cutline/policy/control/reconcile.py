@@ -65,6 +65,8 @@ def _follow(turn: Turn, *, asked: bool = False) -> None:
     """Takes the strategy's advice. Rejected advice is proposed again only if it is `asked` for."""
     if turn.is_overridden or turn.facts.behind:
         return
+    if (back := waiting.way_back(turn)) and not turn.moves(back):
+        turn.publish(back)
     # A return from a mistake may come before the move to the advice.
     for _ in range(2):
         for proposal in turn.waiting("strategy"):
@@ -134,7 +136,8 @@ def _take_outcomes(turn: Turn, event: Outcomes) -> None:
             turn.close(proposal, "superseded", "the costs that it would change have been replaced")
     if event.confirmed:
         for proposal in turn.waiting("person"):
-            waiting.tend(turn, proposal, may_go_live=True)
+            if not waiting.reweighed(turn, proposal).objections:
+                waiting.tend(turn, proposal, may_go_live=True)
         _follow(turn)
 
 

@@ -32,13 +32,18 @@ def weighed(turn: Turn, move: Move, *, needs_approval: bool | None = None) -> Pr
     return Proposal(move, swap, found, by)
 
 
+def way_back(turn: Turn) -> Move | None:
+    """The return to the settled cutoff, if the live one came of a mistake since corrected."""
+    base = settled(turn.state, turn.facts)
+    if base is None or turn.live is None or base.origin == turn.live.origin:
+        return None
+    return base.again("review", f"the figures are again as they were at publication {base.id}")
+
+
 def wanted(turn: Turn) -> Move | None:
-    """The strategy's next move: to new advice, or else back from a mistake."""
-    move, base = to_advice(turn.state, turn.facts), settled(turn.state, turn.facts)
-    if base and turn.moves(base) and (move is None or weighed(turn, move).objections):
-        back = base.again("review", f"the outcomes are again as they were at publication {base.id}")
-        return replace(back, follows=turn.facts.strategy)
-    return move
+    """The strategy's next move: to new advice, or while that must wait, back from a mistake."""
+    move, back = to_advice(turn.state, turn.facts), way_back(turn)
+    return back if back and (move is None or weighed(turn, move).objections) else move
 
 
 def lifting(turn: Turn, reason: str) -> Move | None:
@@ -65,13 +70,14 @@ def lapse(turn: Turn, proposal: Proposal) -> str | None:
         return "the override has expired"
     if move.kind in ("override", "rollback"):
         return None
-    if move.follows != facts.strategy:
+    back = way_back(turn)
+    if move.follows != facts.strategy and not (back and back.origin == move.origin):
         return f"the strategy is now {facts.strategy}"
     if move.kind == "lift":
         return None if turn.is_overridden else "the override has ended"
     if move.kind == "review" and turn.is_overridden:
         return "an override is in force"
-    if not (turn.moves(move) or turn.is_overridden):
+    if move.kind == "review" and not turn.moves(move):
         return "this cutoff is now live"
     now = asked_now(turn, proposal)
     return None if now and now.cutoff == move.cutoff else "the advice has changed"
@@ -90,6 +96,8 @@ def reweighed(turn: Turn, proposal: Proposal) -> Proposal:
     found |= {code: why for code, why in kept.items() if code not in found}
     if not found and move and move.kind == "adopt" and swap and (swap.saving_per_year or 0) < 0:
         found = _LOSES
+    if not found and turn.facts.require_approval:
+        found = NEEDS_APPROVAL
     return replace(proposal, move=move, swap=swap, objections=found)
 
 
