@@ -46,6 +46,19 @@ def unreliable_proxy(server, *mishaps):
             proxy.shutdown()
 
 
+def test_an_undo_whose_answer_is_lost_is_not_sent_again(sqlite_server, client):
+    card = new_scorecard(sqlite_server.http, initial_cutoff=600)
+    for month in ("2020-11", "2020-12"):
+        client.post_outcomes(card, cohort(month, 660))
+    with (
+        unreliable_proxy(sqlite_server, 503) as (url, answers),
+        Client(url, sqlite_server.key, timeout=60) as unlucky,
+        pytest.raises(ApiError),
+    ):
+        unlucky.undo(card, "wrong file")
+    assert [answer["after"]["months"] for answer in answers] == [1]
+
+
 def test_retries_after_lost_answers_make_one_decision(sqlite_server, client):
     card = new_scorecard(sqlite_server.http, initial_cutoff=600)
     with (

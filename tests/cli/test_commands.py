@@ -51,6 +51,18 @@ def test_import_cutoffs_history_and_backtest_agree_with_the_api(run, sqlite_serv
     )
 
 
+def test_undo_takes_back_the_newest_upload_and_then_has_none(run, sqlite_server):
+    http = sqlite_server.http
+    card = new_scorecard(http, initial_cutoff=600, live_strategy="annual")
+    for break_even in (660, 680):
+        ok(http.post(f"/scorecards/{card}/outcomes", json={"rows": cohort("2020-12", break_even)}))
+    assert ok(http.post(f"/scorecards/{card}/refit"))["live"]["cutoff"] == 680
+    undone = json.loads(printed(run("undo", card, "--reason", "wrong file", "--json")))
+    assert (undone["restored"], undone["live"]["cutoff"]) == (1, 660)
+    assert "Loans: 150,000 before, 0 after" in printed(run("undo", card, "--reason", "that too"))
+    assert run("undo", card, "--reason", "once more").returncode == 1
+
+
 def test_search_needs_no_database_and_agrees_with_the_api(sqlite_server, tmp_path):
     answer = json.loads(printed(cutline("search", SAMPLE, "--seed=3", "--json", cwd=tmp_path)))
     expected = sqlite_server.http.post("/cutpoints/compare?seed=3", content=SAMPLE.read_bytes())

@@ -98,3 +98,28 @@ def test_part_of_a_month_and_impossible_applications_are_flagged(lender):
     few, shrunk, _ = lender.post_rows([rows[0] | {"applications": 5}]).warnings
     assert "fewer applications than accounts" in few
     assert "had 150,000 accounts and now has 10,000" in shrunk
+
+
+def test_a_confirmation_outlasts_a_mistake_and_its_correction_or_undoing(lender):
+    lender.create()
+    lender.post_rows([row for month in range(1, 12) for row in cohort(f"2020-{month:02}", 660)])
+    assert lender.post("2020-12", 780).cohorts[0].suspect
+    lender.confirm()
+    for mend in (lambda: lender.post("2020-12", 780), lender.undo):
+        assert lender.post("2020-12", 500).cohorts[0].suspect
+        mend()
+        assert lender.suspects == {}
+
+
+def test_the_right_figures_pass_after_a_mistake_that_passed(lender):
+    lender.create()
+    assert [lender.post("2020-12", at).cohorts[0].suspect for at in (660, 690, 660)] == [None] * 3
+
+
+def test_a_sound_month_in_a_broken_upload_is_cleared_when_it_comes_in_a_sound_one(lender):
+    lender.create()
+    lender.post("2020-11", 660)
+    new, blanked = cohort("2020-12", 660), [row | {"bads": 0} for row in cohort("2020-11", 660)]
+    for _ in range(2):
+        assert all(each.suspect for each in lender.post_rows(blanked + new).cohorts)
+    assert lender.post_rows(cohort("2020-11", 660) + new).after.suspect_cohorts == 0

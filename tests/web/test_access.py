@@ -75,6 +75,7 @@ ROUTES = {
     # There is nothing suspect to confirm, which only an admin gets far enough to learn.
     ("POST", CARD + "/outcomes/confirm"): (ADMINS, 409),
     ("POST", CARD + "/outcomes/withdraw"): (ADMINS, 303),
+    ("POST", CARD + "/outcomes/undo"): (ADMINS, 303),
     ("POST", "/sign-out"): (EVERYONE, 303),
 }
 POSTS = [path for method, path in ROUTES if method == "POST"]

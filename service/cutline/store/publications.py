@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
-from itertools import pairwise
 from typing import Any
 
 import sqlalchemy as sa
@@ -23,8 +22,6 @@ from cutline.store.tables import publications
 LIVE = "live"
 
 _ORDER = (publications.c.effective_month, publications.c.id)
-# Rows of schema 0008 and before have no kind. These fixed words mark an override's repeats there.
-_REPEATS = ("the same cutoff under changed settings", "the override expired")
 
 
 class Publication(Record):
@@ -125,14 +122,22 @@ def advice(connection: sa.Connection, scorecard: str, *strategies: str) -> dict[
 def setters(connection: sa.Connection, scorecard: str) -> dict[int, int]:
     """The `set_by_id` of each live publication, worked out for rows that an old release wrote."""
     found: dict[int, int] = {}
-    for before, row in pairwise([None, *live_outline(connection, scorecard)]):
-        assert row
-        if row["kind"] or before is None or before["cutoff"] != row["cutoff"]:
-            found[row["id"]] = row["set_by_id"] or row["id"]
+    before: sa.RowMapping | None = None
+    for row in live_outline(connection, scorecard):
+        if before and not row["kind"] and _keeps(before, row):
+            found[row["id"]] = found[before["id"]]
         else:
-            overrides = row["follows"] == OVERRIDE and not row["reason"].startswith(_REPEATS)
-            found[row["id"]] = row["id"] if overrides else found[before["id"]]
+            found[row["id"]] = row["set_by_id"] or row["id"]
+        before = row
     return found
+
+
+def _keeps(before: sa.RowMapping, row: sa.RowMapping) -> bool:
+    """Whether a row has the cutoff of the one before, and is no new override."""
+    has_expired = before["expires_at"] and before["expires_at"] <= row["published_at"]
+    asked = ("follows", "source_id", "requested_by", "expires_at")
+    is_repeat = has_expired or all(before[name] == row[name] for name in asked)
+    return before["cutoff"] == row["cutoff"] and bool(row["follows"] != OVERRIDE or is_repeat)
 
 
 def every_live(connection: sa.Connection) -> dict[str, sa.RowMapping]:

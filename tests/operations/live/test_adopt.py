@@ -107,7 +107,7 @@ def test_adopting_waits_for_suspect_outcomes_and_once_they_are_confirmed_goes_li
 
 def test_a_cutoff_outside_the_scores_is_refused(lender):
     lending(lender)
-    for ask in (lender.adopt, lender.advice):
+    for ask in (lender.adopt, lender.override, lender.advice):
         with pytest.raises(InputError, match="900 is outside the scorecard's scores"):
             ask(900)
 
@@ -171,11 +171,3 @@ def test_a_newer_releases_proposal_stops_neither_uploads_nor_the_job(lender):
     lender.post("2020-12", 661)
     assert lender.refit().status == "succeeded"
     assert lender.pending[-1].settings == {"score_scale": "stars"}
-
-
-def test_an_override_that_expired_while_it_waited_lapses(lender, clock):
-    lending(lender, guardrails={"max_step": 20})
-    lender.override(660, expires_at=clock().replace(day=20))
-    clock.set("2022-01-21")
-    lender.put(costs={"default_loss": 2})
-    assert (lender.live, lender.pending) == (600, [])

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from cutline.errors import ConflictError, ForbiddenError, InputError
+from cutline.errors import ForbiddenError
 from cutline.files.options import ReadOptions
 from cutline.files.outcomes import read_outcomes
 from cutline.operations.live import overrides
@@ -117,33 +117,6 @@ def test_a_change_on_an_unclear_slope_waits(lender):
     assert lender.live == 600
 
 
-def test_the_job_proposes_once_and_respects_a_rejection(lender):
-    advised(lender, 660, guardrails={"max_step": 20})
-    (proposal,) = lender.pending
-    lender.refit()
-    assert lender.pending == [proposal]
-    lender.reject(proposal)
-    lender.refit()
-    lender.put(guardrails={"max_step": None})
-    assert (lender.live, lender.pending) == (600, [])
-
-
-@pytest.mark.parametrize(("newer", "live", "waits"), [(700, 600, 1), (620, 620, 0), (600, 600, 0)])
-def test_newer_advice_supersedes_a_stale_proposal(lender, clock, newer, live, waits):
-    advised(lender, 660, guardrails={"max_step": 20})
-    (stale,) = lender.pending
-    next_review(lender, clock, newer)
-    assert (lender.live, len(lender.pending)) == (live, waits)
-    with pytest.raises(ConflictError, match="already superseded"):
-        lender.approve(stale)
-
-
-def test_leaving_a_strategy_withdraws_its_proposal(lender):
-    advised(lender, 660, guardrails={"max_step": 20})
-    lender.put(live_strategy="static")
-    assert (lender.live, lender.pending) == (600, [])
-
-
 MODEL = {
     "intercept": -3,
     "coefficients": {"x": 1},
@@ -219,17 +192,6 @@ def test_approving_a_strategy_covers_only_the_cutoff_that_was_shown(lender, cloc
     assert (lender.live, lender.pending[0].move.cutoff) == (600, 760)
 
 
-def test_an_override_holds_against_reviews_until_it_is_lifted(lender, clock):
-    advised(lender, 660)
-    lender.override(705)
-    next_review(lender, clock, 680)
-    assert (lender.live, lender.decide(705)["strategy"]) == (705, "override")
-    lender.lift()
-    assert lender.live == 680
-    with pytest.raises(ConflictError, match="no override"):
-        lender.lift()
-
-
 def test_an_override_expires_on_time_with_no_job_and_no_approval(lender, clock):
     lender.create(initial_cutoff=600, require_approval=True)
     lender.approve(lender.override(700, MARCH))
@@ -238,42 +200,6 @@ def test_an_override_expires_on_time_with_no_job_and_no_approval(lender, clock):
     assert lender.live == 700
     clock.set("2022-03-01")
     assert (lender.live, lender.decide(596)["decision"]) == (600, "refer")
-
-
-def test_an_expiry_does_not_undo_an_earlier_rollback(lender, clock):
-    advised(lender, 660)
-    first = lender.publications("live")[0]
-    overrides.roll_back(lender.db, lender.name, "ann", first.id, "too strict", None)
-    lender.override(700, MARCH)
-    clock.set("2022-03-01")
-    assert (lender.live, lender.decide(700)["strategy"]) == (600, "override")
-
-
-def test_an_expiry_does_not_let_held_advice_through(lender, clock):
-    advised(lender, 600, guardrails={"max_step": 20})
-    lender.override(620, datetime(2022, 8, 1, tzinfo=UTC))
-    next_review(lender, clock, 760)
-    clock.set("2022-08-01")
-    assert (lender.live, lender.pending[0].move.cutoff) == (600, 760)
-
-
-def test_an_override_that_expired_while_it_waited_cannot_be_approved(lender, clock):
-    lender.create(initial_cutoff=600, guardrails={"ceiling": 650})
-    proposal = lender.override(700, MARCH)
-    clock.set("2022-03-02")
-    with pytest.raises(ConflictError, match="expired"):
-        lender.approve(proposal)
-
-
-def test_an_override_must_make_sense(lender, clock):
-    lender.create()
-    with pytest.raises(InputError, match="outside the scorecard's scores"):
-        lender.override(65)
-    with pytest.raises(ConflictError, match="no earlier live cutoff"):
-        lender.override(650, MARCH)
-    clock.set("2022-04-01")
-    with pytest.raises(InputError, match="has passed"):
-        lender.override(650, MARCH)
 
 
 def test_a_rollback_stays_in_force_when_the_job_runs_again(lender):

@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from cutline.errors import ConflictError, ForbiddenError
+from cutline.errors import ConflictError
 from cutline.operations.live import overrides
 from tests.support.books import cohort
 
@@ -25,51 +25,6 @@ def annual(lender):
     return lender
 
 
-def restate(lender, break_even):
-    if lender.post("2020-12", break_even).cohorts[0].suspect:
-        lender.confirm()
-    lender.review_now("annual")
-
-
-def test_advice_keeps_its_proposer_when_it_comes_round_again(annual):
-    annual.put(require_approval=True)
-    restate(annual, 560)
-    annual.reject(annual.override(650), by="ann")
-    annual.refit()
-    with pytest.raises(ForbiddenError):
-        annual.approve(annual.pending[0], by="ann")
-
-
-def test_a_proposal_is_not_released_by_relaxing_the_rules(annual):
-    annual.put(require_approval=True, guardrails={"max_step": 20})
-    restate(annual, 560)
-    annual.approve(annual.put(require_approval=False, guardrails={"max_step": None}))
-    annual.refit()
-    assert (annual.live, annual.pending[0].move.cutoff) == (660, 560)
-
-
-def test_a_waiting_move_shows_a_guardrail_that_was_added_since(annual):
-    annual.put(require_approval=True)
-    stale = annual.override(560)
-    annual.approve(annual.put(guardrails={"floor": 600}))
-    (fresh,) = annual.pending
-    assert (fresh.move, fresh.proposed_by) == (stale.move, "ann")
-    assert "floor" in fresh.waits_because[0]
-
-
-def test_rejected_advice_never_goes_live_by_itself(annual):
-    annual.put(guardrails={"max_step": 20})
-    restate(annual, 560)
-    annual.reject(annual.pending[0])
-    annual.put(guardrails={"max_step": None})
-    annual.put(initial_cutoff=660)
-    assert (annual.live, annual.pending) == (660, [])
-    annual.put(live_strategy="static")
-    annual.put(live_strategy="annual")
-    assert annual.live == 660
-    assert "rejected" in annual.pending[0].waits_because[0]
-
-
 def test_a_new_strategy_does_not_fall_back_on_static_before_its_reviews_are_made(annual):
     custom = {"mine": {"every_months": 3, "horizon_months": 12}}
     annual.put(custom_strategies=custom, live_strategy="mine")
@@ -77,15 +32,6 @@ def test_a_new_strategy_does_not_fall_back_on_static_before_its_reviews_are_made
     annual.refit()
     assert (annual.live, annual.decide(700)["strategy"]) == (660, "mine")
     assert [cutoff for _, cutoff in annual.series("live")] == [600, 660, 660]
-
-
-def test_a_lift_is_superseded_when_the_advice_changes(lender):
-    lender.create(initial_cutoff=660, require_approval=True)
-    lender.approve(lender.override(720))
-    lift = lender.lift()
-    lender.approve(lender.put(initial_cutoff=740))
-    with pytest.raises(ConflictError, match="superseded"):
-        lender.approve(lift)
 
 
 def test_an_expiry_does_not_restore_a_cutoff_below_a_new_floor(lender, clock):
@@ -97,13 +43,6 @@ def test_an_expiry_does_not_restore_a_cutoff_below_a_new_floor(lender, clock):
     (lift,) = lender.pending
     lender.approve(lift, by="ann")
     assert (lender.live, lender.decide(700)["strategy"]) == (710, "static")
-
-
-def test_an_expiry_takes_back_its_own_large_step(lender, clock):
-    lender.create(initial_cutoff=600, guardrails={"max_step": 20})
-    lender.approve(lender.override(720, MARCH))
-    clock.set("2022-03-01")
-    assert (lender.live, lender.pending) == (600, [])
 
 
 def test_a_new_model_waits_for_the_initial_cutoff_that_was_put_before_it(lender):

@@ -24,7 +24,7 @@ class Swap(NamedTuple):
 
 
 class World:
-    """Both the facts and the store. Like an old release, it keeps no publication's kind."""
+    """Both the facts and the store."""
 
     def __init__(self, cutoff=600, **settings):
         self.state, self.last_id, self.asked = State((), (), {}), 0, {}
@@ -144,7 +144,7 @@ class World:
                     if "initial_cutoff" in changed:
                         self.advise("static", changed["initial_cutoff"], None)
                 case control.Publish(move):
-                    stored = replace(self._saved(move), kind="review", id=self._id())
+                    stored = replace(self._saved(move), id=self._id())
                     self.state = replace(self.state, live=(*self.state.live, stored))
                 case control.Propose(asked):
                     move = asked.move if asked.settings else self._saved(asked.move)

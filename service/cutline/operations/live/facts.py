@@ -38,10 +38,10 @@ def time_of(count: int | None) -> datetime | None:
 
 
 def state_of(tx: Transaction) -> State:
-    # No rule asks the kind of a past publication, which old releases did not store.
+    # An old release stored no kind, and chose a live cutoff without a source only by adoption.
     live = publications.live_outline(tx.connection, tx.name)
     return State(
-        [_move("review", row) for row in live],
+        [_move(row["kind"] or "adopt", row) for row in live],
         [_proposal(each) for each in proposals.having(tx.connection, scorecard=tx.name)],
         publications.advice(tx.connection, tx.name, tx.card.live_strategy, "static"),
     )

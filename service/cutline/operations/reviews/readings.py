@@ -6,7 +6,7 @@ from hashlib import blake2b
 import numpy as np
 
 from cutline.operations.transaction import Transaction
-from cutline.policy.book.cohorts import CohortKey
+from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.months import Month
 from cutline.policy.strategies.definitions import Strategy
 
@@ -26,13 +26,12 @@ def read_by(
 
 
 def outcomes_digest(tx: Transaction, strategy: Strategy, month: Month, on_request: bool) -> str:
-    cohorts = {cohort.key: cohort for cohort in tx.book}
-    read = blake2b(tx.card.bands.scale.encode(), digest_size=8)
-    for key in read_by(tx, strategy, month, on_request, cohorts):
-        c = cohorts[key]
-        # Single precision, since the same rows in another order sum to a different last digit.
-        counts = np.array([c.goods, c.bads, c.mean_score, c.applications], np.float32)
-        read.update(
-            f"{key[0]} {key[1]}".encode() + np.where(np.isnan(counts), -1, counts).tobytes()
-        )
-    return read.hexdigest()
+    counts = tx.book.kept("counts as bytes", lambda: {c.key: _as_bytes(c) for c in tx.book})
+    read = b"".join(counts[key] for key in read_by(tx, strategy, month, on_request, counts))
+    return blake2b(tx.card.bands.scale.encode() + read, digest_size=8).hexdigest()
+
+
+def _as_bytes(cohort: Cohort) -> bytes:
+    # Single precision, since the same rows in another order sum to a different last digit.
+    counts = np.array([cohort.goods, cohort.bads, cohort.mean_score, cohort.applications], "f4")
+    return str(cohort).encode() + np.where(np.isnan(counts), -1, counts).tobytes()

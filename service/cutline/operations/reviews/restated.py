@@ -7,7 +7,7 @@ from cutline.operations import costs, history
 from cutline.operations.reviews.readings import outcomes_digest, read_by
 from cutline.operations.transaction import Transaction
 from cutline.policy.control.state import OVERRIDE
-from cutline.policy.fitting.evidence import Evidence, summarise_fit
+from cutline.policy.fitting.evidence import Evidence, RevisionUsed, summarise_fit
 from cutline.policy.months import Month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.strategies.definitions import Strategy, reviewer_of
@@ -51,7 +51,8 @@ def made_again(tx: Transaction, strategy: Strategy) -> Remade | None:
     if strategy.is_static and tx.card.initial_cutoff is not None:
         return None
     past = _Past(tx, strategy)
-    again = past.remade() if past.rows else None
+    has_changed = past.restated or past.wrong_costs or past.is_rescaled
+    again = past.remade() if past.rows and has_changed else None
     return past.or_hold(again) if again else None
 
 
@@ -67,7 +68,9 @@ class _Past:
         self.cohorts = {id_: advice.cohort for id_, advice in series.items() if advice.cohort}
         spans = uploads.published_on_undone(tx.connection, tx.name)
         self.undone = {id_ for id_ in series if any(id_ in span for span in spans)}
-        used = self.own.evidence.costs if self.own else None
+        evidence = self.own.evidence if self.own else Evidence()
+        used, fit = evidence.costs, None if strategy.tracks else evidence.fit
+        self.is_rescaled = fit is not None and fit.score_scale != tx.card.bands.scale
         self.own_costs = costs.digest(used) if used else ""
         self.wrong_costs = scorecards.wrong_costs(tx.connection, tx.name)
         # New costs wait for the next review, but nobody should approve advice priced on the old.
@@ -159,13 +162,20 @@ class _Past:
 
         So new fit settings wait for the next review, and a row needs no digest to stand.
         """
-        tx, strategy, fit = self.tx, self.strategy, self.own and self.own.evidence.fit
+        tx, strategy = self.tx, self.strategy
         since = max((each.id for each in self.rows if each.publication_id), default=0)
         if row.id < since and (row.publication_id or not strategy.is_static):
             return False
-        if fit and fit.score_scale != tx.card.bands.scale and not strategy.tracks:
-            return False
-        return not read_by(tx, strategy, *self._as_read(Slot.of(row)), self.restated)
+        touched = read_by(tx, strategy, *self._as_read(Slot.of(row)), self.restated)
+        if self.own and row.publication_id == self.own.id and not row.outcomes_digest:
+            # An upgrade from the first release marks every cohort, changed or not.
+            used = self.own.evidence.outcome_revisions
+            touched = [
+                k
+                for k in touched
+                if not (c := tx.book.cohort(*k)) or RevisionUsed.of(c) not in used
+            ]
+        return not (touched or self.is_rescaled)
 
     def _replayed(self, row: StoredReview | None, slots: list[Slot]) -> Remade | None:
         """The advice as it stood after `row`, carried on through these reviews."""

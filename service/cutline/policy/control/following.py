@@ -38,7 +38,7 @@ def to_advice(state: State, facts: Facts) -> Move | None:
     if advice is None:
         return None
     if base:
-        was_adopted = base.requested_by is not None
+        was_adopted = any(m.id == base.origin and m.kind != "settings" for m in state.live)
         carries_on = advice.strategy == "static" or (facts.tracks and was_adopted)
         then = newest(state, advice.strategy, through=base.origin)
         if (carries_on or base.follows == facts.strategy) and then and then.gist == advice.gist:

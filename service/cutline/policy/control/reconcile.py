@@ -216,7 +216,8 @@ def _moves_asked_for(turn: Turn, change: Change) -> tuple[Move | None, Move | No
     if not bears or turn.is_overridden or (facts.behind and facts.strategy != "static"):
         return None, None
     move = following.to_advice(turn.state, facts)
-    if live and is_switch and not is_new_cutoff and (is_static or move is None):
+    has_no_advice = live and move is None and live.follows != facts.strategy
+    if live and is_switch and not is_new_cutoff and (is_static or has_no_advice):
         reason = f"the same cutoff, kept under {facts.strategy}"
         kept = Move("settings", live.cutoff, facts.strategy, reason, id=live.id)
         return replace(kept, requested_by=facts.actor), None

@@ -75,12 +75,17 @@ def lapse(turn: Turn, proposal: Proposal) -> str | None:
         return f"the strategy is now {facts.strategy}"
     if move.kind == "lift":
         return None if turn.is_overridden else "the override has ended"
-    if move.kind == "review" and turn.is_overridden:
+    if move.kind == "adopt":
+        return None
+    if turn.is_overridden:
         return "an override is in force"
-    if move.kind == "review" and not turn.moves(move):
+    if not turn.moves(move):
         return "this cutoff is now live"
     now = asked_now(turn, proposal)
-    return None if now and now.cutoff == move.cutoff else "the advice has changed"
+    if now is None or now.cutoff != move.cutoff:
+        return "the advice has changed"
+    is_rejected = "rejected" in earlier_objections(turn.state, now).keys() - proposal.objections
+    return "the advice is again one that was rejected" if is_rejected else None
 
 
 def reweighed(turn: Turn, proposal: Proposal) -> Proposal:
