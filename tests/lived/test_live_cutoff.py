@@ -39,6 +39,17 @@ def test_a_broken_tape_and_its_correction_or_undoing_leave_all_as_it_was(lived_s
         assert book.standing == before
 
 
+def test_a_mistake_that_gave_a_strategy_its_first_move_is_taken_back(lived_server):
+    book = Book(lived_server, NOW, initial_cutoff=660, live_strategy="adaptive")
+    found = []
+    for break_even in (660, 720, 660):
+        book.post_months(break_even)
+        if book.suspects:
+            book.send("/outcomes/confirm", reason="it seemed real")
+        found.append(book.refit()["live"]["cutoff"])
+    assert (found[0], found[1] > 660, found[2]) == (660, True, 660)
+
+
 def test_a_blanked_tapes_new_months_are_suspect_and_the_true_figures_then_pass(lived_server):
     earlier = TAPE.filter(pl.col("month") < "2025-10").with_columns(
         pl.when(pl.col(name) < "2025-10").then(name) for name in ("default_date", "closed_date")

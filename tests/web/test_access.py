@@ -105,7 +105,7 @@ class Walk:
             stored = NamedScorecard(**ok(self.site.http.get(f"/scorecards/{self.name}")))
             version = version_of("decisions", texts_of(stored))
             fields = {"group": "decisions", "version": version, "refer_margin": 5}
-        elif "/outcomes/" in route:
+        elif route.endswith(("/confirm", "/withdraw")):
             fields |= {"from": "2020-12", "to": "2020-12"}
         elif route == "/decisions/erase":
             fields["application_id"] = "nobody"

@@ -52,8 +52,7 @@ def made_again(tx: Transaction, strategy: Strategy) -> Remade | None:
         return None
     past = _Past(tx, strategy)
     has_changed = past.restated or past.wrong_costs or past.is_rescaled
-    again = past.remade() if past.rows and has_changed else None
-    return past.or_hold(again) if again else None
+    return past.remade() if past.rows and has_changed else None
 
 
 class _Past:
@@ -82,38 +81,41 @@ class _Past:
     def remade(self) -> Remade | None:
         """Goes back through the reviews to the last that gives advice on today's figures."""
         tracks, is_steered = self.strategy.tracks, bool(steered_cutoff(self.tx, self.strategy))
-        to_replay: list[Slot] = []
+        passed: list[Slot] = []
+        row = None
         for slot in self._slots():
-            if row := self._standing(slot):
-                if tracks or row.publication_id:
-                    return self._replayed(row, to_replay)
-            elif tracks and not is_steered:
-                to_replay.insert(0, slot)
-            else:
+            if (row := self._standing(slot)) and (tracks or row.publication_id):
+                break
+            passed.insert(0, slot)
+            if row is None and (is_steered or not tracks):
                 start = self._start(slot.month) if is_steered else None
                 review = self._review(slot, start)
                 if review.outlook:
-                    return self._as_advice(slot, review, start)
+                    return self._or_hold(self._as_advice(slot, review, start), passed)
                 if is_steered and review.status != "waiting":
                     break
-        return self._replayed(None, to_replay)
+            row = None
+        # Each review of a tracking strategy that is not live starts where the last one ended.
+        again = self._replayed(row, passed if tracks and not is_steered else [])
+        return self._or_hold(again, passed) if again else None
 
-    def or_hold(self, again: Remade) -> Remade | None:
-        """Advises the live cutoff, if that rests on a newer cohort than any that is left."""
+    def _or_hold(self, again: Remade, passed: list[Slot]) -> Remade | None:
+        """Advises the live cutoff, if that rests on a review that has lost its newest cohort."""
         outlook, followed = again.review.outlook, self._followed()
         fit = summarise_fit(outlook.fit) if outlook else again.evidence.fit
-        newer = {id_ for id_, cohort in self.cohorts.items() if fit is None or cohort > fit.month}
-        lost, is_live = newer - self.undone, self.strategy.name == self.tx.card.live_strategy
-        if not (again.review.cutoff and is_live and lost and followed):
-            return again
-        origin, cutoff = followed[-1]
-        if origin < min(lost):
+        ids = {row.publication_id for row in self.rows if Slot.of(row) in passed} - self.undone
+        newest = fit.month if fit else ""
+        lost = [id_ for id_, cohort in self.cohorts.items() if id_ in ids and cohort > newest]
+        is_live = self.strategy.name == self.tx.card.live_strategy
+        if not (
+            again.review.cutoff and is_live and lost and followed and followed[-1][0] >= lost[0]
+        ):
             return again
         if self.own and self.own.evidence.fit is None:
             return None
         slot = Slot.of(self.rows[-1])
         reason = "the outcomes behind the live cutoff can no longer be used, so it is held"
-        return Remade(Review(slot.month, "published", reason, cutoff), slot.on_request, "")
+        return Remade(Review(slot.month, "published", reason, followed[-1][1]), slot.on_request, "")
 
     def _slots(self) -> list[Slot]:
         """The most decisive first: the newest, but for `static`, which takes its first fit."""
