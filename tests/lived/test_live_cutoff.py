@@ -114,6 +114,8 @@ def test_undoing_goes_back_one_upload_at_a_time_and_takes_the_cutoff_with_it(liv
     assert not book.post_months(680, NOW - 12)["changed"]
     assert [book.live, *(book.undo()["live"]["cutoff"] for _ in range(2))] == [680, 660, 600]
     book.undo(409)
+    book.put(initial_cutoff=620)
+    assert book.live == 620
 
 
 @pytest.mark.parametrize(
@@ -144,6 +146,8 @@ def test_a_proposal_that_can_no_longer_be_approved_lapses(lived_server):
     book.go_to(NOW + 10)
     book.refit()
     assert (book.get(f"/proposals/{asked['id']}")["status"], book.pending) == ("superseded", [])
+    book.next_month(NOW + 12, 680)
+    assert book.live == 680
 
 
 def test_a_held_move_is_not_let_through_by_other_requests_and_settings(lived_server):

@@ -15,9 +15,11 @@ def newest(state: State, strategy: str, through: int | None = None) -> Advice | 
 def advice_of(state: State, facts: Facts) -> Advice | None:
     """The advice to follow. Until a strategy has advised, `static` does so for it."""
     own = newest(state, facts.strategy)
-    if own is None or facts.strategy == "static" or (facts.has_initial_cutoff and not state.live):
+    restored = state.advice.get(own.restores or 0, own) if own else None
+    is_first = facts.has_initial_cutoff and not state.live
+    if restored is None or restored.strategy == "static" or is_first:
         return newest(state, "static")
-    return own if own.cohort else None
+    return own if own and own.cohort else None
 
 
 def settled(state: State, facts: Facts) -> Move | None:

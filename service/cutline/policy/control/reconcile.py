@@ -5,6 +5,7 @@ from dataclasses import replace
 from cutline.errors import ConflictError, ForbiddenError, InputError, NotFoundError
 from cutline.policy.control import following, waiting
 from cutline.policy.control.state import (
+    OVERRIDE,
     UNSAVED,
     Ask,
     Change,
@@ -107,6 +108,8 @@ def _expire(turn: Turn) -> None:
         return
     reason = f"the override expired, which restores the cutoff of publication {before.id}"
     back = before.again("expiry", reason)
+    if before.follows != OVERRIDE and turn.facts.strategy == "static":
+        back = replace(back, follows="static")
     # The step back is the override's own, reversed, to a cutoff that a person chose to return to.
     # Any other guardrail may be new since.
     found = turn.facts.weigh(live, back)[1]
@@ -118,7 +121,9 @@ def _expire(turn: Turn) -> None:
     turn.publish(replace(live.again("expiry", reason), expires_at=None))
     move = waiting.lifting(turn, "the override expired")
     if move and not (turn.facts.behind or turn.waiting("person")):
-        _request(turn, waiting.weighed(turn, move))
+        # Nobody asked for this lift, so it is in the name of whoever caused the advice.
+        advice, lift = turn.state.advice.get(move.origin), waiting.weighed(turn, move)
+        _request(turn, replace(lift, by=advice.by) if advice else lift)
 
 
 def _lift(turn: Turn, reason: str) -> None:
@@ -180,7 +185,7 @@ def _change(turn: Turn, change: Change) -> None:
     keep, move = _moves_asked_for(turn, change)
     asked = Proposal(None, None, {}, facts.actor)
     if move:
-        asked = waiting.weighed(turn, replace(move, kind="settings"), needs_approval=False)
+        asked = waiting.weighed(turn, replace(move, kind="settings"), with_approval=False)
     if change.approval:
         shown = _judged(turn, change.approval, needs_approval=change.needs_approval)
         turn.close(shown, "approved", change.approval.reason)

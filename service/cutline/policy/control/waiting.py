@@ -11,7 +11,7 @@ _LOSES = {"loses": "it is expected to lose money"}
 _WAITED = {"waited": "it was asked for on outcomes that have since been replaced"}
 
 
-def weighed(turn: Turn, move: Move, *, needs_approval: bool | None = None) -> Proposal:
+def weighed(turn: Turn, move: Move, *, with_approval: bool = True) -> Proposal:
     """The move with its figures, and every objection to it. With none, it may go live."""
     state, facts = turn.state, turn.facts
     swap, found = facts.weigh(turn.live, move)
@@ -23,7 +23,7 @@ def weighed(turn: Turn, move: Move, *, needs_approval: bool | None = None) -> Pr
         is_judged = advice and advice.cohort and not goes_back and "suspect" not in found
         loses = is_judged and swap and (swap.saving_per_year or 0) < 0
         found |= _LOSES if loses and facts.would_leave(move.cutoff) else {}
-    if facts.require_approval if needs_approval is None else needs_approval:
+    if with_approval and facts.require_approval:
         found = found | NEEDS_APPROVAL
     if found.keys() - {"waited", "suspect"}:
         found = {code: why for code, why in found.items() if code != "waited"}
@@ -94,7 +94,7 @@ def reweighed(turn: Turn, proposal: Proposal) -> Proposal:
     if move is None or proposal.place == "settings":
         swap, found = turn.facts.weigh_settings(turn.live, proposal)
     else:
-        today = weighed(turn, move, needs_approval=False)
+        today = weighed(turn, move, with_approval=False)
         swap, found = today.swap, today.objections
     kept = {code: why for code, why in proposal.objections.items() if code != "suspect"}
     found = {code: why for code, why in found.items() if not (kept and code == "waited")}
