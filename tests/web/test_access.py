@@ -75,6 +75,7 @@ ROUTES = {
     # There is nothing suspect to confirm, which only an admin gets far enough to learn.
     ("POST", CARD + "/outcomes/confirm"): (ADMINS, 409),
     ("POST", CARD + "/outcomes/withdraw"): (ADMINS, 303),
+    ("POST", CARD + "/outcomes/undo"): (ADMINS, 303),
     ("POST", "/sign-out"): (EVERYONE, 303),
 }
 POSTS = [path for method, path in ROUTES if method == "POST"]
@@ -104,7 +105,7 @@ class Walk:
             stored = NamedScorecard(**ok(self.site.http.get(f"/scorecards/{self.name}")))
             version = version_of("decisions", texts_of(stored))
             fields = {"group": "decisions", "version": version, "refer_margin": 5}
-        elif "/outcomes/" in route:
+        elif route.endswith(("/confirm", "/withdraw")):
             fields |= {"from": "2020-12", "to": "2020-12"}
         elif route == "/decisions/erase":
             fields["application_id"] = "nobody"

@@ -34,7 +34,7 @@ PRIORS = {
     "calendar": Prior(0.055, _TAILS),
     # A month's charge-offs may be missed altogether, but are not invented.
     "calendar_noise": Prior(0.06, (1, 6)),
-    "vintage_timing": Prior(0.085, _JUMPS),
+    "vintage_timing": Prior(0.09, _JUMPS),
     "score": Prior(3),
     "score_by_age": Prior(0.15),
     "score_by_vintage": Prior(0.01, _TAILS),
