@@ -105,24 +105,26 @@ def test_no_broken_extract_moves_live_unchallenged_or_outlasts_its_correction(
             lender.put(live_strategy="static")
             lender.lift()
         lender.put(live_strategy=strategy)
+        correct()
+        lender.refit()
+        before = advice_of(lender), lender.live
         # So that there is always a mistake to outlast.
         break_one()
         lender.refit()
         correct()
-        live = lender.live
         lender.refit()
+        assert (advice_of(lender), lender.live) == before, trail
 
-        # One never saw a mistake. The other starts from this one's live cutoff, as it reviews.
-        clean, steered = Lender(db, "clean"), Lender(db, "steered")
+        clean = Lender(db, "clean")
         clean.create(initial_cutoff=660, custom_strategies=MONTHLY)
-        steered.create(initial_cutoff=live, start_month=f"{clock.time:%Y-%m}")
-        for twin in (clean, steered):
-            twin.post_rows([r for month in range(first, newest() + 1) for r in true_rows(month)])
-            twin.refit()
-        expected = advice_of(clean)
-        if strategy == "adaptive":
-            expected["adaptive"] = advice_of(steered)["adaptive"]
-        assert advice_of(lender) == expected, trail
+        clean.post_rows([r for month in range(first, newest() + 1) for r in true_rows(month)])
+        clean.refit()
+        found, expected = advice_of(lender), advice_of(clean)
+        # Once it has been live, adaptive has reviewed from cutoffs that the twin never had.
+        if strategy == "adaptive" or "switch" in trail:
+            assert 640 <= found.pop("adaptive") <= 680, trail
+            del expected["adaptive"]
+        assert found == expected, trail
 
 
 def advice_of(lender):

@@ -152,7 +152,9 @@ class World:
                     proposals[new.id], self.asked[new.id] = new, self.asked.get(asked.id, changed)
                 case control.Reprice(now):
                     assert proposals[now.id].status == "pending"
-                    proposals[now.id] = now
+                    proposals[now.id] = (
+                        now if now.settings else replace(now, move=self._saved(now.move))
+                    )
                 case control.Close(id_, status):
                     assert proposals[id_].status == "pending"
                     month = self.now // (30 * DAY) + 1

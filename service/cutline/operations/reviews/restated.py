@@ -106,10 +106,9 @@ class _Past:
         ids = {row.publication_id for row in self.rows if Slot.of(row) in passed} - self.undone
         newest = fit.month if fit else ""
         lost = [id_ for id_, cohort in self.cohorts.items() if id_ in ids and cohort > newest]
-        is_live = self.strategy.name == self.tx.card.live_strategy
-        if not (
-            again.review.cutoff and is_live and lost and followed and followed[-1][0] >= lost[0]
-        ):
+        origin = followed[-1][0] if followed else 0
+        is_followed = self.strategy.name == self.tx.card.live_strategy or origin in lost
+        if not (again.review.cutoff and is_followed and lost and origin >= lost[0]):
             return again
         if self.own and self.own.evidence.fit is None:
             return None

@@ -12,24 +12,30 @@ def newest(state: State, strategy: str, through: int | None = None) -> Advice | 
     return max((a for a in series if a.id <= (through or a.id)), key=lambda a: a.id, default=None)
 
 
+def _restored(state: State, strategy: str) -> list[Advice]:
+    """The strategy's newest advice, then the advice that it brought back, and so on."""
+    chain = [own] if (own := newest(state, strategy)) else []
+    while chain and chain[-1].restores:
+        chain.append(state.advice[chain[-1].restores])
+    return chain
+
+
 def advice_of(state: State, facts: Facts) -> Advice | None:
     """The advice to follow. Until a strategy has advised, `static` does so for it."""
-    own = newest(state, facts.strategy)
-    restored = state.advice.get(own.restores or 0, own) if own else None
-    is_first = facts.has_initial_cutoff and not state.live
-    if restored is None or restored.strategy == "static" or is_first:
+    chain, is_first = _restored(state, facts.strategy), facts.has_initial_cutoff and not state.live
+    if not chain or chain[-1].strategy == "static" or is_first:
         return newest(state, "static")
-    return own if own and own.cohort else None
+    return chain[0] if chain[0].cohort else None
 
 
 def settled(state: State, facts: Facts) -> Move | None:
     """The last live cutoff that was no override, and came of no mistake since corrected."""
+    mistaken, chain = set(), _restored(state, facts.strategy)
+    if chain:
+        since = chain[-1].id if chain[-1].strategy == facts.strategy else 0
+        own = (a for a in state.advice.values() if a.strategy == facts.strategy)
+        mistaken = {advice.id for advice in own if advice.id > since and advice not in chain}
     followed = [move for move in state.live if move.follows != OVERRIDE]
-    mistaken, own = set(), newest(state, facts.strategy)
-    if own and own.restores:
-        series = {a.id for a in state.advice.values() if a.strategy == own.strategy}
-        since = own.restores if own.restores in series else 0
-        mistaken = {each for each in series if since < each < own.id}
     sound = [move for move in followed if move.origin not in mistaken] or followed
     return sound[-1] if sound else None
 
@@ -71,8 +77,8 @@ def earlier_objections(state: State, move: Move) -> Objections:
 
 def is_resting(state: State, facts: Facts, move: Move) -> bool:
     """Whether a strategy that reviews monthly has lately had a move like this one rejected."""
-    advice = state.advice.get(move.origin)
-    if not (facts.tracks and advice and state.live):
+    chain = _restored(state, facts.strategy)
+    if not (facts.tracks and chain and state.live):
         return False
     rejected: list[int] = []
     for past in state.proposals:
@@ -81,7 +87,7 @@ def is_resting(state: State, facts: Facts, move: Move) -> bool:
                 rejected = []
             elif past.status == "rejected" and past.resolved_in:
                 rejected.append(past.resolved_in)
-    return bool(rejected) and advice.month < rejected[-1] + _QUIET_MONTHS[len(rejected) > 1]
+    return bool(rejected) and chain[-1].month < rejected[-1] + _QUIET_MONTHS[len(rejected) > 1]
 
 
 def _is_alike(past: Proposal, live: float | None, move: Move) -> bool:
