@@ -34,6 +34,7 @@ LAST_RELEASE = "e4ba880"
 
 WITH_THE_JOB = {"refit_cron": "0 2 * * *"}
 LOANS = ROOT / "examples/simulated-loans.csv"
+TAPE = ROOT / "examples/simulated-tape.csv"
 MODEL = {
     "intercept": -3,
     "coefficients": {"debt": 0.1},
@@ -99,6 +100,9 @@ def use_every_feature(server, card):
     assert made.returncode == 0, made.stderr
     ok(http.post("/scorecards/tape/outcomes", content=LOANS.read_bytes()))
     ok(http.post("/scorecards/tape/refit"))
+    terms = {"cutoff": 600, "funding_rate": 0.04}
+    ok(http.post("/scorecards/terms/create", params=terms, content=TAPE.read_bytes()))
+    ok(http.put("/scorecards/terms", json={"pricing": {"unpaid_months": 3}}))
 
 
 def assert_reads_and_decides(old, new):
@@ -114,6 +118,7 @@ def assert_reads_and_decides(old, new):
         before, after = (ok(server.http.post("/decision", json=body)) for server in (old, new))
         for field in before.keys() - {"id", "decided_at"}:
             assert before[field] == after[field], field
+    assert ok(old.http.get("/scorecards/terms/appraisal"))["costs"]["source"] == "terms"
     assert every_item(old.http, "/audit")
     assert old.http.get("/metrics").status_code == 200
 

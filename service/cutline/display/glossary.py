@@ -36,6 +36,6 @@ GLOSSARY = {
     "Swap set": "The applicants whom a change of cutoff treats differently.",
     "Test share": "A small random share of applicants just below the cutoff who are accepted, so "
     "that their risk is measured and not guessed.",
-    "Tracked line": "Today's risk at each score, estimated from every month of outcomes with the "
-    "newest counting most. It is steadier than the line through any one cohort.",
+    "Tracked line": "Today's risk at each score, as the risk model forecasts it from every month "
+    "of outcomes. It is steadier than the line through any one cohort.",
 }

@@ -8,8 +8,10 @@ from dataclasses import dataclass
 from hashlib import blake2b
 from typing import Any, Self
 
+from cutline.errors import ConflictError
 from cutline.operations.transaction import Transaction
-from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.basis import CostBasis, NoCosts
+from cutline.policy.costs.terms import repriced
 from cutline.policy.scorecard.settings import Costs
 from cutline.store import scorecards
 from cutline.store.scorecards import NamedScorecard
@@ -29,6 +31,11 @@ class NewCosts:
         held = {name: getattr(tx.card.costs, name) for name in set_by_hand(tx)}
         costs = tx.card.costs if len(held) == len(PAIR) else _with(basis.costs, held)
         return cls(tx.card.model_copy(update={"costs": costs}), basis, corrects)
+
+    @property
+    def in_use(self) -> CostBasis:
+        """The basis of the card's costs, of which a person may hold one or both."""
+        return self.basis.behind(self.card) or CostBasis.given(self.card)
 
     def write(self, tx: Transaction) -> None:
         scorecards.save_cost_basis(tx.connection, tx.name, self.basis)
@@ -62,6 +69,37 @@ def with_releases(tx: Transaction, changes: Mapping[str, Any]) -> Mapping[str, A
     kept = {name: given.get(name, getattr(tx.card.costs, name)) for name in PAIR}
     costs = _with(measured(tx).costs, {name: cost for name, cost in kept.items() if cost})
     return {**changes, "costs": {"by_band": None} | costs.model_dump(mode="json")}
+
+
+def under_new_settings(tx: Transaction, old: NamedScorecard) -> NewCosts | None:
+    """The measured costs at a new pricing or horizon. Refuses one that they cannot follow."""
+    card, basis = tx.card, scorecards.measured_basis(tx.connection, tx.name)
+    changed = [n for n in ("pricing", "horizon_months") if getattr(card, n) != getattr(old, n)]
+    if not (changed and basis) or basis.used.source == "given":
+        return None
+    by_hand, found = set_by_hand(tx), None
+    if card.pricing and not old.pricing and by_hand:
+        return None
+    if basis.history and card.pricing:
+        found = repriced(basis, card, tx.book.trusted(tx.suspects))
+        if isinstance(found, CostBasis):
+            return NewCosts.on(tx, found, corrects=False)
+    if not (card.pricing and (old.pricing or found) and basis.used.source == "terms"):
+        # Turning renewal on or off asks nothing of the costs that there are.
+        changed = [name for name in changed if name != "pricing"]
+    if not changed or len(by_hand) == len(PAIR):
+        return None
+    why = found.reason if isinstance(found, NoCosts) else "the loans' terms are not kept"
+    raise ConflictError(
+        f"{' and '.join(changed)} cannot change, because the costs would have to be measured "
+        f"again and {why}: post a loan tape with terms under pricing first, or give both costs too"
+    )
+
+
+def restored_costs(tx: Transaction, basis: CostBasis, after: Transaction) -> NewCosts:
+    """An earlier basis at today's pricing and horizon, on the outcomes as they are `after`."""
+    found = repriced(basis, tx.card, after.book.trusted(after.suspects))
+    return NewCosts.on(tx, basis if isinstance(found, NoCosts) else found, corrects=True)
 
 
 def note_change(tx: Transaction, old: NamedScorecard) -> None:

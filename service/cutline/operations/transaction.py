@@ -77,7 +77,7 @@ class Transaction:
         return appraise(self.card, self.book, self.month, self.suspects, self.basis)
 
     def fit(self) -> object:
-        """Fits the risk line now, so that nothing has to while the lock is held."""
+        """Fits the risk model now, so that nothing has to while the lock is held."""
         return self.appraisal.outlook
 
     def supposing(self, **figures: Any) -> "Transaction":

@@ -7,7 +7,7 @@ from pydantic import Field
 
 from cutline.errors import ConflictError
 from cutline.operations import job
-from cutline.operations.costs import NewCosts
+from cutline.operations.costs import restored_costs
 from cutline.operations.live import steps
 from cutline.operations.outcomes.receipts import Holdings
 from cutline.operations.outcomes.revisions import Revision, history_of
@@ -70,7 +70,7 @@ def _plan(tx: Transaction, asked: Undo) -> Write[tuple[Undone, bool]]:
     revision, costs = _restoring(tx, upload, asked.reason), None
     after = revision.after
     if upload.replaced.basis:
-        costs = NewCosts.on(tx, upload.replaced.basis, corrects=True)
+        costs = restored_costs(tx, upload.replaced.basis, after)
         after = replace(after, card=costs.card).with_figures_of(after)
     undone = Undone(
         upload_id=upload.id,

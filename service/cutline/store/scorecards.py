@@ -22,6 +22,10 @@ from cutline.store.tables import audit, scorecards
 
 log = logging.getLogger(__name__)
 
+_SETTINGS = (scorecards.c.name, scorecards.c.settings)
+# The basis of the costs may hold a whole tape's counts.
+_ALL_BUT_COSTS = [column for column in scorecards.c if column is not scorecards.c.cost_basis]
+
 
 class NamedScorecard(Scorecard):
     name: Name
@@ -30,7 +34,7 @@ class NamedScorecard(Scorecard):
 def find(connection: sa.Connection, name: str) -> NamedScorecard | None:
     """The scorecard, or None if the name is free. A name out of the caller's reach is refused."""
     check_reach(name)
-    row = connection.execute(sa.select(scorecards).filter_by(name=name)).mappings().first()
+    row = connection.execute(sa.select(*_SETTINGS).filter_by(name=name)).mappings().first()
     return settings_in(row) if row else None
 
 
@@ -51,7 +55,7 @@ def names(connection: sa.Connection) -> list[str]:
 
 def active_names(connection: sa.Connection) -> list[str]:
     """Of the scorecards that are not archived."""
-    query = _visible(scorecards.c.name, scorecards.c.settings).order_by(scorecards.c.name)
+    query = _visible(*_SETTINGS).order_by(scorecards.c.name)
     return [name for name, settings in connection.execute(query) if not _archived(settings)]
 
 
@@ -61,7 +65,7 @@ def _archived(settings: object) -> bool:
 
 def page(connection: sa.Connection, paging: Paging) -> Page[NamedScorecard]:
     """Leaves out any that this release cannot read. Asking for one by name gives the cause."""
-    rows = fetch_page(connection, _visible(scorecards), [scorecards.c.name], paging, lambda r: r)
+    rows = fetch_page(connection, _visible(*_SETTINGS), [scorecards.c.name], paging, lambda r: r)
     cards = []
     for row in rows.items:
         try:
@@ -94,7 +98,7 @@ def _stored_settings(connection: sa.Connection, name: str) -> dict[str, Any]:
 
 def every_row(connection: sa.Connection) -> Sequence[sa.RowMapping]:
     """Every scorecard's row, whatever the caller's reach. Unparsed, so one cannot fail all."""
-    return connection.execute(sa.select(scorecards)).mappings().all()
+    return connection.execute(sa.select(*_ALL_BUT_COSTS)).mappings().all()
 
 
 def settings_in(row: sa.RowMapping) -> NamedScorecard:

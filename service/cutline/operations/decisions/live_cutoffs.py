@@ -20,7 +20,7 @@ class LiveCutoff:
     publication: Publication
     terms: Terms
     rule: DecisionRule
-    # The appraisal's risk line as of the last job, or else the cutoff's own.
+    # The risk model's curve as of the last job, or else the cutoff's own.
     calibration: Calibration | None
     # None while no test share applies.
     draw_key: bytes | None

@@ -28,7 +28,7 @@ from cutline.store.publications import LIVE, OVERRIDE
 from cutline.store.scorecards import NamedScorecard
 from cutline.validation import validated
 
-_RISK_LINE = {"horizon_months", "score_scale", "fit", "reporting_lag_months"}
+_RISK_MODEL = {"horizon_months", "score_scale", "fit", "reporting_lag_months"}
 
 
 def put(
@@ -44,7 +44,8 @@ def put(
 
         def answer(locked: Transaction) -> NamedScorecard | Proposal:
             asked = (p for p in write(locked) if isinstance(p, Proposal) and p.kind == "settings")
-            return next((proposal for proposal in asked if proposal.status == "pending"), card)
+            waiting = next((proposal for proposal in asked if proposal.status == "pending"), None)
+            return waiting or scorecards.get(locked.connection, name)
 
         return answer
 
@@ -61,9 +62,14 @@ def plan(
     tx, changed = replace(in_force, card=card), _difference(old, card)
     if not (changed or approval):
         return steps.writer(tx, [])
-    state, facts = state_of(tx), StoredFacts(tx, in_force)
+    new_costs = None
     if old is not None:
-        _check_scale(tx, in_force, facts)
+        _check_scale(tx, in_force)
+        new_costs = costs.under_new_settings(tx, old)
+    if new_costs:
+        card = new_costs.card
+        tx = replace(tx, card=card).supposing(basis=new_costs.in_use)
+    state, facts = state_of(tx), StoredFacts(tx, in_force)
     if (cutoff := _new_initial_cutoff(card, old)) is not None:
         initial = Advice(UNSAVED, "static", cutoff, None, _initial_month(tx), tx.actor)
         state = replace(state, advice={**state.advice, UNSAVED: initial})
@@ -75,11 +81,11 @@ def plan(
         notes=facts.test_share() if needs_approval and "test_share" in changed else {},
         approval=approval,
     )
-    if old and changed.keys() & _RISK_LINE:
+    if old and changed.keys() & _RISK_MODEL:
         tx.fit()
 
     def save(locked: Transaction) -> None:
-        _store(replace(locked, card=card).with_figures_of(tx), old)
+        _store(replace(locked, card=card).with_figures_of(tx), old, new_costs)
 
     return steps.writer(tx, reconcile(state, facts, change), changed, save)
 
@@ -126,7 +132,7 @@ def _difference(old: NamedScorecard | None, new: NamedScorecard) -> dict[str, An
     return {field: value for field, value in after.items() if before.get(field, ...) != value}
 
 
-def _check_scale(tx: Transaction, in_force: Transaction, facts: StoredFacts) -> None:
+def _check_scale(tx: Transaction, in_force: Transaction) -> None:
     """Refuses new scores that a cutoff set on the old ones would go on judging."""
     card, old, current = tx.card, in_force.card, tx.current(LIVE)
     rebanded, remodelled = card.bands != old.bands, card.model not in (None, old.model)
@@ -147,7 +153,8 @@ def _check_scale(tx: Transaction, in_force: Transaction, facts: StoredFacts) -> 
         )
     if rebanded and (current or tx.current("static")) and card.initial_cutoff is None:
         raise ConflictError(f"{fields} can change only with an initial_cutoff on the new scale")
-    advises = card.live_strategy != "static" and (tx.current(card.live_strategy) or facts.behind)
+    strategy = card.live_strategy
+    advises = strategy != "static" and (tx.current(strategy) or StoredFacts(tx, in_force).behind)
     if _new_initial_cutoff(card, old) is not None and current and advises:
         raise ConflictError(
             f"the new model would meet {card.live_strategy}'s cutoff, not the new initial_cutoff: "
@@ -178,9 +185,11 @@ def _initial_month(tx: Transaction) -> int:
     return min(tx.month, parse_month(tx.card.start_month))
 
 
-def _store(tx: Transaction, old: NamedScorecard | None) -> None:
+def _store(tx: Transaction, old: NamedScorecard | None, new_costs: costs.NewCosts | None) -> None:
     card, changed = tx.card, _difference(old, tx.card)
-    if old is not None:
+    if new_costs:
+        new_costs.write(tx)
+    elif old is not None:
         costs.note_change(tx, old)
     scorecards.save(tx.connection, card)
     cache_version.renew(tx.connection)
@@ -205,5 +214,5 @@ def _store(tx: Transaction, old: NamedScorecard | None) -> None:
         )
     if old and changed.keys() & SCALE:
         start_again(tx, old)
-    if old and changed.keys() & _RISK_LINE:
+    if old and changed.keys() & _RISK_MODEL:
         recalibrate(tx)

@@ -140,7 +140,8 @@ def _read(
 
 
 def _differs(new: CostBasis, old: CostBasis) -> bool:
-    return (new.costs, new.used.as_of) != (old.costs, old.used.as_of)
+    gains_history = bool(new.history and not old.history)
+    return gains_history or (new.costs, new.used.as_of) != (old.costs, old.used.as_of)
 
 
 def _stays(costs: NewCosts, name: str) -> str:

@@ -75,19 +75,19 @@ class Round:
         """What the strategy's open reviews come to."""
         tx, live = self._tx, steered_cutoff(self._tx, strategy)
         last = self._closed.get(strategy.name)
-        due = partial(advance, tx.card, tx.book, strategy, tx.month, last_made=last)
+        due = partial(advance, tx.card, tx.book, strategy, tx.month, last_made=last, basis=tx.basis)
         if live is None:
             return due(own=self._own(strategy.name), static_at=self._static_at)
         if last is None:
             # The first run shows what it would have done since start_month, as a backtest does.
             return self._from_live(strategy, due(own=live), live, chained=True)
         # The live cutoff did not move during any months that the job missed.
-        reviewer = reviewer_of(tx.card, tx.book, strategy)
+        reviewer = reviewer_of(tx.card, tx.book, strategy, basis=tx.basis)
         return self._from_live(strategy, due(reviewer=lambda month, _: reviewer(month, live)), live)
 
     def on_request(self, strategy: Strategy) -> None:
         tx, live = self._tx, steered_cutoff(self._tx, strategy)
-        reviewer = reviewer_of(tx.card, tx.book, strategy, on_request=True)
+        reviewer = reviewer_of(tx.card, tx.book, strategy, on_request=True, basis=tx.basis)
         review = reviewer(tx.month, live or self._own(strategy.name) or self._own("static"))
         review = self._from_live(strategy, [review], live)[0] if live else review
         # Nothing comes back to a review on request, so it cannot wait.

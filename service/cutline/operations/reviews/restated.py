@@ -138,8 +138,9 @@ class _Past:
         return outcomes_digest(self.tx, self.strategy, *self._as_read(slot))
 
     def _review(self, slot: Slot, start: Cutoff | None) -> Review:
+        tx = self.tx
         reviewer = reviewer_of(
-            self.tx.card, self.tx.book, self.strategy, on_request=slot.on_request
+            tx.card, tx.book, self.strategy, on_request=slot.on_request, basis=tx.basis
         )
         return replace(reviewer(self._as_read(slot).month, start), month=slot.month)
 

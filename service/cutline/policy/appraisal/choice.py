@@ -73,11 +73,15 @@ def choose(figures: Figures, valuation: Valuation, current: Cutoff | None) -> Ch
         )
         stays = current or unlimited
         return Choice(stays, stays, unlimited, None, conflict)
-    best = max([c for c in lawful if not breaks(c, ROOM)] or lawful, key=profit.__getitem__)
+    roomy = [c for c in lawful if not breaks(c, ROOM)] or lawful
+    best = max(roomy, key=profit.__getitem__)
+    # Where a limit falls is itself an estimate, so a gain must also be there with twice the room.
+    safe = max([c for c in roomy if not breaks(c, 2 * ROOM)] or roomy, key=profit.__getitem__)
     needed, place = change_cost(card, outlook), every.index(best)
 
     def is_kept(cutoff: Cutoff) -> bool:
-        return not (breaks(cutoff) or is_sure(valuation.gain(loans[best] - loans[cutoff]), needed))
+        gains = (valuation.gain(loans[to] - loans[cutoff]) for to in {best, safe})
+        return not (breaks(cutoff) or all(is_sure(gain, needed) for gain in gains))
 
     looser, stricter = ([*takewhile(is_kept, side)] for side in (every[place::-1], every[place:]))
     better = [cutoff for cutoff in guesses if profit[cutoff] > profit[best]]

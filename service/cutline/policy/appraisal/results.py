@@ -28,7 +28,7 @@ class SwapSet(Record):
     bad_rate_interval: Interval | None = Field(None, description="95%.")
     before: Position | None
     after: Position
-    based_on: str | None = Field(description="The risk line that gives the figures, in words.")
+    based_on: str | None = Field(description="The outcomes that give the figures, in words.")
     mix: Mix | None = Field(None, description="The applicants that the shares are of.")
     saving_per_year: float | None = None
     saving_per_year_interval: Interval | None = Field(None, description="95%.")

@@ -9,9 +9,10 @@ from pydantic import Field
 from cutline.policy.fields import Record
 from cutline.policy.fitting.line import Z_95
 from cutline.policy.fitting.outlook import Interval
+from cutline.policy.months import Month
 from cutline.policy.risk.history import StoredHistory
 from cutline.policy.scorecard.bands import Bands
-from cutline.policy.scorecard.settings import BandCosts, Costs, Scorecard
+from cutline.policy.scorecard.settings import BandCosts, Costs, Pricing, Scorecard
 from cutline.stats.types import Floats
 
 _PAIR = ("lost_profit", "default_loss")
@@ -61,6 +62,14 @@ class CostsUsed(Record):
 _Shown = TypeVar("_Shown", BandValue, CostsUsed)
 
 
+class Priced(Record):
+    """The settings at which a tape's loans were valued, and the month of the review."""
+
+    pricing: Pricing
+    horizon_months: int
+    month: Month
+
+
 class CostBasis(Record):
     """The source and the error of `costs`. It is stored beside the settings."""
 
@@ -72,6 +81,7 @@ class CostBasis(Record):
     later_losses: list[float] = []
     # From terms: the tape's counts, from which the loans are valued afresh.
     history: StoredHistory | None = None
+    priced: Priced | None = None
 
     @classmethod
     def given(cls, card: Scorecard, month: str | None = None) -> Self:

@@ -6,13 +6,13 @@ import numpy as np
 
 from cutline.policy.book.book import Book
 from cutline.policy.book.offers import Offer
-from cutline.policy.costs.basis import CostBasis, NoCosts, rounded_costs
+from cutline.policy.costs.basis import CostBasis, NoCosts, Priced, rounded_costs
 from cutline.policy.costs.cash_flows import Cash, cash_at
 from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.months import Month, format_month
 from cutline.policy.risk.history import LoanHistory
 from cutline.policy.risk.model import Forecast, Lives, RiskModel, last_seen
-from cutline.policy.scorecard.settings import Costs, Pricing, Scorecard
+from cutline.policy.scorecard.settings import Costs, Scorecard
 from cutline.stats.types import Floats
 
 _FEWEST_LOSSES = 10
@@ -30,6 +30,16 @@ def costs_from_terms(
     outlook = tracked_outlook(card, book, month, history)
     values = value_terms(card, history, outlook.forecast if outlook else None, month)
     return values if isinstance(values, NoCosts) else values.basis
+
+
+def repriced(basis: CostBasis, card: Scorecard, book: Book) -> CostBasis | NoCosts:
+    """The basis at the card's pricing and horizon, if it keeps a tape that was valued at others."""
+    was = basis.priced
+    if not (was and basis.history and card.pricing):
+        return basis
+    if (was.pricing, was.horizon_months) == (card.pricing, card.horizon_months):
+        return basis
+    return costs_from_terms(card, book, basis.history, was.month)
 
 
 def value_terms(
@@ -59,7 +69,8 @@ def value_terms(
     if forecast is None or forecast.offer is None:
         return NoCosts(f"fewer than {max(card.fit.min_bads, 1):g} loans have defaulted yet")
     loss = (loss_multiple * share, loss_multiple * error)
-    return LoanValues(card, pricing, history, forecast.model, forecast.offer, *loss)
+    priced = Priced(pricing=pricing, horizon_months=card.horizon_months, month=month)
+    return LoanValues(card, priced, history, forecast.model, forecast.offer, *loss)
 
 
 class LoanValues:
@@ -68,14 +79,14 @@ class LoanValues:
     def __init__(
         self,
         card: Scorecard,
-        pricing: Pricing,
+        priced: Priced,
         history: LoanHistory,
         model: RiskModel,
         offer: Offer,
         loss_given_default: float,
         its_error: float,
     ) -> None:
-        self._card, self._pricing, self._history = card, pricing, history
+        self._card, self._priced, self._history = card, priced, history
         self._model, self._offer, self._loss_given_default = model, offer, loss_given_default
         self._lives = lives = Lives(model, offer.band, offer.term, history.last_ages(offer.term))
         self._cash, self._is_bad = (
@@ -131,7 +142,7 @@ class LoanValues:
             longest_term=int(offer.term[offer.booked[offer.band] > 0].max()),
             early_repayment=self._history.has_closing_dates,
         )
-        return measured.model_copy(update={"history": self._history})
+        return measured.model_copy(update={"history": self._history, "priced": self._priced})
 
     @property
     def _overall(self) -> list[float]:
@@ -145,7 +156,7 @@ class LoanValues:
 
     def _cash_at(self, rate: Floats) -> Cash:
         amount, term = self._offer.amount[:, None], self._offer.term[:, None]
-        return cash_at(self._lives.age, amount, rate[:, None], term, self._pricing)
+        return cash_at(self._lives.age, amount, rate[:, None], term, self._priced.pricing)
 
     def _cost_errors(self) -> Floats:
         """[source, L or D, band], from as few independent sources as give their covariance."""
