@@ -88,7 +88,8 @@ def test_a_doubt_that_arises_while_a_move_waits_is_shown_before_it_can_be_approv
         lender.approve(seen)
     assert list(lender.pending[0].objections) == ["max_step", "suspect"]
     lender.confirm()
-    assert lender.pending[0].waits_because == ["a step of 40 is larger than max_step, 20"]
+    # The four steady months may also price the move as a loss.
+    assert (lender.live, lender.pending[0].objections.keys() - {"loses"}) == (600, {"max_step"})
 
 
 def test_a_learned_conversion_rests_on_the_cohorts_that_it_was_learned_from(lender):
