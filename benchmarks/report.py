@@ -79,6 +79,26 @@ def speed(folder: Path) -> None:
     print(f"Importing {LIBRARIES} takes {np.median([seconds(start) for _ in rounds]):.2f} s")
 
 
+def mixed_terms(folder: Path) -> None:
+    """The command's CPU and memory on 20,000 loans of every term, against those of one term."""
+    one = Lender(loans=20_000, terms=(36,)).tape()
+    every = one.with_columns(term=np.random.default_rng(0).integers(1, 481, len(one)))
+    one.write_csv(folder / "one.csv")
+    every.write_csv(folder / "every.csv")
+
+    def used(name: str) -> tuple[float, float]:
+        before = sum(os.times()[2:4])
+        memory = command(folder / name, "--cutoff", 600, "--funding-rate", 0.04)[1]
+        return sum(os.times()[2:4]) - before, memory
+
+    rounds = [[used("one.csv"), used("every.csv")] for _ in range(ROUNDS)]
+    (cpu, memory), (more_cpu, more_memory) = np.median(rounds, axis=0)
+    print(
+        f"Terms of 1 to 480 months take {more_cpu / cpu:.2f} times the CPU of one term, "
+        f"and {more_memory / memory:.2f} times its {memory:.2f} GB"
+    )
+
+
 def true_profit(cutoff: float | None, count: int, worsening: float) -> float:
     """A year's, worked out from the simulation's own hazard as it stands at the end."""
     score = np.arange(CUTOFF, 851.0)
@@ -117,8 +137,10 @@ def verdicts(folder: Path, count: int, worsening: float) -> list[str]:
 
 if __name__ == "__main__":
     with TemporaryDirectory() as scratch:
-        if "speed" in (parts := sys.argv[1:] or ["speed", "verdicts"]):
+        if "speed" in (parts := sys.argv[1:] or ["speed", "terms", "verdicts"]):
             speed(Path(scratch))
+        if "terms" in parts:
+            mixed_terms(Path(scratch))
         if "verdicts" in parts:
             headings = [
                 "Loans",

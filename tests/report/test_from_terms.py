@@ -221,3 +221,11 @@ def test_on_a_real_tape_no_advice_loses_and_terms_find_the_way_down(month, score
 
     assert added() >= -0.05
     assert added(*TERMS) >= (1 if start == 720 else -0.05)
+
+
+@pytest.mark.slow
+def test_on_a_real_tape_a_binding_limit_calls_for_few_moves_and_no_reversal():
+    tape = pl.read_csv(shared("data/lending_club_tape.csv"))
+    *_, moves, reversals = real_tapes.under_a_limit(tape, "fico", 0.025, *TERMS, *real_tapes.UNPAID)
+    # The rule that it replaced made 8 moves here, of which 3 were reversals.
+    assert (int(moves) <= 4, int(reversals)) == (True, 0)

@@ -6,15 +6,17 @@ import polars as pl
 import pytest
 
 from benchmarks.advice import as_it_stood
+from cutline.errors import ConflictError
 from cutline.files.options import ReadOptions
 from cutline.operations.decisions.commit import Entry, commit_batch
 from cutline.operations.decisions.deciding import decide
 from cutline.operations.live import overrides
 from cutline.operations.outcomes.recording import record_file
-from cutline.operations.transaction import reading
+from cutline.operations.transaction import changing, reading
 from cutline.policy.months import parse_month
 from cutline.report.creating import create_from_file
 from cutline.report.writing import report_on_file
+from cutline.store import scorecards
 from cutline.store.database import Database
 from examples.simulate_loans import simulate
 from examples.simulate_tape import Lender as Simulated
@@ -310,3 +312,38 @@ def test_the_advice_says_so_for_as_long_as_uploads_fail_to_renew_its_costs(lende
     for loans in (tape.drop("rate"), tape):
         renewed = lender.upload(loans).costs_renewed
         assert ("did not renew" in " ".join(lender.advice().cautions)) != renewed == (loans is tape)
+
+
+def test_adaptive_makes_the_lawful_move_that_the_appraisal_advises_and_then_rests(lender, clock):
+    clock.set("2025-07-15")
+    lender.start(before("2025-07"), cutoff=620, **GIVEN)
+    free = lender.advice().recommended
+    limit = round(0.7 * free.bad_rate, 4)
+    lender.put(guardrails={"max_bad_rate": limit})
+    advised = lender.advice().recommended
+    assert advised.cutoff > free.cutoff
+    lender.put(live_strategy="adaptive")
+    lender.review_now("adaptive")
+    path = [lender.live]
+    for month in ("2025-08", "2025-09", "2025-10"):
+        clock.set(f"{month}-15")
+        lender.upload(before(month))
+        lender.refit()
+        advice = lender.advice()
+        assert (advice.verdict, lender.pending) == ("keep", [])
+        assert advice.current.bad_rate <= limit
+        path.append(lender.live)
+    assert path == [advised.cutoff] * 4
+
+
+def test_costs_whose_tape_is_not_kept_refuse_a_new_pricing_until_the_next_one(lender, tape):
+    lender.start(tape, cutoff=660, funding_rate=0.04)
+    costs = lender.card.costs
+    with changing(lender.db, lender.name, "ann") as tx:
+        as_released = tx.basis.model_copy(update={"history": None, "priced": None})
+        scorecards.save_cost_basis(tx.connection, tx.name, as_released)
+    assert lender.advice().costs.lost_profit == pytest.approx(costs.lost_profit, rel=1e-5)
+    with pytest.raises(ConflictError, match=r"pricing cannot change.*post a loan tape"):
+        lender.put(pricing={"funding_rate": 0.06})
+    assert lender.upload(tape).changed
+    assert lender.put(pricing={"funding_rate": 0.06}).costs.lost_profit < costs.lost_profit

@@ -102,13 +102,6 @@ class Evidence(Record):
     horizon_months: int | None = Field(None, description="The full horizon of its bad rates.")
     tracking: Tracking | None = Field(None, description="The months that moved a tracked line.")
 
-    def also_on(self, revisions: list[RevisionUsed]) -> Self:
-        """Adds these cohorts to those it rests on. A tracked line already rests on them all."""
-        if self.fit and self.fit.is_tracked:
-            return self
-        more = [used for used in revisions if used not in self.outcome_revisions]
-        return self.model_copy(update={"outcome_revisions": self.outcome_revisions + more})
-
 
 def summarise_fit(fit: Fit) -> FitSummary:
     newest, line = fit.cohorts[-1], fit.line
