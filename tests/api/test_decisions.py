@@ -31,7 +31,7 @@ def decide(http, card, key=None, **application):
 def test_a_decision_is_logged_as_answered_and_traces_to_the_counts_behind_it(http):
     card = new_scorecard(http, live_strategy="annual")
     path = f"/scorecards/{card}"
-    ok(http.post(f"{path}/outcomes", json={"rows": cohort("2020-12", 680)}))
+    ok(http.post(f"{path}/outcomes", json={"rows": cohort("2020-12", 680, accounts=100_000)}))
     ok(http.post(f"{path}/refit"))
     answer = ok(decide(http, card, score=680, application_id="A-1 é", reason_codes=["R7"]))
     assert (answer["decision"], answer["cutoff"], answer["strategy"]) == ("accept", 680, "annual")

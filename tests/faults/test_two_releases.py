@@ -16,6 +16,7 @@ import pytest
 from cutline.operations import keys, sign_ins
 from cutline.operations.decisions.commit import Entry, commit_batch
 from cutline.operations.sign_ins import Person
+from cutline.policy.live.decision import Calibration
 from cutline.settings import Settings
 from cutline.store.database import Database
 from cutline.web.cookies import SESSION
@@ -69,6 +70,11 @@ def post_months(http, card, year, break_even):
     ok(http.post(f"/scorecards/{card}/outcomes", json={"rows": rows}))
 
 
+def rows_of(url, statement):
+    with psycopg.connect(url) as connection:
+        return connection.execute(statement).fetchall()
+
+
 def runs(http, card):
     return every_item(http, f"/scorecards/{card}/runs")
 
@@ -109,6 +115,7 @@ def assert_reads_and_decides(old, new):
     """The old replica opens all that is stored, and decides as the new one does."""
     ok(old.http.get("/readyz"))
     ok(new.http.get("/readyz"))
+    curves = dict(rows_of(old.database_url, "SELECT name, calibration FROM scorecards"))
     for card in [card["name"] for card in every_item(old.http, "/scorecards")]:
         for path in ("", "/cutoffs"):
             ok(old.http.get(f"/scorecards/{card}{path}"))
@@ -116,8 +123,15 @@ def assert_reads_and_decides(old, new):
             every_item(old.http, f"/scorecards/{card}/{listed}")
         body = {"scorecard": card, "score": 705, "application_id": "A-1"}
         before, after = (ok(server.http.post("/decision", json=body)) for server in (old, new))
-        for field in before.keys() - {"id", "decided_at"}:
+        for field in before.keys() - {"id", "decided_at", "probability_of_default"}:
             assert before[field] == after[field], field
+        risks = [answer["probability_of_default"] for answer in (before, after)]
+        if curve := curves[card]:
+            # The old release takes the straight line through the risk model's curve.
+            lines = Calibration(**curve | {"bends": None}), Calibration(**curve)
+            assert risks == [line.probability_of_default(705) for line in lines]
+        else:
+            assert risks[0] == risks[1]
     assert ok(old.http.get("/scorecards/terms/appraisal"))["costs"]["source"] == "terms"
     assert every_item(old.http, "/audit")
     assert old.http.get("/metrics").status_code == 200

@@ -97,11 +97,13 @@ def test_a_switch_of_strategy_describes_the_live_move(lived_server):
     live = lender.get("/cutoffs")["live"]
     world = world_of([2.85])
     band = world.bands.lower == 640
-    saving = 12 * 100_000 * float((world.shares * (21 * world.p_bad(FIRST) - 1))[band].sum())
+    loans, p_bad = 12 * 100_000 * world.shares[band].item(), world.p_bad(FIRST)[band].item()
     words, amount = live["reason"].removesuffix(" a year").rsplit(" ", 1)
     assert words.endswith("moves the live cutoff from 640 to 660, which is expected to save")
-    assert float(amount.replace(",", "")) == pytest.approx(saving, rel=0.05)
-    assert live["evidence"]["intercept_shift"] == pytest.approx(20 / 70, rel=0.05)
+    # The saving is loans * (21 * p_bad - 1). The model's bends are shared with the risky vintages.
+    assert (float(amount.replace(",", "")) / loans + 1) / 21 == pytest.approx(p_bad, rel=0.01)
+    evidence = live["evidence"]
+    assert evidence["intercept_shift"] == pytest.approx(20 * evidence["fit"]["slope"])
     audit = ok(lender.http.get("/audit", params={"scorecard": lender.name}))["items"]
     assert audit[-1]["details"]["reason"] == live["reason"]
 

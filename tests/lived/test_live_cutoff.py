@@ -19,7 +19,7 @@ def from_tape(server, strategy, loans=TAPE):
     book = Book(server, parse_month("2026-01"))
     book.name += "-tape"
     book.path += "-tape"
-    options = {"cutoff": 600, "funding_rate": 0.04, "live_strategy": strategy}
+    options = {"cutoff": 600, "funding_rate": 0.05, "live_strategy": strategy}
     ok(book.http.post(f"{book.path}/create", content=loans.write_csv(), params=options))
     return book
 

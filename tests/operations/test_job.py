@@ -217,16 +217,16 @@ def test_the_database_itself_refuses_a_second_publication_of_a_review(lender):
     assert lender.series("annual") == [("2022-01", 660)]
 
 
-def test_the_probability_of_default_follows_the_risk_line_whatever_the_strategy(lender, clock):
+def test_the_probability_of_default_follows_the_risk_model_whatever_the_strategy(lender, clock):
     lender.create(initial_cutoff=600)
     assert lender.decide(660)["probability_of_default"] is None
-    lender.post("2020-12", 660)
+    lender.post("2020-12", 660, accounts=100_000)
     lender.refit()
     assert lender.decide(700)["probability_of_default"] == pytest.approx(1 / 41, rel=2e-3)
 
     lender.put(live_strategy="annual")
     clock.set("2022-02-01")
-    lender.post("2021-01", 700)
+    lender.post("2021-01", 700, accounts=100_000)
     lender.refit()
     # Annual still rests on the first cohort, but the newer one is as large and twice as risky.
     assert 1 / 30 < lender.decide(700)["probability_of_default"] < 1 / 21

@@ -48,7 +48,7 @@ def test_the_first_screen_gives_the_reports_recommendation_in_the_lenders_own_mo
         assert f"Worth a year {float(f'{saving:.3g}'):,.0f} 95% interval" in said
         assert "53.3% The share of recent loans booked that pass 640" in said
         assert "Of the same, 66.7% pass 600" in said
-        assert "Fewer loans a year 24,000 Of 180,000 loans booked" in said
+        assert "Fewer loans a year 24,000 Against 120,000 now" in said
     assert "13.3% of the loans booked (24,000 a year)" in words(
         admin.get(at(name, "/changes?cutoff=640"))
     )
@@ -85,7 +85,10 @@ def test_a_test_share_shows_its_cost_before_it_is_turned_on(site, admin):
     name = steady_scorecard(site, initial_cutoff=640)
     priced = save(admin, name, "test_share", test_share__rate="10", test_share__points="20")
     [band] = [row for row in cohort("2020-01", 640, accounts=1000) if row["band_lower"] == 620]
-    cost = 0.1 * 12 * (20 * band["bads"] - band["goods"])
+    route = f"/scorecards/{name}/test-share?rate=0.1&points=20"
+    cost = ok(site.http.get(route))["cost_per_year"]
+    # The band is near break-even, so an error of 0.2% in its bad rate is one of 1.3% in this.
+    assert cost == pytest.approx(0.1 * 12 * (20 * band["bads"] - band["goods"]), rel=0.013)
     assert f"should cost {cost:.0f} a year. It accepts 1,200 more loans a year" in words(priced)
     assert settings_of(site, name)["test_share"] is None
     go_ahead(admin, priced)

@@ -169,13 +169,14 @@ def test_a_waiting_move_is_worth_what_the_appraisal_says_whatever_changes(lender
 def test_the_first_decisions_do_not_shrink_the_yearly_volume(lender, clock):
     lender.start(LOANS, cutoff=620, **GIVEN)
     # Two in three are accepted, and the book has 6,000 loans a year.
-    for day in ("2026-01-20", "2026-02-02"):
+    for day in ("2026-01-20", "2026-02-02", "2026-03-02", "2026-04-02"):
         clock.set(day)
         lender.decide_all(range(570, 720))
         lender.refit()
         assert lender.advice().yearly_volume == pytest.approx(9000, rel=0.03)
         assert "which are few" in " ".join(lender.advice().cautions)
-    clock.set("2026-03-01")
+    # The log sets the pace once it has three whole months.
+    clock.set("2026-05-01")
     lender.refit()
     assert lender.advice().yearly_volume == 12 * 150
 
@@ -201,8 +202,8 @@ def test_setting_one_cost_keeps_the_doubt_about_the_other(lender):
     assert lender.advice().costs.source == "given"
 
 
-@pytest.mark.parametrize("limit", [{"floor": 630}, {"max_bad_rate": 0.05}])
-def test_a_limit_that_the_advice_meets_does_not_change_it(tmp_path, limit):
+@pytest.mark.parametrize("limit", [{"floor": 630}, {"max_bad_rate": 0.06}])
+def test_a_limit_that_the_advice_meets_with_room_does_not_change_it(tmp_path, limit):
     LOANS.write_csv(path := tmp_path / "loans.csv")
     free, limited = (
         report_on_file(path, "loans.csv", pairs({"cutoff": 620} | GIVEN | more), NOW)

@@ -17,10 +17,10 @@ from tests.support.lender import Lender
 MARCH = datetime(2022, 3, 1, tzinfo=UTC)
 
 
-def advised(lender, break_even, **settings):
+def advised(lender, break_even, accounts=10_000, **settings):
     """Live at 600, following a strategy that has just advised `break_even`."""
     lender.create(initial_cutoff=600, live_strategy="semiannual", **settings)
-    lender.post("2020-12", break_even)
+    lender.post("2020-12", break_even, accounts=accounts)
     lender.refit()
 
 
@@ -63,17 +63,17 @@ def test_a_change_waits_while_it_breaks_a_guardrail(
 
 
 def test_a_proposal_shows_who_flips_and_what_it_costs(lender):
-    advised(lender, 660, guardrails={"max_step": 20})
-    swap, rows = lender.pending[0].swap_set, cohort("2020-12", 660)
+    advised(lender, 660, 100_000, guardrails={"max_step": 20})
+    swap, rows = lender.pending[0].swap_set, cohort("2020-12", 660, accounts=100_000)
     flipped = [row for row in rows if 600 <= row["band_lower"] < 660]
     goods, bads = (sum(row[kind] for row in flipped) for kind in ("goods", "bads"))
     assert (swap.flips_to, swap.scores) == ("decline", (600, 660))
     assert swap.applicants == pytest.approx(1_000_000 * 3 / 15)
-    # The tracked line has a prior, and so misses one cohort's counts by a hair.
+    # The risk model is smooth, and so misses one cohort's counts by a hair.
     assert swap.bad_rate == pytest.approx(bads / (goods + bads), rel=2e-3)
     saved = swap.before.expected_cost - swap.after.expected_cost
-    assert saved == pytest.approx((20 * bads - goods) / 150_000 * 1_000_000, rel=2e-3)
-    assert swap.saving_per_year == pytest.approx(12 * (20 * bads - goods), rel=2e-3)
+    lost = (goods + bads) * (21 * swap.bad_rate - 1)
+    assert (saved, swap.saving_per_year) == pytest.approx((lost / 1.5, 12 * lost))
     assert (swap.before.acceptance_rate, swap.after.acceptance_rate) == pytest.approx(
         (2 / 3, 7 / 15)
     )

@@ -9,7 +9,7 @@ import pytest
 from cutline.policy.book.book import Book
 from cutline.policy.book.rows import LoanRows, LoanTerms
 from cutline.policy.book.tally import tally
-from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.basis import CostBasis, Priced
 from cutline.policy.costs.cash_flows import balance_after, cash_at
 from cutline.policy.costs.loans import Loans
 from cutline.policy.costs.terms import LoanValues, costs_from_terms
@@ -119,9 +119,10 @@ def test_a_bands_value_is_the_sum_over_every_way_that_its_loans_can_end(rows):
 def test_a_values_errors_are_what_one_standard_error_of_each_source_does_to_it(rows):
     card, _, history, forecast = valued(rows)
     model, tiny = forecast.model, 1e-4
+    priced = Priced(pricing=card.pricing, horizon_months=card.horizon_months, month=NOW)
 
     def values(model):
-        return LoanValues(card, card.pricing, history, model, forecast.offer, 0.9, 0)
+        return LoanValues(card, priced, history, model, forecast.offer, 0.9, 0)
 
     found, sources = values(model), len(model.default.estimate.errors) + 1
     for name, first in (("default", 0), ("prepayment", sources)):

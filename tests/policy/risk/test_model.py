@@ -105,10 +105,15 @@ def test_any_full_horizon_and_any_of_its_shorter_ones_give_the_true_line(full, h
 
 
 def test_a_lender_may_begin_to_post_every_horizon_after_years_of_only_the_full_one():
-    cohorts = world_of([3.0] * 48, power=2.5).draw(20_000, 0)
-    book = book_of(c for c in cohorts if c.horizon_months == 12 or c.month >= START)
-    lines = [tracked_outlook(card_with(), book, month).line for month in range(START, START + 24)]
-    assert [at_650(line) for line in lines] == pytest.approx([3.0] * 24, abs=0.12)
+    def lines(cohorts):
+        book = book_of(c for c in cohorts if c.horizon_months == 12 or c.month >= START)
+        return [tracked_outlook(card_with(), book, m).line for m in range(START, START + 24)]
+
+    exact = lines(exact_cohorts([3.0] * 48, power=2.5, accounts=20_000))
+    assert [at_650(line) for line in exact] == pytest.approx([3.0] * 24, abs=0.04)
+    at = np.array([1, 650])
+    for line in lines(world_of([3.0] * 48, power=2.5).draw(20_000, 0)):
+        assert abs(at_650(line) - 3.0) < np.sqrt(at @ line.covariance @ at)
 
 
 @pytest.mark.parametrize("horizons", [None, [6, 12], [12]])
