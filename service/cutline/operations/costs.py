@@ -89,7 +89,7 @@ def under_new_settings(tx: Transaction, old: NamedScorecard) -> NewCosts | None:
         changed = [name for name in changed if name != "pricing"]
     if not changed or len(by_hand) == len(PAIR):
         return None
-    why = found.reason if isinstance(found, NoCosts) else "the loans' terms are not kept"
+    why = found.reason if isinstance(found, NoCosts) else "no stored tape is being priced"
     raise ConflictError(
         f"{' and '.join(changed)} cannot change, because the costs would have to be measured "
         f"again and {why}: post a loan tape with terms under pricing first, or give both costs too"
