@@ -39,6 +39,19 @@ def test_a_broken_tape_and_its_correction_or_undoing_leave_all_as_it_was(lived_s
         assert book.standing == before
 
 
+def test_a_strategy_that_had_only_held_returns_to_statics_corrected_cutoff(lived_server):
+    book = Book(lived_server, NOW, initial_cutoff=None)
+    found = []
+    for break_even in (660, 560, 660):
+        book.post_months(break_even, count=3)
+        if break_even == 560:
+            book.post_months(600)
+        book.refit()
+        found.append(book.advice)
+    assert found[0]["static"] == found[0]["adaptive"] == 660 > found[1]["static"]
+    assert found[2] == found[0]
+
+
 def test_a_mistake_that_gave_a_strategy_its_first_move_is_taken_back(lived_server):
     book = Book(lived_server, NOW, initial_cutoff=660, live_strategy="adaptive")
     found = []

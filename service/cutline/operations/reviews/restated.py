@@ -1,6 +1,7 @@
 """Advice after the figures under it have changed. The same figures give the same advice."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import NamedTuple
 
 from cutline.operations import costs, history
@@ -10,7 +11,7 @@ from cutline.policy.control.state import OVERRIDE
 from cutline.policy.fitting.evidence import Evidence, RevisionUsed, summarise_fit
 from cutline.policy.months import Month, parse_month
 from cutline.policy.scorecard.bands import Cutoff
-from cutline.policy.strategies.definitions import Strategy, reviewer_of
+from cutline.policy.strategies.definitions import Strategy, reviewer_of, strategies_of
 from cutline.policy.strategies.schedule import Review
 from cutline.store import proposals, publications, reviews, scorecards, uploads
 from cutline.store.publications import LIVE
@@ -182,27 +183,39 @@ class _Past:
     def _replayed(self, row: StoredReview | None, slots: list[Slot]) -> Remade | None:
         """The advice as it stood after `row`, carried on through these reviews."""
         last = max((r.publication_id or 0 for r in self.rows if row and r.id <= row.id), default=0)
-        earlier = history.publication(self.tx, last) if last else self.tx.current("static")
-        cutoff, again = earlier.as_cutoff if earlier else None, None
+        earlier = history.publication(self.tx, last) if last else None
+        start, source = (earlier.as_cutoff, earlier.id) if earlier else self._static
+        cutoff, again = start, None
         for slot in slots:
             review = self._review(slot, cutoff)
             again = self._as_advice(slot, review, cutoff) if review.outlook else again
             cutoff = review.cutoff or cutoff
-        if again or self.own is None or earlier is None or earlier.id == self.own.id:
+        if again or self.own is None or start is None or source == self.own.id:
             return again
-        evidence = earlier.evidence if last else Evidence()
+        evidence = earlier.evidence if earlier else Evidence()
         if evidence.fit is None and self.own.evidence.fit is None:
             return None
         slot = Slot.of(row or self.rows[-1])
-        reason = f"{_WHY}: the advice is again that of publication {earlier.id}"
-        review = Review(slot.month, "published", reason, earlier.as_cutoff)
-        return Remade(review, slot.on_request, self._digest(slot), evidence, earlier.id)
+        whose = f"publication {source}" if source else "static"
+        review = Review(
+            slot.month, "published", f"{_WHY}: the advice is again that of {whose}", start
+        )
+        return Remade(review, slot.on_request, self._digest(slot), evidence, source)
+
+    @cached_property
+    def _static(self) -> tuple[Cutoff | None, int | None]:
+        """Static's cutoff on today's figures, and its publication if that is already stored."""
+        stored, static = self.tx.current("static"), strategies_of(self.tx.card)["static"]
+        again = None if self.strategy.is_static else made_again(self.tx, static)
+        if again and again.review.cutoff:
+            return again.review.cutoff, again.restores
+        return (stored.as_cutoff, stored.id) if stored else (None, None)
 
     def _as_advice(self, slot: Slot, review: Review, start: Cutoff | None) -> Remade:
         """A review that holds advises its `start`, which is published if it is new advice."""
-        standing = self.own or self.tx.current("static")
-        if review.cutoff is None and standing and start != standing.as_cutoff:
-            review = replace(review, status="published", cutoff=start, previous=standing.as_cutoff)
+        standing = self.own.as_cutoff if self.own else self._static[0]
+        if review.cutoff is None and standing and start != standing:
+            review = replace(review, status="published", cutoff=start, previous=standing)
         review = replace(review, reason=f"{_WHY}: {review.reason}")
         return Remade(review, slot.on_request, self._digest(slot))
 
