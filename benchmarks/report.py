@@ -81,7 +81,7 @@ def speed(folder: Path) -> None:
 
 def mixed_terms(folder: Path) -> None:
     """The command's CPU and memory on 20,000 loans of every term, against those of one term."""
-    one = Lender(loans=20_000, terms=(36,)).tape()
+    one = Lender(loans=20_000, terms=(36, 36)).tape()
     every = one.with_columns(term=np.random.default_rng(0).integers(1, 481, len(one)))
     one.write_csv(folder / "one.csv")
     every.write_csv(folder / "every.csv")
