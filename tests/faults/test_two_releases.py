@@ -107,8 +107,8 @@ def use_every_feature(server, card):
     ok(http.post("/scorecards/tape/outcomes", content=LOANS.read_bytes()))
     ok(http.post("/scorecards/tape/refit"))
     terms = {"cutoff": 600, "funding_rate": 0.04}
-    ok(http.post("/scorecards/terms/create", params=terms, content=TAPE.read_bytes()))
-    ok(http.put("/scorecards/terms", json={"pricing": {"unpaid_months": 3}}))
+    ok(http.post("/scorecards/priced/create", params=terms, content=TAPE.read_bytes()))
+    ok(http.put("/scorecards/priced", json={"pricing": {"unpaid_months": 3}}))
 
 
 def assert_reads_and_decides(old, new):
@@ -132,7 +132,7 @@ def assert_reads_and_decides(old, new):
             assert risks == [line.probability_of_default(705) for line in lines]
         else:
             assert risks[0] == risks[1]
-    assert ok(old.http.get("/scorecards/terms/appraisal"))["costs"]["source"] == "terms"
+    assert ok(old.http.get("/scorecards/priced/appraisal"))["costs"]["source"] == "terms"
     assert every_item(old.http, "/audit")
     assert old.http.get("/metrics").status_code == 200
 
