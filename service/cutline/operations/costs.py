@@ -10,13 +10,11 @@ from typing import Any, Self
 
 from cutline.errors import ConflictError
 from cutline.operations.transaction import Transaction
-from cutline.policy.costs.basis import CostBasis, NoCosts
+from cutline.policy.costs.basis import PAIR, CostBasis, NoCosts
 from cutline.policy.costs.terms import repriced
 from cutline.policy.scorecard.settings import Costs
 from cutline.store import scorecards
 from cutline.store.scorecards import NamedScorecard
-
-PAIR = ("lost_profit", "default_loss")
 
 
 @dataclass(frozen=True)
@@ -73,9 +71,10 @@ def with_releases(tx: Transaction, changes: Mapping[str, Any]) -> Mapping[str, A
 
 def under_new_settings(tx: Transaction, old: NamedScorecard) -> NewCosts | None:
     """The measured costs at a new pricing or horizon. Refuses one that they cannot follow."""
-    card, basis = tx.card, scorecards.measured_basis(tx.connection, tx.name)
+    card = tx.card
     changed = [n for n in ("pricing", "horizon_months") if getattr(card, n) != getattr(old, n)]
-    if not (changed and basis) or basis.used.source == "given":
+    basis = scorecards.measured_basis(tx.connection, tx.name) if changed else None
+    if basis is None or basis.used.source == "given":
         return None
     by_hand, found = set_by_hand(tx), None
     if card.pricing and not old.pricing and by_hand:
@@ -104,10 +103,14 @@ def restored_costs(tx: Transaction, basis: CostBasis, after: Transaction) -> New
 
 def note_change(tx: Transaction, old: NamedScorecard) -> None:
     """Turning renewal on releases every cost. While it is on, a cost that is set is held."""
-    is_stored = scorecards.measured_basis(tx.connection, tx.name) is not None
     if tx.card.pricing and not old.pricing and set_by_hand(tx):
         scorecards.save_cost_basis(tx.connection, tx.name, CostBasis.given(tx.card))
-    elif tx.card.pricing and old.pricing and not is_stored and tx.card.costs != old.costs:
+    elif (
+        tx.card.pricing
+        and old.pricing
+        and tx.card.costs != old.costs
+        and scorecards.measured_basis(tx.connection, tx.name) is None
+    ):
         before = scorecards.cost_basis(tx.connection, old)
         scorecards.save_cost_basis(tx.connection, tx.name, before)
 

@@ -17,7 +17,7 @@ from cutline.policy.control.state import OVERRIDE, Advice, Kind, Move, State, We
 from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.live.guardrails import Objections, objections, reversal, suspects_behind
 from cutline.policy.live.test_share import yearly_cost
-from cutline.policy.money import money
+from cutline.policy.money import money, save_or_cost
 from cutline.policy.months import format_month, month_of
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Guardrails
@@ -159,9 +159,7 @@ class StoredFacts:
         said += f" moves the live cutoff from {old} to {new}"
         if fit is None or (gain := tx.appraisal.gain(old, new)) is None:
             return said
-        worth = (
-            f"{'save' if gain.amount >= 0 else 'cost'} {money(abs(gain.amount), tx.card.currency)}"
-        )
+        worth = save_or_cost(gain.amount, tx.card.currency)
         return f"{said}, which is expected to {worth} a year"
 
     def test_share(self) -> Objections:

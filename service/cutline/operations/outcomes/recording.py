@@ -12,7 +12,7 @@ from cutline.errors import InputError
 from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.outcomes import outcomes_from_json, read_outcomes
 from cutline.files.records.by_application import Decided
-from cutline.operations.costs import PAIR, NewCosts, measured, set_by_hand
+from cutline.operations.costs import NewCosts, measured, set_by_hand
 from cutline.operations.live import steps
 from cutline.operations.outcomes import receipts
 from cutline.operations.outcomes.erased_loans import with_erased_loans
@@ -23,7 +23,7 @@ from cutline.operations.transaction import Changes, Transaction, Write, reading
 from cutline.policy.book.rows import LoanRows, OutcomeRows
 from cutline.policy.book.tally import mostly_bad, tally
 from cutline.policy.control.state import Outcomes
-from cutline.policy.costs.basis import CostBasis
+from cutline.policy.costs.basis import PAIR, CostBasis
 from cutline.policy.fields import Record
 from cutline.policy.months import Month, format_month, month_of, parse_month
 from cutline.policy.scorecard.settings import Scorecard
@@ -97,7 +97,7 @@ def _read(
     tx: Transaction, rows: OutcomeRows, as_of: Month | None
 ) -> tuple[Receipt, Revision, NewCosts | None]:
     """Works out all that the upload would change."""
-    card, costs = tx.card, None
+    card, costs, by_hand = tx.card, None, []
     if rows.grades not in (None, card.grades):
         raise InputError(f"the file's scores are grades, but those of {tx.name} are numbers")
     refuse_future(rows, tx.month, as_of)
@@ -112,10 +112,11 @@ def _read(
         try:
             costs = renewed_costs(after, card.pricing, rows, counted.cohorts)
             after = replace(after, card=costs.card).with_figures_of(after)
-            warnings += [_stays(costs, name) for name in set_by_hand(tx)]
+            by_hand = set_by_hand(tx)
+            warnings += [_stays(costs, name) for name in by_hand]
         except NotRenewedError as lack:
             warnings.append(f"the costs were not renewed, and stay as they are: {lack}")
-    is_renewed = costs is not None and len(set_by_hand(tx)) < len(PAIR)
+    is_renewed = costs is not None and len(by_hand) < len(PAIR)
     costs = costs if costs and _differs(costs.basis, measured(tx)) else None
     statuses = [cohort.status for cohort in cohorts]
     totals = receipts.totals_of(cohorts, card.horizon_months)

@@ -15,7 +15,7 @@ from cutline.policy.scorecard.bands import Bands
 from cutline.policy.scorecard.settings import BandCosts, Costs, Pricing, Scorecard
 from cutline.stats.types import Floats
 
-_PAIR = ("lost_profit", "default_loss")
+PAIR = ("lost_profit", "default_loss")
 
 
 @dataclass(frozen=True)
@@ -150,9 +150,9 @@ class CostBasis(Record):
         costs, count = card.costs, len(card.bands)
         if costs == self.costs:
             return self
-        by_hand = [name for name in _PAIR if getattr(costs, name) != getattr(self.costs, name)]
+        by_hand = [name for name in PAIR if getattr(costs, name) != getattr(self.costs, name)]
         scaled = self.costs.scaled_to(costs.lost_profit, costs.default_loss).in_bands(count)
-        if len(by_hand) == len(_PAIR) or not costs.by_band or len(scaled[0]) != count:
+        if len(by_hand) == len(PAIR) or not costs.by_band or len(scaled[0]) != count:
             return None
         if not np.allclose(scaled, costs.in_bands(count), 1e-9, 0):
             return None

@@ -6,7 +6,7 @@ import numpy as np
 
 from cutline.policy.book.book import Book
 from cutline.policy.book.offers import Offer
-from cutline.policy.costs.basis import CostBasis, NoCosts, Priced, rounded_costs
+from cutline.policy.costs.basis import PAIR, CostBasis, NoCosts, Priced, rounded_costs
 from cutline.policy.costs.cash_flows import Cash, cash_at
 from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.months import Month, format_month
@@ -135,7 +135,7 @@ class LoanValues:
                 for band in np.flatnonzero(lent).tolist()
             },
             source="terms",
-            **dict(zip(("lost_profit", "default_loss"), self._overall, strict=True)),
+            **dict(zip(PAIR, self._overall, strict=True)),
             months=[format_month(month) for month in offer.months],
             loss_given_default=self._loss_given_default,
             months_seen=int(np.flatnonzero(reached >= _LOANS_AT_AN_AGE).max(initial=0)),

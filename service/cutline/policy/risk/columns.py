@@ -119,12 +119,12 @@ class Columns:
     ) -> None:
         """`axis` is each band's score, and is higher where that is safer."""
         loans, happened = at_risk.sum(axis=0), np.maximum(events.sum(axis=1), 0) + 1e-9
-        self.mean_score = float(np.average(axis, weights=loans))
+        mean_score = float(np.average(axis, weights=loans))
         # The spread inside a band keeps this above zero when only one is used.
         inside = np.median(np.abs(np.diff(axis))) ** 2 / 12
-        variance = np.average((axis - self.mean_score) ** 2, weights=loans) + inside
-        self.score_sd = math.sqrt(variance) or 1
-        self.score = np.clip((axis - self.mean_score) / self.score_sd, -20, 20)
+        variance = np.average((axis - mean_score) ** 2, weights=loans) + inside
+        score_sd = math.sqrt(variance) or 1
+        self.score = np.clip((axis - mean_score) / score_sd, -20, 20)
         apart = self.score[:, None] - _BENDS
         self.bends = (np.abs(apart) + np.sign(_BENDS) * apart) / 2
 

@@ -4,7 +4,7 @@ from cutline.policy.appraisal import wording
 from cutline.policy.appraisal.appraisal import Appraisal, appraise
 from cutline.policy.book.book import Book
 from cutline.policy.costs.basis import CostBasis
-from cutline.policy.money import money
+from cutline.policy.money import save_or_cost
 from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
@@ -40,7 +40,7 @@ def review_adaptive(
     if to == in_force or gain is None:
         reason = f"keeping {in_force}. {reason}{_unknown_applicants(appraisal, in_force)}"
         return Review(month, "held", reason, outlook=outlook)
-    worth = f"{'save' if gain.amount >= 0 else 'cost'} {money(abs(gain.amount), card.currency)}"
+    worth = save_or_cost(gain.amount, card.currency)
     reason = f"moving from {in_force} to {to} is expected to {worth} a year. {reason}"
     return Review(month, "published", reason, to, outlook, in_force)
 

@@ -12,6 +12,7 @@ from cutline.operations import analysis
 from cutline.operations.costs import set_by_hand
 from cutline.operations.live.settings import put
 from cutline.operations.transaction import Transaction
+from cutline.policy.costs.basis import PAIR
 from cutline.policy.fields import Record
 from cutline.policy.scorecard.settings import TestShare
 from cutline.store import decisions, proposals
@@ -83,7 +84,7 @@ def _changes(tx: Transaction, typed: Mapping[str, str]) -> dict[str, Any]:
         )
     changes = settings_form.changes_in(edited, typed)
     if typed.get("release"):
-        return {"costs": dict.fromkeys(["lost_profit", "default_loss"])}
+        return {"costs": dict.fromkeys(PAIR)}
     if typed.get("by_band") == "drop":
         changes.setdefault("costs", {})["by_band"] = None
     return changes
