@@ -3,6 +3,7 @@
 import random
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -165,9 +166,13 @@ class Client:
         path = _path(scorecard, "outcomes")
         if not isinstance(outcomes, str | PathLike):
             return self._work(path, json={"rows": [dict(row) for row in outcomes]}, params=options)
-        with Path(outcomes).open("rb") as file:
-            # httpx streams a form's file, and rewinds it for each attempt.
-            return self._work(path, files={"file": ("outcomes", file)}, params=options)
+        return self._upload(path, [*options.items()], file=outcomes)
+
+    def post_applications(
+        self, scorecard: str, applications: str | PathLike[str], **options: str | float | bool
+    ) -> dict[str, Any]:
+        """Post a file with each applicant's month and score, whether or not a loan was booked."""
+        return self._upload(_path(scorecard, "applications"), [*options.items()], file=applications)
 
     def undo(self, scorecard: str, reason: str) -> dict[str, Any]:
         """Undo the newest upload. It is never retried, since a second call would undo another."""
@@ -175,8 +180,7 @@ class Client:
 
     def tiers(self, loans: str | PathLike[str], **options: str | float) -> dict[str, Any]:
         """The best price tiers for a file. Options are those of the route, such as `count`."""
-        with Path(loans).open("rb") as file:
-            return self._work("/cutpoints/tiers", files={"file": ("loans", file)}, params=options)
+        return self._upload("/cutpoints/tiers", [*options.items()], file=loans)
 
     def scorecard(self, scorecard: str) -> dict[str, Any]:
         return self._send("GET", _path(scorecard))
@@ -191,15 +195,18 @@ class Client:
         return self._send("GET", _path(scorecard, "report"), timeout=self._long)
 
     def create(
-        self, scorecard: str, loans: str | PathLike[str], options: Sequence[tuple[str, str]]
+        self,
+        scorecard: str,
+        loans: str | PathLike[str],
+        options: Sequence[tuple[str, str]],
+        applications: str | PathLike[str] | None = None,
     ) -> dict[str, Any]:
         """Make a scorecard from a file. Options are those of the route, such as `cutoff`.
 
         With the option `by` it makes one for each segment, and the answer lists the `scorecards`.
         """
-        with Path(loans).open("rb") as file:
-            form = {"file": ("loans", file)}
-            return self._work(_path(scorecard, "create"), files=form, params=list(options))
+        more = {"applications": applications} if applications else {}
+        return self._upload(_path(scorecard, "create"), options, file=loans, **more)
 
     def appraisal(self, scorecard: str, cutoff: float | str | None = None) -> dict[str, Any]:
         """The recommendation, or with `cutoff` what a move to it is worth."""
@@ -246,6 +253,14 @@ class Client:
             if page["next"] is None:
                 return
             params["after"] = page["next"]
+
+    def _upload(
+        self, path: str, options: Sequence[tuple[str, Any]], **files: str | PathLike[str]
+    ) -> dict[str, Any]:
+        with ExitStack() as stack:
+            # httpx streams a form's file, and rewinds it for each attempt.
+            form = {n: (n, stack.enter_context(Path(file).open("rb"))) for n, file in files.items()}
+            return self._work(path, files=form, params=list(options))
 
     def _work(self, path: str, **request: Any) -> dict[str, Any]:
         return self._send("POST", path, timeout=self._long, **request)

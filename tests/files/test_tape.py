@@ -65,4 +65,4 @@ def test_a_slip_in_an_undated_file_is_not_hidden_by_its_lack_of_dates(tape):
 
 def test_a_dated_table_is_preferred_to_a_summary_above_it(tape):
     found = tape("score,goods,bads\n600,1,1\n\nmonth,score,default_date\n2020-01,600,2020-05")
-    assert (found.reading.header_row, len(found.rows.score)) == (4, 1)
+    assert (found.table.reading.header_row, len(found.rows.score)) == (4, 1)

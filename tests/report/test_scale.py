@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 from cutline.errors import InputError
 from cutline.policy.scorecard.bands import Bands
-from cutline.report.scale import band_edges, special_codes
+from cutline.policy.scorecard.codes import special_codes
+from cutline.report.scale import band_edges
 
 RANDOM = np.random.default_rng(0)
 POINTS = RANDOM.normal(680, 55, 20_000).clip(560, 850).round()

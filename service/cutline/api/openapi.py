@@ -32,9 +32,13 @@ def json_body(shape: Any, **examples: object) -> dict[str, Any]:
     }
 
 
-def file_body() -> dict[str, Any]:
+def file_body(*more: str) -> dict[str, Any]:
     file = {"type": "string", "format": "binary", "description": "CSV, xlsx, Parquet or SAS."}
-    form = {"type": "object", "properties": {"file": file}, "required": ["file"]}
+    form = {
+        "type": "object",
+        "properties": dict.fromkeys(["file", *more], file),
+        "required": ["file"],
+    }
     kinds = {"multipart/form-data": {"schema": form}, "application/octet-stream": {"schema": file}}
     return {"required": True, "content": kinds}
 

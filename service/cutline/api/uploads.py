@@ -19,9 +19,10 @@ async def answer_upload(
     request: Request,
     work: Callable[[Database, Upload, *Args], BaseModel],
     *args: *Args,
+    with_applications: bool = False,
 ) -> Response:
     async with received(worker, request) as upload:
-        body = await worker.tasks.run(_as_json, work, upload, args)
+        body = await worker.tasks.run(_as_json, work, upload, args, with_applications)
     return Response(body, media_type="application/json")
 
 
@@ -30,5 +31,7 @@ def _as_json(
     work: Callable[[Database, Upload, *Args], BaseModel],
     upload: Upload,
     args: tuple[*Args],
+    with_applications: bool,
 ) -> str:
-    return work(db, unpack(upload), *args).model_dump_json(by_alias=True)
+    upload = unpack(upload, with_applications=with_applications)
+    return work(db, upload, *args).model_dump_json(by_alias=True)

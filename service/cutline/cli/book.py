@@ -1,12 +1,13 @@
 """The commands on one scorecard. They use the database, or with --url a running service."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from cutline.cli import tables
 from cutline.cli.backtest import backtest
-from cutline.cli.flags import DataFile, pairs_from, with_file_flags
+from cutline.cli.flags import pairs_from, with_file_flags
+from cutline.cli.loans import HOLDOUT_FLAGS, Applications, DataFile, Query, SourceUrl, loans_from
 from cutline.cli.target import First, Last, Scorecard, Url, source_at
 from cutline.cli.terminal import AsJson, print_json, progress
 
@@ -15,25 +16,50 @@ app = typer.Typer()
 _PANEL = "Work with a scorecard"
 
 
-@app.command("import", rich_help_panel=_PANEL, **with_file_flags())
+@app.command("import", rich_help_panel=_PANEL, **with_file_flags(unused=HOLDOUT_FLAGS))
 def import_outcomes(
     context: typer.Context,
     scorecard: Scorecard,
-    file: DataFile,
+    file: DataFile = None,
+    query: Query = None,
+    source_url: SourceUrl = None,
+    applications: Applications = None,
     as_of: Annotated[
         str | None, typer.Option(metavar="YYYY-MM", help="The last month that the extract covers.")
     ] = None,
+    refit: Annotated[
+        bool, typer.Option("--refit", help="Then make the reviews that are due.")
+    ] = False,
+    remember: Annotated[
+        bool, typer.Option("--remember", help="Read later files as this one is read.")
+    ] = False,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="Show how it would be read, and store nothing.")
     ] = False,
     url: Url = None,
     as_json: AsJson = False,
 ) -> None:
-    """Store a file of outcomes, whole or not at all."""
-    options = pairs_from(context, as_of=as_of, dry_run=dry_run or None)
-    with source_at(url) as source, progress("Importing"):
-        receipt = source.post_outcomes(scorecard, file, options)
-    print_json(receipt) if as_json else tables.print_receipt(receipt)
+    """Store a file of outcomes, whole or not at all. It is read as the scorecard's last was."""
+    options = pairs_from(context, as_of=as_of, dry_run=dry_run or None, remember=remember or None)
+    answer: dict[str, Any] = {}
+    with source_at(url) as source:
+        # What has been stored is shown, even if a later step is refused.
+        try:
+            if file or query or not applications:
+                with loans_from(file, query, source_url) as loans, progress("Importing"):
+                    answer |= source.post_outcomes(scorecard, loans.path, options)
+                options = [pair for pair in options if pair[0] == "dry_run"]
+            if applications:
+                with progress("Importing the applications"):
+                    answer["applications"] = source.post_applications(
+                        scorecard, applications, options
+                    )
+            if refit and not dry_run:
+                with progress("Refitting"):
+                    answer["refit"] = source.refit(scorecard)
+        finally:
+            if answer:
+                print_json(answer) if as_json else tables.print_import(answer)
 
 
 @app.command(rich_help_panel=_PANEL)

@@ -3,7 +3,9 @@
 They are passed on by name and judged by the API's own models, so the two cannot drift apart.
 """
 
-from pathlib import Path
+from collections.abc import Collection, Mapping
+from inspect import Parameter, Signature
+from pkgutil import resolve_name
 from typing import Annotated, Any
 
 import typer
@@ -11,28 +13,17 @@ from typer.core import TyperCommand
 
 from cutline.errors import InputError
 
-DataFile = Annotated[
-    Path,
-    typer.Argument(exists=True, dir_okay=False, help="CSV, xlsx, Parquet or SAS, plain or zipped."),
-]
-
-_FILE_FLAGS = (
-    "Columns, where the headings differ: --month-column NAME, and likewise score, bad, "
-    "default-date, months-to-default, months-observed, id, report-month, days-past-due, "
-    "horizon-months, profit, amount, rate, term, closed-date, loss, weight, band-lower, goods, "
-    "bads and accounts.\n\n"
-    "What is bad: --bad-value 'A|B'; --good-value TEXT; --exclude-value TEXT; "
-    "--no-default-value 0; --default-lag-months N; --bad-days-past-due N; --horizon-months N; "
-    "--as-of YYYY-MM. What is held out: --holdout-column NAME; --holdout-value TEXT.\n\n"
-    "The file: --grades A,B,C, safest first; --where COLUMN:VALUE; --header a,b,c; "
-    "--separator CHARACTER|tab|whitespace; --encoding NAME; --decimal-mark point|comma; "
-    "--date-order dmy|mdy|ymd; --sheet NAME; --time-zone Europe/London."
-)
 _PASSED_ON = "cutline.passed_on"
+_READ_OPTIONS = "cutline.files.options:ReadOptions"
+_KINDS = {"number": "NUMBER", "integer": "N", "array": "A,B,...", "boolean": "true|false"}
 
 
 class _PassesFlagsOn(TyperCommand):
     """Sets undeclared flags aside with their values, wherever they stand among the arguments."""
+
+    # By panel of the help, the model that has its flags. They are imported only to show it.
+    models: Mapping[str, str]
+    unused: Collection[str]
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         declared = {f for p in self.get_params(ctx) for f in (*p.opts, *p.secondary_opts)}
@@ -49,9 +40,47 @@ class _PassesFlagsOn(TyperCommand):
                 ctx.meta.setdefault(_PASSED_ON, []).append((flag[2:].replace("-", "_"), given))
         return super().parse_args(ctx, kept)
 
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        declared = self.params
+        self.params = [*declared, *self._passed_on({param.name for param in declared})]
+        try:
+            super().format_help(ctx, formatter)
+        finally:
+            self.params = declared
 
-def with_file_flags(more: str = "") -> dict[str, Any]:
-    return {"cls": _PassesFlagsOn, "epilog": f"{_FILE_FLAGS}\n\n{more}".strip()}
+    def _passed_on(self, declared: set[str | None]) -> list[Any]:
+        """As Typer would make them, had the command declared them."""
+        options = {
+            name: Annotated[str | None, _option(name, field, panel)]
+            for panel, model in self.models.items()
+            for name, field in resolve_name(model).model_json_schema()["properties"].items()
+            if name not in declared and name not in self.unused
+        }
+
+        def command() -> None: ...
+
+        parameters = [Parameter(name, Parameter.KEYWORD_ONLY, default=None) for name in options]
+        vars(command)["__signature__"], command.__annotations__ = Signature(parameters), options
+        app = typer.Typer(add_completion=False)
+        app.command()(command)
+        return typer.main.get_command(app).params
+
+
+def _option(name: str, field: Mapping[str, Any], panel: str) -> Any:
+    kind, is_column = field.get("anyOf", [field])[0], name.endswith("_column")
+    choices = f" One of {', '.join(kind['enum'])}." if "enum" in kind else ""
+    return typer.Option(
+        "--" + name.replace("_", "-"),
+        metavar="NAME" if is_column else _KINDS.get(kind.get("type"), "TEXT"),
+        help=(field.get("description", "") + choices).strip(),
+        rich_help_panel="Columns, where the headings differ" if is_column else panel,
+    )
+
+
+def with_file_flags(own: str | None = None, unused: Collection[str] = ()) -> dict[str, Any]:
+    """`own` names the model of the command's other options, as module:Class."""
+    models = ({"More options": own} if own else {}) | {"How to read the file": _READ_OPTIONS}
+    return {"cls": type("Command", (_PassesFlagsOn,), {"models": models, "unused": unused})}
 
 
 def pairs_from(context: typer.Context, **declared: object) -> list[tuple[str, str]]:

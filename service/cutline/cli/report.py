@@ -8,11 +8,21 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from cutline.cli.flags import DataFile, pairs_from, with_file_flags
+from cutline.cli.flags import pairs_from, with_file_flags
+from cutline.cli.loans import (
+    HOLDOUT_FLAGS,
+    Applications,
+    DataFile,
+    Loans,
+    Query,
+    SourceUrl,
+    loans_from,
+)
 from cutline.cli.target import Url, source_at
 from cutline.cli.terminal import (
     AsJson,
     note,
+    offer_flags,
     page_target,
     print_json,
     progress,
@@ -29,17 +39,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 _PANEL = "Start from a loan file"
-_PICKED = (
-    "Limits on the advice, which a scorecard keeps as its guardrails: --floor SCORE; --ceiling "
-    "SCORE; --min-acceptance-rate 0.8; --max-bad-rate 0.05; --max-step POINTS; --change-cost "
-    "AMOUNT, which a move must save in a year.\n\n"
-    "To value each loan from its terms: --funding-rate 0.04; --servicing-rate 0.01; "
-    "--cost-per-loan AMOUNT; --loss-given-default 0.85; --unpaid-months 3.\n\n"
-    "Money: --currency USD; --yearly-volume N.\n\n"
-    "Picked from the file unless given: --direction higher_is_safer|higher_is_riskier; "
-    "--horizon-months N; --as-of YYYY-MM; --band-edges 300,600,...; --special-codes 0,9999; "
-    "--score-scale points|probability|percent|per_mille."
-)
+_FILE_FLAGS = "cutline.report.options:ReportOptions"
 
 Cutoff = Annotated[
     str | None, typer.Option(metavar="SCORE", help="The cutoff in use today: a score or a grade.")
@@ -54,12 +54,13 @@ By = Annotated[
 ]
 
 
-@app.command(rich_help_panel=_PANEL, **with_file_flags(_PICKED))
+@app.command(rich_help_panel=_PANEL, **with_file_flags(_FILE_FLAGS, HOLDOUT_FLAGS))
 def report(
     context: typer.Context,
-    file: Annotated[
-        Path | None, typer.Argument(exists=True, dir_okay=False, help="Your loans, one a row.")
-    ] = None,
+    file: DataFile = None,
+    query: Query = None,
+    source_url: SourceUrl = None,
+    applications: Applications = None,
     cutoff: Cutoff = None,
     lost_profit: LostProfit = None,
     default_loss: DefaultLoss = None,
@@ -93,8 +94,16 @@ def report(
     pairs += [
         (n, c) for n, c in (("by", by), ("challenger_column", challenger_column)) if c is not None
     ]
-    target = page_target(output, None if as_json else "report.html", file)
-    found = _report(file, scorecard, pairs, url)
+    target = page_target(output, None if as_json else "report.html", file, query, applications)
+    if bool(scorecard) == bool(file or query):
+        raise InputError("give either a file, with --cutoff, or --scorecard NAME")
+    if scorecard:
+        found = _on_scorecard(
+            scorecard, [*dict(pairs), *["applications"] * bool(applications)], url
+        )
+    else:
+        with loans_from(file, query, source_url) as loans:
+            found = _on_file(loans, pairs, applications)
     if target:
         write_page(target, report_html(found))
     print_json(found.model_dump(mode="json")) if as_json else _summarise(found)
@@ -102,24 +111,25 @@ def report(
         note(f"Wrote {target}")
 
 
-def _report(
-    file: Path | None, scorecard: str | None, pairs: list[tuple[str, str]], url: str | None
-) -> "Report":
-    if file and not scorecard:
-        from cutline.report.writing import report_on_file
+def _on_file(loans: Loans, pairs: list[tuple[str, str]], applications: Path | None) -> "Report":
+    from cutline.report.writing import report_on_file
 
-        with progress("Writing the report") as advance:
-            return report_on_file(file, str(file), pairs, _this_month(), advance)
-    if file or not scorecard:
-        raise InputError("give either a file, with --cutoff, or --scorecard NAME")
-    if pairs:
-        raise InputError(f"{pairs[0][0][:80]}: it applies only to a file; a scorecard has its own")
+    given_as = [*loans.given_as, *["--applications", str(applications)] * bool(applications)]
+    with progress("Writing the report") as advance:
+        return report_on_file(
+            loans.path, loans.name, pairs, _this_month(), advance, applications, given_as
+        )
+
+
+def _on_scorecard(scorecard: str, options: list[str], url: str | None) -> "Report":
+    if options:
+        raise InputError(f"{options[0][:80]}: it applies only to a file; a scorecard has its own")
     with source_at(url) as source, progress("Writing the report"):
         return source.report(scorecard)
 
 
 def _summarise(found: "Report") -> None:
-    from cutline.display.formats import money, percent, sentence
+    from cutline.display.formats import money, percent, sentence, typical_loan
 
     now, advised = found.current, found.recommended
     say(f"{found.headline}.\n{found.reason}")
@@ -132,10 +142,13 @@ def _summarise(found: "Report") -> None:
             f"{percent(advised.acceptance_rate)}, and the bad rate from "
             f"{percent(now.bad_rate, 2)} to {percent(advised.bad_rate, 2)}."
         )
+    if found.typical_loan:
+        say(typical_loan(found.typical_loan, found.currency))
     if found.first_step:
         say(f"That is more than max_step, so the first step is to {found.first_step.as_cutoff}.")
     for caution in found.cautions:
         say(caution)
+        offer_flags(caution)
     if split := found.split:
         say(f"\n{split.headline}.\n{split.reason}")
         for segment in found.segments if split.is_advised else ():
@@ -153,11 +166,17 @@ def _summarise(found: "Report") -> None:
         warn(found.file.warnings)
 
 
-@app.command(rich_help_panel=_PANEL, **with_file_flags(_PICKED))
+@app.command(
+    rich_help_panel=_PANEL,
+    **with_file_flags(_FILE_FLAGS, (*HOLDOUT_FLAGS, "title", "challenger_column")),
+)
 def create(
     context: typer.Context,
     scorecard: Annotated[str, typer.Argument(help="A name for the new scorecard.")],
-    file: DataFile,
+    file: DataFile = None,
+    query: Query = None,
+    source_url: SourceUrl = None,
+    applications: Applications = None,
     cutoff: Cutoff = None,
     lost_profit: LostProfit = None,
     default_loss: DefaultLoss = None,
@@ -176,12 +195,17 @@ def create(
         context, cutoff=cutoff, lost_profit=lost_profit, default_loss=default_loss, by=by
     )
     pairs += [("live_strategy", live_strategy), ("require_approval", str(require_approval))]
-    with source_at(url, create=True) as source, progress("Creating the scorecard"):
-        made = source.create(scorecard, file, pairs)
+    with (
+        loans_from(file, query, source_url) as loans,
+        source_at(url, create=True) as source,
+        progress("Creating the scorecard"),
+    ):
+        made = source.create(scorecard, loans.path, pairs, applications)
     if as_json:
         return print_json(made.model_dump(mode="json"))
     if not isinstance(made, SegmentScorecards):
-        return _say_created(scorecard, made)
+        _say_created(scorecard, made)
+        return warn(made.cautions)
     for one in made.scorecards:
         _say_created(f"{one.name}, for {made.column} {one.segment}", one)
         report_says, it_says = one.advised_by_report.as_cutoff, one.advised_by_scorecard.as_cutoff

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 import typer
 
 from cutline.cli import tables
-from cutline.cli.flags import DataFile, pairs_from, with_file_flags
+from cutline.cli.flags import pairs_from, with_file_flags
+from cutline.cli.loans import DataFile, Query, SourceUrl, loans_from
 from cutline.cli.terminal import (
     AsJson,
     note,
@@ -34,17 +35,6 @@ Answer = TypeVar("Answer")
 app = typer.Typer()
 
 _PANEL = "Work with a file"
-_SEARCH_FLAGS = (
-    "And every option of /cutpoints/compare: --methods ks,cart; --cutoffs 640,660; "
-    "--lost-profit L --default-loss D; --rank-by cost; --min-acceptance-rate R; --max-bad-rate R; "
-    "--population-bad-rate R; --holdout-share R; --round-to STEP; --seed N."
-)
-_TIERS_FLAGS = (
-    "And every option of /cutpoints/tiers: --min-share 0.05; --holdout-share R; --lost-profit L "
-    "--default-loss D; --population-bad-rate R; --bootstrap-runs N; --seed N.\n\n"
-    "For each tier's rate and break-even rate: --funding-rate 0.04; --servicing-rate R; "
-    "--cost-per-loan AMOUNT; --loss-given-default R."
-)
 
 Direction = Literal["higher_is_safer", "higher_is_riskier"]
 SpecialCodes = Annotated[
@@ -52,10 +42,12 @@ SpecialCodes = Annotated[
 ]
 
 
-@app.command(rich_help_panel=_PANEL, **with_file_flags(_SEARCH_FLAGS))
+@app.command(rich_help_panel=_PANEL, **with_file_flags("cutline.studies.options:CompareOptions"))
 def search(
     context: typer.Context,
-    file: DataFile,
+    file: DataFile = None,
+    query: Query = None,
+    source_url: SourceUrl = None,
     holdout: Annotated[
         Path | None,
         typer.Option(
@@ -71,15 +63,18 @@ def search(
     from cutline.studies.options import CompareOptions
 
     pairs = pairs_from(context, direction=direction, special_codes=special_codes)
-    found, readings = _study(compare_study, CompareOptions, pairs, file, holdout)
+    with loans_from(file, query, source_url) as loans:
+        found, readings = _study(compare_study, CompareOptions, pairs, loans.path, holdout)
     answer = _as_json(found, readings)
     print_json(answer) if as_json else tables.print_comparison(answer)
 
 
-@app.command(rich_help_panel=_PANEL, **with_file_flags(_TIERS_FLAGS))
+@app.command(rich_help_panel=_PANEL, **with_file_flags("cutline.report.tiers:PricedTiersOptions"))
 def tiers(
     context: typer.Context,
-    file: DataFile,
+    file: DataFile = None,
+    query: Query = None,
+    source_url: SourceUrl = None,
     count: Annotated[int, typer.Option(help="How many tiers.")] = 3,
     holdout: Annotated[
         Path | None, typer.Option(exists=True, dir_okay=False, help="A file to judge them on.")
@@ -97,12 +92,13 @@ def tiers(
     from cutline.display import tiers as shown
     from cutline.report.tiers import PricedTiersOptions, priced_tiers, tiers_html
 
-    target = page_target(output, None if as_json else "tiers.html", file, holdout)
+    target = page_target(output, None if as_json else "tiers.html", file, query, holdout)
     pairs = pairs_from(context, count=count, direction=direction, special_codes=special_codes)
-    found, readings = _study(priced_tiers, PricedTiersOptions, pairs, file, holdout)
+    with loans_from(file, query, source_url) as loans:
+        found, readings = _study(priced_tiers, PricedTiersOptions, pairs, loans.path, holdout)
     answer = _as_json(found, readings)
     if target:
-        write_page(target, tiers_html(found, readings["reading"], title or file.name))
+        write_page(target, tiers_html(found, readings["reading"], title or Path(loans.name).name))
     if as_json:
         print_json(answer)
     else:
@@ -150,7 +146,9 @@ def _as_json(found: "BaseModel", readings: "dict[str, Reading]") -> dict[str, An
 @app.command(rich_help_panel=_PANEL, **with_file_flags())
 def bands(
     context: typer.Context,
-    file: DataFile,
+    file: DataFile = None,
+    query: Query = None,
+    source_url: SourceUrl = None,
     count: Annotated[int, typer.Option(min=2, help="How many bands.")] = 40,
     direction: Direction = "higher_is_safer",
     special_codes: SpecialCodes = None,
@@ -168,8 +166,8 @@ def bands(
 
     read_options = options_from_text(ReadOptions, pairs_from(context))
     codes = [("special_codes", special_codes)] if special_codes else []
-    with progress("Reading"):
-        scores, weights, reading = read_score_column(file, read_options)
+    with loans_from(file, query, source_url) as loans, progress("Reading"):
+        scores, weights, reading = read_score_column(loans.path, read_options)
     if reading.grades:
         raise InputError("each grade is a band of its own: give a scorecard grades, not band_edges")
     set_aside = np.isnan(scores) | np.isin(

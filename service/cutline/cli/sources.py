@@ -13,15 +13,15 @@ from cutline.cli.database import open_database
 from cutline.client import ApiError, Client
 from cutline.errors import CutlineError, InputError
 from cutline.files.options import ReadOptions
-from cutline.operations import analysis, history, undoing
+from cutline.operations import analysis, history, job, undoing
 from cutline.operations.history import HistoryFilter
-from cutline.operations.job import Refit
 from cutline.operations.outcomes import recording
-from cutline.operations.outcomes.recording import OutcomeOptions
+from cutline.operations.outcomes.applications import record_applications
+from cutline.operations.outcomes.recording import DryRun, OutcomeOptions
 from cutline.operations.transaction import reading
 from cutline.operations.undoing import Undo
 from cutline.policy.backtest.results import BacktestOptions
-from cutline.report.creating import SegmentScorecards, create_from_file
+from cutline.report.creating import Created, SegmentScorecards, create_from_file
 from cutline.report.results import Report
 from cutline.report.stored import report_on_scorecard
 from cutline.store.audit import COMMAND_LINE
@@ -41,9 +41,19 @@ class Local:
     def post_outcomes(self, scorecard: str, file: Path, options: Pairs) -> Json:
         given, read_options = split_options(options, OutcomeOptions, ReadOptions)
         receipt = recording.record_file(
-            self._db, scorecard, COMMAND_LINE, file, read_options, dry_run=given.dry_run
+            self._db, scorecard, COMMAND_LINE, file, read_options, **dict(given)
         )
         return receipt.model_dump(mode="json")
+
+    def post_applications(self, scorecard: str, file: Path, options: Pairs) -> Json:
+        given, read_options = split_options(options, DryRun, ReadOptions)
+        receipt = record_applications(
+            self._db, scorecard, COMMAND_LINE, file, read_options, **dict(given)
+        )
+        return receipt.model_dump(mode="json")
+
+    def refit(self, scorecard: str) -> Json:
+        return job.refit(self._db, scorecard, COMMAND_LINE).model_dump(mode="json")
 
     def undo(self, scorecard: str, asked: Undo) -> Json:
         return undoing.undo(self._db, scorecard, COMMAND_LINE, asked).model_dump(mode="json")
@@ -68,8 +78,10 @@ class Local:
     def report(self, scorecard: str) -> Report:
         return report_on_scorecard(self._db, scorecard)
 
-    def create(self, scorecard: str, file: Path, options: Pairs) -> Refit | SegmentScorecards:
-        return create_from_file(self._db, scorecard, COMMAND_LINE, file, options)
+    def create(
+        self, scorecard: str, file: Path, options: Pairs, applications: Path | None
+    ) -> Created | SegmentScorecards:
+        return create_from_file(self._db, scorecard, COMMAND_LINE, file, options, applications)
 
 
 class Remote:
@@ -79,6 +91,12 @@ class Remote:
     def post_outcomes(self, scorecard: str, file: Path, options: Pairs) -> Json:
         split_options(options, OutcomeOptions, ReadOptions)
         return self._client.post_outcomes(scorecard, file, **dict(options))
+
+    def post_applications(self, scorecard: str, file: Path, options: Pairs) -> Json:
+        return self._client.post_applications(scorecard, file, **dict(options))
+
+    def refit(self, scorecard: str) -> Json:
+        return self._client.refit(scorecard)
 
     def undo(self, scorecard: str, asked: Undo) -> Json:
         return self._client.undo(scorecard, asked.reason)
@@ -98,9 +116,11 @@ class Remote:
     def report(self, scorecard: str) -> Report:
         return Report.model_validate(self._client.report(scorecard))
 
-    def create(self, scorecard: str, file: Path, options: Pairs) -> Refit | SegmentScorecards:
-        made = self._client.create(scorecard, file, options)
-        return (SegmentScorecards if "scorecards" in made else Refit).model_validate(made)
+    def create(
+        self, scorecard: str, file: Path, options: Pairs, applications: Path | None
+    ) -> Created | SegmentScorecards:
+        made = self._client.create(scorecard, file, options, applications)
+        return (SegmentScorecards if "scorecards" in made else Created).model_validate(made)
 
 
 Source: TypeAlias = Local | Remote

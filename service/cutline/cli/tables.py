@@ -28,7 +28,22 @@ def print_reading(reading: Json) -> None:
         note(f"Note: {remark}")
 
 
-def print_receipt(receipt: Json) -> None:
+def print_import(answer: Json) -> None:
+    if "cohorts" in answer:
+        _print_receipt(answer)
+    if applied := answer.get("applications"):
+        changes = {status: applied[status] for status in ("new", "revised", "unchanged")}
+        months = f"{applied['first_month']} to {applied['last_month']}"
+        say(f"{applied['applicants']:,.0f} applicants of {months}, by month: {_counts(changes)}")
+    if (applied or answer)["dry_run"]:
+        say("This was a dry run: nothing was stored")
+    if refit := answer.get("refit"):
+        made = {name: refit["run"][name] for name in ("published", "held", "waiting")}
+        say(f"Reviews: {_counts(made)}")
+        _print_standing(refit)
+
+
+def _print_receipt(receipt: Json) -> None:
     print_reading(receipt["reading"])
     if cohorts := receipt["cohorts"]:
         changes = {status: receipt[status] for status in ("new", "revised", "unchanged")}
@@ -53,17 +68,19 @@ def print_receipt(receipt: Json) -> None:
     if len(suspects) > _SUSPECTS_SHOWN:
         say(f"Suspect: {len(suspects) - _SUSPECTS_SHOWN:,} more, which --json lists")
     warn(receipt["warnings"])
-    if receipt.get("dry_run"):
-        say("This was a dry run: nothing was stored")
 
 
 def print_undone(undone: Json) -> None:
     say(f"Undid the upload by {undone['posted_by']} of {undone['posted_at'][:16]} UTC")
     say(f"Cohorts: {_counts({name: undone[name] for name in ('restored', 'withdrawn')})}")
     _print_changes(undone)
-    if undone["live"]:
-        say(f"The live cutoff is {cutoff_text(undone['live'])}")
-    for proposal in undone["pending_proposals"]:
+    _print_standing(undone)
+
+
+def _print_standing(after: Json) -> None:
+    if after["live"]:
+        say(f"The live cutoff is {cutoff_text(after['live'])}")
+    for proposal in after["pending_proposals"]:
         say(f"Proposal {proposal['id']} waits, as {'; '.join(proposal['waits_because'])}")
 
 

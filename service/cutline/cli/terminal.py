@@ -31,6 +31,10 @@ def note(text: str) -> None:
 
 def complain(text: str) -> None:
     note(f"error: {text}")
+    offer_flags(text)
+
+
+def offer_flags(text: str) -> None:
     if offered := offered_options(text):
         flags = (f"--{name.replace('_', '-')} {shlex.quote(v)}" for name, v in offered.items())
         note(f"As flags: {' '.join(flags)}")
@@ -39,6 +43,7 @@ def complain(text: str) -> None:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         note(f"warning: {warning}")
+        offer_flags(warning)
 
 
 def print_json(value: object) -> None:
@@ -101,8 +106,8 @@ def cutoff_text(item: Mapping[str, Any], grades: Sequence[str] | None = None) ->
 
 
 @contextmanager
-def progress(doing: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar that pulses until it is told how much is done of how much. Terminals only."""
+def progress(doing: str) -> Iterator[Callable[[int, int | None], None]]:
+    """A bar that pulses until it is told a total, and counts rows with none. Terminals only."""
     if not sys.stderr.isatty():
         yield lambda done, total: None
         return
@@ -112,4 +117,9 @@ def progress(doing: str) -> Iterator[Callable[[int, int], None]]:
     columns = ("{task.description}", BarColumn(), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
         task = bar.add_task(doing, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield lambda done, total: bar.update(
+            task,
+            completed=done,
+            total=total,
+            description=doing if total else f"{doing}: {done:,} rows",
+        )

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from datetime import datetime
 from itertools import groupby
 
+from cutline.policy.book.schedule import MONTHS_IN
+from cutline.policy.costs.typical import TypicalLoan
 from cutline.policy.money import money as money_text
 from cutline.policy.months import parse_month
 from cutline.policy.scorecard.grades import Grades, score_name
@@ -97,6 +99,27 @@ def month_spans(listed: Sequence[str]) -> str:
     runs = groupby(enumerate(listed), lambda pair: parse_month(pair[1]) - pair[0])
     spans = [[month for _, month in run] for _, run in runs]
     return ", ".join(months(span[0], span[-1]) for span in spans)
+
+
+def typical_loan(loan: TypicalLoan, currency: str | None) -> str:
+    """The loan in one sentence, and what a default loses in another."""
+    days = loan.term_months / MONTHS_IN["days"]
+    term = f"{days:.0f} days" if days < 80 else f"{round(loan.term_months, 1):g} months"
+    paid = f"{loan.payments} instalments of {amount(loan.instalment)}"
+    if loan.payments == 1:
+        paid = f"one payment of {amount(loan.instalment + loan.balloon)}"
+    elif loan.balloon:
+        paid += f" and a balloon of {amount(loan.balloon)}"
+    fee = f"a fee of {amount(loan.fee)}" if loan.fee else "no fee"
+    said = (
+        f"The typical loan is {amount(loan.amount, currency)} for {term}, repaid in {paid}, with "
+        f"{fee}. It yields {percent(loan.yearly_yield)} a year."
+    )
+    if shares := loan.loss_given_default_range:
+        low, high = (percent(share, 0) for share in shares)
+        return f"{said} A default loses {low} to {high} of the balance, depending on the score."
+    lost = percent(loan.loss_given_default, 0)
+    return said if lost == DASH else f"{said} A default loses {lost} of the balance."
 
 
 def words(name: str) -> str:

@@ -15,6 +15,7 @@ _FILTERS = (
     *(formats.exact, formats.count, formats.amount, formats.figure, formats.fixed),
     *(formats.percent, formats.saving, formats.p_value, formats.time, formats.words),
     *(formats.sentence, formats.setting, formats.money, formats.months, formats.month_spans),
+    formats.typical_loan,
 )
 
 

@@ -1,12 +1,13 @@
 """What a user may say about a file, and what the reader says back. Imports no Polars."""
 
-from collections.abc import Sequence
-from typing import Annotated, Literal, TypeAlias
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
 from pydantic import Field
 
 from cutline import limits
 from cutline.errors import InputError
+from cutline.policy.book.schedule import RateBasis, TermUnit
 from cutline.policy.fields import LINE_PATTERN, Horizon, MonthText, Record, ShortText
 from cutline.policy.scorecard.grades import GradeList
 
@@ -96,10 +97,35 @@ class ReadOptions(RowOptions):
     )
     amount_column: ShortText | None = Field(None, description="Column of the sum lent.")
     rate_column: ShortText | None = Field(
-        None, description="Column of the yearly interest rate: 13.5%, 13.5 or 0.135."
+        None, description="Column of the interest rate: 13.5%, 13.5 or 0.135."
+    )
+    rate_basis: RateBasis | None = Field(
+        None,
+        description="How the rate is quoted: yearly (the default), monthly, effective (a compound "
+        "APR) or flat (on the sum lent).",
     )
     term_column: ShortText | None = Field(
-        None, description="Column of the months of level payments: 36, 36 months or 3 years."
+        None, description="Column of the loan's length: 36, 3 years, 26 weeks or 14 days."
+    )
+    term_unit: TermUnit | None = Field(
+        None, description="The unit of terms that name none. Weeks are paid weekly."
+    )
+    maturity_date_column: ShortText | None = Field(
+        None, description="Column of the date of the last payment due, in place of a term."
+    )
+    frequency_column: ShortText | None = Field(
+        None,
+        description="Column of how often each loan pays, such as weekly. A term with no unit then "
+        "counts payments.",
+    )
+    fee_column: ShortText | None = Field(
+        None, description="Column of what you receive on booking, from the borrower or a merchant."
+    )
+    balloon_column: ShortText | None = Field(
+        None, description="Column of the principal due at the end: all of it, if interest only."
+    )
+    instalment_column: ShortText | None = Field(
+        None, description="Column of the regular payment, against which the terms are checked."
     )
     closed_date_column: ShortText | None = Field(
         None,
@@ -108,6 +134,21 @@ class ReadOptions(RowOptions):
     )
     loss_column: ShortText | None = Field(
         None, description="Column of what a default lost, net of recoveries."
+    )
+    recovery_column: ShortText | None = Field(
+        None, description="Column of recoveries, where the losses are gross."
+    )
+    cure_date_column: ShortText | None = Field(
+        None, description="Column of the date on which a default was made good."
+    )
+    refinances_column: ShortText | None = Field(
+        None, description="Column of the id of the loan that an unscored one replaced."
+    )
+    decision_column: ShortText | None = Field(
+        None, description="Column of decisions, in a file that holds declined applicants too."
+    )
+    declined_value: Values | None = Field(
+        None, description="The decisions on which no loan was booked, joined by |."
     )
     weight_column: ShortText | None = Field(None, description="Column of each loan's weight.")
     holdout_column: ShortText | None = Field(
@@ -167,6 +208,26 @@ class ReadOptions(RowOptions):
     sheet: ShortText | None = Field(None, description="Name of the sheet of a workbook.")
 
 
+Options = TypeVar("Options", bound=RowOptions)
+
+
+def to_keep(options: ReadOptions) -> dict[str, Any] | None:
+    """The options as a scorecard's setting `reading`."""
+    return options.model_dump(mode="json", exclude_none=True, exclude={"as_of"}) or None
+
+
+def kept_options(reading: Mapping[str, Any] | None) -> ReadOptions:
+    """A newer release may have kept options that this one does not know."""
+    return ReadOptions.model_validate(reading or {}, extra="ignore")
+
+
+def with_grades(options: Options, grades: tuple[str, ...] | None) -> Options:
+    """With a scorecard's own grades."""
+    if options.grades not in (None, grades):
+        raise InputError("grades: they differ from the scorecard's own, so leave them out")
+    return options.model_copy(update={"grades": grades})
+
+
 class Status(Record):
     """One value of the column of outcomes."""
 
@@ -183,6 +244,10 @@ class StatusError(InputError):
     def __init__(self, message: str, column: str = "", statuses: Sequence[Status] = ()) -> None:
         super().__init__(message)
         self.column, self.statuses = column, list(statuses)
+
+
+class LayoutError(InputError):
+    """The options do not fit the file's format or its headings."""
 
 
 class Reading(Record):

@@ -95,9 +95,8 @@ def _loan_rows(records: Records, *, terms: bool = False) -> OutcomeRows:
     rows = loan_rows(records, followed, terms=terms) if followed else _flagged_rows(records)
     if followed and options.horizon_months:
         records.notes.append("horizon_months was not needed: loans count at each age they reached.")
-    return replace(
-        rows, booked_though_declined=records.booked_though_declined, grades=records.grades
-    )
+    known = ("booked_though_declined", "grades", "applicants", "cautions")
+    return replace(rows, **{name: getattr(records, name) for name in known})
 
 
 def _flagged_rows(records: Records) -> FlaggedLoanRows:

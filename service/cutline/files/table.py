@@ -13,28 +13,36 @@ from numpy.typing import NDArray
 
 from cutline.errors import InputError
 from cutline.files.cells.band_labels import NO_SCORE, BandLabels, are_labels
-from cutline.files.cells.dates import Dates, read_dates
+from cutline.files.cells.dates import Dated, Dates, read_dates
+from cutline.files.cells.decisions import read_declined
 from cutline.files.cells.flags import read_holdout
 from cutline.files.cells.grades import holds_any, holds_words, read_grades
 from cutline.files.cells.numbers import Figures, choose_decimal_mark
 from cutline.files.cells.segments import keep_segment, read_segments
 from cutline.files.cells.statuses import read_bad
-from cutline.files.cells.tenors import read_term
+from cutline.files.cells.tenors import read_frequency, read_term
 from cutline.files.cells.totals import drop_non_data, drop_subtotals, refuse_other_header
 from cutline.files.formats.detection import read_grid
 from cutline.files.formats.grid import Column, Grid
 from cutline.files.formats.workbook import refuse_uncalculated
 from cutline.files.headings.layout import BY, CHALLENGER, DATE_FIELDS, LABEL_FIELDS, Wanted
-from cutline.files.headings.shapes import AGES
+from cutline.files.headings.shapes import AGES, APPLICATIONS
 from cutline.files.options import NO_ID, Reading, StatusError
-from cutline.files.records.columns import Records, number_ids
+from cutline.files.records.columns import Records, Unused, number_ids
+from cutline.files.records.histories import one_row_a_loan
 from cutline.files.wording import MISSING, option_text, printable, quote
+from cutline.policy.book.rows import Applicants
+from cutline.policy.book.schedule import MONTHS_IN
 from cutline.policy.scorecard.grades import listed
 
 _COUNTS = ("goods", "bads", "accounts", "applications", AGES)
+_MONEY = ("amount", "loss", "profit", "fee", "balloon", "recovery")
+_SAMPLE = 50_000
 # Features' columns are kept under this prefix, so that they follow the rows.
 FEATURE = "feature "
 _EMPTY = sorted({*MISSING, *map(str.upper, MISSING), "None", "NaN", "-"})
+# Loan-level mortgage data writes XX for a month whose arrears are not known.
+_UNKNOWN = ("x", "xx", "xxx", "unk", "unknown")
 _DATE = re.compile(r"\d[-/.]\w+[-/.]\d|^\d{4}-\d\d$")
 # A spreadsheet keeps 15 digits.
 _EXACT_IDS = 1e15
@@ -78,7 +86,7 @@ def read_table(path: Path, wanted: Wanted) -> Table:
     refuse_uncalculated(grid)
     notes = len(grid.notes)
     try:
-        return _Typing(grid, wanted).table(path)
+        return _table(path, grid, wanted)
     except InputError as error:
         if isinstance(error, StatusError) and (counts := wanted.as_counts(grid.layout.headings)):
             with suppress(InputError):
@@ -88,7 +96,38 @@ def read_table(path: Path, wanted: Wanted) -> Table:
         refuse_other_header(grid)
         if not drop_subtotals(grid):
             raise
-    return _Typing(grid, wanted).table(path)
+    return _table(path, grid, wanted)
+
+
+def applicants_in(records: Records) -> Applicants:
+    columns, names = records.columns, np.array(records.segments)
+    if "weight" in columns:
+        records.refuse("weight", ~(columns["weight"] >= 0), "it is empty or negative")
+    segment = names[columns[BY].astype(np.int64)] if BY in columns else None
+    month = columns["month"].astype(np.int64)
+    return Applicants(month=month, segment=segment, **records.pick("score", "weight"))
+
+
+def _table(path: Path, grid: Grid, wanted: Wanted) -> Table:
+    """Of a declined applicant only the month and the score are read: the rest may hold anything."""
+    layout = grid.layout
+    if (at := layout.fields.get("decision")) is None:
+        return _Typing(grid, wanted).table(path)
+    declined, every = read_declined(grid.column(at), grid.options.declined_value), None
+    fields = {f: at for f, at in layout.fields.items() if f in (*APPLICATIONS.fields, "id")}
+    if {"month", "score"} <= fields.keys():
+        narrow = replace(layout, shape=APPLICATIONS, fields=fields, likely={})
+        every = _Typing(replace(grid, layout=narrow, notes=[]), wanted).table(path).records
+        one_row_a_loan(every)
+    # The declined may have grades that no loan has.
+    options = grid.options.model_copy(
+        update={"grades": every.grades} if every and every.grades else {}
+    )
+    booked = replace(grid, frame=grid.frame.filter(~declined), options=options)
+    table = _Typing(booked, wanted).table(path)
+    table.records.left_out["declined"] = int(declined.sum())
+    table.records.applicants = applicants_in(every) if every else None
+    return replace(table, _reading=table._reading.model_copy(update={"rows_read": len(declined)}))
 
 
 class _Typing:
@@ -119,21 +158,36 @@ class _Typing:
             self.records.ids, columns["id"] = number_ids(_ids(cells["id"]))
             if len(self.records.ids) < len(columns["id"]):
                 _refuse_rounded_ids(cells["id"])
+        if "refinances" in cells:
+            columns["refinances"] = self._replaced(cells["refinances"])
         if "term" in cells:
-            columns["term"], has_unit = read_term(cells["term"])
-            self.records.with_units = {"term"} if has_unit else set()
+            columns["term"], columns["term_unit"] = read_term(cells["term"])
+        if "frequency" in cells:
+            columns["frequency"] = read_frequency(cells["frequency"])
         self._dates()
         self._doubt_rows_are_loans()
         features = self._numbers()
         self.records.headings = {field: column.heading for field, column in cells.items()}
         headings, used = self.grid.layout.headings, set(self.places.values())
         self.records.other_headings = [h for at, h in enumerate(headings) if at not in used]
+        for field, at in self.grid.layout.likely.items():
+            sample = self.grid.column(at).as_text().gather_every(len(self.records) // _SAMPLE + 1)
+            values = sample.unique(maintain_order=True).head(1000).to_list()
+            self.records.unused[field] = Unused(headings[at], values)
         return Table(path, self.wanted, self.records, headings, self._reading(features))
+
+    def _replaced(self, column: Column) -> NDArray[Any]:
+        """The place among the ids of the loan that each replaced. NaN where none is in the file."""
+        if "id" not in self.cells:
+            raise InputError("refinances_column: it needs the loans' own ids, so give id_column")
+        known = self.records.ids.to_frame("id").with_row_index("place")
+        found = _ids(column).to_frame("id").join(known, "id", "left", maintain_order="left")
+        return found["place"].cast(pl.Float64).to_numpy()
 
     def _doubt_rows_are_loans(self) -> None:
         if "id" in self.cells or self.wanted.no_ids:
             return
-        at, months = self.grid.layout.likely_id, self.columns.get("report_month")
+        at, months = self.grid.layout.likely.get("id"), self.columns.get("report_month")
         advice = "name the loans' ids with id_column"
         if at is not None and (ids := _ids(self.grid.column(at)).drop_nulls()).n_unique() < len(
             ids
@@ -158,6 +212,8 @@ class _Typing:
         for field in cells.keys() & {"default_date", "months_to_default", "closed_date"}:
             if never is not None:
                 cells[field] = cells[field].without([never.strip().lower()])
+        if {"term", "maturity_date"} <= cells.keys():
+            self._forget("term" if "maturity_date" in self.wanted.asked else "maturity_date")
         durations = cells.get("months_to_default")
         if durations and "bad" in cells and "bad" not in self.wanted.asked:
             # Gaps show that the durations are of defaults alone, and need no flag to say so.
@@ -230,7 +286,7 @@ class _Typing:
             is_default = field == "default_date"
             dates[field] = Dates(
                 self.cells[field],
-                may_be_empty=field in ("default_date", "closed_date")
+                may_be_empty=field not in ("month", "report_month")
                 or (by_id and "id" in self.cells),
                 advice=_DATE_ADVICE.get(field, ""),
                 matters=self.columns["bad"] == 1 if is_default and "bad" in self.cells else None,
@@ -240,9 +296,12 @@ class _Typing:
         optional = [f for f in dates if f in self.shape.incidental and f not in self.wanted.asked]
         for field in [*optional, ""]:
             with self._unless_incidental(field):
-                months = read_dates(self.grid, [dates[f] for f in dates if f in self.cells])
-                self.columns |= zip((f for f in dates if f in self.cells), months, strict=True)
-                return
+                used = {f: each for f, each in dates.items() if f in self.cells}
+                dated = dict(zip(used, read_dates(self.grid, [*used.values()]), strict=True))
+                break
+        if (maturity := dated.pop("maturity_date", None)) and "month" in dated:
+            self.columns["term"], self.columns["term_unit"] = _term(dated["month"], maturity)
+        self.columns |= {field: each.months for field, each in dated.items()}
 
     def _numbers(self) -> list[str]:
         """Types every column of numbers, and returns the names of the features."""
@@ -264,9 +323,10 @@ class _Typing:
         self.columns |= bands.columns(mark) if bands else {}
         percents = {field: f.column for field, f in numeric.items() if f.in_percent}
         percents |= {"band_lower": self.cells["band_lower"]} if bands and bands.in_percent else {}
-        self.records.percents = set(percents)
+        self.records.percents = {*percents, *["rate"] * grid.rates_in_percent}
+        self.records.currencies = {c for f in _MONEY if f in numeric for c in numeric[f].currencies}
         for field, column in percents.items():
-            if field.partition(" ")[0] not in (*_COUNTS, "rate"):
+            if field.partition(" ")[0] not in (*_COUNTS, "rate", "fee", "balloon"):
                 grid.notes.append(
                     f"Column {quote(column.heading)} is in percent, and keeps that unit: 7.5% is "
                     "read as 7.5, not as 0.075."
@@ -292,6 +352,19 @@ class _Typing:
             rows_read=len(grid.frame),
             rows_skipped=dict(+grid.skipped),
         )
+
+
+def _term(booked: Dated, due: Dated) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Each loan's length and the months in its unit: in days, if it is short and they are known."""
+    first, last = booked.days, due.days
+    if first is None or last is None:
+        months = (due.months - booked.months).astype(float)
+        return months, np.ones(len(months))
+    months = (last - first) * MONTHS_IN["days"]
+    is_short = months < 2.5
+    return np.where(is_short, last - first, months.round()), np.where(
+        is_short, MONTHS_IN["days"], 1
+    )
 
 
 def _ids(column: Column) -> pl.Series:
@@ -324,7 +397,7 @@ def _figures(field: str, column: Column) -> Figures:
         # A bucket, such as 30-59 or 90+, stands at its start.
         text = column.text.str.replace(r"(?i)^\s*current\s*$", "0")
         bucket = r"(?i)^\s*(?:>=\s*)?([0-9]+)\s*(?:\+|(?:-|to)\s*[0-9]+)?\s*(?:days|dpd)?\s*$"
-        figures = Figures(replace(column, text=text.str.replace(bucket, "$1")))
+        figures = Figures(replace(column, text=text.str.replace(bucket, "$1")).without(_UNKNOWN))
     wrong = figures.unreadable
     if len(wrong) and field == "months_to_default" and _DATE.search(column.text[wrong[0]]):
         raise column.error(wrong[0], "is not a number. For dates, give default_date_column")

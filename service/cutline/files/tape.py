@@ -9,8 +9,9 @@ from pathlib import Path
 from cutline.errors import InputError
 from cutline.files.headings.layout import BY, CHALLENGER, FirstOf, Wanted
 from cutline.files.headings.shapes import SAMPLES, outcome_shapes
-from cutline.files.options import Reading, ReadOptions, StatusError
+from cutline.files.options import ReadOptions, StatusError
 from cutline.files.outcomes import NoHorizonError, outcomes_in
+from cutline.files.records.columns import Records
 from cutline.files.scores import sample_in
 from cutline.files.table import Table, read_table
 from cutline.policy.book.rows import OutcomeRows
@@ -33,8 +34,7 @@ class Beside:
 @dataclass(frozen=True, eq=False)
 class DatedTape:
     rows: OutcomeRows
-    reading: Reading
-    beside: Beside
+    table: Table
     # As used, with any horizon that was assumed.
     options: ReadOptions
     # The file says whether each loan went bad, but not when, so the usual horizon was assumed.
@@ -46,8 +46,7 @@ class UndatedTape:
     """Scores and outcomes, in a file that shows no sign of a month."""
 
     sample: Sample
-    reading: Reading
-    beside: Beside
+    table: Table
     # With the horizon that was given, or else the usual one.
     options: ReadOptions
 
@@ -77,8 +76,8 @@ def read_tape(
         if wanted.refusal is None:
             return _dated(table, assumed, terms)
         if wanted.chosen is ways[1]:
-            rows, reading = outcomes_in(table, terms=terms)
-            return DatedTape(rows, reading, _beside(table), assumed, horizon_is_assumed=True)
+            rows = outcomes_in(table, terms=terms)[0]
+            return DatedTape(rows, table, assumed, horizon_is_assumed=True)
         return _undated(table, assumed, wanted.refusal)
     except InputError as error:
         if wanted.refusal is None or error is wanted.refusal or isinstance(error, StatusError):
@@ -89,11 +88,11 @@ def read_tape(
 
 def _dated(table: Table, assumed: ReadOptions, terms: bool) -> DatedTape:
     try:
-        return DatedTape(*outcomes_in(table, terms=terms), _beside(table), table.wanted.options)
+        return DatedTape(outcomes_in(table, terms=terms)[0], table, table.wanted.options)
     except NoHorizonError:
         # What looked like an account table has one month for each loan.
         table = replace(table, records=replace(table.records, options=assumed))
-        return DatedTape(*outcomes_in(table), _beside(table), assumed, horizon_is_assumed=True)
+        return DatedTape(outcomes_in(table)[0], table, assumed, horizon_is_assumed=True)
 
 
 def _undated(table: Table, assumed: ReadOptions, lack: InputError) -> UndatedTape:
@@ -101,11 +100,10 @@ def _undated(table: Table, assumed: ReadOptions, lack: InputError) -> UndatedTap
     sample, reading = sample_in(table)
     if "month" in reading.columns or any(map(_DATE_HEADING.search, reading.ignored_columns)):
         raise lack
-    return UndatedTape(sample, reading, _beside(table), assumed)
+    return UndatedTape(sample, replace(table, _reading=reading), assumed)
 
 
-def _beside(table: Table) -> Beside:
+def beside_in(records: Records) -> Beside:
     """Each loan's segment and second score. Call it once the rows are one a loan."""
-    records = table.records
     segment, challenger = map(records.columns.get, (BY, CHALLENGER))
     return Beside(segment, records.segments, challenger, records.challenger_grades)

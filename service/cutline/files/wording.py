@@ -12,7 +12,7 @@ _LONGEST = 40
 _WHOLE = 300
 _MOST = 12
 _OFFER = re.compile(
-    r"(?<= )([a-z_]+_column|[a-z_]+_value|horizon_months|where|as_of|time_zone)="
+    r"(?<= )([a-z_]+_(?:column|value|basis|unit)|horizon_months|where|as_of|time_zone)="
     r"((?:'[^']*'|\"'\")+|[^\s']*[^\s'.,])"
 )
 

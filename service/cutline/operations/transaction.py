@@ -18,6 +18,7 @@ from cutline.policy.costs.basis import CostBasis
 from cutline.policy.months import Month, month_of
 from cutline.store import (
     applicants,
+    applied,
     audit,
     outcome_checks,
     outcomes,
@@ -56,7 +57,8 @@ class Transaction:
     def book(self) -> Book:
         cohorts = outcomes.current(self.connection, self.name)
         decided = applicants.load(self.connection, self.name).by_month(self.card.bands)
-        return Book(self.card.bands, cohorts, decided, self.month)
+        posted = applied.load(self.connection, self.card)
+        return Book(self.card.bands, cohorts, decided, self.month, applied=posted)
 
     @cached_property
     def checks(self) -> dict[CohortKey, Checks]:

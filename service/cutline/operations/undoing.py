@@ -15,7 +15,7 @@ from cutline.operations.transaction import Changes, Transaction, Write, reading
 from cutline.policy.checks.judging import Checks, doubts_in
 from cutline.policy.control.state import Outcomes
 from cutline.policy.fields import Reason, Record
-from cutline.store import proposals, uploads
+from cutline.store import applied, proposals, uploads
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
 from cutline.store.publications import LIVE, Publication
@@ -89,6 +89,7 @@ def _plan(tx: Transaction, asked: Undo) -> Write[tuple[Undone, bool]]:
         locked.record("upload_undone", reason=asked.reason, **details)
         uploads.mark_undone(locked.connection, tx.name, upload.id)
         revision.write(locked)
+        applied.save(locked.connection, tx.card, upload.replaced.applied)
         if costs:
             costs.write(locked)
         return undone, after.card.costs != tx.card.costs

@@ -26,8 +26,8 @@ from cutline.policy.fitting.outlook import Position
 from cutline.policy.money import money
 from cutline.policy.months import parse_month
 from cutline.policy.scorecard.bands import Cutoff
+from cutline.policy.scorecard.codes import special_codes
 from cutline.policy.scorecard.grades import grade_at
-from cutline.report import scale
 from cutline.report.draft import Draft, draft_scorecard
 from cutline.report.options import ReportOptions
 from cutline.report.results import Challenger, NewCutoff, Swapped
@@ -52,7 +52,16 @@ def challenger(tape: Tape) -> Challenger | None:
     if new is None or isinstance(rows, BandRows):
         return None
     card, grades, cautions = draft.card, tape.beside.challenger_grades, [UNSEEN]
-    if codes := scale.special_codes(new):
+    options = tape.options
+    if rows.applicants:
+        # Only loans have both scores, so a limit on approvals becomes a share of today's.
+        today = draft.appraisal.position(draft.current).acceptance_rate or 1
+        least = options.min_acceptance_rate and min(options.min_acceptance_rate / today, 1)
+        options = options.model_copy(update={"min_acceptance_rate": least})
+        rows = replace(rows, applicants=None)
+        draft = draft_scorecard(rows, options, card.horizon_months)
+        cautions.append("Approvals here are shares of the loans booked, and not of the applicants.")
+    if codes := special_codes(new):
         cautions.append(f"New scores of {', '.join(map(score_text, codes))} count as no score.")
     has_new = ~np.isnan(new) & ~np.isin(new, codes)
     has_old = card.bands.in_range(rows.score)
@@ -63,7 +72,7 @@ def challenger(tape: Tape) -> Challenger | None:
             "challenger_column: it needs two or more values, on loans with both scores"
         )
     same = {"direction": card.direction, "score_scale": card.bands.scale, "yearly_volume": volume}
-    options = tape.options.model_copy(update=same)
+    options = options.model_copy(update=same)
     if (has_old & ~has_new).any():
         edges = {} if card.grades else {"band_edges": card.band_edges}
         draft = draft_scorecard(rows, options.model_copy(update=edges), card.horizon_months)

@@ -1,7 +1,7 @@
 """A new scorecard from a file, with the bands, costs and limits that its report would have."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,8 @@ import numpy as np
 from pydantic import Field
 
 from cutline.errors import ConflictError, InputError
+from cutline.files.options import to_keep
+from cutline.files.remembering import Seen
 from cutline.operations import job
 from cutline.operations.analysis import advice_of
 from cutline.operations.job import Refit
@@ -24,7 +26,7 @@ from cutline.policy.months import Month, month_of
 from cutline.report.segment_tapes import scorecard_names, segment_tapes
 from cutline.report.segments import Segmented, segmented
 from cutline.report.tapes import Pairs, Tape, read_tape
-from cutline.store import proposals, scorecards
+from cutline.store import applied, proposals, scorecards
 from cutline.store.database import Database
 from cutline.store.scorecards import NamedScorecard
 from cutline.validation import options_from_text, validated
@@ -51,6 +53,9 @@ class Blueprint:
     is_whole_extract: bool
     # None where the costs were given.
     cost_basis: dict[str, Any] | None
+    # Each month with applications, and their counts.
+    applied: list[tuple[Month, list[float]]] = field(default_factory=list)
+    seen: dict[str, Any] = field(default_factory=dict)
 
 
 def blueprint_of(tape: Tape, this_month: Month) -> Blueprint:
@@ -60,14 +65,20 @@ def blueprint_of(tape: Tape, this_month: Month) -> Blueprint:
         raise InputError(f"the file gives no costs: {basis.reason}")
     recording.refuse_future(tape.rows, this_month)
     return Blueprint(
-        tape.draft.card.model_dump(mode="json"),
+        tape.draft.card.model_dump(mode="json") | {"reading": to_keep(tape.read_options)},
         [
             {name: np.asarray(value).tolist() for name, value in asdict(cohort).items()}
             for cohort in tape.draft.counted.cohorts
         ],
         recording.is_whole_extract(tape.rows),
         None if basis.used.source == "given" else basis.model_dump(mode="json"),
+        [(month, counts.tolist()) for month, counts in tape.draft.book.applied.items()],
+        Seen().with_those_of(tape.reading).model_dump(),
     )
+
+
+class Created(Refit):
+    cautions: list[str] = Field([], description="Doubts about the file, as in its report.")
 
 
 class SegmentScorecard(Refit):
@@ -84,19 +95,34 @@ class SegmentScorecards(Record):
 
 
 def create_from_file(
-    db: Database, name: str, actor: str, path: Path, pairs: Pairs, *, may_wait: bool = True
-) -> Refit | SegmentScorecards:
+    db: Database,
+    name: str,
+    actor: str,
+    path: Path,
+    pairs: Pairs,
+    applications: Path | None = None,
+    *,
+    may_wait: bool = True,
+) -> Created | SegmentScorecards:
     """Creates one scorecard, or with the option `by` one for each segment."""
     if "challenger_column" in dict(pairs):
         raise InputError("challenger_column: it is only for a report. Give it as score_column")
     this_month = month_of(db.now().year, db.now().month)
     controls = options_from_text(Controls, [p for p in pairs if p[0] in Controls.model_fields])
-    tape = read_tape(path, [p for p in pairs if p[0] not in Controls.model_fields], this_month)
+    pairs = [pair for pair in pairs if pair[0] not in Controls.model_fields]
+    tape = read_tape(path, pairs, this_month, applications)
     whole = blueprint_of(tape, this_month)
     if (by := segmented(tape)) is None:
-        return create(db, name, actor, whole, dict(controls), may_wait=may_wait)
+        first = create(db, name, actor, whole, dict(controls), may_wait=may_wait)
+        return Created(**dict(first), cautions=tape.cautions)
     blueprints = [blueprint_of(own, this_month) for own in segment_tapes(tape, by)]
-    return _create_each(db, name, actor, by, blueprints, dict(controls))
+    made = _create_each(db, name, actor, by, blueprints, dict(controls))
+    notes = [*tape.cautions, *made.notes]
+    if tape.read_options.where:
+        notes.append(
+            "Give each a file of its own loans: it remembers only the where that you gave."
+        )
+    return made.model_copy(update={"notes": notes})
 
 
 def _create_each(
@@ -127,7 +153,7 @@ def _create_each(
                 advised_by_scorecard=CutoffFields.of(own.as_cutoff),
             )
         )
-    notes = [f"Give each only its own loans: upload with where={by.split.column}:SEGMENT."]
+    notes = []
     if not by.split.is_advised:
         notes.append(f"The report does not advise separate cutoffs. {by.split.reason}")
     if any(each.advised_by_report != each.advised_by_scorecard for each in made):
@@ -185,6 +211,8 @@ def _founding(
             if not may_wait:
                 _refuse_held_cutoff(tx)
             recording.store_outcomes(tx, revision)
+            applied.save(tx.connection, card, dict(blueprint.applied))
+            scorecards.save_seen(tx.connection, name, blueprint.seen)
             if blueprint.cost_basis:
                 scorecards.save_cost_basis(tx.connection, name, CostBasis(**blueprint.cost_basis))
 

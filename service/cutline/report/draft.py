@@ -8,6 +8,7 @@ import numpy as np
 
 from cutline.errors import InputError
 from cutline.policy.appraisal.appraisal import Appraisal, appraise
+from cutline.policy.book.applicants import count_applicants, refuse_too_few
 from cutline.policy.book.book import Book
 from cutline.policy.book.rows import BandRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import Tally, bad_at, tally
@@ -17,6 +18,7 @@ from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.costs.measuring import Measuring
 from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.bands import Bands, Cutoff
+from cutline.policy.scorecard.codes import special_codes
 from cutline.policy.scorecard.grades import edges_of, listed
 from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
 from cutline.policy.scorecard.settings import Guardrails, Scorecard
@@ -98,7 +100,10 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
     counted = tally(card.bands, horizon, rows)
     seen_by = max((c.month + c.horizon_months for c in counted.cohorts), default=rows.month.max())
     now = min(int(seen_by) + 1, LAST_MONTH)
-    book = Book(card.bands, counted.cohorts)
+    applied = count_applicants(card.bands, rows.applicants) if rows.applicants else {}
+    book = Book(card.bands, counted.cohorts, applied=applied)
+    if rows.applicants:
+        refuse_too_few(applied, book.booked, card.bands.sign)
     measuring = Measuring(card, rows, book, find_suspects(book, Standing(set(), set())))
     basis = measuring.costs(now) if options.lost_profit is None else CostBasis.given(card)
     if profit is not None and (options.lost_profit or card.pricing):
@@ -112,7 +117,7 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
 def _bands(rows: OutcomeRows, seen: _Outcomes, options: ReportOptions, choices: list[str]) -> Bands:
     codes = list(options.special_codes or ())
     if options.special_codes is None and not isinstance(rows, BandRows):
-        codes = scale.special_codes(seen.every)
+        codes = special_codes(seen.every)
         if codes:
             named = ", ".join(map(score_text, codes))
             choices.append(f"scores of {named} lie far from all others, and count as codes")
@@ -216,7 +221,10 @@ def _edges(
     if isinstance(rows, BandRows):
         choices.append("the bands are the file's own")
         return scale.edges_of_counts(rows, certain)
-    edges = scale.band_edges(scores, direction, cutoff, codes, certain)
+    # A row that stands for many loans must give the bands that they would.
+    weight = None if rows.weight is None else np.nan_to_num(rows.weight).clip(1e-300)
+    every = scores if weight is None else rows.score
+    edges = scale.band_edges(every, direction, cutoff, codes, certain, weight)
     used = np.count_nonzero(np.histogram(scores, edges)[0])
     choices.append(
         f"scores were counted in {used} bands, with empty ones beyond them that take the range "

@@ -6,8 +6,10 @@ from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.backtest.run import run_backtest
 from cutline.policy.book.book import Book
 from cutline.policy.costs.basis import CostBasis, NoCosts
+from cutline.policy.costs.typical import typical_loan
 from cutline.policy.health.report import assess_health
 from cutline.policy.months import format_month
+from cutline.policy.risk.history import LoanHistory
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.report import history
 from cutline.report.results import Drift, Findings, WhatIf
@@ -15,7 +17,9 @@ from cutline.report.results import Drift, Findings, WhatIf
 _LOSS_MULTIPLES = (0.25, 0.5, 0.75, 1, 1.5, 2, 4)
 
 
-def findings(appraisal: Appraisal, book: Book, current: Cutoff) -> Findings:
+def findings(
+    appraisal: Appraisal, book: Book, current: Cutoff, tape: LoanHistory | None = None
+) -> Findings:
     """All that a report says of a book. Only its history uses the suspect cohorts in `book`."""
     card, now, basis = appraisal.card, appraisal.month, appraisal.basis
     advice, mature = appraisal.advice(current), book.mature(card, now)
@@ -38,6 +42,7 @@ def findings(appraisal: Appraisal, book: Book, current: Cutoff) -> Findings:
         grades=card.grades,
         horizon_months=card.horizon_months,
         pricing=card.pricing,
+        typical_loan=typical_loan(tape, card.pricing, now) if tape and card.pricing else None,
         loans=sum(cohort.accounts.sum() for cohort in mature),
         bads=sum(cohort.bads.sum() for cohort in mature),
         curve=curve,

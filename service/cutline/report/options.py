@@ -1,6 +1,6 @@
 """What a report on a file is told. It picks the rest."""
 
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -49,7 +49,7 @@ class PricingOptions(Record):
         return self
 
     @property
-    def pricing(self) -> dict[str, float]:
+    def pricing(self) -> dict[str, Any]:
         return self.model_dump(include=set(Pricing.model_fields), exclude_none=True)
 
 

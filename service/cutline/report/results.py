@@ -6,6 +6,7 @@ from pydantic import Field
 
 from cutline.policy.appraisal.results import Advice, Verdict
 from cutline.policy.backtest.results import Backtest
+from cutline.policy.costs.typical import TypicalLoan
 from cutline.policy.fields import Record
 from cutline.policy.fitting.outlook import CutoffFields, Interval, Position
 from cutline.policy.health.findings import CohortHealth, SlopeTrend, Stability
@@ -66,6 +67,7 @@ class Findings(Advice):
     grades: tuple[str, ...] | None = Field(None, description="Safest first.")
     horizon_months: int
     pricing: Pricing | None = Field(None, description="Where loans are valued from their terms.")
+    typical_loan: TypicalLoan | None = Field(None, description="Likewise.")
     loans: float = Field(description="In the cohorts that have reached the horizon.")
     bads: float
     curve: list[Position] = Field(description="Each cutoff that treats someone differently.")
@@ -97,6 +99,7 @@ class SourceFile(Record):
     left_out: dict[str, int] = Field(description="Rows not counted at the horizon, by reason.")
     reading: dict[str, Any] = Field(description="How it was read, as in an upload's receipt.")
     choices: list[str] = Field(description="What was picked because it was not given.")
+    cautions: list[str] = Field([], description="Doubts about it that could change the advice.")
     warnings: list[str]
 
 

@@ -14,37 +14,22 @@ _MOST_DISTINCT = 40
 _UNBOOKED_BANDS = 8
 _STEPS = (1, 2, 5, 10)
 _RUNGS = (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 4.5, 5, 6, 7, 8, 9)
-_MOST_CODES = 10
-
-
-def special_codes(scores: Floats) -> list[float]:
-    """Values such as 0, -9 or 9999 that lie far from all other scores, and so are not scores."""
-    distinct = np.unique(scores[~np.isnan(scores)])
-    if len(distinct) < 4:
-        return []
-    low, high = np.quantile(distinct, [0.25, 0.75], method="nearest")
-    codes: list[float] = []
-    for gap in np.flatnonzero(np.diff(distinct) > high - low):
-        below, above = distinct[: gap + 1], distinct[gap + 1 :]
-        if _are_codes(below) and below[-1] <= 9 and len(below) < len(above):
-            codes += below.tolist()
-        elif _are_codes(above) and above[0] >= 990 and len(above) < len(below):
-            codes += above.tolist()
-    return sorted(set(codes))
-
-
-def _are_codes(values: Floats) -> bool:
-    return len(values) <= _MOST_CODES and bool((values == np.round(values)).all())
 
 
 def band_edges(
-    scores: Floats, direction: Direction, cutoff: float, codes: list[float], certain: float | None
+    scores: Floats,
+    direction: Direction,
+    cutoff: float,
+    codes: list[float],
+    certain: float | None,
+    weight: Floats | None = None,
 ) -> tuple[float, ...]:
     """Edges that cover every score but no code, with the cutoff among them.
 
     `certain` is the score that means certain default, where the score is a probability.
     """
-    scores = scores[~np.isnan(scores) & ~np.isin(scores, codes)]
+    is_score = ~np.isnan(scores) & ~np.isin(scores, codes)
+    scores, weight = scores[is_score], None if weight is None else weight[is_score]
     distinct = np.unique(scores)
     if len(distinct) < 2:
         raise InputError("score: a report needs at least two distinct scores")
@@ -52,10 +37,11 @@ def band_edges(
     if inside := [code for code in codes if first < code < last]:
         raise InputError(f"special_codes: {inside[0]:g} lies among the scores")
     sign = safer_sign(direction)
-    low, high = map(float, np.quantile(scores, [0.002, 0.998]))
+    shares = [0.002, 0.5, 0.998]
+    low, middle, high = np.quantile(scores, shares, weights=weight, method="inverted_cdf").tolist()
     if len(distinct) <= _MOST_DISTINCT or low == high:
         inner = distinct[:: math.ceil(len(distinct) / _MOST_DISTINCT)]
-    elif low >= 0 and high > 5 * low and (certain or high > 4 * np.median(scores)):
+    elif low >= 0 and high > 5 * low and (certain or high > 4 * middle):
         inner = _ladder(max(low, high / 300), high)
     else:
         step = _round_step(max((high - low) / _BANDS, float(np.median(np.diff(distinct)))))

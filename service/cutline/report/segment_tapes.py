@@ -7,7 +7,6 @@ from dataclasses import replace
 
 from cutline.errors import InputError
 from cutline.policy.appraisal.appraisal import appraise
-from cutline.policy.book.rows import selected
 from cutline.policy.fitting.outlook import Position
 from cutline.policy.scorecard.settings import Guardrails
 from cutline.report.results import Split
@@ -26,8 +25,12 @@ def segment_tapes(tape: Tape, by: Segmented) -> Iterator[Tape]:
         volume = card.yearly_volume and card.yearly_volume * segment.share
         limits = _share_of(card.guardrails, by.split, alone, advised)
         card = card.model_copy(update={"guardrails": limits, "yearly_volume": volume or None})
-        draft = replace(tape.draft, card=card, counted=part.counted, basis=own.basis)
-        yield replace(tape, rows=selected(tape.rows, part.loans), draft=draft)
+        draft = replace(
+            tape.draft, card=card, counted=part.counted, basis=own.basis, measuring=part.own
+        )
+        where = tape.read_options.where or f"{by.split.column}:{segment.name}"
+        options = tape.read_options.model_copy(update={"where": where})
+        yield replace(tape, rows=part.own.rows, draft=draft, read_options=options)
 
 
 def _share_of(limits: Guardrails, split: Split, *advised: Position) -> Guardrails:

@@ -13,10 +13,12 @@ from cutline.policy.appraisal.limits import limits_text
 from cutline.policy.appraisal.parts import Part, models_of, segment_appraisals
 from cutline.policy.appraisal.results import Advice, Verdict
 from cutline.policy.appraisal.segments import Separate, separate_cutoffs, together, yearly_figures
-from cutline.policy.book.rows import BandRows, LoanRows, LoanTerms
+from cutline.policy.book.applicants import count_applicants
+from cutline.policy.book.rows import BandRows, LoanRows, LoanTerms, selected
 from cutline.policy.book.tally import bad_at
 from cutline.policy.fitting.outlook import CutoffFields
 from cutline.policy.money import money
+from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.report.results import Segment, Split
 from cutline.report.tapes import Tape
@@ -40,7 +42,10 @@ def segmented(tape: Tape) -> Segmented | None:
     if places is None:
         return None
     present, segment = np.unique(places.astype(np.int64), return_inverse=True)
-    parts = [Part(whole, draft.measuring, segment == at) for at in range(len(present))]
+    parts = [
+        Part(whole, draft.measuring, segment == at, _applied(tape, tape.beside.segments[place]))
+        for at, place in enumerate(present)
+    ]
     usual, current = whole.advice(draft.current), draft.current
     choice, models = whole.choice(current), models_of(parts, picked=False)
     appraisals, outlook = segment_appraisals(parts, models), whole.outlook if choice else None
@@ -54,7 +59,7 @@ def segmented(tape: Tape) -> Segmented | None:
     differ = p_value is not None and p_value < _FALSE_ALARMS
     advised = separate.advised if separate and differ else None
     splits, cutoffs = bool(advised), advised or [usual.recommended.as_cutoff] * len(parts)
-    _, accepted, bads, volume = np.sum([*map(yearly_figures, appraisals, cutoffs)], axis=0)
+    _, loans, bads, accepted, volume = np.sum([*map(yearly_figures, appraisals, cutoffs)], axis=0)
     saving, limited_by = together(appraisals, current, cutoffs), usual.limited_by
     said: dict[str, Any] = {"reason": usual.reason}
     if separate:
@@ -73,7 +78,7 @@ def segmented(tape: Tape) -> Segmented | None:
         headline=headline,
         p_value=p_value,
         acceptance_rate=accepted / volume if volume else None,
-        bad_rate=bads / accepted if outlook and accepted else None,
+        bad_rate=bads / loans if outlook and loans else None,
         saving_per_year=saving.amount,
         saving_per_year_interval=saving.interval if outlook else None,
         limited_by=limited_by,
@@ -94,6 +99,13 @@ def segmented(tape: Tape) -> Segmented | None:
         for at, own in enumerate(appraisals)
     ]
     return Segmented(split, segments, parts, appraisals)
+
+
+def _applied(tape: Tape, segment: str) -> dict[Month, Floats] | None:
+    if (every := tape.rows.applicants) is None or every.segment is None:
+        return None
+    own = np.strings.lower(every.segment) == segment.lower()
+    return count_applicants(tape.draft.card.bands, selected(every, own))
 
 
 def _said(tape: Tape, found: Separate, differ: bool) -> dict[str, Any]:
@@ -153,9 +165,8 @@ def _earnings_p_values(tape: Tape, segment: Ints) -> list[float]:
     figures: list[Floats | None] = []
     if card.pricing and isinstance(rows, LoanRows):
         terms = rows.terms or LoanTerms()
-        amount, rate, term = terms.schedule()
-        lost = None if terms.loss is None else terms.loss / np.where(amount > 0, amount, np.nan)
-        figures = [amount, rate, term, lost]
+        lost = None if terms.loss is None else terms.loss / terms.schedule().amount
+        figures = [terms.amount, terms.rate, terms.term, terms.fee, terms.balloon, lost]
     elif rows.profit is not None:
         bad = bad_at(rows, card.horizon_months)
         figures = [np.where(bad == outcome, rows.profit, np.nan) for outcome in (0, 1)]

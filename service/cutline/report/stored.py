@@ -15,5 +15,5 @@ def report_on_scorecard(db: Database, name: str) -> Report:
     counts = hashlib.sha256()
     for cohort in book:
         counts.update(repr((cohort.key, cohort.goods.tolist(), cohort.bads.tolist())).encode())
-    found = findings(appraisal, book, current)
+    found = findings(appraisal, book, current, appraisal.history)
     return Report(**dict(found), title=name, scorecard=name, outcomes_sha256=counts.hexdigest())

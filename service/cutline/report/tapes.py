@@ -9,12 +9,15 @@ import numpy as np
 
 from cutline.errors import InputError
 from cutline.files import tape
+from cutline.files.applications import read_applications
 from cutline.files.graded_options import GradedOptions
 from cutline.files.options import Reading, ReadOptions
+from cutline.files.soundness import check_book
 from cutline.policy.book.rows import FlaggedLoanRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import bad_at
 from cutline.policy.costs.closed_loans import CLOSED_SHARE
 from cutline.policy.months import Month
+from cutline.policy.scorecard.settings import Pricing
 from cutline.report.draft import USUAL_HORIZON, Draft, draft_scorecard
 from cutline.report.options import ReportOptions
 from cutline.studies.samples import Sample, ScoredLoans
@@ -32,28 +35,41 @@ class Tape:
     reading: Reading
     draft: Draft
     is_dated: bool
-    # What had to be assumed, which belongs on the report's first page.
+    # What was doubted or had to be assumed, which belongs on the report's first page.
     cautions: list[str]
     beside: tape.Beside
+    # As they were used.
+    read_options: ReadOptions
 
 
-def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
+def read_tape(
+    path: Path, pairs: Pairs, this_month: Month, applications: Path | None = None
+) -> Tape:
     given = GradedOptions(ReportOptions, pairs)
     read_options = options_from_text(ReadOptions, given.others)
     beside = given.draft.model_dump(include={"by", "challenger_column"}, exclude_none=True)
-    read, cautions = (
-        tape.read_tape(path, read_options, USUAL_HORIZON, given.wants_terms, beside),
-        [],
-    )
-    options, horizon = given.settled(read.reading.grades), read.options.horizon_months
+    applicants = None
+    if applications:
+        by = {name: column for name, column in beside.items() if name == "by"}
+        applicants, how = read_applications(applications, ReadOptions(), read_options, by)
+        # The declined may have grades that no loan has.
+        grades = how.grades and tuple(how.grades)
+        read_options = read_options.model_copy(update={"grades": read_options.grades or grades})
+    read = tape.read_tape(path, read_options, USUAL_HORIZON, given.wants_terms, beside)
+    records, reading = read.table.records, read.table.reading
+    options, horizon = given.settled(reading.grades), read.options.horizon_months
+    check_book(records, reading.statuses, Pricing(**options.pricing) if options.pricing else None)
+    cautions = list(records.cautions)
     if isinstance(read, tape.UndatedTape):
+        if applicants:
+            raise InputError("applications: they need loans with months, so give month_column")
         rows: OutcomeRows = _one_cohort(read.sample, this_month, horizon or USUAL_HORIZON)
         cautions.append(
             "The file has no dates, so drift cannot be seen and outcomes are taken as final."
             + ("" if options.yearly_volume else " It is taken to be a year's lending.")
         )
     else:
-        rows = read.rows
+        rows = replace(read.rows, applicants=applicants or read.rows.applicants)
         if read.horizon_is_assumed:
             _refuse_unfinished(rows)
             cautions.append(
@@ -68,7 +84,9 @@ def read_tape(path: Path, pairs: Pairs, this_month: Month) -> Tape:
     if not (is_dated or options.yearly_volume):
         loans = sum(float(cohort.accounts.sum()) for cohort in draft.book)
         draft = replace(draft, card=draft.card.model_copy(update={"yearly_volume": loans}))
-    return Tape(options, rows, read.reading, draft, is_dated, cautions, read.beside)
+    return Tape(
+        options, rows, reading, draft, is_dated, cautions, tape.beside_in(records), read.options
+    )
 
 
 def _refuse_unfinished(rows: OutcomeRows) -> None:

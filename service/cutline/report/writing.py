@@ -3,7 +3,7 @@
 import hashlib
 import re
 import shlex
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from cutline.policy.months import Month
@@ -24,18 +24,23 @@ def report_on_file(
     pairs: Pairs,
     this_month: Month,
     on_progress: Callable[[int, int], None] = lambda done, total: None,
+    applications: Path | None = None,
+    given_as: Sequence[str] = (),
 ) -> Report:
+    """`given_as` are the words that gave the files on the command line."""
     on_progress(0, 3)
-    tape = read_tape(path, pairs, this_month)
+    tape = read_tape(path, pairs, this_month, applications)
     on_progress(1, 3)
-    report = report_on_tape(tape, path, file_name, pairs)
+    report = report_on_tape(tape, path, file_name, pairs, given_as)
     on_progress(2, 3)
     return report
 
 
-def report_on_tape(tape: Tape, path: Path, file_name: str, pairs: Pairs) -> Report:
+def report_on_tape(
+    tape: Tape, path: Path, file_name: str, pairs: Pairs, given_as: Sequence[str] = ()
+) -> Report:
     draft = tape.draft
-    found = findings(draft.appraisal, draft.book, draft.current)
+    found = findings(draft.appraisal, draft.book, draft.current, draft.measuring.history)
     # The reader has no use for a horizon on dated loans, and says so. The report has.
     notes = [note for note in tape.reading.notes if not note.startswith("horizon_months was not")]
     can_go_live = tape.is_dated and found.costs
@@ -43,7 +48,7 @@ def report_on_tape(tape: Tape, path: Path, file_name: str, pairs: Pairs) -> Repo
     if by and not by.split.is_advised:
         pairs = [pair for pair in pairs if pair[0] != "by"]
     return Report(
-        **dict(found) | {"cautions": [*tape.cautions, *found.cautions]},
+        **dict(found) | {"cautions": [*dict.fromkeys([*tape.cautions, *found.cautions])]},
         title=tape.options.title or Path(file_name).name,
         file=SourceFile(
             name=Path(file_name).name,
@@ -52,13 +57,14 @@ def report_on_tape(tape: Tape, path: Path, file_name: str, pairs: Pairs) -> Repo
             left_out=tape.reading.left_out | dict(draft.counted.left_out),
             reading=tape.reading.model_dump(mode="json") | {"notes": notes},
             choices=draft.choices,
+            cautions=tape.cautions,
             warnings=draft.counted.warnings,
         ),
         track_record=track_record(draft) if tape.is_dated else [],
         segments=by.segments if by else [],
         split=by.split if by else None,
         challenger=challenger(tape),
-        command=_command(file_name, pairs) if can_go_live else None,
+        command=_command(file_name, pairs, given_as) if can_go_live else None,
     )
 
 
@@ -72,9 +78,9 @@ def suggested_name(file_name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_]+", "-", stem).strip("-_")[:64] or "loans"
 
 
-def _command(file_name: str, pairs: Pairs) -> str:
+def _command(file_name: str, pairs: Pairs, given_as: Sequence[str]) -> str:
     file = f"./{file_name}" if file_name.startswith("-") else file_name
-    words = ["cutline", "create", suggested_name(file_name), file]
+    words = ["cutline", "create", suggested_name(file_name), *(given_as or [file])]
     for name, value in pairs:
         if name not in REPORT_ONLY:
             words += ["--" + name.replace("_", "-"), value]

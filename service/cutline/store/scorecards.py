@@ -157,6 +157,14 @@ def save_cost_basis(connection: sa.Connection, name: str, basis: CostBasis) -> N
     connection.execute(scorecards.update().filter_by(name=name).values(cost_basis=basis))
 
 
+def seen(connection: sa.Connection, name: str) -> dict[str, Any]:
+    return connection.scalar(sa.select(scorecards.c.seen).filter_by(name=name)) or {}
+
+
+def save_seen(connection: sa.Connection, name: str, seen: dict[str, Any]) -> None:
+    connection.execute(scorecards.update().filter_by(name=name).values(seen=seen))
+
+
 def save_drift(connection: sa.Connection, name: str, drift: dict[str, float]) -> None:
     connection.execute(scorecards.update().filter_by(name=name).values(drift=drift))
 

@@ -115,6 +115,8 @@ scorecards = sa.Table(
     sa.Column("cost_basis", _JSON),
     # The digests of costs that an upload has corrected, or that were undone.
     sa.Column("wrong_costs", _JSON),
+    # The statuses and the unused headings of the files whose options are its `reading`.
+    sa.Column("seen", _JSON),
 )
 
 uploads = sa.Table(
@@ -172,6 +174,16 @@ applicant_counts = sa.Table(
     _required("settled_before"),
     _required("settled", _JSON),
     _required("unsettled", _JSON),
+    _required("edges", _JSON),
+)
+
+# Posted applications, with a count for each of the bands between `edges`.
+applied = sa.Table(
+    "applied",
+    metadata,
+    _scorecard(primary_key=True),
+    sa.Column("month", sa.Text, primary_key=True),
+    _required("counts", _JSON),
     _required("edges", _JSON),
 )
 

@@ -22,6 +22,8 @@ class Replaced(Record):
     checks: list[tuple[Month, int, dict[str, str]]]
     # Null unless it renewed the costs.
     basis: CostBasis | None
+    # The applications of each month that it changed. Null where there were none.
+    applied: dict[Month, list[float] | None] = {}
 
 
 class Upload(Record):
@@ -52,7 +54,9 @@ def to_undo(connection: sa.Connection, name: str) -> Upload | None:
         return None
     # A replica of an earlier release leaves only an entry in the audit record.
     entries = sa.select(audit.c.details).filter_by(scorecard=name).order_by(audit.c.id.desc())
-    entries = entries.where(audit.c.action.in_(["outcomes_posted", "costs_renewed"]))
+    entries = entries.where(
+        audit.c.action.in_(["outcomes_posted", "costs_renewed", "applications_posted"])
+    )
     ids = (details.get("upload_id") for details in connection.scalars(entries).all())
     if next((each for each in ids if each in (None, row["id"])), None) is None:
         return None

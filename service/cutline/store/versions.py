@@ -9,6 +9,7 @@ from cutline.store.tables import audit, publications, reviews
 _CHANGES_OF_FIGURES = (
     *("scorecard_created", "scorecard_changed", "costs_renewed", "upload_undone"),
     *("outcomes_posted", "outcomes_suspect", "outcomes_confirmed", "outcomes_withdrawn"),
+    "applications_posted",
 )
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from cutline.display import formats
 from cutline.errors import InputError
+from cutline.files.options import ReadOptions
 from cutline.policy.scorecard.grades import Grades
 from cutline.policy.scorecard.settings import Guardrails, Pricing, Scorecard
 from cutline.web.fields import Field, fields_of
@@ -53,6 +54,11 @@ GROUPS: dict[str, tuple[Field, ...]] = {
         Field("yearly_volume", "Loans a year", "Only if the outcomes are a sample of your loans."),
     ),
     "pricing": tuple(fields_of(Pricing, "pricing.")),
+    "reading": tuple(
+        field
+        for field in fields_of(ReadOptions, "reading.")
+        if field.name not in ("reading.as_of", "reading.holdout_column", "reading.holdout_value")
+    ),
     "test_share": (
         Field("test_share.rate", "Share to accept (%)", "Empty turns it off.", "percent"),
         Field("test_share.points", "Of those who miss by at most", "In the score's own units."),

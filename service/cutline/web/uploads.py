@@ -33,12 +33,15 @@ _TICK = re.compile(r"status_\d+")
 
 
 async def work_on_file(
-    visit: Visit, work: Callable[[Database, Upload, str], Result]
+    visit: Visit,
+    work: Callable[[Database, Upload, str], Result],
+    *,
+    with_applications: bool = False,
 ) -> Result | CutlineError:
     """`work` is also given the user's name. Its refusal is returned, to show beside the form."""
     async with received(visit.worker, visit.request) as upload:
         visit.fields, result = await visit.worker.tasks.run(
-            _attempt, work, upload, visit.token, visit.actor
+            _attempt, work, upload, visit.token, visit.actor, with_applications
         )
     return result
 
@@ -76,8 +79,9 @@ def _attempt(
     upload: Upload,
     token: str,
     actor: str,
+    with_applications: bool,
 ) -> tuple[Fields, Result | CutlineError]:
-    upload = unpack(upload)
+    upload = unpack(upload, with_applications=with_applications)
     cookies.check_token(token, upload.options)
     fields = _with_ticks(filled_in(upload.options))
     echoed = [(name[:_LONGEST_ECHO], text[:_LONGEST_ECHO]) for name, text in fields]

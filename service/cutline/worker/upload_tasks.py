@@ -11,9 +11,10 @@ from cutline.files.graded_options import GradedOptions
 from cutline.files.options import Reading, ReadOptions, RowOptions
 from cutline.files.scores import read_features, read_scores
 from cutline.operations import analysis
-from cutline.operations.outcomes import recording
+from cutline.operations.outcomes import applications, recording
+from cutline.operations.outcomes.applications import ApplicationsReceipt
 from cutline.operations.outcomes.receipts import Receipt
-from cutline.operations.outcomes.recording import OutcomeOptions
+from cutline.operations.outcomes.recording import DryRun, OutcomeOptions
 from cutline.operations.transaction import reading
 from cutline.policy.fields import Record
 from cutline.store.database import Database
@@ -83,16 +84,20 @@ STUDIES = {
 def record_outcomes(db: Database, upload: Upload, name: str, actor: str) -> Receipt:
     given, read_options = split_options(upload.options, OutcomeOptions, ReadOptions)
     if (data := upload.json()) is None:
-        return recording.record_file(
-            db, name, actor, upload.path, read_options, dry_run=given.dry_run
-        )
+        return recording.record_file(db, name, actor, upload.path, read_options, **dict(given))
     in_query = read_options.model_dump(exclude_unset=True)
+    _refuse_options(["remember"] * given.remember, "it applies only to files")
     _refuse_options(sorted(in_query.keys() - RowOptions.model_fields), "it applies only to files")
     body = validated(OutcomesBody, data)
     in_body = body.model_dump(exclude={"rows", "dry_run"}, exclude_none=True)
     _refuse_options(sorted(in_query.keys() & in_body.keys()), "it is given twice")
     chosen, dry_run = RowOptions(**in_query, **in_body), given.dry_run or body.dry_run
     return recording.record_json(db, name, actor, list(body.rows), chosen, dry_run=dry_run)
+
+
+def record_applications(db: Database, upload: Upload, name: str, actor: str) -> ApplicationsReceipt:
+    given, options = split_options(upload.options, DryRun, ReadOptions)
+    return applications.record_applications(db, name, actor, upload.path, options, **dict(given))
 
 
 def run_study(db: Database, upload: Upload, kind: str) -> BaseModel:

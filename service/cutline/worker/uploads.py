@@ -22,6 +22,8 @@ class Upload:
     content_type: str = ""
     # From the query string and form fields, as text.
     options: list[tuple[str, str]] = field(default_factory=list)
+    # A form's second file, for a report or a new scorecard.
+    applications: Path | None = None
 
     def json(self) -> dict[str, Any] | None:
         """None for a file. The bytes decide, since callers often send the wrong Content-Type."""
@@ -41,13 +43,16 @@ class Upload:
         return (b"{", b"[") if "json" in self.content_type.lower() else (b"{",)
 
 
-def unpack(upload: Upload) -> Upload:
+def unpack(upload: Upload, *, with_applications: bool = False) -> Upload:
     """Of a multipart form, the part named `file`, with the other fields as options."""
     if not upload.content_type.lower().startswith("multipart/"):
         if upload.path.stat().st_size == 0:
             raise InputError("the body is empty: send JSON or a file")
         return upload
     path, options, files = upload.path.with_name("file"), list(upload.options), list[File]()
+    parts = {b"file": path} | (
+        {b"applications": path.with_name("applications")} if with_applications else {}
+    )
 
     def on_field(part: Field) -> None:
         name, value = (
@@ -59,7 +64,7 @@ def unpack(upload: Upload) -> Upload:
 
     def on_file(part: File) -> None:
         files.append(part)
-        if part.field_name != b"file" or len(files) > 1:
+        if part.field_name not in parts or len({f.field_name for f in files}) < len(files):
             raise InputError("the form must have one file, in the part named `file`")
 
     config = {"UPLOAD_DIR": str(path.parent), "UPLOAD_DELETE_TMP": False}
@@ -70,14 +75,17 @@ def unpack(upload: Upload) -> Upload:
             while chunk := stream.read(limits.MIB):
                 parser.write(chunk)
         parser.finalize()
-        if not files:
+        if b"file" not in (part.field_name for part in files):
             raise InputError("the form has no complete file in a part named `file`")
-        files[0].file_object.seek(0)
-        with path.open("wb") as target:
-            shutil.copyfileobj(files[0].file_object, target)
+        for part in files:
+            part.file_object.seek(0)
+            with parts[part.field_name or b""].open("wb") as target:
+                shutil.copyfileobj(part.file_object, target)
     except FormParserError as error:
         raise InputError(f"the multipart body is malformed: {error}") from None
     finally:
         for part in files:
             part.close()
-    return Upload(path, "", options)
+    # A browser sends an empty part for a file that was not chosen.
+    has_second = any(f.field_name != b"file" and (f.size or f.file_name) for f in files)
+    return Upload(path, "", options, parts[b"applications"] if has_second else None)

@@ -185,7 +185,7 @@ def test_the_limits_on_rows_and_cells_are_exact(scores, monkeypatch, name, owner
     [
         gzip.compress(CSV + b"\n" * 200_000),
         edited(FILES["xlsx"], b"</sheetData>", b" " * 200_000 + b"</sheetData>"),
-        parquet({"score": [1], "bad": [1], "note": ["x" * 200_000]}),
+        parquet({"score": [1], "bad": ["x" * 200_000]}),
         parquet({"score": [1] * 1000, "bad": pl.Series(["x" * 200] * 1000, dtype=pl.Categorical)}),
     ],
     ids=["gzip", "xlsx", "parquet page", "parquet dictionary"],

@@ -42,14 +42,17 @@ def test_without_as_of_loans_are_followed_to_the_latest_month_that_has_come(outc
     assert f"followed to {as_of}" in reading.notes[-1]
 
 
-@pytest.mark.parametrize(
-    "never", ["9999-12-31", "1900-01-01", "0", "never", "1970-01-01", "2099-12-31"]
-)
+@pytest.mark.parametrize("never", ["1900-01-01", "0", "never", "1970-01-01", "2099-12-31"])
 def test_a_stand_in_for_no_default_is_refused_until_it_is_named(counts, never):
     text = dated("2023-01-05", *[never] * 3, f"{never} 00:00:00" if "-" in never else never)
     with pytest.raises(InputError, match="no_default_value"):
         counts(text)
     assert counts(text, no_default_value=never)["2022-01", 12] == (4, 1)
+
+
+@pytest.mark.parametrize("never", ["9999-12-31", "9999-12-31 23:59:59", "31/12/9999", "infinity"])
+def test_the_end_of_time_is_no_default(counts, never):
+    assert counts(dated("2023-01-05", *[never] * 4))["2022-01", 12] == (4, 1)
 
 
 @pytest.mark.parametrize("never", ["0", "0.0", "-1"])

@@ -63,12 +63,6 @@ def test_a_term_is_in_months_however_it_is_written(read, heading, cells):
     assert not rows.warnings
 
 
-def test_short_terms_that_loans_keep_to_are_months_with_a_warning(read):
-    rows, _ = read(term=[3, 6, 6], default_date=["2020-05", "", ""])
-    assert rows.terms.term.tolist() == [3, 6, 6]
-    assert "was read as months" in rows.warnings[0]
-
-
 def test_sums_of_money_lose_their_dress(read):
     rows, _ = read(amount=["$5,000", "$12,000", "$1,500"], loss=["($4,200)", "", ""])
     assert rows.terms.amount.tolist() == [5000, 12000, 1500]
@@ -82,7 +76,7 @@ def test_sums_of_money_lose_their_dress(read):
         ({"rate": [1350, 700, 900]}, "percent or basis points"),
         ({"rate": [-1, 7, 9]}, "row 2, column 'rate': it is negative"),
         ({"amount": ["5000", "lots", "1"]}, "row 3, column 'amount': 'lots' is not a number"),
-        ({"term": [3, 5, 3]}, "far shorter than the loan lasted. For years, write 3 years"),
+        ({"term": [36, 730, 36]}, "row 3.*over 600 months. Give its term_unit"),
         ({"term": ["36", "revolving", "36"]}, "row 3.*profit_column or give lost_profit"),
         ({"term": [0, 0, 0]}, "revolving product"),
         ({"term": ["", "", "36"]}, "no term for 2 of 3 loans.*revolving product"),
@@ -132,7 +126,8 @@ def test_missing_terms_are_found_by_following_the_error(read):
     with pytest.raises(InputError, match=r"no column for amount, rate, term.*revolving") as refusal:
         read(**columns)[0].terms.schedule()
     rows, _ = read(offered_options(str(refusal.value)), **columns)
-    assert [values[0] for values in rows.terms.schedule()] == [5000, 0.135, 36]
+    loan = rows.terms.schedule()[0]
+    assert [loan.amount, loan.rate, loan.term] == [5000, 0.135, 36]
 
 
 def test_an_account_table_has_the_terms_it_began_with_and_the_loss_it_ended_with(upload):

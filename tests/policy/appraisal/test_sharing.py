@@ -23,11 +23,13 @@ def test_a_shared_limit_makes_as_much_as_the_best_of_every_choice(limits):
         bad = np.sort(random.uniform(0, 0.2, loans.shape))
         made = loans * random.normal(1 - 10 * bad, 1)
         figures = np.array([made, loans, loans * bad]).cumsum(axis=2)
-        figures = np.array([*figures, np.repeat(loans.sum(axis=1), 6).reshape(3, 6)])
+        figures = np.array(
+            [*figures, 2 * figures[1], np.repeat(2 * loans.sum(axis=1), 6).reshape(3, 6)]
+        )
         lawful = {}
         for choice in product(range(6), repeat=3):
-            profit, accepted, bads, applicants = figures[:, range(3), choice].sum(axis=1)
-            if accepted >= least * applicants and bads <= most * accepted:
+            profit, booked, bads, accepted, applicants = figures[:, range(3), choice].sum(axis=1)
+            if accepted >= least * applicants and bads <= most * booked:
                 lawful[choice] = profit
 
         found = share_limits(figures, Guardrails(**limits))

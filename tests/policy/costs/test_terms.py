@@ -10,7 +10,8 @@ from cutline.policy.book.book import Book
 from cutline.policy.book.rows import LoanRows, LoanTerms
 from cutline.policy.book.tally import tally
 from cutline.policy.costs.basis import CostBasis, Priced
-from cutline.policy.costs.cash_flows import balance_after, cash_at
+from cutline.policy.costs.cash_flows import cash_at
+from cutline.policy.costs.lgd import Lgd
 from cutline.policy.costs.loans import Loans
 from cutline.policy.costs.terms import LoanValues, costs_from_terms
 from cutline.policy.fitting.tracking import tracked_outlook
@@ -19,6 +20,10 @@ from tests.policy.books import FIRST, card_with
 
 NOW = FIRST + 22
 PRICING = Pricing(funding_rate=0.04, servicing_rate=0.01, cost_per_loan=30)
+
+
+def monthly(rate, term):
+    return LoanTerms(amount=np.array(1000.0), rate=np.array(rate), term=np.array(term)).schedule()
 
 
 def interest(rate, term):
@@ -36,11 +41,11 @@ def balances(rate, term):
 @pytest.mark.parametrize(("rate", "term"), [(0.135, 36), (0.03, 360), (4.0, 6), (0.2, 1), (0, 24)])
 def test_scheduled_cash_flows_are_numpy_financials(rate, term):
     owed = balances(rate, term)
-    ours = 1000 * balance_after(np.arange(term), np.array(rate), np.array(term))
+    ours = 1000 * monthly(rate, term).owed_after(np.arange(term))
     assert ours == pytest.approx(owed)
     earned = interest(rate, term).sum() if rate else 0
-    cash = cash_at(np.array(term), 1000, np.array(rate), np.array(term), PRICING)
-    assert cash.if_repaid == pytest.approx(earned - owed.sum() * 0.05 / 12 - 30)
+    cash = cash_at(np.array(term), monthly(rate, term), PRICING)
+    assert cash.if_repaid.margin == pytest.approx(earned - owed.sum() * 0.05 / 12 - 30)
 
 
 @pytest.mark.parametrize(("age", "unpaid", "paid"), [(9, 0, 8), (9, 3, 5), (2, 3, 0), (27, 3, 23)])
@@ -48,10 +53,10 @@ def test_a_default_earns_only_the_instalments_that_it_paid_and_is_funded_until_i
     age, unpaid, paid
 ):
     pricing, owed = PRICING.model_copy(update={"unpaid_months": unpaid}), balances(0.15, 24)
-    cash = cash_at(np.array(age), 1000, np.array(0.15), np.array(24), pricing)
+    cash = cash_at(np.array(age), monthly(0.15, 24), pricing)
     funded = owed[:paid].sum() + (age - paid) * owed[paid]
     assert cash.owed == pytest.approx(owed[paid])
-    assert cash.if_default == pytest.approx(
+    assert cash.if_default.margin == pytest.approx(
         interest(0.15, 24)[:paid].sum() - funded * 0.05 / 12 - 30
     )
 
@@ -122,7 +127,9 @@ def test_a_values_errors_are_what_one_standard_error_of_each_source_does_to_it(r
     priced = Priced(pricing=card.pricing, horizon_months=card.horizon_months, month=NOW)
 
     def values(model):
-        return LoanValues(card, priced, history, model, forecast.offer, 0.9, 0)
+        return LoanValues(
+            card, priced, history, model, forecast.offer, Lgd.pooled(len(card.bands), 0.9)
+        )
 
     found, sources = values(model), len(model.default.estimate.errors) + 1
     for name, first in (("default", 0), ("prepayment", sources)):
@@ -166,7 +173,7 @@ def test_a_stored_history_gives_the_same_costs(rows):
 
 def test_cash_to_date_is_the_interest_paid_less_costs_and_losses(rows):
     loans = Loans.of(card_with(), replace(rows, weight=None))
-    cash, ended = loans.cash_to_date(PRICING, 0.9)
+    cash, ended = loans.cash_to_date(PRICING, Lgd.pooled(len(card_with().bands), 0.9))
     for i in range(40):
         term, failed = int(loans.term[i]), int(loans.defaulted[i])
         age = min(loans.age[i], term)

@@ -7,7 +7,7 @@ from fastapi import Query, Request, Response
 from pydantic import Field
 
 from cutline import limits
-from cutline.api.openapi import json_or_file_body, query_parameters
+from cutline.api.openapi import file_body, json_or_file_body, query_parameters
 from cutline.api.queries import PageQuery, ScorecardName
 from cutline.api.routing import Caller, TheDatabase, TheWorker, keyed_router, needs, read_apart
 from cutline.api.uploads import answer_upload
@@ -15,8 +15,9 @@ from cutline.files.options import ReadOptions
 from cutline.operations import analysis, undoing
 from cutline.operations.analysis import CostCurve
 from cutline.operations.outcomes import suspects
+from cutline.operations.outcomes.applications import ApplicationsReceipt
 from cutline.operations.outcomes.receipts import Receipt
-from cutline.operations.outcomes.recording import OutcomeOptions
+from cutline.operations.outcomes.recording import DryRun, OutcomeOptions
 from cutline.operations.outcomes.suspects import CohortChoice, Settled
 from cutline.operations.periods import MonthRange
 from cutline.operations.undoing import Undo, Undone
@@ -85,6 +86,26 @@ async def post_outcomes(
     identical. So send every band, or every loan, of a month together.
     """
     return await answer_upload(worker, request, upload_tasks.record_outcomes, name, caller)
+
+
+@router.post(
+    "/applications",
+    response_model=ApplicationsReceipt,
+    openapi_extra=needs(
+        "report",
+        *(404, 409, 429),
+        parameters=query_parameters(DryRun, ReadOptions),
+        requestBody=file_body(),
+    ),
+)
+async def post_applications(
+    worker: TheWorker, request: Request, caller: Caller, name: ScorecardName
+) -> Response:
+    """Store a file with each applicant's month and score, whether or not a loan was booked.
+
+    Approval rates are then shares of the applicants. A month that is posted again is replaced.
+    """
+    return await answer_upload(worker, request, upload_tasks.record_applications, name, caller)
 
 
 @router.post("/outcomes/undo", openapi_extra=needs("admin", 404, 409, 429))

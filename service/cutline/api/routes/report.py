@@ -14,12 +14,11 @@ from cutline.api.uploads import answer_upload
 from cutline.files.options import ReadOptions
 from cutline.operations.analysis import advice_of, model_summary
 from cutline.operations.exports import risk_counts_csv
-from cutline.operations.job import Refit
 from cutline.policy.appraisal.results import Advice
 from cutline.policy.fields import Record
 from cutline.policy.risk.summary import ModelSummary
 from cutline.policy.scorecard.grades import ScoreOrGrade, is_number
-from cutline.report.creating import Controls, SegmentScorecards, create_from_file
+from cutline.report.creating import Controls, Created, SegmentScorecards, create_from_file
 from cutline.report.options import ReportOptions
 from cutline.report.page import report_html
 from cutline.report.results import Report
@@ -64,12 +63,12 @@ async def export_risk_counts(worker: TheWorker, name: ScorecardName) -> CsvRespo
 
 @router.post(
     "/create",
-    response_model=Refit | SegmentScorecards,
+    response_model=Created | SegmentScorecards,
     openapi_extra=needs(
         "admin",
         *(409, 429),
         parameters=query_parameters(ReportOptions, Controls, ReadOptions),
-        requestBody=file_body(),
+        requestBody=file_body("applications"),
     ),
 )
 async def create(
@@ -77,13 +76,14 @@ async def create(
 ) -> Response:
     """Make a live scorecard from a file of loans, whole or not at all, as `cutline create` does.
 
-    With `by` it makes one for each segment, named `{name}-{segment}`, all or none.
+    With `by` it makes one for each segment, named `{name}-{segment}`, all or none. A form may
+    have a second file, named `applications`.
     """
-    return await answer_upload(worker, request, _create, name, caller)
+    return await answer_upload(worker, request, _create, name, caller, with_applications=True)
 
 
-def _create(db: Database, upload: Upload, name: str, actor: str) -> Refit | SegmentScorecards:
-    return create_from_file(db, name, actor, upload.path, upload.options)
+def _create(db: Database, upload: Upload, name: str, actor: str) -> Created | SegmentScorecards:
+    return create_from_file(db, name, actor, upload.path, upload.options, upload.applications)
 
 
 @router.get("/report", openapi_extra=needs("read", 404, 409, 429))

@@ -22,7 +22,7 @@ _FORMS = [
         # With decimal commas, only a semicolon or a space shows where the first number ends.
         rf"[\[(\]] ?{_LOW} ?(?:;|, ) ?{_HIGH} ?[\])\[]",
         rf"[\[(\]] ?(?=[^,]*,[^,]*$){_LOW} ?,{_HIGH} ?[\])\[]",
-        rf"[\[(]?{_LOW} ?(?:-|to|\.\.) ?(?:< ?)?{_HIGH}[\])]?",
+        rf"[\[(]?{_LOW} ?(?:-|to|~|\.\.) ?(?:< ?)?{_HIGH}[\])]?",
         rf"(?:<=?|under|below|up to|less than) ?(?P<high>{_NUMBER})",
         rf"(?P<high>{_NUMBER}) (?:or|and|&) (?:less|lower|below|under)",
         rf"(?:>=?|over|above|more than) ?(?P<low>{_NUMBER})",
@@ -32,8 +32,8 @@ _FORMS = [
 _SIGNS = str.maketrans(
     {"\u2013": "-", "\u2014": "-", "\u2212": "-", "\u2264": "<=", "\u2265": ">=", "\u221e": "inf"}
 )
-# A report's sort prefix, as in "03. 600-619" or "c) 600-619".
-_PREFIX = re.compile(r"^(?:[0-9]{1,2}|[a-z])[.):] (?=.*[0-9])")
+# A report's sort prefix, as in "03. 600-619", "c) 600-619" or "03.[600 ~ 620)".
+_PREFIX = re.compile(r"^(?:[0-9]{1,2}|[a-z])[.):](?: (?=.*[0-9])|(?=[\[(]))")
 _CLOSED_END = {"[)": -1.0, "[[": -1.0, "(]": 1.0, "]]": 1.0}
 NO_SCORE = MISSING | {
     *("missing", "none", "unknown", "-", "(blank)", "blank", "(missing)", "no score", "noscore"),

@@ -17,8 +17,8 @@ from cutline.files.formats.grid import Column, Grid, first
 from cutline.files.options import DateOrder
 from cutline.files.wording import MISSING, option_text, quote
 from cutline.files.zones import check_zone, local_dates
-from cutline.policy.months import FIRST_MONTH, LAST_MONTH, Month, format_month, month_of
-from cutline.stats.types import Mask
+from cutline.policy.months import FIRST_MONTH, LAST_MONTH, format_month, month_of
+from cutline.stats.types import Floats, Mask
 
 _NAMES = (
     "january janvier januar januari enero gennaio janeiro",
@@ -51,11 +51,13 @@ _SERIAL_YEARS = range(1990, 2100)
 _SERIAL = re.compile(r"[1-9][0-9]{4}(?:[.,][0-9]+)?")
 _YEAR = re.compile(r"\d{4}")
 _NO_DATE = MISSING | {"none", "nat", "-", "\u2013", "\u2014"}
+# A warehouse's date for "never".
+_NEVER = re.compile(r"9999-?12-?31|\d\d[-/.]\d\d[-/.]9999|infinity$")
 # If most of this many first rows differ, they have times of day, which are best cut in bulk.
 _HEAD = 10_000
 
 # What a cell means under each order of day, month and year. None stands for any order.
-Meanings = dict[DateOrder | None, Month]
+Meanings = dict[DateOrder | None, date]
 
 
 @dataclass(frozen=True)
@@ -68,8 +70,27 @@ class Dates:
     matters: Mask | None = None
 
 
-def read_dates(grid: Grid, columns: Sequence[Dates]) -> list[NDArray[Any]]:
-    """Each column's months, NaN where it has none. A file has one order of day and month."""
+@dataclass(frozen=True)
+class Dated:
+    """A column's distinct dates, with None for no date, and each row's place among them."""
+
+    dates: list[date | None]
+    codes: NDArray[Any]
+
+    @property
+    def months(self) -> NDArray[Any]:
+        return np.array([_month(day) if day else np.nan for day in self.dates]).take(self.codes)
+
+    @property
+    def days(self) -> Floats | None:
+        """Day numbers. None if every date is the first or the last of its month, as months are."""
+        if all(day.day == 1 or (day + timedelta(1)).day == 1 for day in self.dates if day):
+            return None
+        return np.array([day.toordinal() if day else np.nan for day in self.dates]).take(self.codes)
+
+
+def read_dates(grid: Grid, columns: Sequence[Dates]) -> list[Dated]:
+    """A file has one order of day and month."""
     if grid.options.time_zone:
         check_zone(grid.options.time_zone)
     given = grid.options.date_order
@@ -77,12 +98,12 @@ def read_dates(grid: Grid, columns: Sequence[Dates]) -> list[NDArray[Any]]:
     spellings = [_Spellings(grid, dates) for dates in columns]
     for each in spellings:
         orders = each.narrow(orders, "date_order" if given else "the rows above")
-    months = [each.months(orders) for each in spellings]
+    dated = [each.dated(orders) for each in spellings]
     if len(orders) == 1 and any(each.ordered for each in spellings):
         grid.facts["date_order"] = orders[0]
     remarks = [each.remark(orders[0]) for each in spellings]
     grid.notes += [remark for remark in remarks if remark][:1]
-    return months
+    return dated
 
 
 class _Spellings:
@@ -99,7 +120,7 @@ class _Spellings:
         year_first = grid.options.date_order == "ymd"
         for code, label in enumerate(self.labels):
             meaning = _meanings(label, grid.epoch, year_first=year_first)
-            empty = label.casefold() in _NO_DATE
+            empty = label.casefold() in _NO_DATE or (dates.may_be_empty and _NEVER.match(label))
             if not meaning and matter[code] and not (empty and dates.may_be_empty):
                 advice = "" if empty else f": write it as 2024-03, from 1950 to 2199{dates.advice}"
                 advice = advice.replace("{}", option_text("no_default_value", label))
@@ -118,23 +139,26 @@ class _Spellings:
             orders = [order for order in orders if order in meaning]
         return orders
 
-    def months(self, orders: list[DateOrder]) -> NDArray[Any]:
+    def dated(self, orders: list[DateOrder]) -> Dated:
         for code, meaning in self.ordered.items():
-            if len({meaning[order] for order in orders}) > 1:
+            if len({_month(meaning[order]) for order in orders}) > 1:
                 choices = " or ".join(f"date_order={order}" for order in orders)
                 raise self._error(code, f"could be two months: give {choices}")
-        months = [m.get(None) or m.get(orders[0], np.nan) for m in self.meanings]
-        return np.array(months).take(self.codes)
+        return Dated([m.get(None) or m.get(orders[0]) for m in self.meanings], self.codes)
 
     def remark(self, order: DateOrder) -> str | None:
         for label, meaning in zip(self.labels, self.meanings, strict=True):
             if meaning and (_SERIAL.fullmatch(label) or not _YEAR.search(label)):
-                month = format_month(meaning.get(None) or meaning[order])
+                month = format_month(_month(meaning.get(None) or meaning[order]))
                 reading = f"{quote(label)} was read as {month}."
                 if _SERIAL.fullmatch(label):
                     return f"Dates are day numbers, counted from {self.epoch}: {reading}"
                 return f"Years have two digits: {reading}"
         return None
+
+
+def _month(day: date) -> int:
+    return month_of(day.year, day.month)
 
 
 def _without_times(column: Column, zone: str | None) -> Column:
@@ -186,7 +210,7 @@ def _meanings(label: str, epoch: date, *, year_first: bool) -> Meanings:
         return _valid({None: (asian[1], asian[2], asian[3] or "1")})
     if _SERIAL.fullmatch(text):
         day = epoch + timedelta(int(text[:5]))
-        return {None: month_of(day.year, day.month)} if day.year in _SERIAL_YEARS else {}
+        return {None: day} if day.year in _SERIAL_YEARS else {}
     if compact := re.fullmatch(r"([0-9]{4})[mM]?([0-9]{2})([0-9]{2})?(?:\.0+)?", text):
         return _valid({None: (compact[1], compact[2], compact[3] or "1")})
     if stata := re.fullmatch(r"([0-9]{4})[mM]([0-9])", text):
@@ -253,7 +277,7 @@ def _valid(candidates: _Candidates) -> Meanings:
         # Two digits follow POSIX: 69 is 1969, and 68 is 2068.
         full_year = int(year) + (0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000)
         with suppress(ValueError):
-            date(full_year, int(month), int(day))
-            if FIRST_MONTH <= month_of(full_year, int(month)) <= LAST_MONTH:
-                meanings[order] = month_of(full_year, int(month))
+            meant = date(full_year, int(month), int(day))
+            if FIRST_MONTH <= _month(meant) <= LAST_MONTH:
+                meanings[order] = meant
     return meanings

@@ -106,6 +106,12 @@ class Figures:
         """Whether the cells end in %. They keep their size: 7.5% is 7.5."""
         return self._first(pl.col("percent") & (pl.col("point") | pl.col("comma"))) is not None
 
+    @property
+    def currencies(self) -> set[str]:
+        """The signs and codes of currency in the cells."""
+        texts = self._spellings[0]["text"]
+        return set(texts.str.extract(f"({_CURRENCY})").drop_nulls().unique())
+
     def _unmarked_values(self) -> Floats:
         values = self.column.number.to_numpy(writable=True)
         whole = self._texts.drop_nulls("whole")

@@ -39,7 +39,7 @@ def keep_segment(grid: Grid) -> None:
         return
     column, given = grid.column(grid.layout.segment), grid.options.where.partition(":")[2]
     labels, codes = column.distinct()
-    words = {plain_word(value) for value in (given, *given.split("|"))}
+    words = {plain_word(value.replace(BLANK, "")) for value in (given, *given.split("|"))}
     chosen = pl.Series([plain_word(label) in words for label in labels])
     if not chosen.any():
         raise InputError(

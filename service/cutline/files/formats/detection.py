@@ -17,11 +17,9 @@ from cutline.errors import CutlineError, InputError, TooLargeError, UnsupportedE
 from cutline.files.formats.archives import expand, only_member, open_zip
 from cutline.files.formats.delimited import read_delimited
 from cutline.files.formats.grid import Grid
-from cutline.files.formats.parquet import read_parquet
-from cutline.files.formats.sas import read_sas
 from cutline.files.formats.workbook import read_workbook, workbook_part
 from cutline.files.headings.layout import Wanted
-from cutline.files.options import ReadOptions
+from cutline.files.options import LayoutError, ReadOptions
 from cutline.files.wording import printable
 
 _GZIP = b"\x1f\x8b"
@@ -85,10 +83,15 @@ def _read_plain(path: Path, wanted: Wanted, *, packed: bool = False) -> Grid:
         return _read_zip(path, wanted, packed=packed)
     if start.startswith(b"PAR1") and not start[4:5].decode("latin-1").isprintable():
         _refuse_options(wanted.options, "Parquet", *_OF_TEXT, "sheet", "header")
+        # Imported late, since Arrow takes a tenth of a second that a CSV has no need of.
+        from cutline.files.formats.parquet import read_parquet
+
         with _damage("Parquet"):
             return read_parquet(path, wanted)
     if start.startswith(_SAS):
         _refuse_options(wanted.options, "a SAS data set", *_OF_TEXT, "sheet", "header")
+        from cutline.files.formats.sas import read_sas
+
         with _damage("SAS"):
             return read_sas(path, wanted)
     for magic, what in _OTHER_FORMATS.items():
@@ -118,7 +121,7 @@ def _read_zip(path: Path, wanted: Wanted, *, packed: bool) -> Grid:
 def _refuse_options(options: ReadOptions, kind: str, *names: str) -> None:
     for name in names:
         if getattr(options, name) is not None:
-            raise InputError(f"{name} does not apply, as the file is {kind}")
+            raise LayoutError(f"{name} does not apply, as the file is {kind}")
 
 
 @contextmanager

@@ -98,6 +98,9 @@ class Grid:
     # By column, the rows whose formulas hold a placeholder.
     uncalculated: dict[int, list[int]] = field(default_factory=dict)
 
+    # Whether a workbook formats every rate as a percentage.
+    rates_in_percent: bool = False
+
     def __post_init__(self) -> None:
         self.non_data = NonDataRows(self.layout)
 

@@ -21,6 +21,7 @@ from cutline.files.headings.layout import COLUMNS, HEAD_ROWS, Cell, Row, Wanted
 from cutline.files.wording import quote, quote_all
 
 _DATE_FORMATS = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
+_PERCENT_FORMATS = {9, 10}
 _LITERALS = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|General', re.IGNORECASE)
 _SHEET_ROWS = 1_048_576
 _MOST_SHEETS = 1_000
@@ -48,7 +49,10 @@ def read_workbook(archive: ZipFile, part: str, wanted: Wanted) -> Grid:
     facts = {"format": "xlsx", "sheet": sheet}
     grid = Grid(wanted.layout(header), wanted.options, facts, epoch=book.epoch)
     header_row = grid.layout.header_row
+    # Elsewhere a percentage stays the share that is stored, as a probability of default must.
+    book.rates_at = grid.layout.fields.get("rate")
     grid.add_rows(row for row in book.rows(sheet) if row.number > header_row)
+    grid.rates_in_percent = book.rate_formats == {"percent"}
     grid.skipped["above_header"] = max(header_row - 1, 0)
     if grid.tail:
         lines = sum(line.number < grid.tail[-1].number for line in grid.non_data.lines)
@@ -65,7 +69,8 @@ def read_workbook(archive: ZipFile, part: str, wanted: Wanted) -> Grid:
 
 def refuse_uncalculated(grid: Grid) -> None:
     """Asked once the totals are out, since those may be formulas that nothing needs."""
-    for at in grid.layout.used if grid.facts["format"] == "xlsx" else ():
+    used = set(grid.layout.used) - (set(grid.layout.likely.values()) - grid.layout.values)
+    for at in sorted(used) if grid.facts["format"] == "xlsx" else ():
         column = grid.column(at)
         empty = column.rows.is_in(grid.uncalculated.get(at, [])) | (column.text == _UNCALCULATED)
         if (index := first(empty)) is not None:
@@ -112,6 +117,8 @@ class _Workbook(Package):
         self.awaits_calculation = False
         self.placeholders: dict[int, list[int]] = defaultdict(list)
         self.calculated: set[int] = set()
+        self.rates_at: int | None = None
+        self.rate_formats: set[str | None] = set()
         for tag, values in self.elements(part):
             if tag == "workbookPr" and values.get("date1904") in ("1", "true"):
                 self.epoch = date(1904, 1, 1)
@@ -125,23 +132,27 @@ class _Workbook(Package):
         if len(self.sheets) > _MOST_SHEETS:
             raise TooLargeError(f"the workbook has more than {_MOST_SHEETS:,} sheets")
         by_kind = dict(parts.values())
-        self.date_styles = self._date_styles(by_kind["styles"]) if "styles" in by_kind else set()
+        self.styles = self._styles(by_kind["styles"]) if "styles" in by_kind else {}
         self.strings = self._strings(by_kind["sharedStrings"]) if "sharedStrings" in by_kind else []
 
-    def _date_styles(self, part: str) -> set[str]:
-        formats = {str(number) for number in _DATE_FORMATS}
+    def _styles(self, part: str) -> dict[str, str | None]:
+        """Whether each style shows a "date" or a "percent"."""
+        formats: dict[str, str | None] = {str(number): "date" for number in _DATE_FORMATS}
+        formats |= {str(number): "percent" for number in _PERCENT_FORMATS}
         styles: list[str] = []
         for tag, values in self.elements(part):
             if tag == "numFmt" and not styles:
                 code = _LITERALS.sub("", values.get("formatCode", "")[:LONGEST_CELL])
                 is_date = re.search("[dmy]", code, re.IGNORECASE)
-                (formats.add if is_date else formats.discard)(values["numFmtId"])
+                formats[values["numFmtId"]] = (
+                    "date" if is_date else "percent" * ("%" in code) or None
+                )
             elif tag == "cellXfs":
                 # Named styles come first, and cells do not count them.
                 styles.clear()
             elif tag == "xf":
                 styles.append(values.get("numFmtId", "0"))
-        return {str(at) for at, number in enumerate(styles) if number in formats}
+        return {str(at): formats.get(number) for at, number in enumerate(styles)}
 
     def _strings(self, part: str) -> list[str]:
         strings: list[str] = []
@@ -194,7 +205,7 @@ class _Workbook(Package):
                 if not len(cells) <= position < COLUMNS:
                     raise ValueError("a cell out of place")
                 cells.extend([""] * (position - len(cells)))
-                cells.append(self._cell(cell, value) if value else _UNCALCULATED)
+                cells.append(self._cell(cell, value, position) if value else _UNCALCULATED)
                 if formula and self.awaits_calculation and value == "0":
                     self.placeholders[position].append(number)
                 elif formula and value:
@@ -208,7 +219,7 @@ class _Workbook(Package):
             yield from ready
             ready.clear()
 
-    def _cell(self, cell: Attributes, value: str) -> Cell:
+    def _cell(self, cell: Attributes, value: str, position: int) -> Cell:
         kind = cell.get("t", "n")
         if kind == "s":
             return self.strings[int(value)]
@@ -218,7 +229,11 @@ class _Workbook(Package):
             return value
         if not math.isfinite(number := float(value)):
             return value
-        if cell.get("s", "0") in self.date_styles and 0 <= number < 2_900_000:
+        style = self.styles.get(cell.get("s", "0"))
+        if position == self.rates_at:
+            self.rate_formats.add(style)
+            return float(f"{number * 100:.15g}") if style == "percent" else number
+        if style == "date" and 0 <= number < 2_900_000:
             day, minute = divmod(int(number * 1440 + 1e-3), 1440)
             time = f" {minute // 60:02}:{minute % 60:02}" if minute else ""
             return (self.epoch + timedelta(day)).isoformat() + time

@@ -14,6 +14,7 @@ _A_TALLY = (
     r"^\D*\b(cycles?|months|days|mob|age|count|num|number|times|balance|reason|prior|previous)"
     r"\b\D*$"
 )
+_NOT_A_DATE = r"amount|amnt|\b(since|cycles?|months|days|num|number|count)\b"
 # For each field: what its heading tends to say, likeliest first, and what it never says.
 _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
     "month": (
@@ -22,11 +23,11 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
             r"\b(vintage|opened|booked|issued|originated|origination|disbursed|funded)\b",
             r"\b(loan date|date)$",
         ),
-        r"amount|amnt|balance|score|fico|default|clos|charge|last|birth|report|matur|snapshot",
+        rf"{_NOT_A_DATE}|balance|score|fico|default|clos|charge|last|birth|report|matur|snapshot",
     ),
     "score": (
         (r"score|fico|vantage", r"\b(pd|probability|prob|bureau|points)\b", r"grade|rating"),
-        r"last|current|date|band|\b(upper|high|max)\b",
+        r"last|current|latest|refresh|date|band|\b(upper|high|max)\b",
     ),
     "id": (
         (
@@ -39,10 +40,11 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
     "default_date": (
         (
             rf"\b(default|charge ?off|chg ?off|charged off|write ?off|written off)\w* ?{_DATE}\b",
-            rf"\b(clos|end|terminat|zero balance)\w* ?{_DATE}\b|\bclosed$",
+            rf"\b(clos|terminat|zero balance)\w* ?{_DATE}\b|\bclosed$",
+            rf"^((loan|account|contract) )?end\w* ?{_DATE}\b",
             rf"\blast (payment|pymnt|pmt|paid) ?{_DATE}\b",
         ),
-        r"amount|amnt",
+        _NOT_A_DATE,
     ),
     "months_to_default": ((r"\b(months?|time) to\b|\bduration\b",), r"matur"),
     "bad": (
@@ -64,7 +66,35 @@ _SIGNS: dict[str, tuple[tuple[str, ...], str]] = {
         (r"\b(int|interest|borrower|note|coupon) rate\b", r"\b(apr|rate|coupon)\b"),
         r"bad|default|loss|exchange|funding|type",
     ),
-    "term": ((r"\b(term|tenor|tenure)\b",), r"remain|type|employ"),
+    "term": (
+        (r"\b(term|tenor|tenure)\b", r"\b(n|no|num|number) (of )?((re)?payments|install?ments)\b"),
+        r"remain|type|employ|made|missed",
+    ),
+    "maturity_date": ((r"\bmatur", rf"\b(due|final payment) {_DATE}\b"), f"{_NOT_A_DATE}|next"),
+    "fee": (
+        (r"\b(fees?|mdr|subvention|merchant discount)\b",),
+        r"\b(late|penalty|nsf|overdue|collection|recovery|servic\w+|legal|type|flag|date)\b",
+    ),
+    "recovery": ((r"\brecover(y|ies|ed)\b",), r"\b(fees?|costs?|date|flag|status|net of)\b"),
+    "weight": ((r"\b(weights?|wgt|wt|loan count)\b",), r"evidence|risk"),
+    "frequency": (
+        (r"\b(freq|frequency|periodicity|term unit|repayment cycle)\b",),
+        r"income|salary",
+    ),
+    "balloon": ((r"\b(balloon|bullet|residual|gfv|interest only)\b",), r"date|income"),
+    "decision": (
+        (
+            r"\b(decision|application (status|outcome|result))\b",
+            r"^(is |was )?(approved|accepted|booked|funded|declined|rejected)( flag)?$",
+            r"^(loan )?status$",
+        ),
+        rf"\b{_DATE}$|score|reason",
+    ),
+    "refinances": (
+        (r"\b(refinanc|rollover|rolled|replaces|restructur)|\b(parent|previous|original) loan id",),
+        _NOT_A_DATE,
+    ),
+    "currency": ((r"\b(currency|ccy)\b",), r"amount|amnt"),
     "days_past_due": ((r"\bdpd\b|past due|arrears|days (late|overdue|delinq)",), r"amount"),
     "report_month": ((r"\b(report|snapshot|as of|observation|statement)|\bperiod\b",), r"amount"),
     "horizon_months": ((r"\bmob\b|months? on books?|\bloan age\b",), r"\d"),
@@ -98,6 +128,8 @@ def likeliest(field: str, headings: Sequence[str]) -> str | None:
 def likeliest_terms(found: Collection[str], free: Sequence[str]) -> str:
     """Options for the amount, rate and term that were not found, where a heading suggests one."""
     guesses = {field: likeliest(field, free) for field in _OF_TERMS if field not in found}
+    if "term" in guesses and not guesses["term"]:
+        guesses["maturity_date"] = likeliest("maturity_date", free)
     return " ".join(
         option_text(f"{f}_column", heading) for f, heading in guesses.items() if heading
     )

@@ -12,7 +12,7 @@ from cutline import limits
 from cutline.errors import InputError, TooLargeError
 from cutline.files.headings import hints, shapes
 from cutline.files.headings.shapes import AGES, TERMS, Shape
-from cutline.files.options import NO_ID, ReadOptions
+from cutline.files.options import NO_ID, LayoutError, ReadOptions
 from cutline.files.wording import option_text, printable, quote
 
 # The header is looked for in this many rows.
@@ -20,15 +20,19 @@ HEAD_ROWS = 100
 # As many as a spreadsheet has.
 COLUMNS = 16_384
 
-DATE_FIELDS = ("month", "default_date", "report_month", "closed_date")
+DATE_FIELDS = ("month", "default_date", "report_month", "closed_date", "maturity_date", "cure_date")
 # Fields whose spelling matters, so that 03.2024 or 01 must not become a number on the way in.
-LABEL_FIELDS = frozenset({*DATE_FIELDS, "band_lower", "bad", "holdout", "id", "term"})
+LABEL_FIELDS = frozenset(
+    {*DATE_FIELDS, "band_lower", "bad", "holdout", "id", "refinances", "decision"}
+    | {"term", "frequency"}
+)
 # A field's headings, best first.
 _HEADINGS = {
     "month": ("month", "cohort", "cohortmonth"),
     "band_lower": ("bandlower", "band", "scoreband"),
     "horizon_months": ("horizonmonths", "horizon"),
     "weight": ("weight", "weights"),
+    "instalment": ("instalment", "installment"),
     "id": ("applicationid", "loanid", "accountid", "id"),
 }
 # Binning tools' names for the goods and the bads. A file of loans may head its flags so too.
@@ -39,6 +43,8 @@ _AGE = re.compile(
     r"(?:mob|m|months?|monthsonbooks?|age)?([0-9]{1,3})(?:m|mo|mob|months?)?(?:bads?)?%?"
 )
 _MOST_SPARE = 30
+# What an unused column may hold that would change the advice.
+_TELLING = ("fee", "recovery", "weight", "frequency", "balloon", "decision", "refinances")
 # The options that name a loan's segment and its second score.
 BY, CHALLENGER = "by", "challenger_column"
 
@@ -68,8 +74,8 @@ class Layout:
     # The column that `where` names, and others that might tell segments apart.
     segment: int | None
     spare: list[int]
-    # Where no column is known to hold ids, one whose heading suggests it.
-    likely_id: int | None
+    # By field, an unused column whose heading suggests it.
+    likely: dict[str, int]
     # The columns of `BY` and `CHALLENGER`, which may serve as a field too.
     beside: dict[str, int]
 
@@ -84,7 +90,7 @@ class Layout:
     @property
     def labels(self) -> set[int]:
         labels = {at for field, at in self.fields.items() if field in LABEL_FIELDS}
-        others = (*self.spare, self.segment, self.likely_id, self.beside.get(BY))
+        others = (*self.spare, self.segment, *self.likely.values(), self.beside.get(BY))
         return labels | {at for at in others if at is not None}
 
 
@@ -190,7 +196,7 @@ class Wanted:
         beside = {option: _place(option, name, headings) for option, name in self.beside.items()}
         found = self._find(headings)
         if not (complete := self._complete(found)):
-            raise InputError(self.lacking(headings, header.below))
+            raise LayoutError(self.lacking(headings, header.below))
         shape = shapes.choose(complete, found, self.options)
         uses = shape.uses(found, self.asked)
         fields = {field: _only(found[field], headings) for field in uses if field != AGES}
@@ -199,9 +205,10 @@ class Wanted:
         features = self._features(headings, {*fields.values(), segment})
         # A status tells a default's closing date from a repayment's.
         shared = "bad" in fields and fields.get("closed_date") == fields.get("default_date")
+        may_share = {"decision", *["closed_date"] * shared}
         taken: dict[int, str] = {}
         for use, at in [
-            *((field, at) for field, at in fields.items() if field != "closed_date" or not shared),
+            *((field, at) for field, at in fields.items() if field not in may_share),
             *((f"feature {quote(n)}", i) for n, i in features.items()),
         ]:
             if taken.setdefault(at, use) != use:
@@ -214,12 +221,9 @@ class Wanted:
         if beside and shape.kind in ("counts", "triangle"):
             raise InputError(f"{next(iter(beside))}: it needs a row for each loan, and not counts")
         spare = others[:_MOST_SPARE] if self.spare else []
-        likely_id = None
-        if shape.kind not in ("counts", "triangle") and "id" not in fields and not self.no_ids:
-            guess = hints.likeliest(
-                "id", [h for at, h in enumerate(headings) if at not in fields.values()]
-            )
-            likely_id = headings.index(guess) if guess else None
+        likely = (
+            {} if shape.kind in ("counts", "triangle") else self._likely(shape, fields, headings)
+        )
         return Layout(
             shape,
             header.number,
@@ -229,9 +233,15 @@ class Wanted:
             ages,
             segment,
             spare,
-            likely_id,
+            likely,
             beside,
         )
+
+    def _likely(self, shape: Shape, fields: dict[str, int], headings: list[str]) -> dict[str, int]:
+        free = [heading for at, heading in enumerate(headings) if at not in fields.values()]
+        sought = ["currency", *["id"] * (not self.no_ids), *set(_TELLING) & set(shape.fields)]
+        guesses = {field: hints.likeliest(field, free) for field in sought if field not in fields}
+        return {field: headings.index(heading) for field, heading in guesses.items() if heading}
 
     def _find(self, headings: list[str]) -> dict[str, list[int]]:
         keys = [_key(heading) for heading in headings]
@@ -400,7 +410,7 @@ def _only(places: list[int], headings: list[str]) -> int:
 
 
 def _no_column(option: str, name: str, headings: list[str]) -> InputError:
-    return InputError(f"{option}: there is no column {quote(name)}. {hints.listing(headings)}")
+    return LayoutError(f"{option}: there is no column {quote(name)}. {hints.listing(headings)}")
 
 
 def _ages(places: list[int], headings: list[str]) -> dict[int, int]:

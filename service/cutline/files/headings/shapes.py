@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from cutline.errors import InputError
-from cutline.files.options import RowOptions
+from cutline.files.options import LayoutError, RowOptions
 
 Kind: TypeAlias = Literal["counts", "triangle", "duration", "dated", "flagged", "arrears", "scores"]
 # Fields of which one is enough. The first that the file has is used.
@@ -13,7 +13,11 @@ Need: TypeAlias = tuple[str, ...]
 
 # A triangle's columns, one for each age, stand as this field.
 AGES = "ages"
-TERMS = ("amount", "rate", "term", "closed_date", "loss")
+_EXTRAS = ("fee", "balloon", "instalment", "cure_date")
+_USUAL_TERMS = ("amount", "rate", "term", "maturity_date", "closed_date", "loss", *_EXTRAS)
+# Their headings do not say whether the losses are gross, or what the term counts.
+_ASKED_TERMS = ("recovery", "frequency")
+TERMS = (*_USUAL_TERMS, *_ASKED_TERMS)
 _PROFIT = ("profit",)
 _LOAN = ("id", "report_month", "weight", "profit")
 _COUNTS: tuple[Need, ...] = (("goods", "accounts"), ("bads",))
@@ -23,6 +27,7 @@ _SERVES: dict[str, Need] = {
     **dict.fromkeys(["bad_value", "good_value", "exclude_value"], ("bad",)),
     **dict.fromkeys(["no_default_value", "default_lag_months"], _WHEN),
     "holdout_value": ("holdout",),
+    "declined_value": ("decision",),
     "bad_days_past_due": ("days_past_due",),
 }
 
@@ -38,7 +43,7 @@ class Shape:
     # Used only if an option asks for them.
     on_request: tuple[str, ...] = ()
     # Optional fields that are ignored, with a note, if nobody named them and they cannot be read.
-    incidental: tuple[str, ...] = _PROFIT
+    incidental: tuple[str, ...] = (*_PROFIT, *_EXTRAS)
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -63,22 +68,26 @@ def outcome_shapes(*, to_store: bool, terms: bool = False) -> list[Shape]:
     loan: tuple[Need, ...] = (("month", *by_id), ("score", *by_id))
     band: tuple[Need, ...] = (("month",), ("band_lower", "score"))
     each = ("month", "score", *(field for field in _LOAN if field not in unneeded))
-    each += TERMS if terms else ()
+    each += _USUAL_TERMS * terms
+    asked = (*unneeded, "decision", *_ASKED_TERMS * terms)
+    linked = (*asked, "refinances")
     tape = (*each, "bad", "months_observed")
     age, history = ("horizon_months", "report_month"), (*each, "horizon_months")
     extras, late = ("mean_score", "applications"), ("days_past_due",)
     return [
         Shape("counts", "band rows", (*band, ("horizon_months",), *_COUNTS), extras),
         Shape("triangle", "vintage triangles", (*band, ("accounts",), (AGES,)), extras),
-        Shape("duration", "loan rows", (*loan, ("months_to_default",)), tape, unneeded),
-        Shape("dated", "dated loan rows", (*loan, ("default_date",)), tape, unneeded),
-        Shape("flagged", "flagged loan rows", (*loan, ("bad",), age), history, unneeded),
-        Shape("arrears", "account tables", (*loan, late, age), history, ("bad", *unneeded)),
+        Shape("duration", "loan rows", (*loan, ("months_to_default",)), tape, linked),
+        Shape("dated", "dated loan rows", (*loan, ("default_date",)), tape, linked),
+        Shape("flagged", "flagged loan rows", (*loan, ("bad",), age), history, asked),
+        Shape("arrears", "account tables", (*loan, late, age), history, ("bad", *asked)),
     ]
 
 
 def sample_shapes(*, terms: bool = False) -> list[Shape]:
-    score, each = ("score", "band_lower"), ("month", "holdout", *_LOAN, *TERMS * terms)
+    score, each = ("score", "band_lower"), ("month", "holdout", *_LOAN, *_USUAL_TERMS * terms)
+    asked = ("decision", *_ASKED_TERMS * terms)
+    linked = (*asked, "refinances")
     tape, history = (*each, "bad", "months_observed"), (*each, "horizon_months")
     # A search of flags or counts can do without a calendar.
     spare = ("month", "report_month", "horizon_months", "profit")
@@ -86,10 +95,17 @@ def sample_shapes(*, terms: bool = False) -> list[Shape]:
     return [
         Shape("counts", "counts", (score, *_COUNTS), summary, extras, spare),
         Shape("triangle", "triangles", (score, ("accounts",), (AGES,)), ("month",), extras, spare),
-        Shape("duration", "loan rows", (score, ("months_to_default",)), tape),
-        Shape("dated", "dated loan rows", (score, ("default_date",)), tape),
-        Shape("flagged", "loans", (score, ("bad",)), history, (), spare),
-        Shape("arrears", "account tables", (score, ("days_past_due",)), history, ("bad",), spare),
+        Shape("duration", "loan rows", (score, ("months_to_default",)), tape, linked),
+        Shape("dated", "dated loan rows", (score, ("default_date",)), tape, linked),
+        Shape("flagged", "loans", (score, ("bad",)), history, asked, spare),
+        Shape(
+            "arrears",
+            "account tables",
+            (score, ("days_past_due",)),
+            history,
+            ("bad", *asked),
+            spare,
+        ),
     ]
 
 
@@ -102,6 +118,7 @@ SCORES = Shape(
     tuple(field for shape in SAMPLES for field in shape.fields if field != AGES),
     ("report_month", "horizon_months", "accounts"),
 )
+APPLICATIONS = Shape("scores", "applications", (("month",), ("score",)), ("weight",))
 FEATURES = Shape("flagged", "loans with features", (("bad",),), ("weight", "holdout"))
 
 
@@ -120,7 +137,7 @@ def allowed_by(asked: dict[str, Need], shapes: Sequence[Shape]) -> list[Shape]:
         return allowed
     stray = [o for o, need in asked.items() if not any(serves(s, need) for s in shapes)]
     problem = f"{stray[0]} does not apply" if stray else f"{', '.join(asked)} do not go together"
-    raise InputError(f"{problem}: {describe(shapes)}")
+    raise LayoutError(f"{problem}: {describe(shapes)}")
 
 
 def choose(complete: list[Shape], found: Collection[str], options: RowOptions) -> Shape:

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -10,9 +10,16 @@ from numpy.typing import NDArray
 
 from cutline.errors import InputError
 from cutline.files.headings.shapes import Kind
-from cutline.files.options import RowOptions
+from cutline.files.options import ReadOptions, RowOptions
 from cutline.files.wording import quote
+from cutline.policy.book.rows import Applicants
 from cutline.stats.types import Mask
+
+
+class Unused(NamedTuple):
+    heading: str
+    # Those of a sample of its cells.
+    values: list[str]
 
 
 @dataclass
@@ -31,17 +38,28 @@ class Records:
     challenger_grades: tuple[str, ...] | None = None
     # The segments' names. The column `by` holds places among them.
     segments: list[str] = field(default_factory=list)
-    # The fields whose unit the file states.
-    with_units: set[str] = field(default_factory=set)
+    # The signs and codes of currency among the sums of money.
+    currencies: set[str] = field(default_factory=set)
     # The headings of the columns that serve as nothing.
     other_headings: list[str] = field(default_factory=list)
+    # Those of them that could serve as a field, by that field.
+    unused: dict[str, Unused] = field(default_factory=dict)
+    # Every row, where the file holds declined applicants too.
+    applicants: Applicants | None = None
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # The doubts that could change the advice.
+    cautions: list[str] = field(default_factory=list)
     left_out: Counter[str] = field(default_factory=Counter)
     booked_though_declined: int | None = None
 
     def __len__(self) -> int:
         return len(self.columns["row_number"])
+
+    @property
+    def asked(self) -> ReadOptions:
+        """With the options that only a file can have."""
+        return self.options if isinstance(self.options, ReadOptions) else ReadOptions()
 
     def row(self, rows: Mask) -> int:
         """The number of the first of these rows."""

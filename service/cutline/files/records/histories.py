@@ -19,9 +19,10 @@ _OLDEST = 1200
 # What a loan has once, whatever the row.
 _FIXED = ("month", "holdout", "profit")
 # What may be restated month by month. The first is the one that the loan was granted on.
-_FIRST = ("score", "band_lower", "band_upper", "closed_end", "weight", "amount", "rate", "term")
+_FIRST = ("score", "band_lower", "band_upper", "closed_end", "weight", "refinances")
+_FIRST_TERMS = ("amount", "rate", "term", "term_unit", "frequency", "fee", "balloon", "instalment")
 # What may be known only on a loan's last rows.
-_ENDING = ("closed_date", "loss")
+_ENDING = ("closed_date", "cure_date", "loss", "recovery")
 
 
 def one_row_a_loan(records: Records) -> list[int] | None:
@@ -146,7 +147,7 @@ def _what_each_loan_is(
         name: loans.only(name).astype(columns[name].dtype) for name in _FIXED if name in columns
     }
     merged |= {name: _latest(loans, columns[name], time) for name in _ENDING if name in columns}
-    for name in (name for name in (*_FIRST, BY, CHALLENGER) if name in columns):
+    for name in (name for name in (*_FIRST, *_FIRST_TERMS, BY, CHALLENGER) if name in columns):
         if time is None or not (changing := loans.differ(columns[name])).any():
             advice = "If they are its months, give report_month_column or horizon_months_column. "
             merged[name] = loans.only(name, advice=advice * (time is None))

@@ -10,11 +10,12 @@ from cutline import limits
 from cutline.errors import InputError
 from cutline.files.headings.hints import likeliest, words_of
 from cutline.files.records.columns import Records
+from cutline.files.records.endings import join_refinanced, reopen_rush, settle_endings
 from cutline.files.records.histories import one_row_a_loan
 from cutline.files.records.strays import refuse_stray_end
-from cutline.files.records.terms import loan_terms
+from cutline.files.records.terms import loan_terms, refuse_long_terms, settle_terms
 from cutline.files.wording import counted, option_text
-from cutline.policy.book.rows import LoanRows
+from cutline.policy.book.rows import LoanRows, LoanTerms
 from cutline.policy.months import Month, format_month, month_of, parse_month
 from cutline.stats.types import Floats, Mask
 
@@ -43,7 +44,10 @@ def settle_loans(records: Records) -> Followed | None:
     if ages is not None:
         return _account_table(records, ages)
     if records.kind in ("duration", "dated"):
-        return _tape(records)
+        followed = _tape(records)
+        if {"refinances", "month", "score"} <= records.columns.keys():
+            join_refinanced(records)
+        return followed
     return None
 
 
@@ -53,16 +57,27 @@ def loan_rows(records: Records, followed: Followed, *, terms: bool = False) -> L
     ages = followed.ages and [age for age in followed.ages if age <= limits.HORIZON_MONTHS]
     # Every month is the default, which stops at the scorecard's horizon.
     monthly = not ages or ages == list(range(1, len(ages) + 1))
+    settled = _terms(records) if terms else None
     return LoanRows(
         month=records.columns["month"].astype(np.int64, copy=False),
         months_observed=records.columns.get("months_observed"),
         as_of=followed.as_of,
         horizons=None if monthly else ages,
-        terms=loan_terms(records) if terms else None,
+        terms=settled,
         left_out=records.left_out,
         warnings=records.warnings,
         **records.pick("row_number", "score", "months_to_default", "weight", "profit"),
     )
+
+
+def _terms(records: Records) -> LoanTerms:
+    settle_terms(records)
+    settle_endings(records)
+    terms = loan_terms(records)
+    refuse_long_terms(records, terms)
+    if terms.term is not None and terms.months_to_close is not None:
+        reopen_rush(records, terms.term)
+    return terms
 
 
 def _flag_arrears(records: Records) -> None:
@@ -104,9 +119,9 @@ def _account_table(records: Records, ages: list[int]) -> Followed:
 
 def _tape(records: Records) -> Followed:
     columns, dated = records.columns, records.kind == "dated"
-    if "bad" in columns:
-        records.leave_out(np.isnan(columns["bad"]), "no_outcome")
     name = "default_date" if dated else "months_to_default"
+    if "bad" in columns:
+        _settle_statuses(records, name)
     if dated and "month" not in columns:
         # Without a calendar, all that is known is whether a loan ever went bad.
         columns[name] = np.where(np.isnan(columns[name]), np.nan, 0.0)
@@ -139,6 +154,20 @@ def _tape(records: Records) -> Followed:
     if as_of is not None:
         columns["months_observed"] = np.maximum(as_of - columns["month"], 0).astype(float)
     return Followed(as_of)
+
+
+def _settle_statuses(records: Records, when: str) -> None:
+    columns = records.columns
+    is_open = np.isnan(columns["bad"]) & np.isnan(columns[when])
+    month = columns.get("month", np.zeros(len(records)))
+    # Where most of the newest loans have no status, a loan gets one only when it ends.
+    if is_open.sum() > 3 * _FEW and is_open[month > month.max() - _FEW].mean() > 0.5:
+        columns["bad"][is_open] = 0
+        records.notes.append(f"Loans with no status and no date count as open: {is_open.sum():,}.")
+    records.leave_out(np.isnan(columns["bad"]), "no_outcome")
+    if when == "default_date" and "closed_date" in columns:
+        undated = np.isnan(columns[when]) & (columns["bad"] == 1)
+        columns[when] = np.where(undated, columns["closed_date"], columns[when])
 
 
 def _refuse_stand_in(records: Records, name: str, months: Floats) -> None:
@@ -177,14 +206,15 @@ def _as_of(records: Records, months: Floats, bad: Mask) -> Month | None:
         return parse_month(given)
     if "months_observed" in columns or "month" not in columns or not len(records):
         return None
+    now = datetime.now(UTC)
+    today = month_of(now.year, now.month)
     if "report_month" in columns:
         refuse_stray_end(records, {"report_month": columns["report_month"]})
         latest, source = columns["report_month"].max(), records.heading("report_month")
     elif records.kind == "duration" and "bad" not in columns:
         return None
     else:
-        now = datetime.now(UTC)
-        ends, today = columns["month"] + np.floor(months), month_of(now.year, now.month)
+        ends = columns["month"] + np.floor(months)
         name = "default_date" if records.kind == "dated" else "months_to_default"
         records.refuse(
             name,
@@ -195,8 +225,10 @@ def _as_of(records: Records, months: Floats, bad: Mask) -> Month | None:
         past = np.where(bad, ends, np.nan) if (ends > today).any() else ends
         refuse_stray_end(records, {"month": columns["month"], name: past})
         latest, source = np.fmax.reduce(past, initial=columns["month"].max()), "the file"
+    # The month that is under way has not had all its defaults.
+    which, latest = ("last whole", latest - 1) if latest == today else ("latest", latest)
     records.notes.append(
-        f"Loans were followed to {format_month(int(latest))}, the latest month in {source}. If the "
-        "extract ends in another month, or that one is not complete, give as_of."
+        f"Loans were followed to {format_month(int(latest))}, the {which} month in {source}. "
+        "If the extract ends in another month, or that one is not complete, give as_of."
     )
     return int(latest)

@@ -7,6 +7,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from cutline.errors import ConflictError, InputError
+from cutline.files.options import ReadOptions, kept_options, to_keep
 from cutline.operations import costs
 from cutline.operations.applicants import start_again
 from cutline.operations.live import steps
@@ -15,6 +16,7 @@ from cutline.operations.live.facts import StoredFacts, state_of
 from cutline.operations.transaction import Changes, Transaction, Write
 from cutline.policy.control.reconcile import SCALE, SCORES, reconcile
 from cutline.policy.control.state import UNSAVED, Advice, Change, Verdict
+from cutline.policy.fields import Record
 from cutline.policy.fitting.evidence import Evidence
 from cutline.policy.fitting.misfit import model_mismatch
 from cutline.policy.live.decision import Terms
@@ -29,6 +31,10 @@ from cutline.store.scorecards import NamedScorecard
 from cutline.validation import validated
 
 _RISK_MODEL = {"horizon_months", "score_scale", "fit", "reporting_lag_months"}
+
+
+class _Reading(Record):
+    reading: ReadOptions
 
 
 def put(
@@ -110,12 +116,21 @@ def _merged(name: str, old: NamedScorecard | None, changes: Mapping[str, Any]) -
             strategy: _overlay(stored.get("custom_strategies", {}).get(strategy), given)
             for strategy, given in changes["custom_strategies"].items()
         }
+    if isinstance(changes.get("reading"), dict):
+        kept = kept_options(stored.get("reading")).model_dump()
+        settings["reading"] = _reading(kept | changes["reading"])
     card = validated(NamedScorecard, settings)
     if old and card.costs != old.costs and card.costs.by_band == old.costs.by_band:
         # Or the bands' old costs would go on deciding, and the new pair would do nothing.
         scaled = old.costs.scaled_to(card.costs.lost_profit, card.costs.default_loss)
         return validated(NamedScorecard, settings | {"costs": scaled.model_dump(mode="json")})
     return card
+
+
+def _reading(given: dict[str, Any]) -> dict[str, Any] | None:
+    if given.get("as_of"):
+        raise InputError("reading.as_of: it changes with each file, so give it with the upload")
+    return to_keep(validated(_Reading, {"reading": given}).reading)
 
 
 def _overlay(stored: object, given: object) -> object:

@@ -85,4 +85,5 @@ def history_of(tx: Transaction) -> dict[CohortKey, History]:
 
 def _with(book: Book, cohorts: Sequence[Cohort]) -> Book:
     merged = {cohort.key: cohort for cohort in (*book, *cohorts)}
-    return Book(book.bands, merged.values(), book.decided, book.open_month) if cohorts else book
+    known = book.decided, book.open_month, (), book.applied
+    return Book(book.bands, merged.values(), *known) if cohorts else book

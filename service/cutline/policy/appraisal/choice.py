@@ -131,7 +131,8 @@ def with_room(outlook: Outlook, cutoff: Cutoff, loans: Floats, errors: float) ->
     """The cutoff's rates, each worse by so many of its standard errors."""
     if not (outlook.mix and outlook.forecast and loans.any()):
         return Position.of(cutoff, acceptance_rate=0)
-    share, shares = min(float(loans.sum()) / outlook.yearly_volume, 1), loans / loans.sum()
+    share = min(float(outlook.mix.shares @ outlook.bands.accepted(cutoff)), 1)
+    shares = loans / loans.sum()
     return Position.of(
         cutoff,
         acceptance_rate=share - errors * math.sqrt(share * (1 - share) / sum(outlook.mix.counts)),

@@ -13,6 +13,7 @@ from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.fitting.evidence import summarise_fit
 from cutline.policy.fitting.outlook import Outlook, Position
 from cutline.policy.months import Month
+from cutline.policy.risk.history import LoanHistory
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.stats.types import Floats
@@ -37,6 +38,11 @@ class Figures:
     def basis(self) -> CostBasis | NoCosts:
         """The costs behind these figures."""
         return self.valuation.basis() if self.valuation else self.stored_basis
+
+    @property
+    def history(self) -> LoanHistory | None:
+        """The tape that the loans are valued from, if they are."""
+        return None if isinstance(self.stored_basis, NoCosts) else self.stored_basis.history
 
     @cached_property
     def known_cutoffs(self) -> list[Cutoff]:
@@ -63,19 +69,19 @@ class Figures:
     def swap_set(self, old: Cutoff | None, new: Cutoff) -> SwapSet:
         bands, outlook = self.card.bands, self.outlook
         gain, scores, share = old and self.gain(old, new), None, None
-        bad_rate = interval = None
+        bad_rate = interval = loans = None
         if old and old.score != new.score:
             scores = bands.between(old, new)
             if self.mix:
-                flipped = self.mix.shares * abs(bands.accepted(new) - bands.accepted(old))
-                share = float(flipped.sum())
-                bad_rate, interval = outlook.bad_rate(flipped) if outlook else (None, None)
+                flipped = abs(bands.accepted(new) - bands.accepted(old))
+                share, loans = float(self.mix.shares @ flipped), self.mix.loan_shares * flipped
+                bad_rate, interval = outlook.bad_rate(loans) if outlook else (None, None)
         loosens = old and bands.strictness(new) < bands.strictness(old)
         return SwapSet(
             flips_to=("accept" if loosens else "decline") if scores else None,
             scores=scores,
             share=share,
-            applicants=None if share is None else share * self.card.population,
+            applicants=None if loans is None else float(loans.sum()) * self.card.population,
             bad_rate=bad_rate,
             bad_rate_interval=interval,
             before=self.position(old) if old else None,

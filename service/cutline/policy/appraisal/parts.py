@@ -1,6 +1,6 @@
 """The appraisal of some of a book's loans, such as a segment, which leans on that of the whole."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -17,7 +17,7 @@ from cutline.policy.costs.measuring import Measuring
 from cutline.policy.costs.parts import costs_of_part, history_of_part
 from cutline.policy.fitting.outlook import Outlook
 from cutline.policy.fitting.tracking import line_through
-from cutline.policy.months import parse_month
+from cutline.policy.months import Month, parse_month
 from cutline.policy.risk.at_risk import AtRisk
 from cutline.policy.risk.history import LoanHistory
 from cutline.policy.risk.model import Forecast, counts_of, forecast_of
@@ -32,6 +32,8 @@ class Part:
     whole: Appraisal
     measuring: Measuring
     loans: Mask
+    # Its own applicants, where the whole has any.
+    applied: Mapping[Month, Floats] | None = None
 
     @cached_property
     def counted(self) -> Tally:
@@ -41,7 +43,8 @@ class Part:
     @cached_property
     def book(self) -> Book:
         whole = self.whole.book
-        return Book(whole.bands, (c for c in self.counted.cohorts if whole.cohort(*c.key)))
+        cohorts = (cohort for cohort in self.counted.cohorts if whole.cohort(*cohort.key))
+        return Book(whole.bands, cohorts, applied=self.applied)
 
     @cached_property
     def own(self) -> Measuring:
@@ -50,8 +53,7 @@ class Part:
 
     @cached_property
     def history(self) -> LoanHistory | None:
-        basis = self.whole.stored_basis
-        usual = basis.history if isinstance(basis, CostBasis) else None
+        usual = self.whole.history
         return history_of_part(self.own, usual) if usual else None
 
     @property
@@ -79,7 +81,7 @@ class Part:
             return own
         offer = self.history.lending.offer(whole.month - 1) if self.history else None
         forecast = forecast_of(fitted.model, offer, card.horizon_months)
-        outlook = replace(_at_risk_of(usual, forecast), shares=mix.shares, mix=mix)
+        outlook = replace(_at_risk_of(usual, forecast), shares=mix.loan_shares, mix=mix)
         basis = costs_of_part(self.own, basis, whole.month, outlook, usual)
         basis = basis.model_copy(update={"history": self.history if offer else None})
         if not isinstance(found := value(card, outlook, basis, whole.month), Valuation):
@@ -91,7 +93,9 @@ class Part:
         if (usual := self.whole.mix) is None or not counts.any():
             return None
         per_year = usual.per_year * float(counts.sum()) / sum(usual.counts)
-        return usual.model_copy(update={"counts": counts.tolist(), "per_year": per_year})
+        own = usual.model_copy(update={"counts": counts.tolist(), "per_year": per_year})
+        share = counts / np.maximum(usual.counts, 1e-300)
+        return own.bringing(share * usual.loans_if_accepted) if usual.loan_mix else own
 
 
 def models_of(parts: Sequence[Part], *, picked: bool) -> Sequence[PartModel | None]:
@@ -108,6 +112,7 @@ def segment_appraisals(
     """Appraises parts that make up the whole, so that in each band they add up to it."""
     whole = parts[0].whole
     counts = np.array([_offered(part) for part in parts])
+    counts = np.where(counts.any(axis=0), counts, [part.recent for part in parts])
     shares = counts / np.maximum(counts.sum(axis=0), 1e-300)
     counts = shares * (whole.mix.counts if whole.mix else 0)
     own = [*map(Part.appraised, parts, counts, models)]

@@ -43,10 +43,12 @@ def together(parts: Sequence[Figures], old: Cutoff, new: Sequence[Cutoff]) -> Ga
 
 
 def yearly_figures(part: Figures, cutoff: Cutoff) -> Floats:
-    """Profit, loans accepted, bads, and the loans if all were accepted."""
+    """Profit, loans, bads, the applicants who are accepted, and all applicants."""
     loans, outlook = part.loans(cutoff), part.outlook
     profit, bads = (loans @ outlook.profit, loans @ outlook.p_bad) if outlook else (0, 0)
-    return np.array([profit, loans.sum(), bads, part.loans(part.card.bands.at_level(1)).sum()])
+    applicants = part.mix.per_year * part.mix.shares if part.mix else 0 * loans
+    accepted = applicants @ part.card.bands.accepted(cutoff)
+    return np.array([profit, loans.sum(), bads, accepted, applicants.sum()])
 
 
 def separate_cutoffs(

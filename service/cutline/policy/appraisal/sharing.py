@@ -15,14 +15,14 @@ _SECONDS = 20
 def room(figures: Floats, limits: Guardrails) -> dict[str, Floats]:
     """By limit, a sum that is negative where the limit is broken.
 
-    `figures` is [profit, accepted, bads, applicants], each for a year and of any one shape.
+    `figures` is [profit, loans, bads, accepted, applicants], each for a year and of one shape.
     """
-    _, accepted, bads, applicants = figures
+    _, loans, bads, accepted, applicants = figures
     found = {}
     if limits.min_acceptance_rate:
         found["min_acceptance_rate"] = accepted - (limits.min_acceptance_rate - 1e-12) * applicants
     if limits.max_bad_rate is not None:
-        found["max_bad_rate"] = (limits.max_bad_rate + 1e-12) * accepted - bads
+        found["max_bad_rate"] = (limits.max_bad_rate + 1e-12) * loans - bads
     return found
 
 
@@ -53,7 +53,7 @@ def share_limits(figures: Floats, limits: Guardrails) -> Ints | None:
         bounds=Bounds(0, 1),
         constraints=[
             LinearConstraint(np.kron(np.eye(segments), np.ones(cutoffs)), 1, 1),
-            LinearConstraint(_UNIT * rows / figures[3, :, 0].sum(), 0),
+            LinearConstraint(_UNIT * rows / figures[4, :, 0].sum(), 0),
         ],
         options={"mip_rel_gap": 1e-7, "time_limit": _SECONDS},
     )

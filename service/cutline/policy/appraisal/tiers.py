@@ -19,7 +19,7 @@ def tier_positions(
     """Each tier's figures. With no `live` cutoff, the last takes all the riskier scores."""
     bands, mix, outlook = figures.card.bands, figures.mix, figures.outlook
     in_tier = band_shares(bands, [tier.cutoff for tier in tiers], live)
-    shares = in_tier * (mix.shares if mix else 0)
+    shares = in_tier * (mix.loan_shares if mix else 0)
     amount, rate, break_even = (_by_band(figures, n) for n in ("amount", "rate", "break_even_rate"))
     risks = [outlook.bad_rate(own) if outlook else (None, None) for own in shares]
     return [

@@ -175,9 +175,12 @@ def _about_freshness(figures: Figures, mix: Mix) -> Iterator[str]:
     newest = max(cohort.month + cohort.horizon_months for cohort in cohorts)
     if figures.month - card.reporting_lag_months - newest > _OVERDUE_MONTHS:
         yield f"The outcomes end in {format_month(newest)}, so any later change in risk is unseen."
+    newest_loans = max(cohort.month for cohort in cohorts)
+    if mix.loan_mix and parse_month(mix.last_month) < newest_loans - _OVERDUE_MONTHS:
+        yield f"The applications end in {mix.last_month}, so approval rates are those of then."
     if mix.source != "decisions":
         return
-    if parse_month(mix.last_month) < max(cohort.month for cohort in cohorts):
+    if parse_month(mix.last_month) < newest_loans:
         yield (
             f"Loans are still being booked, but the decision log has few or none of them after "
             f"{mix.last_month}. Approvals and volume are those of the log until then."
@@ -189,6 +192,7 @@ def _about_freshness(figures: Figures, mix: Mix) -> Iterator[str]:
 def _about_terms(figures: Figures) -> Iterator[str]:
     if isinstance(figures.basis, NoCosts) or (used := figures.basis.used).source != "terms":
         return
+    yield from figures.history.cautions if figures.history else ()
     if used.as_of and parse_month(used.as_of) < max(cohort.month for cohort in figures.book):
         yield (
             f"The uploads of loans booked after {used.as_of} did not renew the costs. Their "

@@ -7,8 +7,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 from pydantic import Field
 
-from cutline.policy.fields import Record
-from cutline.policy.months import Month, format_month
+from cutline.errors import InputError
+from cutline.policy.book.rows import Applicants
+from cutline.policy.fields import Record, added
+from cutline.policy.months import Month, format_month, parse_month
+from cutline.policy.scorecard.bands import Bands
 from cutline.stats.types import Floats
 
 Source: TypeAlias = Literal["applications", "decisions", "accounts"]
@@ -20,6 +23,10 @@ _STEADY = 5_000
 FEWEST_DECISIONS = 100
 # A shorter log may be one busy day, so the loans booked set the pace.
 _LOG_MONTHS = 3
+# Scores were being declined where their take-up is under this share of the riskiest loans'.
+_HELD_BACK = 0.7
+# Safe applicants may be this many fewer than the loans, which are often booked a month later.
+_SHORTFALL = 0.25
 
 _SOURCES: dict[Source, str] = {
     "applications": "applications posted",
@@ -57,15 +64,28 @@ class Mix(Record):
     counts: list[float] = Field(description="By band, in ascending score order.")
     per_year: float = Field(description="The lender's yearly volume, counted the same way.")
     take_up: float = Field(1, description="The share of those accepted who take the loan.")
+    loan_mix: list[float] | None = added(
+        "Each band's share of the loans if all were accepted, where take-up varies with the score."
+    )
 
     @property
     def shares(self) -> Floats:
         return np.array(np.divide(self.counts, sum(self.counts)))
 
     @property
+    def loan_shares(self) -> Floats:
+        return self.shares if self.loan_mix is None else np.array(self.loan_mix)
+
+    @property
     def loans_if_accepted(self) -> Floats:
         """The loans of each band that a year would bring, if nobody were declined."""
-        return self.per_year * self.take_up * self.shares
+        return self.per_year * self.take_up * self.loan_shares
+
+    def bringing(self, loans: Floats) -> "Mix":
+        """The same applicants, who would take these loans in a year if nobody were declined."""
+        total = float(loans.sum()) or 1
+        found = {"take_up": total / self.per_year, "loan_mix": (loans / total).tolist()}
+        return self.model_copy(update=found)
 
     def __str__(self) -> str:
         months = " to ".join(dict.fromkeys([self.first_month, self.last_month]))
@@ -134,8 +154,57 @@ def recent_mix(
     )
 
 
+def with_loans_booked(applicants: Mix, loans: Mix, sign: int) -> Mix:
+    """Each band brings the loans that it does now, whatever its take-up.
+
+    The scores that are being declined get the take-up of the riskiest that are not.
+    """
+    if parse_month(loans.last_month) < parse_month(applicants.last_month) - _LEAST_MONTHS:
+        return applicants
+    applied, booked = (mix.per_year * mix.shares[::sign] for mix in (applicants, loans))
+    riskier = np.cumsum(booked) / booked.sum()
+    # The very riskiest loans may be exceptions, or come of a cutoff that has since moved.
+    near = (riskier > 0.1) & (riskier - booked / booked.sum() < 0.4)
+    take_up = min(booked[near].sum() / (applied[near].sum() or 1), 1)
+    declined = int(np.cumsum(np.append(0, _HELD_BACK * take_up * applied - booked)).argmax())
+    booked[:declined] = take_up * applied[:declined]
+    return applicants.bringing(booked[::sign])
+
+
+def count_applicants(bands: Bands, rows: Applicants) -> dict[Month, Floats]:
+    """By month and band. As in the decision log, one with no score in range is not counted."""
+    scored = bands.in_range(rows.score)
+    months, place = np.unique(rows.month[scored], return_inverse=True)
+    cells = place * len(bands) + bands.index_of(rows.score[scored])
+    weight = None if rows.weight is None else rows.weight[scored]
+    counts = np.bincount(cells, weight, len(months) * len(bands)).reshape(-1, len(bands))
+    return {
+        m: row.astype(float) for m, row in zip(months.tolist(), counts, strict=True) if row.any()
+    }
+
+
+def refuse_too_few(
+    applied: Mapping[Month, Floats], booked: Mapping[Month, Floats], sign: int
+) -> None:
+    if not applied:
+        raise InputError("applications: no applicant has a score inside the bands")
+    loans, applicants = _safe_counts(applied, booked, sign)
+    if applicants < (1 - _SHORTFALL) * loans - FEWEST_DECISIONS**0.5:
+        raise InputError(
+            f"applications: they hold {applicants:,.0f} safe applicants in months that booked "
+            f"{loans:,.0f} such loans. Give a row for each applicant, booked or not, or a weight"
+        )
+
+
 def _take_up(applied: Mapping[Month, Floats], booked: Mapping[Month, Floats], sign: int) -> float:
-    """Loans for each applicant, among scores so safe that none was declined for them.
+    loans, applicants = _safe_counts(applied, booked, sign)
+    return min(loans / applicants, 1) if loans and applicants else 1
+
+
+def _safe_counts(
+    applied: Mapping[Month, Floats], booked: Mapping[Month, Floats], sign: int
+) -> tuple[float, float]:
+    """The loans and the applicants, among scores so safe that none was declined for them.
 
     Those are the bands that are safer than each month's median loan.
     """
@@ -144,4 +213,4 @@ def _take_up(applied: Mapping[Month, Floats], booked: Mapping[Month, Floats], si
         own, every = booked[month][::sign], applied[month][::sign]
         is_safe = np.cumsum(own) - own >= own.sum() / 2
         loans, applicants = loans + own @ is_safe, applicants + every @ is_safe
-    return min(float(loans / applicants), 1) if loans and applicants else 1
+    return float(loans), float(applicants)

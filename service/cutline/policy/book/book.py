@@ -7,7 +7,15 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from cutline.policy.book.applicants import MOST_MONTHS, Decided, Mix, Population, Volume, recent_mix
+from cutline.policy.book.applicants import (
+    MOST_MONTHS,
+    Decided,
+    Mix,
+    Population,
+    Volume,
+    recent_mix,
+    with_loans_booked,
+)
 from cutline.policy.book.cohorts import Cohort, CohortKey
 from cutline.policy.months import Month
 from cutline.policy.scorecard.bands import Bands
@@ -27,12 +35,14 @@ class Book:
         decided: Mapping[Month, Decided] | None = None,
         open_month: Month | None = None,
         unknown: Collection[Month] = (),
+        applied: Mapping[Month, Floats] | None = None,
     ) -> None:
         """`decided` is the decision log, in which `open_month` is still under way.
 
         Loans were booked in the `unknown` months, though their cohorts may have been taken out.
+        `applied` has the applications that were posted apart from the outcomes.
         """
-        self._unknown = unknown
+        self._unknown, self.applied = unknown, dict(applied or {})
         self.bands, self.decided, self.open_month = bands, dict(decided or {}), open_month
         self._cohorts: dict[tuple[Month, int], Cohort] = {}
         self._months: dict[int, list[Month]] = {}
@@ -50,12 +60,22 @@ class Book:
         insort(self._months.setdefault(cohort.horizon_months, []), cohort.month)
         insort(self._horizons.setdefault(cohort.month, []), cohort.horizon_months)
 
+    def with_applicants(self, applied: Mapping[Month, Floats]) -> "Book":
+        return Book(self.bands, self, self.decided, self.open_month, self._unknown, applied)
+
+    @property
+    def booked(self) -> dict[Month, Floats]:
+        """Each vintage's accounts."""
+        return {month: self.vintage(month)[0].accounts for month in self.vintages}
+
     def without(self, keys: Collection[CohortKey]) -> "Book":
         if not keys:
             return self
         rest = (cohort for cohort in self if cohort.key not in keys)
         unknown = {*self._unknown, *(month for month, _ in keys)}
-        smaller = partial(Book, self.bands, rest, self.decided, self.open_month, unknown)
+        smaller = partial(
+            Book, self.bands, rest, self.decided, self.open_month, unknown, self.applied
+        )
         return self.kept(("without", frozenset(keys)), smaller)
 
     def set_aside(self, suspects: Collection[CohortKey]) -> set[CohortKey]:
@@ -116,6 +136,8 @@ class Book:
 
     def population(self, month: Month, complete_by: Month) -> Population | None:
         """A month's scores, from the cohorts that are complete by then or from the log."""
+        if month in self.applied and month <= complete_by:
+            return Population(self.applied[month], "applications")
         seen = [c for c in self.vintage(month) if month + c.horizon_months <= complete_by]
         posted = [cohort for cohort in seen if not np.isnan(cohort.applications).all()]
         counts = max((c.population for c in posted or seen), key=np.sum, default=np.zeros(1))
@@ -133,7 +155,9 @@ class Book:
         return self.kept(("mix", month, settings), lambda: self._mix(month, *settings))
 
     def _mix(self, month: Month, lag: int, yearly_volume: float | None) -> Mix | None:
-        first = min([*(months[0] for months in self._months.values()), *self.decided, month])
+        first = min(
+            [*(months[0] for months in self._months.values()), *self.decided, *self.applied, month]
+        )
         known: dict[Month, Population] = {}
         for earlier in range(month if month == self.open_month else month - 1, first - 1, -1):
             # A stray decision long after the last outcomes must not push those out of view.
@@ -142,11 +166,20 @@ class Book:
                 break
             if population := self.population(earlier, month - lag):
                 known[earlier] = population
+        if all(population.source == "accounts" for population in known.values()):
+            # Approval rates must not turn back into shares of the loans when applications stop.
+            last = sorted(each for each in self.applied if each <= month - lag)[-MOST_MONTHS:]
+            known |= {each: Population(self.applied[each], "applications") for each in last}
         logged = [counts for each, counts in self.decided.items() if each <= month]
         accepted = sum(counts.accepted.sum() for counts in logged)
         applied = sum(counts.applicants.sum() for counts in logged) / accepted if accepted else 1
         volume = Volume(self._booked(month - lag), self._unknown, yearly_volume, applied)
-        return recent_mix(known, self.open_month, volume, self.bands.sign)
+        mix = recent_mix(known, self.open_month, volume, self.bands.sign)
+        if not (mix and mix.source == "applications" and self.applied):
+            return mix
+        accounts = {each: Population(counts, "accounts") for each, counts in volume.booked.items()}
+        loans = recent_mix(accounts, self.open_month, volume, self.bands.sign)
+        return with_loans_booked(mix, loans, self.bands.sign) if loans else mix
 
     def _booked(self, complete_by: Month) -> dict[Month, Floats]:
         """The accounts of the last year's vintages that have a cohort by then."""

@@ -1,9 +1,10 @@
 """What a lender has lent in each band, and from that what it offers now."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cutline.policy.book.schedule import Schedule
 from cutline.policy.months import Month
 from cutline.stats.types import Floats, Ints
 
@@ -11,6 +12,8 @@ from cutline.stats.types import Floats, Ints
 _RECENT_MONTHS, _RECENT_LOANS = 3, 50
 # Today's level of prices is that of the newest months that hold this many loans.
 _LOANS_FOR_PRICES = 200
+# Terms whose logs differ by less are of one product.
+_LIKE_TERMS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,15 +23,17 @@ class Offer:
     band: Ints
     # Of the band's loans.
     share: Floats
-    amount: Floats
-    rate: Floats
-    term: Floats
+    schedule: Schedule
     # The last quarter's months with loans, and their loans by band.
     months: list[Month]
     booked: Floats
     # [vintage from the `first`, band]: 1 where its loans are among those that give the offer.
     first: Month
     sources: Floats
+
+    @property
+    def term(self) -> Floats:
+        return self.schedule.whole_months
 
     def by_band(self, values: Floats) -> Floats:
         """The mean for a loan of each band. The last axis of `values` has this offer's rows."""
@@ -38,7 +43,19 @@ class Offer:
     @property
     def mean_rates(self) -> Floats:
         """Each band's, weighted by the sum lent."""
-        return self.by_band(self.amount * self.rate) / self.by_band(self.amount)
+        amount = self.schedule.amount
+        return self.by_band(amount * self.schedule.rate) / self.by_band(amount)
+
+    @property
+    def typical(self) -> Schedule:
+        """The mean of the last quarter's loans that have about the commonest term."""
+        loans, each = self.share * self.booked[self.band], self.schedule
+        apart = np.abs(np.log(each.term[:, None] / each.term)) > _LIKE_TERMS
+        loans = loans * ~apart[(~apart @ loans).argmax()]
+        lent = loans * each.amount
+        means = {name: np.average(values, weights=lent) for name, values in vars(each).items()}
+        means |= {"amount": lent.sum() / loans.sum(), "payments": np.round(means["payments"])}
+        return Schedule(**{name: np.array(mean) for name, mean in means.items()})
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +68,31 @@ class Lending:
     # The sum lent, times the yearly rate and times the term.
     charged: Floats
     lent_months: Floats
+    # The sum lent times the number of payments. None where every loan pays monthly.
+    lent_payments: Floats | None = None
+    fees: Floats | None = None
+    balloons: Floats | None = None
+
+    def schedule(self, months: slice, weights: Floats | float = 1) -> tuple[Floats, Schedule]:
+        """[band, group of terms]: the loans of these vintages, and their mean schedule."""
+        payments = self.lent_months if self.lent_payments is None else self.lent_payments
+        every = (self.loans, self.lent, self.charged, self.lent_months, payments)
+        loans, lent, charged, lent_months, payments, fees, balloons = (
+            np.zeros(self.loans.shape[1:]) if sums is None else (weights * sums[months]).sum(axis=0)
+            for sums in (*every, self.fees, self.balloons)
+        )
+        # A cell with no loans gets one payment of nothing.
+        lent_months, payments, scale = (
+            np.where(lent > 0, x, 1) for x in (lent_months, payments, lent)
+        )
+        return loans, Schedule(
+            amount=lent / np.where(lent > 0, loans, 1),
+            rate=charged / scale,
+            payments=np.round(payments / scale),
+            period=lent_months / payments,
+            fee=fees / scale,
+            balloon=balloons / scale,
+        )
 
     def offer(self, last: Month) -> Offer | None:
         """Each band's recent loans up to month `last`, at the newest level of prices."""
@@ -69,10 +111,7 @@ class Lending:
         today = newer.sum(axis=1) < _LOANS_FOR_PRICES
         change = above[today].sum() / volume[today].sum() - above / np.maximum(volume, 1e-300)
         repriced = np.maximum(charged + lent * change[:, None, None], 0)
-        loans, lent, charged, lent_months = (
-            (sources[..., None] * sums).sum(axis=0)
-            for sums in (booked, lent, repriced, self.lent_months[known])
-        )
+        loans, schedule = replace(self, charged=repriced).schedule(known, sources[..., None])
 
         # A band with no loans takes the nearest one's.
         used = np.flatnonzero(loans.any(axis=1))
@@ -82,9 +121,7 @@ class Lending:
         return Offer(
             band=band,
             share=loans[cells] / loans.sum(axis=1)[nearest[band]],
-            amount=lent[cells] / loans[cells],
-            rate=charged[cells] / lent[cells],
-            term=np.round(lent_months[cells] / lent[cells]),
+            schedule=schedule[cells],
             months=(self.first + active[is_recent[active]]).tolist(),
             booked=by_band[is_recent].sum(axis=0),
             first=self.first,

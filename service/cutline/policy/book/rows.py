@@ -8,8 +8,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cutline.errors import InputError
+from cutline.policy.book.schedule import Schedule
 from cutline.policy.months import Month
 from cutline.stats.types import Floats, Ints, Mask
 
@@ -20,6 +22,17 @@ REVOLVING = (
 
 
 @dataclass(frozen=True, kw_only=True)
+class Applicants:
+    """A row for each applicant, booked or not, or with a `weight` for each group of them."""
+
+    month: Ints
+    score: Floats
+    weight: Floats | None = None
+    # The name of each one's segment, where a report asks for segments.
+    segment: NDArray[np.str_] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
 class Rows:
     month: Ints
     # Each row's number as its sender counts them, for messages.
@@ -27,6 +40,10 @@ class Rows:
     # Loans that the reader has already set aside, by the fields of `LeftOut`, and its doubts.
     left_out: Mapping[str, int] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    # The doubts that could change the advice.
+    cautions: Sequence[str] = ()
+    # Where the file holds its declined applicants too, or came with a file of applications.
+    applicants: Applicants | None = None
     # Loans that the decision log shows only as declined. None if it supplied nothing.
     booked_though_declined: int | None = None
     # Where the scores were written as grades, all of them, safest first.
@@ -53,10 +70,15 @@ class LoanTerms:
     """What each loan was lent on, and how it ended. A column that the file lacks is None."""
 
     amount: Floats | None = None
-    # A yearly share: 0.135.
+    # Nominal, as a yearly share: 0.135.
     rate: Floats | None = None
-    # Whole months of level payments.
+    # In months.
     term: Floats | None = None
+    # One a month, where it is None.
+    payments: Floats | None = None
+    # As shares of the amount.
+    fee: Floats | None = None
+    balloon: Floats | None = None
     # From booking to repayment. NaN while it is open, if it defaulted, or if repaid after as_of.
     months_to_close: Floats | None = None
     # What a default lost, net of recoveries.
@@ -64,11 +86,17 @@ class LoanTerms:
     # The options that would most likely find the missing columns, as a refusal offers them.
     likeliest: str = ""
 
-    def schedule(self) -> tuple[Floats, Floats, Floats]:
-        """Amount, rate and term. It is an error that the file lacks any of them."""
+    @property
+    def lacks(self) -> list[str]:
+        return [name for name in ("amount", "rate", "term") if getattr(self, name) is None]
+
+    def schedule(self) -> Schedule:
+        """It is an error that the file lacks the amount, the rate or the term."""
         if self.amount is not None and self.rate is not None and self.term is not None:
-            return self.amount, self.rate, self.term
-        missing = [name for name in ("amount", "rate", "term") if getattr(self, name) is None]
+            payments, none = self.term if self.payments is None else self.payments, 0 * self.term
+            fee, balloon = (none if share is None else share for share in (self.fee, self.balloon))
+            return Schedule(self.amount, self.rate, payments, self.term / payments, fee, balloon)
+        missing = self.lacks
         said = [
             f"loans are valued from their terms, but there is no column for {', '.join(missing)}",
             f"Name yours with {', '.join(f'{name}_column' for name in missing)}",
@@ -108,7 +136,7 @@ class FlaggedLoanRows(Rows):
 
 
 OutcomeRows: TypeAlias = BandRows | LoanRows | FlaggedLoanRows
-_Columns = TypeVar("_Columns", bound=Rows | LoanTerms)
+_Columns = TypeVar("_Columns", bound=Rows | LoanTerms | Applicants)
 
 
 def selected(rows: _Columns, kept: Mask) -> _Columns:

@@ -30,6 +30,8 @@ class LeftOut(Record):
     out_of_range: int = 0
     not_yet_mature: int = 0
     excluded: int = Field(0, description="By exclude_value.")
+    declined: int = Field(0, description="By declined_value. They count as applicants.")
+    refinanced: int = Field(0, description="Each was joined to the loan that it replaced.")
     no_outcome: int = Field(0, description="The status is blank.")
     opened_before_table: int = Field(
         0, description="An account table shows only the survivors of these loans' months."

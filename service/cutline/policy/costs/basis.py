@@ -36,6 +36,7 @@ class BandValue(Record):
     amount: float | None = Field(None, description="From terms: the mean sum lent.")
     rate: float | None = Field(None, description="The yearly rate charged now.")
     break_even_rate: float | None = Field(None, description="The rate that would make nothing.")
+    loss_given_default: float | None = Field(None, description="Of the scheduled balance.")
     lifetime_loss: float | None = Field(None, description="As a share of the sum lent.")
     profit_per_100: float | None = Field(None, description="Over the loans' life, for 100 lent.")
 
@@ -52,6 +53,9 @@ class CostsUsed(Record):
     closed_loans: float | None = None
     closed_bads: float | None = None
     loss_given_default: float | None = Field(None, description="Of the scheduled balance.")
+    losses_settled_by: str | None = Field(
+        None, description="The losses of later defaults are not all in, and were left out."
+    )
     months_seen: int | None = Field(None, description="Hazards at later ages are carried on.")
     longest_term: int | None = None
     early_repayment: bool | None = Field(None, description="Whether the loans' closing is dated.")

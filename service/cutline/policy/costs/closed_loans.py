@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cutline.errors import InputError
+from cutline.policy.costs.smoothing import smoothed
 from cutline.policy.fitting.line import Z_95
 from cutline.policy.months import LAST_MONTH, Month
 from cutline.policy.scorecard.bands import Bands
@@ -16,8 +17,6 @@ CLOSED_SHARE = 0.95
 # A smaller month is judged with its neighbours: two loans that both prepaid prove nothing.
 _LOANS_TO_JUDGE = 100
 _LEAST_LOANS = 10
-# From following every band's mean to a straight line, in units of a typical band's loans.
-_STIFFNESS = np.logspace(-3, 6, 37)
 # A band's own variance counts beside the book's as if the book's came from this many loans.
 _PRIOR_LOANS = 20
 # What became of a loan. The last four have closed, and one that defaults later is also good.
@@ -159,7 +158,7 @@ def _mean_amount(weight: Floats, weight_2: Floats, amount: Floats, amount_2: Flo
 
     booked = np.flatnonzero(loans)
     span = slice(booked[0], booked[-1] + 1)
-    smooth, shape = _smoothed(means[span], loans[span], variance)
+    smooth = smoothed(means[span], loans[span], variance, order=2)
     # Beyond the bands with loans the nearest one stands in: a trend would run wild there.
     nearest = np.clip(np.arange(count), booked[0], booked[-1])
     own = np.sqrt((squares + _PRIOR_LOANS * variance) / (loans + _PRIOR_LOANS))[nearest]
@@ -168,29 +167,6 @@ def _mean_amount(weight: Floats, weight_2: Floats, amount: Floats, amount_2: Flo
         mean=mean,
         error=math.sqrt(spread / max(effective - 1, 1)),
         loans=total,
-        by_band=smooth[place],
-        covariance=shape[np.ix_(place, place)] * np.outer(own, own),
+        by_band=smooth.values[place],
+        covariance=smooth.covariance[np.ix_(place, place)] * np.outer(own, own),
     )
-
-
-def _smoothed(means: Floats, loans: Floats, variance: float) -> tuple[Floats, Floats]:
-    """Whittaker's smoother, and its covariance for a unit variance.
-
-    Restricted maximum likelihood picks the stiffness, so a small book gets a straight line and
-    a large one keeps its bends. The loans' total profit is unchanged at any stiffness.
-    """
-    second = np.diff(np.eye(len(means)), 2, axis=0)
-    roughness = second.T @ second
-
-    def precision(stiffness: float) -> Floats:
-        matrix: Floats = np.diag(loans) + stiffness * roughness
-        return matrix
-
-    def surprise(stiffness: float) -> float:
-        fitted = np.linalg.solve(precision(stiffness), loans * means)
-        misfit = loans @ (means - fitted) ** 2 + stiffness * ((second @ fitted) ** 2).sum()
-        size = np.linalg.slogdet(precision(stiffness))[1] - len(second) * math.log(stiffness)
-        return float(misfit + variance * size)
-
-    shape = np.linalg.inv(precision(min(_STIFFNESS * loans.mean(), key=surprise))).astype(float)
-    return shape @ (loans * means), shape

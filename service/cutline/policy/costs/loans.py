@@ -1,6 +1,7 @@
 """A tape's loans with their terms, and the sums of them that a scorecard keeps."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,8 +10,10 @@ from cutline import limits
 from cutline.errors import InputError
 from cutline.policy.book.offers import Lending
 from cutline.policy.book.rows import LoanRows, LoanTerms
+from cutline.policy.book.schedule import Schedule
 from cutline.policy.book.tally import months_followed
-from cutline.policy.costs.cash_flows import balance_after, cash_at, instalments_paid
+from cutline.policy.costs.cash_flows import cash_at
+from cutline.policy.costs.lgd import Lgd
 from cutline.policy.risk.at_risk import AtRisk
 from cutline.policy.risk.history import LoanHistory, Losses, last_ages
 from cutline.policy.scorecard.settings import Pricing, Scorecard
@@ -28,8 +31,7 @@ class Loans:
     band: Ints
     weight: Floats
     # One that lacks an amount, a rate or a term counts for risk, at the usual term, and lends 0.
-    amount: Floats
-    rate: Floats
+    schedule: Schedule
     term: Floats
     # The age at which it stopped being at risk, or was last seen.
     age: Ints
@@ -38,6 +40,7 @@ class Loans:
     # NaN where the tape does not say.
     loss: Floats
     has_closing_dates: bool
+    cautions: Sequence[str]
 
     @classmethod
     def of(cls, card: Scorecard, rows: LoanRows) -> Self:
@@ -47,14 +50,15 @@ class Loans:
         def column(values: Floats | None, otherwise: float) -> Floats:
             return np.full(np.count_nonzero(used), otherwise) if values is None else values[kept]
 
-        amount, rate, term = (values[kept] for values in terms.schedule())
-        weight = column(rows.weight, 1.0)
-        is_priced = (amount * term * weight > 0) & (rate >= 0)
+        schedule, weight = terms.schedule()[kept], column(rows.weight, 1.0)
+        is_priced = (schedule.amount * schedule.term * weight > 0) & (schedule.rate >= 0)
         if not is_priced.any():
             raise InputError("no loan has a score in range, an amount, a rate and a term")
         if not is_priced.all():
-            amount, rate = (np.where(is_priced, values, 0) for values in (amount, rate))
-            term = np.where(is_priced, term, np.round(np.median(term[is_priced])))
+            usual = {"payments": np.round(np.median(schedule.whole_months[is_priced])), "period": 1}
+            filled = {n: np.where(is_priced, x, usual.get(n, 0)) for n, x in vars(schedule).items()}
+            schedule = replace(schedule, **filled)
+        term = schedule.whole_months
         seen = np.floor(months_followed(rows, card.horizon_months)[0][kept])
         default = np.maximum(np.ceil(rows.months_to_default[kept]), 1)
         closed = np.maximum(np.ceil(column(terms.months_to_close, np.nan)), 1)
@@ -64,27 +68,29 @@ class Loans:
             month=rows.month[kept],
             band=card.bands.index_of(rows.score[kept]),
             weight=weight,
-            amount=amount,
-            rate=rate,
+            schedule=schedule,
             term=term,
             age=np.where(prepaid, closed, np.fmin(default, last)).astype(np.int64),
             defaulted=default <= seen,
             prepaid=prepaid,
             loss=column(terms.loss, np.nan),
             has_closing_dates=not np.isnan(closed).all(),
+            cautions=rows.cautions,
         )
 
-    def cash_to_date(self, pricing: Pricing, loss_given_default: float) -> tuple[Floats, Mask]:
+    def cash_to_date(self, pricing: Pricing, lgd: Lgd) -> tuple[Floats, Mask]:
         """What each has made so far on its scheduled balances, and whether it has ended."""
-        cash = cash_at(self.age, self.amount, self.rate, self.term, pricing)
-        lost = np.where(np.isnan(self.loss), loss_given_default * cash.owed, self.loss)
-        made = np.where(self.defaulted, cash.if_default - lost, cash.if_repaid) * (self.amount > 0)
-        return made, self.defaulted | self.prepaid | (self.age >= self.term)
+        cash = cash_at(self.age, self.schedule, pricing)
+        is_known = ~np.isnan(self.loss) & (self.month + self.age <= lgd.settled_by)
+        lost = np.where(is_known, self.loss, lgd.by_band[self.band] * cash.owed)
+        made = np.where(self.defaulted, cash.if_default.margin - lost, cash.if_repaid.margin)
+        ended = self.defaulted | self.prepaid | (self.age >= self.term)
+        return made * (self.schedule.amount > 0), ended
 
     def history(self, card: Scorecard) -> LoanHistory:
         bands, horizon = len(card.bands), card.horizon_months
-        parts = self._at_risk(bands), self._lending(bands), self._losses()
-        return LoanHistory(horizon, self.has_closing_dates, *parts)
+        parts = self._at_risk(bands), self._lending(bands), self._losses(bands)
+        return LoanHistory(horizon, self.has_closing_dates, *parts, self.cautions)
 
     def _groups(self, most: int) -> Ints:
         """Each loan's group of terms: its own term, or else a share of the loans by term."""
@@ -98,12 +104,18 @@ class Loans:
         return groups
 
     def _lending(self, bands: int) -> Lending:
-        first, lent = int(self.month.min()), self.weight * self.amount
-        booked = self.weight * (self.amount > 0)
+        first, each = int(self.month.min()), self.schedule
+        booked, lent = self.weight * (each.amount > 0), self.weight * each.amount
         cells = (self.month - first, self.band, self._groups(_CASH_GROUPS))
         shape = (int(cells[0].max()) + 1, bands, int(cells[2].max()) + 1)
+        months = lent * each.term
+        more = (lent * figure for figure in (each.payments, each.fee, each.balloon))
+        loans, lent, earning, months, *rest = _sums(
+            cells, shape, booked, lent, months * each.rate, months, *more
+        )
+        # A rate counts for as long as it runs, since the shortest loans often have the highest.
         return Lending(
-            first, *_sums(cells, shape, booked, lent, lent * self.rate, lent * self.term)
+            first, loans, lent, lent * earning / np.maximum(months, 1e-300), months, *rest
         )
 
     def _at_risk(self, bands: int) -> AtRisk:
@@ -131,20 +143,21 @@ class Loans:
         counts = (each[rows] for each in (loans, defaults, could_prepay, prepayments))
         return AtRisk(vintage + first, age - 1, age, terms[kind], *counts)
 
-    def _losses(self) -> Losses:
-        at = np.flatnonzero(self.defaulted & ~np.isnan(self.loss) & (self.amount > 0))
-        age, rate, term, weight = self.age[at], self.rate[at], self.term[at], self.weight[at]
-        months, place = np.unique(self.month[at] + age, return_inverse=True)
-        lost, lent = weight * self.loss[at], weight * self.amount[at]
+    def _losses(self, bands: int) -> Losses:
+        at = np.flatnonzero(self.defaulted & ~np.isnan(self.loss) & (self.schedule.amount > 0))
+        age, each, weight = self.age[at], self.schedule[at], self.weight[at]
+        rows, place = np.unique((self.month[at] + age) * bands + self.band[at], return_inverse=True)
+        lost, lent = weight * self.loss[at], weight * each.amount
         owed = [
-            lent * balance_after(instalments_paid(age, term, unpaid), rate, term)
+            lent * each.owed_after(each.paid_before_default(age, unpaid))
             for unpaid in range(limits.UNPAID_MONTHS + 1)
         ]
         products = (lost**2, lost * owed[0], owed[0] ** 2)
         count, total, *sums = _sums(
-            (place,), (len(months),), np.ones(len(at)), lost, *products, *owed
+            (place,), (len(rows),), np.ones(len(at)), lost, *products, *owed
         )
-        return Losses(months, count, total, np.transpose(sums[3:]), np.transpose(sums[:3]))
+        month, band = np.divmod(rows, bands)
+        return Losses(month, count, total, np.transpose(sums[3:]), np.transpose(sums[:3]), band)
 
 
 def _sums(cells: tuple[Ints, ...], shape: tuple[int, ...], *columns: Floats) -> list[Floats]:

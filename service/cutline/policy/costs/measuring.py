@@ -13,6 +13,7 @@ from cutline.policy.book.rows import BandRows, LoanRows, OutcomeRows
 from cutline.policy.book.tally import bad_at
 from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.costs.closed_loans import ClosedLoans
+from cutline.policy.costs.lgd import Lgd, lgd_of
 from cutline.policy.costs.loans import Loans
 from cutline.policy.costs.profits import costs_from_profits
 from cutline.policy.costs.terms import costs_from_terms
@@ -87,9 +88,10 @@ class Measuring:
         card, first, last = self.card, int(self.rows.month.min()), int(self.rows.month.max())
         made = np.zeros((last - first + 1, len(card.bands)))
         booked, settled = np.zeros((2, len(made)))
-        if card.pricing:
+        lgd = card.pricing and self.history and lgd_of(self.history, card.pricing, LAST_MONTH)
+        if card.pricing and isinstance(lgd, Lgd):
             loans = self.loans
-            cash, ended = loans.cash_to_date(card.pricing, basis.used.loss_given_default or 0)
+            cash, ended = loans.cash_to_date(card.pricing, lgd)
             month = loans.month - first
             np.add.at(made.ravel(), month * len(card.bands) + loans.band, loans.weight * cash)
             np.add.at(booked, month, loans.weight)

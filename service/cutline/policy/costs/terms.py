@@ -1,5 +1,6 @@
 """What a new loan in each band is worth, from today's offer and the risk model."""
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -8,16 +9,14 @@ from cutline.policy.book.book import Book
 from cutline.policy.book.offers import Offer
 from cutline.policy.costs.basis import PAIR, CostBasis, NoCosts, Priced, rounded_costs
 from cutline.policy.costs.cash_flows import Cash, cash_at
+from cutline.policy.costs.lgd import Lgd, lgd_of
 from cutline.policy.fitting.tracking import tracked_outlook
-from cutline.policy.months import Month, format_month
+from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.risk.history import LoanHistory
-from cutline.policy.risk.model import Forecast, Lives, RiskModel, last_seen
+from cutline.policy.risk.model import Forecast, Lives, RiskModel
 from cutline.policy.scorecard.settings import Costs, Scorecard
 from cutline.stats.types import Floats
 
-_FEWEST_LOSSES = 10
-# Outside these shares of the balance, the losses are probably in another unit than the amounts.
-_LIKELY_LOSS = (0.015, 3)
 _HIGHEST_RATE = 16.0
 # An age counts as seen once this many loans have reached it.
 _LOANS_AT_AN_AGE = 50
@@ -52,25 +51,13 @@ def value_terms(
     """The loans' worth to a review in this month, if every default lost `loss_multiple` as much."""
     if (pricing := card.pricing) is None:
         return NoCosts("it has no funding_rate")
-    share, error = pricing.loss_given_default, 0.0
-    if share is None:
-        last, losses = last_seen(history, month - 1), history.losses
-        if (count := losses.count[losses.month <= last].sum()) < _FEWEST_LOSSES:
-            return NoCosts(
-                f"{count:.0f} defaults have a loss, and {_FEWEST_LOSSES} are needed: name a "
-                "loss_column, or give loss_given_default"
-            )
-        share, error = losses.share(last, pricing.unpaid_months)
-        if not _LIKELY_LOSS[0] < share < _LIKELY_LOSS[1]:
-            return NoCosts(
-                f"its losses are {share:.1%} of what the loans owed at default. Check that they "
-                "are in the amounts' unit, or give loss_given_default"
-            )
+    if isinstance(lgd := lgd_of(history, pricing, month), NoCosts):
+        return lgd
     if forecast is None or forecast.offer is None:
         return NoCosts(f"fewer than {max(card.fit.min_bads, 1):g} loans have defaulted yet")
-    loss = (loss_multiple * share, loss_multiple * error)
+    lgd = replace(lgd, by_band=loss_multiple * lgd.by_band, errors=loss_multiple * lgd.errors)
     priced = Priced(pricing=pricing, horizon_months=card.horizon_months, month=month)
-    return LoanValues(card, priced, history, forecast.model, forecast.offer, *loss)
+    return LoanValues(card, priced, history, forecast.model, forecast.offer, lgd)
 
 
 class LoanValues:
@@ -83,27 +70,24 @@ class LoanValues:
         history: LoanHistory,
         model: RiskModel,
         offer: Offer,
-        loss_given_default: float,
-        its_error: float,
+        lgd: Lgd,
     ) -> None:
         self._card, self._priced, self._history = card, priced, history
-        self._model, self._offer, self._loss_given_default = model, offer, loss_given_default
+        self._model, self._offer, self._lgd = model, offer, lgd
         self._lives = lives = Lives(model, offer.band, offer.term, history.last_ages(offer.term))
-        self._cash, self._is_bad = (
-            self._cash_at(offer.rate),
-            (lives.age <= card.horizon_months).astype(float),
-        )
-        self._if_default = self._cash.if_default - loss_given_default * self._cash.owed
-        self._its_error = its_error
+        self._cash = cash = self._cash_at(offer.schedule.rate)
+        self._is_bad = (lives.age <= card.horizon_months).astype(float)
+        self._lost = lgd.by_band[offer.band, None] * cash.owed
+        self._if_default = cash.if_default.margin - self._lost
 
-        profit = self._mean(self._if_default, self._cash.if_repaid)
+        profit = self._mean(self._if_default, cash.if_repaid.margin)
         if_bad, p_bad = self._mean(self._if_default * self._is_bad), self._mean(self._is_bad)
         self._chances = np.maximum([1 - p_bad, p_bad], 1e-15)
         # [L or D, band].
         self._by_band = np.array([profit - if_bad, -if_bad]) / self._chances
-        errors, change = lives.errors(self._if_default, self._cash.if_repaid)
+        errors, change = lives.errors(self._if_default, cash.if_repaid.margin)
         self.profit, self.model_errors = profit, offer.by_band(errors)
-        self.loss_errors = -its_error * self._mean(self._cash.owed)[None]
+        self.loss_errors = -lgd.errors * self._mean(cash.owed)
         # What a loan loses for each unit that the log of every default hazard rises.
         self.exposure = -offer.by_band(change)
 
@@ -114,12 +98,13 @@ class LoanValues:
     @cached_property
     def basis(self) -> CostBasis:
         """The costs with all that is shown and stored of them."""
-        offer, counts, owed = self._offer, self._model.counts, self._cash.owed
-        amounts, lost = offer.by_band(offer.amount), self._loss_given_default * owed
+        offer, counts, lost, lgd = self._offer, self._model.counts, self._lost, self._lgd
+        amounts = offer.by_band(offer.schedule.amount)
         figures = {
             "amount": amounts,
             "rate": offer.mean_rates,
             "break_even_rate": self._break_even_rates(),
+            "loss_given_default": lgd.by_band,
             "lifetime_loss": self._mean(lost) / amounts,
             "profit_per_100": 100 * self.profit / amounts,
         }
@@ -137,7 +122,8 @@ class LoanValues:
             source="terms",
             **dict(zip(PAIR, self._overall, strict=True)),
             months=[format_month(month) for month in offer.months],
-            loss_given_default=self._loss_given_default,
+            loss_given_default=lgd.overall,
+            losses_settled_by=format_month(lgd.settled_by) if lgd.settled_by < LAST_MONTH else None,
             months_seen=int(np.flatnonzero(reached >= _LOANS_AT_AN_AGE).max(initial=0)),
             longest_term=int(offer.term[offer.booked[offer.band] > 0].max()),
             early_repayment=self._history.has_closing_dates,
@@ -155,8 +141,8 @@ class LoanValues:
         return self._offer.by_band(self._lives.expected(if_default, if_repaid))
 
     def _cash_at(self, rate: Floats) -> Cash:
-        amount, term = self._offer.amount[:, None], self._offer.term[:, None]
-        return cash_at(self._lives.age, amount, rate[:, None], term, self._priced.pricing)
+        loans = replace(self._offer.schedule, rate=rate)[:, None]
+        return cash_at(self._lives.age, loans, self._priced.pricing)
 
     def _cost_errors(self) -> Floats:
         """[source, L or D, band], from as few independent sources as give their covariance."""
@@ -164,7 +150,7 @@ class LoanValues:
             self._offer.by_band(self._lives.errors(figure * self._is_bad)[0])
             for figure in (self._if_default, 1)
         )
-        bad_loss = -self._its_error * self._mean(self._cash.owed * self._is_bad)
+        bad_loss = -self._lgd.errors * self._mean(self._cash.owed * self._is_bad)
         whole, if_bad, p_bad = (
             np.vstack(parts)
             for parts in (
@@ -185,10 +171,10 @@ class LoanValues:
         offer = self._offer
 
         def profit(rates: Floats) -> Floats:
-            cash = self._cash_at(np.maximum(offer.rate + (rates - offer.mean_rates)[offer.band], 0))
-            return self._mean(
-                cash.if_default - self._loss_given_default * cash.owed, cash.if_repaid
-            )
+            more = (rates - offer.mean_rates)[offer.band]
+            cash = self._cash_at(np.maximum(offer.schedule.rate + more, 0))
+            lost = self._lgd.by_band[offer.band, None] * cash.owed
+            return self._mean(cash.if_default.margin - lost, cash.if_repaid.margin)
 
         # By secants, since profit is nearly a straight line in the rate.
         before, made, rates = offer.mean_rates, self.profit, offer.mean_rates + 0.01
@@ -198,5 +184,5 @@ class LoanValues:
             before, made, rates = rates, now, np.clip(rates - step, 0, _HIGHEST_RATE)
             if np.abs(rates - before).max() < 1e-5:
                 break
-        is_found = np.abs(made) < 1e-3 * offer.by_band(offer.amount)
+        is_found = np.abs(made) < 1e-3 * offer.by_band(offer.schedule.amount)
         return np.where(is_found, rates, np.nan)

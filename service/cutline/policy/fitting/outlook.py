@@ -66,6 +66,7 @@ class Outlook:
     fit: Fit
     # P(good over the full horizon) = P(good over the fit's horizon) ** conversion.
     conversion: float
+    # Of the loans, if every applicant were accepted.
     shares: Floats
     costs: Costs
     population: float
@@ -169,11 +170,12 @@ class Outlook:
         return rate, (float(expit(logit(rate) - reach)), float(expit(logit(rate) + reach)))
 
     def position(self, cutoff: Cutoff) -> Position:
-        accepted = self.shares * self.bands.accepted(cutoff)
-        bad_rate, interval = self.bad_rate(accepted)
+        accepted = self.bands.accepted(cutoff)
+        bad_rate, interval = self.bad_rate(self.shares * accepted)
+        applicants = self.mix.shares if self.mix and self.mix.loan_mix else self.shares
         return Position.of(
             cutoff,
-            acceptance_rate=min(float(accepted.sum()), 1.0),
+            acceptance_rate=min(float((applicants * accepted).sum()), 1.0),
             bad_rate=bad_rate,
             bad_rate_interval=interval,
             profit_per_year=self.profit_per_year(cutoff),
@@ -205,7 +207,7 @@ def outlook_for(card: Scorecard, book: Book, fit: Fit, month: Month) -> Outlook:
     newest, full = fit.cohorts[-1], card.horizon_months
     due = newest.month + newest.horizon_months + card.reporting_lag_months
     mix = book.mix(card, max(month, due))
-    shares = mix.shares if mix else np.zeros(len(book.bands))
+    shares = mix.loan_shares if mix else np.zeros(len(book.bands))
     conversion = full / newest.horizon_months
     return Outlook(book.bands, fit, conversion, shares, card.costs, card.population, mix, full)
 

@@ -1,9 +1,8 @@
 """A tape of loans with terms, summed to what the risk model and the cash flows need."""
 
 import base64
-import math
 import zlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields
 from typing import Annotated, Any, Self
 
@@ -11,29 +10,23 @@ import numpy as np
 from pydantic import PlainSerializer, PlainValidator
 
 from cutline.policy.book.offers import Lending
-from cutline.policy.months import Month
 from cutline.policy.risk.at_risk import AtRisk
 from cutline.stats.types import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
 class Losses:
-    """Sums over the defaults whose loss is known, for each month of default."""
+    """Sums over the defaults whose loss is known. A row is one band's, in one month of default."""
 
     month: Ints
     count: Floats
     lost: Floats
-    # [month, unpaid_months]: the balance after the last instalment that was paid.
+    # [row, unpaid_months]: the balance after the last instalment that was paid.
     owed: Floats
-    # [month]: the sums of lost x lost, lost x owed and owed x owed, which give the share's error.
+    # [row]: the sums of lost x lost, lost x owed and owed x owed, which give the share's error.
     products: Floats
-
-    def share(self, last: Month, unpaid_months: int) -> tuple[float, float]:
-        """The share of the balance lost by defaults up to month `last`, and its error."""
-        known = self.month <= last
-        lost, owed = float(self.lost[known].sum()), self.owed[known].sum(axis=0).tolist()
-        scatter = self.products[known].sum(axis=0) @ [1, -2 * lost / owed[0], (lost / owed[0]) ** 2]
-        return lost / owed[unpaid_months], math.sqrt(max(scatter, 0)) / owed[unpaid_months]
+    # None where a row holds every band.
+    band: Ints | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +39,8 @@ class LoanHistory:
     at_risk: AtRisk
     lending: Lending
     losses: Losses
+    # What was doubted of the tape, which holds for all advice that rests on it.
+    cautions: Sequence[str] = ()
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, LoanHistory) and _packed(self) == _packed(other))
@@ -80,7 +75,7 @@ def _packed(value: Any) -> Any:
         return {"type": value.dtype.str, "shape": value.shape, "zlib": data}
     if isinstance(value, LoanHistory | AtRisk | Lending | Losses):
         return {field.name: _packed(getattr(value, field.name)) for field in fields(value)}
-    return value
+    return list(value) if isinstance(value, tuple) else value
 
 
 def _unpacked(kind: Any, stored: Mapping[str, Any]) -> Any:
@@ -90,7 +85,7 @@ def _unpacked(kind: Any, stored: Mapping[str, Any]) -> Any:
         data = zlib.decompress(base64.b64decode(packed["zlib"]))
         return np.frombuffer(data, packed["type"]).reshape(packed["shape"])
 
-    return kind(**{field.name: value(stored[field.name]) for field in fields(kind)})
+    return kind(**{f.name: value(stored[f.name]) for f in fields(kind) if f.name in stored})
 
 
 StoredHistory = Annotated[LoanHistory, PlainValidator(LoanHistory.read), PlainSerializer(_packed)]

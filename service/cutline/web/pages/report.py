@@ -9,6 +9,7 @@ from typing import Any
 from fastapi import Response
 
 from cutline.errors import CutlineError, InputError
+from cutline.files.wording import offered_options
 from cutline.policy.months import month_of
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.report import writing
@@ -83,7 +84,7 @@ def report_form(view: View) -> Response:
 
 @pages.post("/report", "read", "upload")
 async def of_file(visit: Visit) -> Response:
-    written = await work_on_file(visit, _write)
+    written = await work_on_file(visit, _write, with_applications=True)
     if isinstance(written, CutlineError):
         return _form(visit, written)
     return await visit.in_page_process(partial(_keep, written=written))
@@ -97,16 +98,22 @@ def _options(upload: Upload, *unused: str) -> Fields:
 def _write(db: Database, upload: Upload, _: str) -> _Written:
     file_name, pairs = dict(upload.options).get("file_name", "loans.csv")[:200], _options(upload)
     this_month, blueprint = month_of(db.now().year, db.now().month), None
-    tape = read_tape(upload.path, pairs, this_month)
+    tape = read_tape(upload.path, pairs, this_month, upload.applications)
     with suppress(InputError):
         blueprint = blueprint_of(tape, this_month)
-    return _Written(writing.report_on_tape(tape, upload.path, file_name, pairs), blueprint)
+    given_as = [file_name, "--applications", "applications.csv"] if upload.applications else []
+    return _Written(
+        writing.report_on_tape(tape, upload.path, file_name, pairs, given_as), blueprint
+    )
 
 
 def _keep(view: View, written: _Written) -> Response:
     report, blueprint = written.report, written.blueprint
     statuses = report.file.reading["statuses"] if report.file else []
-    content = _content(view, report) | {"fields": view.fields, "statuses": statuses}
+    # As after a refusal, the options that the cautions offer are filled in for the user to check.
+    offered = offered_options(" ".join(report.file.cautions if report.file else ()))
+    fields = [*(dict(view.fields) | offered).items()]
+    content = _content(view, report) | {"fields": fields, "statuses": statuses}
     if blueprint and view.may("admin"):
         texts = settings_form.texts_of(Scorecard(**blueprint.settings))
         texts["guardrails.max_step"] = texts["guardrails.max_step"] or _usual_step(report)
@@ -129,7 +136,7 @@ async def new_form(visit: Visit) -> Response:
 
 @pages.post("/new", "admin", "upload")
 async def new(visit: Visit) -> Response:
-    made = await work_on_file(visit, _create)
+    made = await work_on_file(visit, _create, with_applications=True)
     if isinstance(made, CutlineError):
         return _form(visit, made)
     if isinstance(made, Question):
@@ -148,7 +155,8 @@ def _create(db: Database, upload: Upload, actor: str) -> str | SegmentScorecards
     name, question = results.before_creating(db, actor, upload.options)
     if question:
         return question
+    pairs = _options(upload, "name", CONFIRMED)
     made = create_from_file(
-        db, name, actor, upload.path, _options(upload, "name", CONFIRMED), may_wait=False
+        db, name, actor, upload.path, pairs, upload.applications, may_wait=False
     )
     return made if isinstance(made, SegmentScorecards) else name

@@ -41,8 +41,7 @@ async function sendFile(form, button) {
   }
   document.querySelector("main").replaceWith(page);
   document.title = answer.title;
-  const field = page.querySelector("[type=file]");
-  if (field) field.files = files;
+  for (const field of page.querySelectorAll("[type=file]")) field.files = form.elements[field.name].files;
   scrollTo(0, 0);
   page.focus({ preventScroll: true });
   showFault();
