@@ -1,5 +1,10 @@
 """Errors whose message is written for the user: it names the cause and the place."""
 
+import errno
+
+# The `errno` of a write that finds no room.
+DISK_FULL = (errno.ENOSPC, errno.EDQUOT)
+
 
 class CutlineError(Exception):
     """`status` is the HTTP status that reports the error."""
@@ -46,6 +51,12 @@ class BusyError(CutlineError):
 
 
 class UnavailableError(CutlineError):
+    status = 503
+
+
+class NotGrantedError(CutlineError):
+    """The database role lacks a right that Cutline needs."""
+
     status = 503
 
 

@@ -51,9 +51,11 @@ def running_server():
 
 
 @contextmanager
-def throwaway_database(server_url, copy_of=None):
+def throwaway_database(server_url, copy_of=None, *, encoding=None):
     name = f"cutline_test_{uuid4().hex}"
     template = sa.make_url(copy_of).database if copy_of else "template1"
+    if encoding:
+        template = f"template0 ENCODING '{encoding}' LOCALE 'C'"
     with psycopg.connect(server_url, autocommit=True) as connection:
         connection.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
     try:

@@ -7,40 +7,12 @@ import sqlalchemy as sa
 
 from cutline.policy.fields import Record
 from cutline.store import documents
-from cutline.store.tables import UtcTime, audit, job_runs, metadata
+from cutline.store.tables import alert_deliveries as deliveries
+from cutline.store.tables import alert_targets as targets
+from cutline.store.tables import alerts, audit, job_runs
 
 # A new target is also sent what nobody has heard, such as what a mistyped URL missed.
 _CATCH_UP = timedelta(days=7)
-
-alerts = sa.Table(
-    "alerts",
-    metadata,
-    sa.Column("id", sa.Integer, primary_key=True),
-    # Null for an alert about a key.
-    sa.Column("scorecard", sa.Text, sa.ForeignKey("scorecards.name")),
-    sa.Column("raised_at", UtcTime, nullable=False),
-    sa.Column("message", sa.JSON, nullable=False),
-    # Set for as long as what it reports still holds, so that it is not reported again.
-    sa.Column("condition", sa.Text),
-)
-
-targets = sa.Table(
-    "alert_targets",
-    metadata,
-    sa.Column("target", sa.Text, primary_key=True),
-    sa.Column("added_at", UtcTime, nullable=False),
-    # Until then a replica is sending to it, or it is being left alone after a failure.
-    sa.Column("free_at", UtcTime, nullable=False),
-    sa.Column("failures", sa.Integer, nullable=False),
-)
-
-deliveries = sa.Table(
-    "alert_deliveries",
-    metadata,
-    sa.Column("alert_id", sa.Integer, sa.ForeignKey("alerts.id"), primary_key=True),
-    sa.Column("target", sa.Text, primary_key=True),
-    sa.Column("delivered_at", UtcTime, nullable=False),
-)
 
 
 class Message(Record):

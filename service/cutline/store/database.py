@@ -9,7 +9,6 @@ from typing import TypeAlias
 
 import sqlalchemy as sa
 
-from cutline.errors import UnavailableError
 from cutline.store import cache_version, dialects, postgres
 
 Watch: TypeAlias = Callable[[sa.Connection], AbstractContextManager[object]]
@@ -41,8 +40,8 @@ class Database:
                     if postgres.is_on_standby(connection):
                         connection.invalidate()
         except sa.exc.SQLAlchemyError as error:
-            if postgres.is_outage(error):
-                raise UnavailableError(postgres.outage_text(error)) from error
+            if explained := postgres.explained(error):
+                raise explained from error
             raise
 
     @contextmanager

@@ -12,7 +12,7 @@ from pydantic_core import from_json, to_json
 from sqlalchemy.dialects.sqlite import insert as sqlite_insert
 
 from cutline.errors import InputError
-from cutline.store import postgres, postgres_urls, sqlite
+from cutline.store import postgres, postgres_grants, postgres_schemas, postgres_urls, sqlite
 from cutline.store.tables import decisions
 
 # `decided_at` is RFC 3339 text, as in the answer. A column that is left out is null.
@@ -89,6 +89,23 @@ def give_way_to_locks(connection: sa.Connection) -> None:
         postgres.give_way_to_locks(connection)
 
 
+def enter_own_schema(connection: sa.Connection) -> None:
+    """From here on, the transaction sees no table outside Cutline's schema."""
+    if not _is_sqlite(connection):
+        postgres_schemas.enter(connection)
+
+
+def check_encoding(connection: sa.Connection) -> None:
+    if not _is_sqlite(connection):
+        postgres_schemas.check_encoding(connection)
+
+
+def extending_grants(connection: sa.Connection) -> AbstractContextManager[None]:
+    if _is_sqlite(connection):
+        return nullcontext()
+    return postgres_grants.extended_to_new_tables(connection)
+
+
 def keeping_alive(connection: sa.Connection) -> AbstractContextManager[None]:
     return nullcontext() if _is_sqlite(connection) else postgres.keeping_alive(connection)
 
@@ -123,6 +140,18 @@ def insert_batch(connection: sa.Connection, rows: DecisionRows) -> bool:
         if not is_new:
             attempt.rollback()
     return is_new
+
+
+def rehearse(connection: sa.Connection, rows: DecisionRows) -> None:
+    """Takes the room on disk that these decisions need, and stores none of them."""
+    if _is_sqlite(connection):
+        # SQLite would write nothing for rows that were rolled back.
+        _insert_into_sqlite(connection, rows)
+        connection.execute(decisions.delete().where(decisions.c.id.in_([r["id"] for r in rows])))
+        return
+    with connection.begin_nested() as attempt:
+        postgres.insert_decisions(connection, _json_text(rows))
+        attempt.rollback()
 
 
 def _insert_into_sqlite(connection: sa.Connection, rows: DecisionRows) -> int:

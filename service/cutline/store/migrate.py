@@ -2,12 +2,14 @@
 
 import logging
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import count
 from pathlib import Path
 
 import sqlalchemy as sa
 
-from cutline.errors import ConflictError, UnavailableError
+from cutline.errors import ConflictError, NotGrantedError, UnavailableError
 from cutline.store import dialects, postgres, tables
 from cutline.store.database import Database
 
@@ -15,6 +17,10 @@ _ALEMBIC_VERSION = sa.table("alembic_version", sa.column("version_num"))
 
 _LONGEST_PAUSE_SECONDS = 2
 _TRIES_A_WARNING = 15
+_NOT_THE_OWNER = (
+    "this database role may not create or change Cutline's tables: grant it CREATE on the schema, "
+    "or run `cutline migrate` as the tables' owner"
+)
 
 log = logging.getLogger(__name__)
 
@@ -29,11 +35,9 @@ def is_set_up(db: Database) -> bool:
     """Whether Cutline's tables are there. It creates nothing, not even SQLite's file."""
     if db.file is not None and not db.file.exists():
         return False
-    try:
-        with db.read() as connection:
-            return sa.inspect(connection).has_table(tables.change_stamp.name)
-    except sa.exc.DBAPIError as error:
-        raise _refusal(error) from None
+    with _refusing(), db.read() as connection:
+        dialects.enter_own_schema(connection)
+        return sa.inspect(connection).has_table(tables.change_stamp.name)
 
 
 def migrate(db: Database) -> str:
@@ -42,13 +46,12 @@ def migrate(db: Database) -> str:
     A newer release's schema is left as it is, provided that it only added to this one's.
     """
     known = sorted(path.name[:4] for path in _scripts().glob("versions/[0-9]*.py"))
-    try:
-        with db.read() as connection:
-            if revision := _usable_revision(connection, known):
-                return revision
+    with _refusing(), db.read() as connection:
+        dialects.enter_own_schema(connection)
+        if revision := _usable_revision(connection, known):
+            return revision
+    with _refusing(_NOT_THE_OWNER):
         return _upgrade_when_free(db, known)
-    except sa.exc.DBAPIError as error:
-        raise _refusal(error) from None
 
 
 def _upgrade_when_free(db: Database, known: list[str]) -> str:
@@ -61,6 +64,7 @@ def _upgrade_when_free(db: Database, known: list[str]) -> str:
         try:
             with db.write(lock="migrations") as connection:
                 dialects.give_way_to_locks(connection)
+                dialects.enter_own_schema(connection)
                 return _usable_revision(connection, known) or _upgrade(connection, known[-1])
         except UnavailableError as error:
             if not postgres.is_lock_timeout(error.__cause__):
@@ -77,11 +81,12 @@ def _upgrade(connection: sa.Connection, head: str) -> str:
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(_scripts()).replace("%", "%%"))
-    tables.schema_revision.create(connection, checkfirst=True)
-    # Releases up to schema 0008 kept the true revision here, and left Alembic's at 0003.
-    if revision := connection.scalar(sa.select(tables.schema_revision)):
-        connection.execute(_ALEMBIC_VERSION.update().values(version_num=revision))
-    command.upgrade(config, "head")
+    with dialects.extending_grants(connection):
+        tables.schema_revision.create(connection, checkfirst=True)
+        # Releases up to schema 0008 kept the true revision here, and left Alembic's at 0003.
+        if revision := connection.scalar(sa.select(tables.schema_revision)):
+            connection.execute(_ALEMBIC_VERSION.update().values(version_num=revision))
+        command.upgrade(config, "head")
     connection.execute(tables.schema_revision.delete())
     connection.execute(tables.schema_revision.insert().values(revision=head))
     return head
@@ -103,6 +108,7 @@ def _usable_revision(connection: sa.Connection, known: list[str]) -> str | None:
                 f"the database's table {min(foreign)} belongs to another application: "
                 "give Cutline a database or a schema of its own"
             )
+        dialects.check_encoding(connection)
         return None
     recorded = revisions_in(tables.schema_revision)
     if newer := (stamped | recorded) - set(known):
@@ -129,12 +135,16 @@ def _more_than_added(connection: sa.Connection) -> str | None:
     return None
 
 
-def _refusal(error: sa.exc.DBAPIError) -> ConflictError:
-    cause = str(error.orig).splitlines()[0]
-    # A missing privilege, or no schema that the role may use.
-    if getattr(error.orig, "sqlstate", None) in ("42501", "3F000"):
-        return ConflictError(
-            f"this database role may not create or change Cutline's tables ({cause}): grant it "
-            "CREATE on the schema, or run `cutline migrate` as the tables' owner"
-        )
-    return ConflictError(f"the database could not be set up: {cause}")
+@contextmanager
+def _refusing(not_granted: str | None = None) -> Iterator[None]:
+    """Turns the database's refusals into ours. `not_granted` is what to say of a missing right."""
+    try:
+        yield
+    except NotGrantedError as error:
+        raise ConflictError(not_granted or str(error)) from error.__cause__
+    except sa.exc.DBAPIError as error:
+        # No schema that the role may use.
+        if getattr(error.orig, "sqlstate", None) == "3F000":
+            raise ConflictError(_NOT_THE_OWNER) from error
+        cause = str(error.orig).splitlines()[0]
+        raise ConflictError(f"the database could not be set up: {cause}") from None

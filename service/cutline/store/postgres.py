@@ -3,6 +3,7 @@
 Nothing here outlives a transaction, so it all works through PgBouncer.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from datetime import datetime
@@ -14,7 +15,7 @@ import psycopg
 import sqlalchemy as sa
 from pydantic_core import to_json
 
-from cutline.errors import UnavailableError
+from cutline.errors import CutlineError, InputError, NotGrantedError, UnavailableError
 from cutline.store import postgres_hosts
 from cutline.store.tables import decisions
 
@@ -24,12 +25,14 @@ _PULSE_SECONDS = 2
 
 ON_STANDBY = "the database is a standby or is read-only, so nothing can be stored"
 
-_READ_ONLY = "25006"
+_READ_ONLY, _UNTRANSLATABLE, _NO_PRIVILEGE = "25006", "22P05", "42501"
+_OUTAGES = {_READ_ONLY: ON_STANDBY, "53100": "the database's disk is full"}
 # Marks in `connection.info`.
 _UNREPLICATED, _STANDBY = "unreplicated", "standby"
 
+# Compiling a query that counts the log by band takes Postgres nearly as long as running it.
 _BEGIN = """
-    SELECT current_setting('transaction_read_only') = 'on',
+    SELECT current_setting('transaction_read_only') = 'on', set_config('jit', 'off', true),
         set_config('DateStyle', 'ISO', true), set_config('extra_float_digits', '3', true)
 """
 
@@ -221,8 +224,28 @@ def _driver_errors(connection: sa.Connection) -> Iterator[None]:
         raise sa.exc.DBAPIError.instance(None, None, error, psycopg.Error) from error
 
 
-def outage_text(error: BaseException) -> str:
-    return ON_STANDBY if _code(error) == _READ_ONLY else "the database is unavailable"
+def explained(error: BaseException) -> CutlineError | None:
+    """The error as callers are told it, or None if it is a fault of Cutline's."""
+    code = _code(error)
+    if code == _UNTRANSLATABLE:
+        return InputError(
+            f"the database is not in UTF-8, and cannot hold {_character_in(error)}: leave it out"
+        )
+    if code == _NO_PRIVILEGE:
+        return NotGrantedError(
+            "this database role lacks a right on Cutline's tables: have their owner grant it "
+            "SELECT, INSERT, UPDATE and DELETE on each, and USAGE on their sequences"
+        )
+    if _is_outage(error):
+        return UnavailableError(_OUTAGES.get(code, "the database is unavailable"))
+    return None
+
+
+def _character_in(error: BaseException) -> str:
+    """Postgres gives its bytes in hex, in whatever language it speaks."""
+    words = str(getattr(error, "orig", "")).partition("\n")[0]
+    found = bytes.fromhex("".join(re.findall(r"0x([0-9a-f]{2})", words))).decode(errors="ignore")
+    return f"the character {found!r} (U+{ord(found):04X})" if len(found) == 1 else "this text"
 
 
 def _code(error: BaseException | None) -> str:
@@ -233,7 +256,7 @@ def is_lock_timeout(error: BaseException | None) -> bool:
     return _code(error) == "55P03"
 
 
-def is_outage(error: BaseException) -> bool:
+def _is_outage(error: BaseException) -> bool:
     """Whether the database is at fault, and not what was sent to it."""
     code = _code(error)
     # 25P03, 25P04: time-outs. Class 54: a value too large to index.

@@ -47,7 +47,9 @@ def _partial_index(name: str, *columns: str, unique: bool = False) -> sa.Index:
 change_stamp = sa.Table("change_stamp", metadata, _id(), _required("stamp"))
 
 # One row. `migrate` makes and keeps it, as Alembic does its own table.
-schema_revision = sa.Table("schema_revision", metadata, _required("revision"))
+schema_revision = sa.Table(
+    "schema_revision", metadata, sa.Column("revision", sa.Text, primary_key=True)
+)
 
 api_keys = sa.Table(
     "api_keys",
@@ -273,6 +275,36 @@ audit = sa.Table(
     sa.Column("scorecard", sa.Text),
     _required("details", _JSON),
     sa.Index("audit_in_order", "scorecard", "id"),
+)
+
+alerts = sa.Table(
+    "alerts",
+    metadata,
+    _id(),
+    # Null for an alert about a key.
+    sa.Column("scorecard", sa.Text, sa.ForeignKey("scorecards.name")),
+    _required("raised_at", UtcTime),
+    _required("message", sa.JSON),
+    # Set for as long as what it reports still holds, so that it is not reported again.
+    sa.Column("condition", sa.Text),
+)
+
+alert_targets = sa.Table(
+    "alert_targets",
+    metadata,
+    sa.Column("target", sa.Text, primary_key=True),
+    _required("added_at", UtcTime),
+    # Until then a replica is sending to it, or it is being left alone after a failure.
+    _required("free_at", UtcTime),
+    _required("failures", sa.Integer),
+)
+
+alert_deliveries = sa.Table(
+    "alert_deliveries",
+    metadata,
+    sa.Column("alert_id", sa.Integer, sa.ForeignKey("alerts.id"), primary_key=True),
+    sa.Column("target", sa.Text, primary_key=True),
+    _required("delivered_at", UtcTime),
 )
 
 # The random ids that stand in the decision log for applicants who were erased.
