@@ -1,7 +1,7 @@
 """A Cutline server on a throwaway Postgres database, for the benchmarks that need one."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from tests.support.books import SETTINGS, ok
 from tests.support.postgres import running_server, throwaway_database
@@ -10,13 +10,17 @@ from tests.support.servers import CUTLINE, Server
 APPLICATION = {"scorecard": "cards", "score": 712, "application_id": "A-1001"}
 
 
-@contextmanager
-def cutline_server() -> Iterator[Server]:
-    """One worker, with default settings: keys, request log and metrics are all on."""
+def postgres_database() -> AbstractContextManager[str]:
     postgres = running_server()
     if postgres is None:
         raise SystemExit("start Postgres on 127.0.0.1:5432, or set CUTLINE_TEST_POSTGRES_URL")
-    with throwaway_database(postgres) as url, Server(url, command=CUTLINE) as server:
+    return throwaway_database(postgres)
+
+
+@contextmanager
+def cutline_server() -> Iterator[Server]:
+    """One worker, with default settings: keys, request log and metrics are all on."""
+    with postgres_database() as url, Server(url, command=CUTLINE) as server:
         ok(server.http.put("/scorecards/cards", json=SETTINGS | {"initial_cutoff": 660}))
         ok(server.http.post("/scorecards/cards/refit"))
         yield server

@@ -113,18 +113,15 @@ def prune(
 
     with open_database() as db:
         before = commit.prune_before(db.now(), keep_months)
-        with db.read() as connection:
-            total = decisions.count_before(connection, before)
         if dry_run:
+            with db.read() as connection:
+                total = decisions.count_before(connection, before)
             say(f"would delete {total:,} decisions made before {before:%Y-%m-%d}")
             return
-        # The counts of applicants outlive the decisions that they come from.
-        applicants.count_all(db)
-        deleted = 0
-        with progress("Deleting") as advance:
-            for count in commit.prune(db, before):
-                deleted += count
-                advance(deleted, total)
+        with progress("Deleting"):
+            # The counts of applicants outlive the decisions that they come from.
+            applicants.count_all(db)
+            deleted = sum(commit.prune(db, before))
     say(f"deleted {deleted:,} decisions made before {before:%Y-%m-%d}")
 
 

@@ -19,6 +19,8 @@ from cutline.store.tables import decisions
 # Begins the random id that stands in for an erased one. No caller can send its first character.
 ERASED = "\x7ferased-"
 
+FIRST_ID = "00000000-0000-0000-0000-000000000000"
+
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
 
@@ -133,10 +135,15 @@ def count_before(connection: sa.Connection, time: datetime) -> int:
     return connection.execute(query).scalar_one()
 
 
-def delete_before(connection: sa.Connection, time: datetime, *, most: int) -> int:
-    oldest = sa.select(decisions.c.id).where(decisions.c.id < first_id_at(time))
-    doomed = decisions.c.id.in_(oldest.order_by(decisions.c.id).limit(most))
-    return connection.execute(decisions.delete().where(doomed)).rowcount
+def delete_oldest(connection: sa.Connection, start: str, end: str, *, most: int) -> tuple[int, str]:
+    """Deletes from the id `start`, short of `end`. Returns how many, and the id to go on from.
+
+    It deletes a range of ids, since Postgres would scan the whole log to match a list of them.
+    """
+    id_ = decisions.c.id
+    beyond = sa.select(id_).where(id_ >= start, id_ < end).order_by(id_).offset(most).limit(1)
+    stop = connection.scalar(beyond) or end
+    return connection.execute(decisions.delete().where(id_ >= start, id_ < stop)).rowcount, stop
 
 
 def _visible() -> sa.Select[*tuple[Any, ...]]:

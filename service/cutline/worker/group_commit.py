@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cutline import limits
 from cutline.errors import BusyError, UnavailableError
-from cutline.operations.decisions.commit import Entry, Result, commit_together
+from cutline.operations.decisions.commit import Entry, Result, commit_together, rehearse
 from cutline.store.database import Database
 from cutline.worker.backpressure import DatabaseThreads
 
@@ -25,6 +25,9 @@ class GroupCommit:
         self._threads = DatabaseThreads("commit", timeout)
         self._waiting: list[_Waiter] = []
         self._flushing: asyncio.Task[None] | None = None
+        self._rehearsing = asyncio.Lock()
+        # Set when decisions have failed to be stored, until a probe finds that they can be.
+        self.in_doubt = True
 
     def commit(self, entry: Entry) -> asyncio.Future[Result]:
         """Resolves once the entry is durable, or with the reason why it may not be."""
@@ -37,11 +40,19 @@ class GroupCommit:
         return result
 
     async def probe(self) -> None:
-        """Commit no decisions, by the very path that decisions take."""
+        """Commit no decisions, by the very path that decisions take.
+
+        That needs no room on disk, so while in doubt it also rehearses some. It does not always,
+        since they leave dead rows, and anyone may probe.
+        """
         if isinstance(result := await self.commit(Entry([], "", None)), Exception):
             if isinstance(result, UnavailableError):
                 raise result
             raise UnavailableError("the database refuses to store decisions") from result
+        async with self._threads.time_limit(), self._rehearsing:
+            if self.in_doubt:
+                await self._threads.run(rehearse, self._db)
+                self.in_doubt = False
 
     async def _flush(self) -> None:
         try:
@@ -62,4 +73,5 @@ class GroupCommit:
             async with self._threads.time_limit(already_waited=monotonic() - group[0].since):
                 return await self._threads.run(commit_together, self._db, entries)
         except Exception as error:
+            self.in_doubt = True
             return [error] * len(group)

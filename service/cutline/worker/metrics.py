@@ -17,6 +17,8 @@ from cutline.access import reach
 from cutline.store import proposals, publications, reviews, scorecards
 from cutline.store.database import Database
 
+# Room for several hundred series of a histogram.
+_FILE_BYTES = 2**20
 _BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 60)
 
 
@@ -96,21 +98,21 @@ class _CounterFiles:
     """Workers share their counts through a temporary folder, which a cleaner may empty."""
 
     def __init__(self, folder: Path) -> None:
-        self._folder, self._name, self._seen = folder, uuid4().hex, set[Path]()
+        self._folder, self._name, self._next = folder, uuid4().hex, uuid4().hex
         # Under a new name the library opens new files, which Prometheus sees as a counter's reset.
         values.ValueClass = values.MultiProcessValue(lambda: self._name)  # type: ignore[no-untyped-call]
 
     def mend(self) -> None:
-        marker = self._folder / self._name
-        ours = set(self._folder.glob(f"*{self._name}*"))
-        if self._seen - ours or not self._folder.exists():
-            self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            self._name, ours = uuid4().hex, set()
-            marker = self._folder / self._name
-        # So that a folder which another worker has made again is not taken for the old one.
-        if marker not in ours:
-            marker.touch()
-        self._seen = ours | {marker}
+        if all(path.exists() for path in self._paths(self._name)):
+            return
+        self._folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # The library's own files are sparse, and to write in one on a full disk kills the worker.
+        for path in self._paths(self._next):
+            path.write_bytes(bytes(_FILE_BYTES))
+        self._name, self._next = self._next, uuid4().hex
+
+    def _paths(self, name: str) -> list[Path]:
+        return [self._folder / f"{kind}_{name}.db" for kind in ("counter", "histogram")]
 
 
 class _StoredGauges(Collector):

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import tempfile
 from collections.abc import AsyncIterator
 from contextlib import AbstractContextManager, asynccontextmanager, nullcontext, suppress
 
@@ -50,6 +51,8 @@ class Worker:
     @asynccontextmanager
     async def running(self, _: object) -> AsyncIterator[None]:
         settings = self.settings
+        # Chosen now. If it were full at the first upload, Python would quietly use another folder.
+        tempfile.gettempdir()
         tasks = Places(limits.QUEUED_TASKS, "uploads, searches, refits or reports")
         self.tasks = TaskProcesses(settings, settings.task_processes, tasks, niceness=15)
         pages = Places(_QUEUED_PAGES, "pages")

@@ -77,15 +77,22 @@ async def decide_batch(request: Request) -> Response:
     """Decide many applications on one cutoff: all of them, in the order given, or none."""
     worker: Worker = request.scope["app"].state.worker
     with worker.batch_places.take():
-        text, key = await read_body(request, limits.BATCH_JSON.size), _idempotency_key(request)
-        if len(text) >= large_batches.LARGE_BYTES:
-            answer = await _answer_large_batch(worker, text, request.scope["caller"], key)
-            return Response(answer, media_type="application/json")
-        body = large_batches.parse_batch(text)
-        claim = idempotency_of(key, body)
-        scorecard, applications = body["scorecard"], body["applications"]
-        decisions = await _answer(worker, request, scorecard, applications, claim, batch=True)
-        return Response(to_json({"items": decisions, "next": None}), media_type="application/json")
+        try:
+            return Response(await _answer_batch(worker, request), media_type="application/json")
+        except UnavailableError:
+            worker.group_commit.in_doubt = True
+            raise
+
+
+async def _answer_batch(worker: Worker, request: Request) -> bytes:
+    text, key = await read_body(request, limits.BATCH_JSON.size), _idempotency_key(request)
+    if len(text) >= large_batches.LARGE_BYTES:
+        return await _answer_large_batch(worker, text, request.scope["caller"], key)
+    body = large_batches.parse_batch(text)
+    claim = idempotency_of(key, body)
+    scorecard, applications = body["scorecard"], body["applications"]
+    decisions = await _answer(worker, request, scorecard, applications, claim, batch=True)
+    return to_json({"items": decisions, "next": None})
 
 
 async def _answer_large_batch(worker: Worker, text: bytes, caller: str, key: str | None) -> bytes:

@@ -14,6 +14,8 @@ from cutline.store.database import Database
 from cutline.store.decisions import Answered, Decision
 
 _PRUNED_AT_ONCE = 20_000
+# Enough to need a new page in the table and in each of its indexes.
+_REHEARSED = 500
 
 
 @dataclass(frozen=True, slots=True)
@@ -97,6 +99,19 @@ def first_answer(db: Database, caller: str, claim: Idempotency | None) -> list[D
     return result
 
 
+def rehearse(db: Database) -> None:
+    """Raises unless the database has room for decisions. It stores none."""
+    blank = dict.fromkeys(("scorecard", "decision", "strategy", "requested_by"), "")
+    blank |= {"decided_at": "1970-01-01T00:00:00Z"}
+    rows = [
+        {**blank, "publication_id": 0, "reason_codes": []}
+        | dict.fromkeys(("id", "application_id", "idempotency_key"), each)
+        for each in decisions.new_ids(db.now(), _REHEARSED)
+    ]
+    with db.write() as connection:
+        dialects.rehearse(connection, rows)
+
+
 def prune_before(now: datetime, keep_months: int) -> datetime:
     """The start of the month `keep_months` ago, so that no decision goes a day early."""
     year, index = divmod(month_of(now.year, now.month) - keep_months, 12)
@@ -105,15 +120,14 @@ def prune_before(now: datetime, keep_months: int) -> datetime:
 
 def prune(db: Database, before: datetime) -> Iterator[int]:
     """Delete in short transactions, so that decisions keep flowing. Yields each one's count."""
-    while True:
+    start, end = decisions.FIRST_ID, decisions.first_id_at(before)
+    while start != end:
         with db.write() as connection:
-            if count := decisions.delete_before(connection, before, most=_PRUNED_AT_ONCE):
-                details = {"before": before, "count": count}
-                audit.record(
-                    connection, db.now(), audit.COMMAND_LINE, "decisions_pruned", **details
-                )
-        if not count:
-            return
+            count, start = decisions.delete_oldest(connection, start, end, most=_PRUNED_AT_ONCE)
+            if not count:
+                continue
+            details = {"before": before, "count": count}
+            audit.record(connection, db.now(), audit.COMMAND_LINE, "decisions_pruned", **details)
         yield count
 
 
