@@ -35,6 +35,7 @@ class Settings(BaseSettings):
     # By the provider's name for the group.
     oidc_roles: Annotated[dict[str, list[Grant]], NoDecode] = {}
     oidc_groups_claim: str = "groups"
+    oidc_scopes: str = ""
     key_sign_in: bool = True
 
     @field_validator("log_level", mode="before")

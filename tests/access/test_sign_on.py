@@ -1,4 +1,7 @@
-"""People sign in with a real provider, at two replicas. The second has signing in by key off."""
+"""People sign in with a real provider, at two replicas.
+
+The second has signing in by key off, and scopes of its own.
+"""
 
 import time
 from datetime import timedelta
@@ -6,7 +9,7 @@ from datetime import timedelta
 import httpx
 import pytest
 from joserfc import jwt
-from joserfc.jwk import OctKey
+from joserfc.jwk import OctKey, OKPKey
 from joserfc.jws import JWSRegistry
 from playwright.sync_api import expect, sync_playwright
 
@@ -41,7 +44,7 @@ def site(new_database, provider, port):
     with (
         new_database("postgres") as url,
         Server(url, port=port, **settings) as first,
-        Server(url, key_sign_in="off", **settings) as first.other,
+        Server(url, key_sign_in="off", oidc_scopes="email,unpublished", **settings) as first.other,
     ):
         yield first
 
@@ -137,10 +140,104 @@ def test_a_person_is_never_named_as_a_key_is_nor_by_an_unverified_address(site, 
     assert "los (person)" in words(person(site, provider, subject).get("/dashboard/glossary"))
 
 
-@pytest.mark.parametrize("groups", [(), ("canteen", "RISK")])
-def test_a_person_in_no_mapped_group_is_refused_plainly(site, provider, groups):
+def sign_on_with_token(site, provider, key=None, alg="RS256", **claims):
+    """The provider's ID token is replaced by one with these claims. None leaves one out."""
+    (client, url), subject = set_out(site), provider.account("risk")
+    usual = {"iss": provider.issuer, "aud": CLIENT_ID, "sub": subject, "iat": time.time() - 600}
+    usual |= {"exp": time.time() + 600, "nonce": httpx.URL(url).params["nonce"]}
+    claims = {name: value for name, value in (usual | claims).items() if value is not None}
+    header, registry = {"alg": alg, "kid": provider.key.kid}, JWSRegistry(algorithms=[alg])
+    token = jwt.encode(header, claims, key or provider.key, registry=registry)
+    with provider.changed(id_token=token):
+        return client, client.get(provider.log_in(url, subject))
+
+
+def last_refusal(site):
+    return [entry for entry in site.log() if "sign-in was refused" in entry["message"]][-1]
+
+
+OBJECT_ID = "0760b6cf-170e-4a14-91b3-4b78e0739963"
+
+
+@pytest.mark.parametrize(
+    ("groups", "cause", "remedy"),
+    [
+        ((), "empty", "filter"),
+        (("canteen",), "unmapped", "CUTLINE_OIDC_ROLES"),
+        (("canteen", "RISK"), "spelling", "RISK"),
+        (("/canteen", "/staff/risk"), "spelling", "/staff/risk"),
+        (("BANK\\risk",), "spelling", "BANK\\risk"),
+        (("CN=Risk,OU=Groups",), "spelling", "CN=Risk,OU=Groups"),
+        ((OBJECT_ID,), "object_ids", "object id"),
+    ],
+)
+def test_a_person_in_no_mapped_group_is_refused_with_the_cause(
+    site, provider, groups, cause, remedy
+):
     client, response = sign_on(site, provider, provider.account(*groups))
     assert_refused(client, response, 403, "is in no group that may use Cutline")
+    assert remedy in words(response, 403)
+    assert "Card team" not in response.text
+    logged = last_refusal(site)
+    assert (logged["cause"], logged["groups"]) == (cause, sorted(groups))
+
+
+@pytest.mark.parametrize(
+    ("claims", "cause", "remedy"),
+    [
+        ({"roles": ["risk"]}, "no_claim", "CUTLINE_OIDC_GROUPS_CLAIM"),
+        ({"_claim_names": {"groups": "src1"}}, "overage", "200"),
+        ({"hasgroups": True}, "overage", "200"),
+    ],
+)
+def test_a_token_without_the_groups_is_refused_with_the_cause(
+    site, provider, claims, cause, remedy
+):
+    with provider.changed(userinfo_status=401):
+        client, response = sign_on_with_token(site, provider, **claims)
+    assert_refused(client, response, 403, remedy)
+    logged = last_refusal(site)
+    assert logged["cause"] == cause
+    assert set(claims) < set(logged["claims"])
+
+
+@pytest.mark.parametrize(
+    ("claims", "status", "name"),
+    [({"upn": "ann@corp.example"}, 500, "ann@corp.example"), ({"sub": "s1"}, 401, "s1 (person)")],
+)
+def test_a_token_with_the_groups_needs_no_userinfo(site, provider, claims, status, name):
+    with provider.changed(userinfo_status=status):
+        client, response = sign_on_with_token(site, provider, groups="audit", **claims)
+    assert response.status_code == 303
+    assert name in words(client.get("/dashboard/glossary"))
+
+
+def test_the_scopes_can_be_chosen_where_discovery_misleads(site, provider):
+    subject = provider.account("audit")
+    with provider.changed(client={"scope": "openid profile email unpublished"}):
+        assert_refused(*sign_on(site, provider, subject), 401, "CUTLINE_OIDC_SCOPES")
+        client, url = set_out(site.other)
+        assert httpx.URL(url).params["scope"] == "openid email unpublished"
+        assert client.get(provider.log_in(url, subject)).status_code == 303
+
+
+def test_a_client_that_must_post_its_secret_signs_in_unless_the_secret_is_wrong(site, provider):
+    subject, posting = (
+        provider.account("audit"),
+        {"token_endpoint_auth_method": "client_secret_post"},
+    )
+    with provider.changed(client=posting):
+        person(site, provider, subject)
+    with provider.changed(client=posting | {"client_secret": "another"}):
+        assert_refused(*sign_on(site, provider, subject), 401, "CUTLINE_OIDC_CLIENT_SECRET")
+
+
+@pytest.mark.parametrize("algorithm", ["EdDSA", "Ed25519"])
+def test_a_provider_may_sign_with_an_edwards_key(site, provider, algorithm):
+    key = OKPKey.generate_key("Ed25519", {"kid": algorithm}).as_dict(private=True)
+    subject = provider.account("audit")
+    with provider.changed(client={"id_token_signed_response_alg": algorithm}, key=key):
+        person(site, provider, subject)
 
 
 def test_each_group_gives_its_role_on_its_own_scorecards_alone(site, provider):
@@ -215,20 +312,10 @@ FAULTS = {
 @pytest.mark.filterwarnings("ignore::joserfc.errors.SecurityWarning")
 @pytest.mark.parametrize("fault", FAULTS)
 def test_an_id_token_is_refused_for_any_one_fault(site, provider, fault):
-    (client, url), subject = set_out(site), provider.account("risk")
-    claims = {"iss": provider.issuer, "aud": CLIENT_ID, "sub": subject, "iat": time.time() - 600}
-    claims |= {"exp": time.time() + 600, "nonce": httpx.URL(url).params["nonce"]} | FAULTS[fault]
-    claims = {name: value for name, value in claims.items() if value is not None}
-    key, algorithm = provider.key, claims.pop("alg", None)
-    if algorithm:
+    key = None
+    if algorithm := FAULTS[fault].get("alg"):
         key = new_signing_key() if algorithm == "RS256" else OctKey.import_key(CLIENT_SECRET)
-    header = {"alg": algorithm or "RS256", "kid": provider.key.kid}
-    registry = JWSRegistry(algorithms=[header["alg"]])
-    provider.set(id_token=jwt.encode(header, claims, key, registry=registry))
-    try:
-        response = client.get(provider.log_in(url, subject))
-    finally:
-        provider.set(id_token=None)
+    client, response = sign_on_with_token(site, provider, key, **FAULTS[fault])
     if FAULTS[fault]:
         assert_refused(client, response, 401, "ID token is not valid")
     else:

@@ -3,7 +3,7 @@
 import json
 import re
 import subprocess
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from uuid import uuid4
 
@@ -66,6 +66,18 @@ class Provider:
     def set(self, **changes):
         self._state |= changes
         self._file.write_text(json.dumps(self._state))
+
+    @contextmanager
+    def changed(self, client=(), **changes):
+        """For a while. `client` is added to the client's registration."""
+        before = self._state
+        self._state = dict(before)
+        self.set(client=before["client"] | dict(client), **changes)
+        try:
+            yield
+        finally:
+            self._state = before
+            self.set()
 
     def rotate_key(self):
         self.key = new_signing_key()

@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from cutline.access import Grant, User
-from cutline.errors import ForbiddenError, NotFoundError
+from cutline.errors import NotFoundError
+from cutline.operations.groups import mapped_groups
 from cutline.operations.keys import fingerprint
 from cutline.settings import Settings
 from cutline.store import audit, keys, sign_ins
@@ -52,11 +53,7 @@ def redeem_link(db: Database, token: str) -> str | None:
 
 
 def start_for_person(db: Database, settings: Settings, person: Person) -> str:
-    groups = sorted(settings.oidc_roles.keys() & person.groups)
-    if not groups:
-        raise ForbiddenError(
-            f"{person.known_as} is in no group that may use Cutline: ask an administrator"
-        )
+    groups = mapped_groups(person.known_as, person.groups, settings.oidc_roles)
     # No key's name has an @ or a space, so a person is never taken for a key.
     wanted = person.known_as if "@" in person.known_as else f"{person.known_as} (person)"
     with db.write(lock="sign-ins") as connection:

@@ -11,6 +11,7 @@ from fastapi.responses import RedirectResponse
 
 from cutline.errors import CutlineError, UnauthenticatedError
 from cutline.operations import sign_ins
+from cutline.operations.groups import NoGroupError
 from cutline.settings import Settings
 from cutline.transport.failures import report_failure
 from cutline.web import cookies
@@ -103,7 +104,8 @@ def sign_on_pages(settings: Settings) -> Pages:
             session = await visit.in_thread(sign_ins.start_for_person, visit.db, settings, person)
         except CutlineError as error:
             if error.status < 500:
-                log.warning("a sign-in was refused: %s", error)
+                fields = error.fields if isinstance(error, NoGroupError) else {}
+                log.warning("a sign-in was refused: %s", error, extra={"fields": fields})
             return _form(visit, *report_failure(error))
         response = await _enter(visit, session)
         cookies.keep(visit.request, response, cookies.SIGN_ON, None)
