@@ -63,6 +63,7 @@ def webhook(tls_folder=None):
     server = ThreadingHTTPServer(("127.0.0.1", 0), _Webhook)
     if tls_folder:
         request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=127.0.0.1 -keyout key -out cert"
+        request += " -addext subjectAltName=IP:127.0.0.1"
         command = [program("openssl"), *request.split()]
         subprocess.run(command, cwd=tls_folder, check=True, capture_output=True)
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)

@@ -90,6 +90,34 @@ def test_teams_gets_no_mention_and_only_our_link(tmp_path):
     assert text.endswith(f"]({LINK})")
 
 
+def test_a_companys_authority_is_trusted_beside_the_public_ones(tmp_path, monkeypatch):
+    (company := tmp_path / "company").mkdir()
+    (public := tmp_path / "public").mkdir()
+    for name in ("SSL_CERT_FILE", "SSL_CERT_DIR"):
+        monkeypatch.delenv(name, raising=False)
+    with webhook(tls_folder=company) as inside, webhook(tls_folder=public) as outside:
+        monkeypatch.setenv("REQUESTS_CA_BUNDLE", str(public / "cert"))
+        renamed = inside.address.replace("127.0.0.1", "localhost")
+        urls = " ".join(f"jsons://{at}/secret" for at in (inside.address, outside.address, renamed))
+
+        def failures():
+            return [target.send("a test", "error=418") for target in read_targets(urls, SITE)]
+
+        untrusted, delivered, _ = failures()
+        assert ("SSL_CERT_FILE" in untrusted, delivered) == (True, None)
+        monkeypatch.setenv("SSL_CERT_FILE", str(company / "cert"))
+        assert failures() == [None, None, "its certificate is for another host"]
+    assert (len(inside.received), len(outside.received)) == (1, 2)
+
+
+def test_a_proxy_that_cannot_be_reached_is_named(monkeypatch):
+    monkeypatch.setenv("no_proxy", "")
+    monkeypatch.delenv("NO_PROXY", raising=False)
+    monkeypatch.setenv("https_proxy", f"http://127.0.0.1:{free_port()}")
+    (target,) = read_targets(f"jsons://127.0.0.1:{free_port()}/secret", SITE)
+    assert "HTTPS_PROXY" in target.send("a test", "text")
+
+
 def test_a_long_reason_leaves_room_for_the_advice_and_the_link():
     with webhook() as hook:
         send(f"json://{hook.address}", "x" * 100_000)

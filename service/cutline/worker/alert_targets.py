@@ -1,11 +1,14 @@
 """Mail, chat and webhooks, through Apprise. Their URLs hold secrets, and are never shown."""
 
 import logging
+import os
 import re
 import warnings
+from collections.abc import Iterable
 from hashlib import pbkdf2_hmac
+from typing import Any
 
-from apprise import Apprise, AppriseAsset, NotifyFormat
+from apprise import Apprise, AppriseAsset, NotifyFormat, NotifyLogEntry
 from apprise.conversion import text_to_markdown
 from apprise.utils.parse import parse_urls
 
@@ -17,6 +20,14 @@ _LONGEST_TEXT = 1_500
 _NO_MARKUP = str.maketrans("<>", "\u2039\u203a")
 _LITERAL_SCHEMES = ("mailto", "json")
 _WEBHOOK_SCHEMES = ("json://", "jsons://", "form://", "forms://")
+_UNTRUSTED = "its certificate is not from a trusted authority: put yours in SSL_CERT_FILE"
+# By what OpenSSL and the HTTP library say. The first that matches.
+_CAUSES = {
+    "(Hostname|IP address) mismatch": "its certificate is for another host",
+    "certificate has expired": "its certificate has expired",
+    "CERTIFICATE_VERIFY_FAILED": _UNTRUSTED,
+    "ProxyError": "the proxy was not reached, or it refused: see HTTPS_PROXY and NO_PROXY",
+}
 
 
 class Target:
@@ -40,6 +51,11 @@ class Target:
         # Slow, since a URL may hold a password that could otherwise be guessed from a backup.
         self.id = pbkdf2_hmac("sha256", url.encode(errors="replace"), b"cutline", 100_000).hex()
         self._public_url, self._apprise = public_url, Apprise(service, asset=asset)
+        # The HTTP library ignores OpenSSL's variables, and takes one bundle at a time. It tries its
+        # own first, since the company's may hold no public authority.
+        company = os.environ.get("SSL_CERT_FILE") or os.environ.get("SSL_CERT_DIR")
+        self._authorities = [service.verify_certificate, *([company] if company else [])]
+        self._service: Any = service
         self._is_literal = url.lower().startswith(_LITERAL_SCHEMES)
         self._reads_markdown = service.resolve_format(NotifyFormat.TEXT) == NotifyFormat.MARKDOWN
 
@@ -66,19 +82,36 @@ class Target:
         if self._reads_markdown:
             text, link = text_to_markdown(text), f"[Open the dashboard]({link})"  # type: ignore[no-untyped-call]
             text_format = NotifyFormat.MARKDOWN
+        for trusted in self._authorities:
+            self._service.verify_certificate = trusted
+            failure = self._attempt(f"{text}\n\n{link}", f"[Cutline] {title}", text_format)
+            if failure != _UNTRUSTED:
+                break
+        return failure
+
+    def _attempt(self, body: str, title: str, body_format: NotifyFormat) -> str | None:
         with self._apprise.notify(
-            f"{text}\n\n{link}", f"[Cutline] {title}", body_format=text_format
+            body, title, body_format=body_format, log_level=logging.DEBUG
         ) as result:
-            if result:
-                return None
-            # Only the status is taken from the library's words, which may quote the URL.
-            status = re.search(r"error=(\d{3})\b", " ".join(e.message for e in result.logs()))
-        return f"it answered HTTP {status[1]}" if status else "it was not reached, or it refused"
+            return None if result else _cause(result.logs())
+
+
+def _cause(logged: Iterable[NotifyLogEntry]) -> str:
+    """In our own words, since the library's may quote the URL."""
+    # Its other debugging lines quote the alert, and so users' text.
+    told = (e for e in logged if e.level != "DEBUG" or e.message.startswith("Socket Exception"))
+    said = " ".join(entry.message for entry in told)
+    if status := re.search(r"error=(\d{3})\b", said):
+        return f"it answered HTTP {status[1]}"
+    found = (cause for sign, cause in _CAUSES.items() if re.search(sign, said))
+    return next(found, "it was not reached, or it refused")
 
 
 def read_targets(urls: str, public_url: str) -> list[Target]:
     for name in ("apprise", "urllib3"):
         logging.getLogger(name).propagate = False
+    # It says why a connection failed only at this level. Nothing that it logs is shown.
+    logging.getLogger("apprise").setLevel(logging.DEBUG)
     # It names the host, and comes only where the operator asked for verify=no.
     warnings.filterwarnings("ignore", "Unverified HTTPS request")
     listed = dict.fromkeys(parse_urls(urls.strip()))  # type: ignore[no-untyped-call]
