@@ -16,6 +16,7 @@ from cutline.web.pages import (
     decisions,
     glossary,
     outcomes,
+    overview,
     report,
     results,
     scorecards,
@@ -35,6 +36,7 @@ async def _not_found(_: Visit) -> Response:
 
 PAGES = (
     *sign_in.pages,
+    *overview.pages,
     *scorecards.pages,
     *changes.pages,
     *day.pages,

@@ -1,7 +1,8 @@
 """Where a scorecard stands: its one recommendation, and what needs attention."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import datetime
 from typing import Literal
 
 from cutline.display import formats
@@ -44,16 +45,34 @@ class Standing:
     approvals: Approvals | None
     # Most urgent first.
     concerns: list[Concern]
+    # When the job last ran, or else since when it has had a cutoff to review.
+    reviewed_at: datetime | None
+
+    def at(self, now: datetime, refit_cron: str) -> "Standing":
+        """With the one concern that the clock can raise within a month."""
+        since = self.reviewed_at
+        if self.card.archived or not since or not is_overdue(refit_cron, since, now):
+            return self
+        days = (now - since).days
+        text = f"the job that reviews the cutoff has not run for {days} days, so no advice is new"
+        concerns = [*self.concerns, Concern("bad", text, "Run it", "/changes#reviews")]
+        return replace(self, concerns=sorted(concerns, key=lambda concern: concern.tone != "bad"))
 
 
 def standing_of(tx: Transaction, refit_cron: str) -> Standing:
-    live = tx.current(LIVE)
+    return stored_standing(tx).at(tx.now, refit_cron)
+
+
+def stored_standing(tx: Transaction) -> Standing:
+    """All that follows from what is stored, and from the month."""
+    live, run = tx.current(LIVE), last_run(tx)
     advice = analysis.advice_of(tx) if live else None
     health = analysis.health_of(tx)
-    concerns = [] if tx.card.archived else list(_concerns(tx, live, health, refit_cron))
+    concerns = [] if tx.card.archived else list(_concerns(tx, live, health, run))
     approvals = health.approvals[-1] if health.approvals else None
     set_by = live and history.set_by(tx, live)
-    return Standing(tx.card, live, set_by, advice, next_reviews(tx), approvals, concerns)
+    since = run.finished_at if run else live.published_at if live else None
+    return Standing(tx.card, live, set_by, advice, next_reviews(tx), approvals, concerns, since)
 
 
 def last_run(tx: Transaction) -> JobRun | None:
@@ -66,21 +85,16 @@ def _assumes_constant_rate(card: NamedScorecard) -> bool:
 
 
 def _concerns(
-    tx: Transaction, live: Publication | None, health: Health, refit_cron: str
+    tx: Transaction, live: Publication | None, health: Health, run: JobRun | None
 ) -> Iterator[Concern]:
     if live is None:
         text = "there is no live cutoff, so no decision can be made"
         yield Concern("bad", text, "Set one", "/settings")
     elif live.cutoff is None:
         yield Concern("bad", "the live cutoff declines everyone", "Change it", "/changes")
-    if (run := last_run(tx)) and run.error:
+    if run and run.error:
         text = f"the last refit failed, at {formats.time(run.finished_at)}: {run.error}"
         yield Concern("bad", text, "Try again", "/changes#reviews")
-    since = run.finished_at if run else live and live.published_at
-    if since and is_overdue(refit_cron, since, tx.now):
-        days = (tx.now - since).days
-        text = f"the job that reviews the cutoff has not run for {days} days, so no advice is new"
-        yield Concern("bad", text, "Run it", "/changes#reviews")
     if months := sorted({format_month(month) for month, _ in tx.suspects}):
         which = formats.month_spans(months) if len(months) <= 6 else f"{len(months)} months"
         text = f"the outcomes of {which} look wrong, and any move that rests on them waits"

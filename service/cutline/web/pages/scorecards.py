@@ -1,38 +1,30 @@
-"""The overview, and what there is to read about one scorecard."""
+"""What there is to read about one scorecard."""
 
 from math import ceil
-from typing import Literal
 
 from fastapi import Response
 from pydantic import Field
 
-from cutline.errors import NotFoundError, UnreadableError
+from cutline.errors import NotFoundError
 from cutline.operations import analysis, history, tracing
-from cutline.operations.transaction import Transaction
 from cutline.policy.fields import Horizon, MonthText, Name, Record
 from cutline.policy.fitting.evidence import FitSummary, summarise_fit
 from cutline.policy.fitting.line import fit_window
 from cutline.policy.months import parse_month
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.store import publications, scorecards
+from cutline.store import publications
 from cutline.store.publications import LIVE
 from cutline.web import book_charts
 from cutline.web.pages.heading import heading
 from cutline.web.routing import Pages
-from cutline.web.standing import Standing, standing_of
+from cutline.web.standing import standing_of
 from cutline.web.visit import View
 
 pages = Pages()
 
-_SCORECARDS_A_PAGE = 12
 _PUBLICATIONS_A_PAGE = 20
 # The strategy that follows the same line as the recommendation.
 _RECOMMENDED = "adaptive"
-
-
-class _OverviewQuery(Record):
-    after: Name | Literal[""] = ""
-    archived: bool = False
 
 
 class _HistoryQuery(Record):
@@ -45,34 +37,6 @@ class _HistoryQuery(Record):
 class _FitQuery(Record):
     month: MonthText | None = None
     horizon_months: Horizon | None = None
-
-
-@pages.apart("GET", "", "read")
-def overview(view: View) -> Response:
-    asked = view.asks(_OverviewQuery)
-    with view.db.read() as connection:
-        active = set(scorecards.active_names(connection))
-        names = scorecards.names(connection)
-        listed = sorted(n for n in names if (n in active) != asked.archived and n > asked.after)
-        shown, standings, unreadable = listed[:_SCORECARDS_A_PAGE], [], {}
-        for name in shown:
-            try:
-                card = scorecards.get(connection, name)
-                standings.append(_standing(view, Transaction(connection, card, view.db.now())))
-            except UnreadableError as error:
-                unreadable[name] = str(error)
-    return view.page(
-        "overview.html",
-        standings=standings,
-        unreadable=unreadable,
-        after=shown[-1] if len(listed) > len(shown) else None,
-        archived=asked.archived,
-        archived_count=len(names) - len(active),
-    )
-
-
-def _standing(view: View, tx: Transaction) -> Standing:
-    return standing_of(tx, view.refit_cron)
 
 
 @pages.apart("GET", "/scorecards/{name}", "read")
@@ -92,7 +56,7 @@ def summary(view: View) -> Response:
             "summary.html",
             **heading(tx),
             created=asked.created,
-            standing=_standing(view, tx),
+            standing=standing_of(tx, view.refit_cron),
             current=history.current_cutoffs(tx).items,
             chart=book_charts.cutoff_history(series, tx.month),
             names=names,
