@@ -3,8 +3,11 @@ WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY migrations migrations
 COPY service service
-RUN python -m venv /opt/cutline \
-    && /opt/cutline/bin/pip install --no-cache-dir --constraint constraints.txt .
+# Behind a proxy that inspects TLS, pip needs the company's certificate authority.
+RUN --mount=type=secret,id=authorities \
+    if [ -s /run/secrets/authorities ]; then export PIP_CERT=/run/secrets/authorities; fi \
+    && python -m venv /opt/cutline \
+    && /opt/cutline/bin/pip install --no-cache-dir --constraint constraints.txt ".[sas]"
 
 FROM python:3.11-slim-bookworm
 RUN useradd --uid 10001 --create-home --home-dir /var/lib/cutline cutline

@@ -1,6 +1,21 @@
+# Docker keeps logs without limit, and on the disk that Postgres uses.
+x-logging: &logging
+  driver: json-file
+  options:
+    max-size: 20m
+    max-file: "5"
+
+x-proxy: &proxy
+  HTTP_PROXY: ${HTTP_PROXY:-${http_proxy:-}}
+  HTTPS_PROXY: ${HTTPS_PROXY:-${https_proxy:-}}
+  NO_PROXY: ${NO_PROXY:-${no_proxy:-}}
+
 services:
   cutline:
-    build: .
+    build:
+      context: .
+      args: *proxy
+      secrets: [authorities]
     environment:
       # Fixed, so that a URL left in a shell cannot lead the service away from what is backed up.
       CUTLINE_DATABASE_URL: postgresql://cutline@postgres/cutline
@@ -18,7 +33,13 @@ services:
       CUTLINE_OIDC_CLIENT_SECRET: ${CUTLINE_OIDC_CLIENT_SECRET:-}
       CUTLINE_OIDC_ROLES: ${CUTLINE_OIDC_ROLES:-}
       CUTLINE_OIDC_GROUPS_CLAIM: ${CUTLINE_OIDC_GROUPS_CLAIM:-}
+      CUTLINE_OIDC_SCOPES: ${CUTLINE_OIDC_SCOPES:-}
       CUTLINE_KEY_SIGN_IN: ${CUTLINE_KEY_SIGN_IN:-}
+      # The host's file, where the container finds it.
+      SSL_CERT_FILE: ${SSL_CERT_FILE:+/run/secrets/authorities}
+      <<: *proxy
+    secrets: [authorities]
+    logging: *logging
     ports:
       - "127.0.0.1:8000:8000"
     depends_on:
@@ -39,6 +60,7 @@ services:
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
     volumes:
       - postgres:/var/lib/postgresql/data
+    logging: *logging
     healthcheck:
       # Over TCP, since the server that runs during first set-up listens only on its socket.
       test: ["CMD", "pg_isready", "--host", "127.0.0.1", "--username", "cutline"]
@@ -49,3 +71,7 @@ services:
 
 volumes:
   postgres:
+
+secrets:
+  authorities:
+    file: ${SSL_CERT_FILE:-/dev/null}

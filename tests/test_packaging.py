@@ -75,11 +75,12 @@ def test_the_images_build_steps_work_on_the_files_that_it_copies(tmp_path, postg
             (shutil.copytree if (ROOT / source).is_dir() else shutil.copy)(
                 ROOT / source, context / source
             )
-    (step,) = re.findall("^RUN (.*)", stage, re.MULTILINE)
+    (step,) = re.findall(r"^RUN (?:--mount=\S+)?(.*)", stage, re.MULTILINE)
     step = step.replace("/opt/cutline", str(target)).replace("python ", f"{sys.executable} ")
     run("sh", "-c", step, cwd=context)
     shutil.rmtree(context)
     assert_migrates_and_decides(target, postgres_url)
+    run(target / "bin/cutline", "search", ROOT / "tests/data/loans.sas7bdat", "--json")
 
 
 def test_the_compose_file_meets_the_compose_specification():

@@ -17,7 +17,14 @@ from tests.shared_data import ROOT
 from tests.support.books import cohort, every_item, new_scorecard, ok
 from tests.support.lender import Lender
 from tests.support.load import Load
-from tests.support.postgres import UNPRIVILEGED, Cluster, answers, query, unprivileged_folder
+from tests.support.postgres import (
+    NOT_DURABLE,
+    UNPRIVILEGED,
+    Cluster,
+    answers,
+    query,
+    unprivileged_folder,
+)
 from tests.support.servers import Server
 from tests.support.tools import eventually, free_port, program
 
@@ -77,9 +84,25 @@ def test_a_backup_restores_whole_and_the_scheduled_job_catches_up(new_database, 
             assert every_item(http, "/scorecards/cards/cutoffs/history")[: len(before)] == before
 
 
+def compose_file():
+    return yaml.safe_load((ROOT / "docker-compose.yml").read_text())
+
+
 def compose_environment(service):
-    compose = yaml.safe_load((ROOT / "docker-compose.yml").read_text())
-    return compose["services"][service]["environment"]
+    return compose_file()["services"][service]["environment"]
+
+
+def test_compose_passes_on_a_companys_authority_and_proxy_and_bounds_its_logs():
+    compose = compose_file()
+    service, (secret,) = compose["services"]["cutline"], compose["secrets"]
+    assert compose["secrets"][secret]["file"].startswith("${SSL_CERT_FILE:-")
+    assert service["secrets"] == service["build"]["secrets"] == [secret]
+    assert service["environment"]["SSL_CERT_FILE"] == f"${{SSL_CERT_FILE:+/run/secrets/{secret}}}"
+    for name in ("HTTP_PROXY", "HTTPS_PROXY", "NO_PROXY"):
+        assert service["environment"][name] == service["build"]["args"][name]
+        assert service["environment"][name].startswith(f"${{{name}:-")
+    for each in compose["services"].values():
+        assert each["logging"]["options"].keys() == {"max-size", "max-file"}
 
 
 def test_compose_passes_on_every_setting_but_the_database():
@@ -138,6 +161,38 @@ def test_the_guides_backups_work_from_a_new_shell_and_a_failure_keeps_the_last_d
         assert succeeds("docker compose", "pg_restore")
         with closing(Database(url)) as db:
             assert Lender(db).live == 640
+
+        assert succeeds("pg_dump", "CUTLINE_DATABASE_URL", CUTLINE_DATABASE_URL=url)
+        query(cluster.url, f"DROP DATABASE {name} WITH (FORCE)")
+        query(cluster.url, f"CREATE DATABASE {name}")
+        assert succeeds("pg_restore", "EMPTY_DATABASE_URL", EMPTY_DATABASE_URL=url)
+        with closing(Database(url)) as db:
+            assert Lender(db).live == 640
+
+
+def test_the_guides_backup_and_restore_work_for_a_role_with_only_a_schema(tmp_path):
+    def database(name):
+        query(cluster.url, f"CREATE DATABASE {name}")
+        theirs = f"postgresql://postgres@127.0.0.1:{cluster.port}/{name}"
+        query(theirs, 'CREATE TABLE audit (id serial); CREATE SCHEMA AUTHORIZATION "Credit-Risk"')
+        query(theirs, "CREATE PUBLICATION warehouse FOR ALL TABLES")
+        return theirs.replace("postgres@", "Credit-Risk@")
+
+    with Cluster(*NOT_DURABLE) as cluster:
+        query(cluster.url, 'CREATE ROLE "Credit-Risk" LOGIN')
+        old, new = database("old"), database("new")
+        with closing(Database(old)) as db:
+            migrate(db)
+            Lender(db).create(initial_cutoff=640)
+        path = os.pathsep.join([str(Path(program("pg_dump")).parent), os.environ["PATH"]])
+        env = {"PATH": path, "CUTLINE_DATABASE_URL": old, "EMPTY_DATABASE_URL": new}
+        for words in (("pg_dump", "CUTLINE_DATABASE_URL"), ("pg_restore", "EMPTY_DATABASE_URL")):
+            subprocess.run(guides_line(*words), shell=True, cwd=tmp_path, env=env, check=True)
+        with closing(Database(new)) as db:
+            migrate(db)
+            assert Lender(db).override(660).id > 1
+            with pytest.raises(sa.exc.DBAPIError, match="append-only"), db.write() as connection:
+                connection.exec_driver_sql("DELETE FROM audit")
 
 
 @pytest.mark.slow

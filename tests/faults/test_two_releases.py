@@ -1,4 +1,4 @@
-"""The last release and this one on one Postgres, upgraded as docs/deployment.md says.
+"""The last release and this one on one Postgres, upgraded as docs/upgrading.md says.
 
 A failure here usually means that something new is stored although nobody turned it on. See "Two
 releases on one database" in docs/architecture.md.

@@ -5,6 +5,7 @@ import dataclasses
 from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from typing import Any, TypeAlias, TypeVar, TypeVarTuple
 from urllib.parse import urlencode
 
@@ -31,6 +32,7 @@ Model = TypeVar("Model", bound=BaseModel)
 Fields: TypeAlias = list[tuple[str, str]]
 
 _TEMPLATES = templates("cutline.web", "cutline.report")
+_VERSION = version("cutline")
 # It covers starting a process, and waiting behind other pages.
 _PAGE_SECONDS = 60
 
@@ -94,6 +96,7 @@ class View:
         shared = {
             "visit": self,
             "ROOT": self.root,
+            "VERSION": _VERSION,
             "values": dict(self.fields),
             "error": None,
             "question": None,
