@@ -5,9 +5,13 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from zoneinfo import ZoneInfo
 
+import duckdb
 import polars as pl
+import pyarrow as pa
+import pyarrow.parquet as pq
 import pytest
 
+from cutline import limits
 from cutline.errors import InputError
 from cutline.files.wording import offered_options
 from cutline.policy.months import month_of
@@ -74,6 +78,57 @@ def test_a_time_is_moved_from_its_own_offset(outcomes):
     assert months.tolist() == [month_of(2023, 4), month_of(2023, 3)]
     with pytest.raises(InputError, match="time_zone: 'London' is not known"):
         outcomes(text, time_zone="London")
+
+
+def from_duckdb(tmp_path, **columns):
+    chosen = {"month": "date '2023-01-15'", "score": "600", "default_date": "NULL::date"} | columns
+    listed = ", ".join(f"{sql} AS {name}" for name, sql in reversed(chosen.items()))
+    with duckdb.connect() as connection:
+        connection.execute(f"COPY (SELECT {listed} FROM range(3) t(n)) TO '{tmp_path}/a.parquet'")
+    return (tmp_path / "a.parquet").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "sql",
+    [
+        *("uuid()", "'\\xFF'::blob", "interval 3 months", "{'a': interval 1 day}", "map {1: 2}"),
+        *("'infinity'::timestamp", "'infinity'::date", "'10:00:00+05:30'::timetz", "1::variant"),
+    ],
+)
+@pytest.mark.parametrize("heading", ["note", "sample_weight"])
+def test_a_column_that_is_not_used_never_matters(outcomes, tmp_path, sql, heading):
+    assert outcomes(from_duckdb(tmp_path, **{heading: sql}))[1].ignored_columns == [heading]
+
+
+def test_a_column_that_is_not_used_is_not_expanded(outcomes, tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "FILE_BYTES", 100_000)
+    loans = pl.DataFrame({"month": "2023-01", "score": 600, "default_date": "", "a": "x" * 200_000})
+    assert outcomes(saved(loans, "parquet"))[1].rows_read == 1
+
+
+@pytest.mark.parametrize("kind", ["md5((n // 2)::text)::uuid", "unhex(md5((n // 2)::text))"])
+def test_binary_ids_tell_loans_apart(outcomes, tmp_path, kind):
+    assert len(outcomes(from_duckdb(tmp_path, loan_id=kind))[0].score) == 2
+
+
+@pytest.mark.parametrize(
+    "never", ["date '9999-12-31'", "timestamptz '9999-12-31 23:59:59+00'", "'infinity'::timestamp"]
+)
+@pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])
+def test_the_end_of_time_is_no_default(outcomes, tmp_path, never, zone):
+    rows, _ = outcomes(from_duckdb(tmp_path, default_date=never), time_zone=zone)
+    assert pl.Series(rows.months_to_default).is_nan().all()
+
+
+@pytest.mark.parametrize("int96", [False, True])
+def test_a_time_with_an_offset_is_in_the_month_of_its_own_clock(outcomes, int96):
+    times = pa.array([datetime(2023, 3, 31, 20, 7, tzinfo=UTC)], pa.timestamp("us", "+05:30"))
+    never = pa.array([datetime(9999, 12, 31, tzinfo=UTC)], pa.timestamp("ms"))
+    table, file = pa.table({"month": times, "score": [600], "default_date": never}), io.BytesIO()
+    pq.write_table(table, file, use_deprecated_int96_timestamps=int96)
+    assert outcomes(file.getvalue(), time_zone="UTC")[0].month.tolist() == [month_of(2023, 3)]
+    # The older form of timestamp keeps no zone.
+    assert outcomes(file.getvalue())[0].month.tolist() == [month_of(2023, 3 if int96 else 4)]
 
 
 def two_years(*more):

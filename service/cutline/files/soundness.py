@@ -275,6 +275,9 @@ def _instalments(book: _Book) -> Iterator[str]:
         for basis in (None, *bases)
         for unit in (None, *book.unstated_units)
     }
+    interest_only = replace(book.schedule, balloon=np.ones(len(book.score)))
+    if (own := abs(_instalment_gap(book, interest_only))) < _ROUNDING:
+        gaps = {option_text("balloon_column", book.records.headings["amount"]): own}
     fact = (
         f"{book.records.heading('instalment')} is {abs(gap):.1%} {'more' if gap > 0 else 'less'} "
         "than the amount, rate and term give"

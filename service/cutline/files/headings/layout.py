@@ -43,6 +43,8 @@ _AGE = re.compile(
     r"(?:mob|m|months?|monthsonbooks?|age)?([0-9]{1,3})(?:m|mo|mob|months?)?(?:bads?)?%?"
 )
 _MOST_SPARE = 30
+# A status may say who was declined, and an interest-only loan's balloon is its amount.
+_SHARED = {"decision", "balloon"}
 # What an unused column may hold that would change the advice.
 _TELLING = ("fee", "recovery", "weight", "frequency", "balloon", "decision", "refinances")
 # The options that name a loan's segment and its second score.
@@ -205,7 +207,7 @@ class Wanted:
         features = self._features(headings, {*fields.values(), segment})
         # A status tells a default's closing date from a repayment's.
         shared = "bad" in fields and fields.get("closed_date") == fields.get("default_date")
-        may_share = {"decision", *["closed_date"] * shared}
+        may_share = {*_SHARED, *["closed_date"] * shared}
         taken: dict[int, str] = {}
         for use, at in [
             *((field, at) for field, at in fields.items() if field not in may_share),
@@ -246,7 +248,7 @@ class Wanted:
     def _find(self, headings: list[str]) -> dict[str, list[int]]:
         keys = [_key(heading) for heading in headings]
         found = {field: _places(name, headings, keys) for field, name in self.named.items()}
-        claimed = {at for places in found.values() for at in places}
+        claimed = {at for field in found.keys() - _SHARED for at in found[field]}
         claimed |= {at for name in self.features or () for at in _places(name, headings, keys)}
         free = [(at, key) for at, key in enumerate(keys) if at not in claimed]
         for field in self.fields - {*self.named, AGES, *["id"] * self.no_ids}:
