@@ -3,9 +3,12 @@ WORKDIR /src
 COPY pyproject.toml constraints.txt README.md ./
 COPY migrations migrations
 COPY service service
-# Behind a proxy that inspects TLS, pip needs the company's certificate authority.
+# Behind a proxy that inspects TLS, pip needs the company's certificate authority too.
 RUN --mount=type=secret,id=authorities \
-    if [ -s /run/secrets/authorities ]; then export PIP_CERT=/run/secrets/authorities; fi \
+    if [ -s /run/secrets/authorities ]; then \
+        export PIP_CERT=/tmp/authorities.pem \
+        && cat /etc/ssl/certs/ca-certificates.crt /run/secrets/authorities > "$PIP_CERT"; \
+    fi \
     && python -m venv /opt/cutline \
     && /opt/cutline/bin/pip install --no-cache-dir --constraint constraints.txt ".[sas]"
 

@@ -4,7 +4,9 @@ The second has signing in by key off, and scopes of its own.
 """
 
 import time
+from base64 import urlsafe_b64encode
 from datetime import timedelta
+from hashlib import sha512
 
 import httpx
 import pytest
@@ -238,6 +240,17 @@ def test_a_provider_may_sign_with_an_edwards_key(site, provider, algorithm):
     subject = provider.account("audit")
     with provider.changed(client={"id_token_signed_response_alg": algorithm}, key=key):
         person(site, provider, subject)
+
+
+@pytest.mark.parametrize(("hashed", "status"), [(b"token", 303), (b"another", 401)])
+def test_an_ed25519_token_is_tied_to_its_access_token_by_sha512(site, provider, hashed, status):
+    key = OKPKey.generate_key("Ed25519", {"kid": provider.key.kid})
+    claims = {"groups": ["audit"], "name": "Ann"}
+    claims["at_hash"] = urlsafe_b64encode(sha512(hashed).digest()[:32]).decode().rstrip("=")
+    client = {"id_token_signed_response_alg": "Ed25519"}
+    with provider.changed(client, key=key.as_dict(private=True), access_token="token"):
+        _, response = sign_on_with_token(site, provider, key, "Ed25519", **claims)
+    assert response.status_code == status
 
 
 def test_each_group_gives_its_role_on_its_own_scorecards_alone(site, provider):

@@ -1,6 +1,6 @@
 // A real OpenID Connect provider on loopback. Its own login page takes any password.
-// The file named by the argument gives the client, the signing key, the accounts, any ID token to
-// send in place of the true one, and any status for UserInfo to answer with. It is read for each
+// The file named by the argument gives the client, the signing key, the accounts, any tokens to
+// send in place of the true ones, and any status for UserInfo to answer with. It is read for each
 // request, so that a test can change them.
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
@@ -35,7 +35,7 @@ function build(key, client) {
     const { body } = context;
     // Its pages would fetch a font from another host.
     if (typeof body === "string") context.body = body.replace(/@import url\(.*?\);/g, "");
-    if (body?.id_token) body.id_token = read().id_token ?? body.id_token;
+    if (body?.id_token) for (const name of ["id_token", "access_token"]) body[name] = read()[name] ?? body[name];
     if (body?.scopes_supported) body.scopes_supported = body.scopes_supported.filter((s) => s !== "unpublished");
   });
   return provider.callback();
