@@ -90,16 +90,17 @@ def populate(db, clock):
 
 
 def populate_graded(db):
-    """Grades, tiers, costs from terms, an adopted cutoff and an erased applicant."""
+    """Grades, tiers, costs from terms, applicants, an adopted cutoff and an erased applicant."""
     loans = simulate_tape.Lender(loans=1500, months=5, risk=2).tape()
     graded = loans.with_columns(
         ((pl.col("score") - 600) // 50).clip(0, 3).replace_strict(dict(enumerate("DCBA"))),
         pl.col("month", "default_date", "closed_date").str.replace("2025", "2021"),
     )
     options = {"cutoff": "D", "funding_rate": "0.04", "horizon_months": "2", "currency": "EUR"}
+    options |= {"rate_basis": "yearly"}
     with TemporaryDirectory() as scratch:
         graded.write_csv(path := Path(scratch, "loans.csv"))
-        create_from_file(db, "graded", "ann", path, list(options.items()))
+        create_from_file(db, "graded", "ann", path, list(options.items()), applications=path)
     tiers = [{"name": "prime", "cutoff": "A"}, {"name": "other"}]
     Lender(db, "graded").put(tiers=tiers, guardrails={"max_step": 1, "max_bad_rate": 0.5})
     for cutoff in (2, 4):
