@@ -9,6 +9,7 @@ import re
 import subprocess
 import sys
 import time
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from statistics import median
 from tempfile import TemporaryDirectory
@@ -44,17 +45,24 @@ def report(folder: Path, *words: object) -> tuple[float, float]:
     return time.perf_counter() - start, usage.ru_maxrss / 1e6
 
 
+def build(folder: Path, copies: int) -> int:
+    """Writes the file and the database. Returns how many groups the query gives."""
+    Lender(loans=MILLION).tape().drop("profit").write_csv(folder / "million.csv")
+    with duckdb.connect(folder / "book.duckdb") as warehouse:
+        warehouse.execute(_COPIES, [copies, str(folder / "million.csv")])
+        warehouse.execute(f"CREATE TABLE answer AS {GROUPED}")
+        return int(warehouse.execute("SELECT count(*) FROM answer").fetchall()[0][0])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--loans", type=int, default=100 * MILLION)
     copies = parser.parse_args().loans // MILLION
     with TemporaryDirectory() as name:
         folder = Path(name)
-        Lender(loans=MILLION).tape().drop("profit").write_csv(folder / "million.csv")
-        with duckdb.connect(folder / "book.duckdb") as warehouse:
-            warehouse.execute(_COPIES, [copies, str(folder / "million.csv")])
-            warehouse.execute(f"CREATE TABLE answer AS {GROUPED}")
-            (groups,) = warehouse.execute("SELECT count(*) FROM answer").fetchall()[0]
+        # In a process of its own, since a command's peak memory starts from that of its parent.
+        with ProcessPoolExecutor(1) as pool:
+            groups = pool.submit(build, folder, copies).result()
         (folder / "grouped.sql").write_text(GROUPED)
         (folder / "answer.sql").write_text("SELECT * FROM answer")
         source = ("--source", "duckdb:///book.duckdb")

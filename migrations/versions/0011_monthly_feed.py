@@ -1,4 +1,4 @@
-"""Applications by month, and the statuses and headings that a scorecard's file has had."""
+"""Applications by month, what a scorecard's file has held, and the titles of kept pages."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -16,3 +16,4 @@ def upgrade() -> None:
         sa.Column("edges", sa.JSON, nullable=False),
     )
     op.add_column("scorecards", sa.Column("seen", sa.JSON))
+    op.add_column("kept_pages", sa.Column("title", sa.Text))

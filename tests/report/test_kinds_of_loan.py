@@ -261,6 +261,7 @@ def cautions(path, **options):
     [
         (LOANS.with_columns(score=pl.col("score") - 200 * IS_DEFAULT), "score_column"),
         (LOANS.with_columns(residual=500), "balloon_column"),
+        (LOANS.with_columns(fee=pl.Series(["#REF!"] + ["50"] * 1899)), "row 2, column 'fee'"),
         (LOANS.with_columns(instalment=pl.col("amount") * 0.04), "balloon_column"),
         (
             LOANS.with_columns(pay_frequency=pl.Series(["Weekly", "Monthly"] * 950)),

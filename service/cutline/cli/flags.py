@@ -68,11 +68,12 @@ class _PassesFlagsOn(TyperCommand):
 
 def _option(name: str, field: Mapping[str, Any], panel: str) -> Any:
     kind, is_column = field.get("anyOf", [field])[0], name.endswith("_column")
-    choices = f" One of {', '.join(kind['enum'])}." if "enum" in kind else ""
+    said, words = field.get("description", ""), kind.get("enum", [])
+    said += "" if all(word in said for word in words) else f" One of {', '.join(words)}."
     return typer.Option(
         "--" + name.replace("_", "-"),
         metavar="NAME" if is_column else _KINDS.get(kind.get("type"), "TEXT"),
-        help=(field.get("description", "") + choices).strip(),
+        help=said.strip(),
         rich_help_panel="Columns, where the headings differ" if is_column else panel,
     )
 

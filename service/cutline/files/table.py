@@ -277,7 +277,8 @@ class _Typing:
             if field not in self.shape.incidental or field in self.wanted.asked:
                 raise
             self._forget(field)
-            self.grid.notes.append(f"A column was ignored, as it is no {field}: {error}.")
+            said = self.records.cautions if field in ("fee", "balloon") else self.grid.notes
+            said.append(f"A column was ignored, as it is no {field}: {error}.")
 
     def _dates(self) -> None:
         dates = {}

@@ -2,30 +2,38 @@
 
 import json
 import secrets
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
 
-from cutline.errors import NotFoundError
+from cutline.errors import BusyError, NotFoundError
 from cutline.store.database import Database
 from cutline.store.tables import kept_pages
 
 HOURS = 4
-_MOST_EACH = 20
+MOST_EACH = 200
 
 
 def add(db: Database, owner: str, content: Mapping[str, Any]) -> str:
-    """Returns its id. The owner's oldest page makes room for it."""
+    """Returns its id. Rather than drop a page early, it refuses one too many."""
     page_id, now = secrets.token_hex(16), db.now()
     row = {"id": page_id, "owner": owner, "expires_at": now + timedelta(hours=HOURS)}
-    own = sa.select(kept_pages.c.id).filter_by(owner=owner)
-    surplus = own.order_by(kept_pages.c.expires_at.desc()).offset(_MOST_EACH)
+    if len(listed(db, owner)) >= MOST_EACH:
+        raise BusyError(f"you have {MOST_EACH} results from the last {HOURS} hours: wait a while")
+    row |= {"content": json.dumps(content), "title": content.get("title")}
     with db.write() as connection:
-        connection.execute(kept_pages.insert(), row | {"content": json.dumps(content)})
-        connection.execute(kept_pages.delete().where(kept_pages.c.id.in_(surplus)))
+        connection.execute(kept_pages.insert(), row)
     return page_id
+
+
+def listed(db: Database, owner: str) -> Sequence[sa.RowMapping]:
+    """The id, title and expiry of each of the owner's pages, newest first."""
+    c = kept_pages.c
+    query = sa.select(c.id, c.title, c.expires_at).where(c.owner == owner, ~_has_expired(db.now()))
+    with db.read() as connection:
+        return connection.execute(query.order_by(c.expires_at.desc())).mappings().all()
 
 
 def get(db: Database, owner: str, page_id: str) -> dict[str, Any]:

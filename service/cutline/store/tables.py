@@ -334,6 +334,7 @@ kept_pages = sa.Table(
     _required("owner"),
     _required("expires_at", UtcTime),
     _required("content"),
+    sa.Column("title", sa.Text),
 )
 
 # No foreign keys: each would lock a parent row for every decision, and parents are never deleted.

@@ -1,6 +1,7 @@
 """A setting or an option as a form's field."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -13,7 +14,7 @@ from cutline.policy.scorecard.tiers import PriceTier, tiers_text
 from cutline.stats.types import score_text
 
 Kind: TypeAlias = Literal[
-    "number", "whole", "percent", "numbers", "flag", "text", "texts", "score", "tiers"
+    "number", "whole", "percent", "numbers", "flag", "text", "texts", "score", "tiers", "currency"
 ]
 
 _KINDS: dict[str, Kind] = {
@@ -23,6 +24,20 @@ _KINDS: dict[str, Kind] = {
     "string": "text",
 }
 _LISTS: dict[str, Kind] = {"number": "numbers", "string": "texts"}
+# Each option that is a share in the API and a percentage in every form, with its label and hint.
+PERCENTS = {
+    "funding_rate": ("Funding rate", "A year, on the balance."),
+    "servicing_rate": ("Servicing rate", "Running costs a year, on the balance."),
+    "loss_given_default": ("Loss given default", "Of the balance. Empty takes it from the losses."),
+    "min_acceptance_rate": ("Lowest approval rate", ""),
+    "max_acceptance_rate": ("Highest approval rate", ""),
+    "max_bad_rate": ("Highest bad rate", "Of those accepted."),
+    "population_bad_rate": ("True bad rate", "If the file holds too many bads, or too few."),
+    "min_share": ("Least share in a tier", "5, unless you give another."),
+    "holdout_share": ("Holdout share", "30, unless the file marks its own holdout."),
+    "trim": ("Trim", "The least share on each side of a chi-square cutoff: 5."),
+    "confidence": ("Confidence", "The level of every interval: 95."),
+}
 
 
 @dataclass(frozen=True)
@@ -36,7 +51,7 @@ class Field:
     required: bool = False
 
     def text(self, value: Any, grades: Grades = None) -> str:
-        if value is None or self.kind == "text":
+        if value is None or self.kind in ("text", "currency"):
             return value or ""
         if self.kind == "flag":
             return str(value).lower()
@@ -48,13 +63,17 @@ class Field:
             return score_name(value, grades)
         if self.kind == "tiers":
             return tiers_text([PriceTier(**tier) for tier in value], grades)
-        return ", ".join(map(score_text, value if self.kind == "numbers" else [value]))
+        if self.kind == "numbers":
+            return ", ".join(map(score_text, value))
+        return score_text(round(value, 2) if abs(value) > 1e4 else float(f"{value:.7g}"))
 
     def value(self, text: str) -> object:
         if not text and self.required:
             raise InputError(f"{self.name}: is required")
         if not text or self.kind == "text":
             return text or None
+        if self.kind == "currency":
+            return text.strip().upper()
         if self.kind == "flag":
             return {"true": True, "false": False}.get(text, text)
         if self.kind == "texts":
@@ -67,7 +86,7 @@ class Field:
             if self.kind == "numbers":
                 return [float(part) for part in text.split(",")]
             if self.kind == "percent":
-                return float(f"{float(text) / 100:.14g}")
+                return float(f"{float(text.strip().removesuffix('%')) / 100:.14g}")
             return int(text) if self.kind == "whole" else float(text)
         except ValueError:
             wanted = {"whole": "a whole number", "numbers": "numbers joined by commas"}
@@ -84,6 +103,23 @@ def _tier(text: str) -> dict[str, object]:
     return {"name": name, "cutoff": _score(cutoff)} if colon else {"name": cutoff}
 
 
+def percent_field(name: str) -> Field:
+    label, hint = PERCENTS[name.rpartition(".")[2]]
+    return Field(name, f"{label} (%)", hint, "percent")
+
+
+def as_options(fields: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
+    """What was typed into a file's form, as the API's options."""
+
+    def option(name: str, text: str) -> tuple[str, str]:
+        short = name.removeprefix("guardrails.")
+        if short in PERCENTS:
+            return short, str(percent_field(name).value(text))
+        return short, text.strip().upper() if name == "currency" else text
+
+    return [option(*pair) for pair in fields]
+
+
 def fields_of(model: type[BaseModel], prefix: str = "") -> Iterator[Field]:
     """Each of a model's fields that fits on one line, so that no form forgets a new one."""
     for name, schema in model.model_json_schema()["properties"].items():
@@ -93,6 +129,9 @@ def fields_of(model: type[BaseModel], prefix: str = "") -> Iterator[Field]:
         blank = [("", "Not given")] if words and others else []
         choices = blank + [(word, formats.words(word)) for word in words]
         hint = schema.get("description", "").replace("Null ", "Empty ")
-        if kind:
+        hint = re.sub(r" \(?null\b", lambda word: word[0].replace("null", "empty"), hint)
+        if name in PERCENTS:
+            yield percent_field(prefix + name)
+        elif kind:
             label = formats.words(name).capitalize()
             yield Field(prefix + name, label, hint, kind, tuple(choices))

@@ -26,6 +26,12 @@ _PLAINER = {
     "Input should be a valid date": "give a day, such as 2024-03-05",
     "is required": "this is required",
 }
+_OTHERS = (
+    (r"(?:Tuple|List) should have (at \w+ \d+) items?.*", r"give \1"),
+    (r"String should have (at \w+ \d+ characters?).*", r"give \1"),
+    (r"String should match pattern.*", "it is not one of the values described"),
+    (r"Input should be (?:a valid )?", "give "),
+)
 
 
 @dataclass(frozen=True)
@@ -105,8 +111,7 @@ class Forms:
         if not (target or any(name.startswith(f"{place}.") for name in self._fields)):
             message = fault
         message, named = self._reword(message)
-        if target:
-            message = _plain(message, in_percent="(%)" in target.label)
+        message = _plain(message, in_percent=target is not None and "(%)" in target.label)
         if at := target or next(iter(named), None):
             self.faults.setdefault(at.id, message)
         return f"{target.label}: {message}" if target else message
@@ -132,8 +137,13 @@ class Forms:
 
 def _plain(message: str, *, in_percent: bool) -> str:
     """The validator's own wording, as a person would say it and in the field's units."""
+    if in_percent and message.startswith("it is a share"):
+        return "give less than 150"
     if not (bound := _BOUND.fullmatch(message)):
-        return next((new for old, new in _PLAINER.items() if message.startswith(old)), message)
+        message = next((new for old, new in _PLAINER.items() if message.startswith(old)), message)
+        for old, new in _OTHERS:
+            message = re.sub(old, new, message)
+        return message
     side, limit = "more" if bound[1] == "greater" else "less", float(bound[3])
     # The least of a positive amount is only there to keep the arithmetic finite.
     if 0 < limit < 1e-6:

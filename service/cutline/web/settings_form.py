@@ -7,9 +7,10 @@ from typing import Any
 from cutline.display import formats
 from cutline.errors import InputError
 from cutline.files.options import ReadOptions
+from cutline.policy.costs.basis import PAIR
 from cutline.policy.scorecard.grades import Grades
 from cutline.policy.scorecard.settings import Guardrails, Pricing, Scorecard
-from cutline.web.fields import Field, fields_of
+from cutline.web.fields import Field, fields_of, percent_field
 
 _STRATEGIES = {
     "static": "never moves by itself",
@@ -35,13 +36,13 @@ GROUPS: dict[str, tuple[Field, ...]] = {
         Field(
             "initial_cutoff",
             "Fixed cutoff",
-            "What static holds until advice is adopted, and the others start from.",
+            "The cutoff that static holds.",
             "score",
         ),
     ),
     "guardrails": (
-        Field("guardrails.min_acceptance_rate", "Lowest approval rate (%)", "", "percent"),
-        Field("guardrails.max_bad_rate", "Highest bad rate (%)", "Of those accepted.", "percent"),
+        percent_field("guardrails.min_acceptance_rate"),
+        percent_field("guardrails.max_bad_rate"),
         Field("guardrails.floor", "Lowest cutoff", kind="score"),
         Field("guardrails.ceiling", "Highest cutoff", kind="score"),
         Field("guardrails.max_step", "Largest step", "In the score's own units."),
@@ -50,7 +51,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
     "costs": (
         Field("costs.lost_profit", "Profit on a good loan (L)", required=True),
         Field("costs.default_loss", "Loss on a bad loan (D)", required=True),
-        Field("currency", "Currency", "A code such as GBP.", "text"),
+        Field("currency", "Currency", "A code such as GBP.", "currency"),
         Field("yearly_volume", "Loans a year", "Only if the outcomes are a sample of your loans."),
     ),
     "pricing": tuple(fields_of(Pricing, "pricing.")),
@@ -144,7 +145,7 @@ def differences(
 
     return [
         (
-            _BY_NAME[name].label if name in _BY_NAME else name,
+            label_of(name),
             shown(name, was, before),
             shown(name, now, after),
         )
@@ -153,7 +154,19 @@ def differences(
     ]
 
 
+def label_of(name: str) -> str:
+    if name == "costs.by_band":
+        return "Each band's own costs"
+    if name in _BY_NAME:
+        return _BY_NAME[name].label
+    return formats.words(name.replace(".", ": ")).capitalize()
+
+
 def _shown(name: str, value: object, grades: Grades) -> str:
+    if name == "costs.by_band" and isinstance(value, list):
+        profits, losses = (sorted(pair[cost] for pair in value) for cost in PAIR)
+        spans = (" to ".join(map(formats.amount, (x[0], x[-1]))) for x in (profits, losses))
+        return "a good loan makes {}, and a bad one loses {}".format(*spans)
     if value is None or name not in _BY_NAME:
         return formats.setting(value)
     text = _BY_NAME[name].text(value, grades)

@@ -12,10 +12,11 @@ from pydantic import BaseModel
 from cutline.errors import CutlineError
 from cutline.files.options import ReadOptions, StatusError
 from cutline.files.wording import offered_options
+from cutline.store import kept_pages
 from cutline.store.database import Database
 from cutline.transport.bodies import received
 from cutline.web import cookies
-from cutline.web.fields import Field, fields_of
+from cutline.web.fields import Field, as_options, fields_of
 from cutline.web.visit import Fields, View, Visit, filled_in
 from cutline.worker.uploads import Upload, unpack
 
@@ -57,8 +58,18 @@ def file_form(view: View, template: str, error: CutlineError | None, **context: 
     statuses, said = error.statuses if isinstance(error, StatusError) else [], error and str(error)
     if said and 0 < len(statuses) <= _MOST_TICKED:
         said = _LISTING.sub(". Tick each status below", said)
-    shown = {"error": said, "statuses": statuses, "MOST_TICKED": _MOST_TICKED}
+    shown = {"error": said, "statuses": statuses, "MOST_TICKED": _MOST_TICKED, "results": []}
     return view.page(template, error.status if error else 200, **shown | context)
+
+
+def refilled_form(view: View, form: Callable[..., Response]) -> Response:
+    """A form above the user's results: empty, or as it was filled in for one of them."""
+    earlier = {}
+    if page_id := dict(view.fields).get("result"):
+        earlier = kept_pages.get(view.db, view.actor, page_id)
+        view.fields = [(name, text) for name, text in earlier.get("fields", [])]
+    results = kept_pages.listed(view.db, view.actor)
+    return form(view, statuses=earlier.get("statuses", []), results=results)
 
 
 def _with_ticks(fields: Fields) -> Fields:
@@ -86,7 +97,7 @@ def _attempt(
     fields = _with_ticks(filled_in(upload.options))
     echoed = [(name[:_LONGEST_ECHO], text[:_LONGEST_ECHO]) for name, text in fields]
     try:
-        return echoed, work(db, replace(upload, options=fields), actor)
+        return echoed, work(db, replace(upload, options=as_options(fields)), actor)
     except CutlineError as error:
         # The likeliest columns are filled in, for the user to check and send.
         guesses = offered_options(str(error).partition("Likeliest:")[2])

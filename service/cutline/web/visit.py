@@ -18,9 +18,10 @@ from cutline.display.rendering import templates
 from cutline.errors import InputError, NotFoundError, UnavailableError
 from cutline.operations.transaction import Transaction, reading
 from cutline.policy.fields import Name, Record
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.store.database import Database
 from cutline.validation import options_from_text, validated
-from cutline.web import cookies
+from cutline.web import cookies, wording
 from cutline.web.addresses import DASHBOARD, prefix_of
 from cutline.web.forms import Forms
 from cutline.worker.backpressure import DatabaseThreads
@@ -32,6 +33,7 @@ Model = TypeVar("Model", bound=BaseModel)
 Fields: TypeAlias = list[tuple[str, str]]
 
 _TEMPLATES = templates("cutline.web", "cutline.report")
+_TEMPLATES.filters.update(sentence=wording.sentence, labelled=wording.labelled)
 _VERSION = version("cutline")
 # It covers starting a process, and waiting behind other pages.
 _PAGE_SECONDS = 60
@@ -85,6 +87,9 @@ class View:
     def may(self, role: Role) -> bool:
         """On this page's scorecard, or on any if the page has none."""
         return self.user is not None and self.user.may(role, self.path_params.get("name"))
+
+    def may_change(self, card: Scorecard) -> bool:
+        return self.may("admin") and not card.archived
 
     def asks(self, model: type[Model]) -> Model:
         return options_from_text(model, self.fields)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cutline.stats.types import Floats
+from cutline.stats.types import Floats, score_text
 
 _MOST_CODES = 10
 
@@ -23,6 +23,11 @@ def special_codes(scores: Floats) -> list[float]:
         elif _are_codes(above) and above[0] >= 990 and len(above) < len(below):
             codes += above.tolist()
     return sorted(set(codes))
+
+
+def codes_chosen(codes: list[float]) -> str:
+    named = ", ".join(map(score_text, codes))
+    return f"scores of {named} lie far from all others, and count as codes"
 
 
 def _are_codes(values: Floats) -> bool:

@@ -17,6 +17,10 @@ pages = Pages()
 _MULTIPLES = (1.5, 1.25, 1, 0.75, 0.5, 0.25, 0.1)
 
 
+def _rounded(ratio: float) -> float:
+    return float(f"{ratio:.4g}")
+
+
 @pages.apart("GET", "/scorecards/{name}/backtest", "read", slow=True)
 def backtest(view: View) -> Response:
     with view.reading() as tx:
@@ -24,6 +28,10 @@ def backtest(view: View) -> Response:
     own_ratio = costs.default_loss / costs.lost_profit
     try:
         options = view.asks(BacktestOptions)
+        if options.cost_ratios:
+            # The form shows the scorecard's own ratio rounded, and the headline needs it exact.
+            exact = (own_ratio if r == _rounded(own_ratio) else r for r in options.cost_ratios)
+            options = options.model_copy(update={"cost_ratios": tuple(exact)})
         answer = analysis.backtest(view.db, view.scorecard, options)
     except InputError as error:
         return view.page("backtest.html", error.status, **context, error=str(error), answer=None)
@@ -34,8 +42,7 @@ def backtest(view: View) -> Response:
     for result in answer.results:
         by_strategy.setdefault(result.strategy, []).append(result)
     ratios_run = [result.cost_ratio for result in by_strategy["static"]]
-    # The scorecard's own ratio stays exact, so that the headline does.
-    spread = [own_ratio if m == 1 else float(f"{own_ratio * m:.4g}") for m in _MULTIPLES]
+    spread = [_rounded(own_ratio * multiple) for multiple in _MULTIPLES]
     return view.page(
         "backtest.html",
         **context,

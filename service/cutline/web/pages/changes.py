@@ -178,15 +178,13 @@ def reject(view: View) -> Proposal:
 
 
 @pages.apart("POST", "/scorecards/{name}/refit", "admin", slow=True)
-def refit(view: View) -> Response:
-    job.refit(view.db, view.scorecard, view.actor)
-    return _done(view, "refit")
-
-
 @pages.apart("POST", "/scorecards/{name}/review", "admin", slow=True)
-def review_now(view: View) -> Response:
+def review(view: View) -> Response:
     try:
-        job.review_now(view.db, view.scorecard, view.actor, None, view.asks(Verdict).reason)
+        if view.path.endswith("/refit"):
+            job.refit(view.db, view.scorecard, view.actor)
+        else:
+            job.review_now(view.db, view.scorecard, view.actor, None, view.asks(Verdict).reason)
     except (InputError, ConflictError) as error:
         return _changes_page(view, error)
     return _done(view, "refit")

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import timedelta
+from functools import partial
 from typing import Any, Literal
 
 from fastapi import Response
@@ -10,6 +11,7 @@ from cutline.display import formats
 from cutline.errors import ConflictError, CutlineError, InputError
 from cutline.operations import analysis
 from cutline.operations.costs import set_by_hand
+from cutline.operations.live import overrides
 from cutline.operations.live.settings import put
 from cutline.operations.transaction import Transaction
 from cutline.policy.costs.basis import PAIR
@@ -17,6 +19,8 @@ from cutline.policy.fields import Record
 from cutline.policy.scorecard.settings import TestShare
 from cutline.store import decisions, proposals
 from cutline.store.proposals import Proposal
+from cutline.store.publications import LIVE, OVERRIDE
+from cutline.store.scorecards import NamedScorecard
 from cutline.validation import validated
 from cutline.web import settings_form
 from cutline.web.consequences import of_requiring_approval, once_agreed
@@ -30,7 +34,7 @@ pages = Pages()
 
 
 class _Done(Record):
-    done: Literal["saved"] | None = None
+    done: Literal["saved", "same"] | None = None
 
 
 class _Share(Record):
@@ -51,12 +55,10 @@ def change(view: View) -> Response:
                 proposals.pending(tx.connection, tx.name),
             )
             consequences = list(_consequences(view, tx, changes))
-        result = once_agreed(
-            view,
-            lambda acting: put(acting.db, view.scorecard, changes, view.actor),
-            consequences,
-            shows_the_move=False,
-        )
+        if not changes:
+            return view.redirect(f"/scorecards/{view.scorecard}/settings", done="same")
+        save = partial(_save, changes, tx.card)
+        result = once_agreed(view, save, consequences, shows_the_move=False)
         if isinstance(result, Question):
             return _page(view, question=result)
     except (InputError, ConflictError) as error:
@@ -70,9 +72,27 @@ def change(view: View) -> Response:
     return view.redirect(f"/scorecards/{view.scorecard}/settings", done="saved")
 
 
+def _save(changes: dict[str, Any], card: NamedScorecard, view: View) -> object:
+    result: object = put(view.db, card.name, changes, view.actor)
+    # An adoption has moved on from this very setting, so setting it again would move nothing.
+    if (cutoff := changes.get("initial_cutoff")) and card.bands.checked(
+        cutoff
+    ).score == card.initial_cutoff:
+        result = overrides.adopt(view.db, card.name, view.actor, cutoff, "set as the fixed cutoff")
+    return result
+
+
+def _texts(tx: Transaction) -> dict[str, str]:
+    """The fixed cutoff is the one that static would hold now, which an adoption may have moved."""
+    live = tx.current(LIVE)
+    held = overrides.preview_lift(tx) if live and live.follows == OVERRIDE else live
+    fixed = {"initial_cutoff": held.cutoff} if held and held.cutoff is not None else {}
+    return settings_form.texts_of(tx.card.model_copy(update=fixed))
+
+
 def _changes(tx: Transaction, typed: Mapping[str, str]) -> dict[str, Any]:
     """Only the fields that the user edited, so that every other setting stays as it is."""
-    group, stored = typed.get("group", ""), settings_form.texts_of(tx.card)
+    group, stored = typed.get("group", ""), _texts(tx)
     if group not in GROUPS:
         raise InputError(f"group: it is not one of {', '.join(GROUPS)}")
     edited = [s for s in GROUPS[group] if typed.get(s.name, "").strip() != stored[s.name].strip()]
@@ -83,6 +103,9 @@ def _changes(tx: Transaction, typed: Mapping[str, str]) -> dict[str, Any]:
             f"check what you typed, and save again; {now}"
         )
     changes = settings_form.changes_in(edited, typed)
+    strategy = changes.get("live_strategy", tx.card.live_strategy)
+    if "initial_cutoff" in changes and strategy != "static" and tx.current(strategy):
+        raise InputError(f"initial_cutoff: {strategy} would not use it: choose static, or override")
     if typed.get("release"):
         return {"costs": dict.fromkeys(PAIR)}
     if typed.get("by_band") == "drop":
@@ -126,7 +149,7 @@ def _price(view: View, share: TestShare, currency: str | None) -> str:
 
 def _page(view: View, error: CutlineError | None = None, **context: object) -> Response:
     with view.reading() as tx:
-        texts = settings_form.texts_of(tx.card)
+        texts = _texts(tx)
         return view.page(
             "settings.html",
             error.status if error else 200,
@@ -137,8 +160,5 @@ def _page(view: View, error: CutlineError | None = None, **context: object) -> R
             by_hand=set_by_hand(tx) if tx.card.pricing else [],
             versions={group: settings_form.version_of(group, texts) for group in GROUPS},
             strategies=settings_form.strategy_choices(tx.card.custom_strategies),
-            every_setting=list(
-                settings_form.leaves(tx.card.model_dump(mode="json", exclude={"name"}))
-            ),
             **context,
         )

@@ -1,6 +1,6 @@
 """A cutpoint study of one file, laid out for a credit committee."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Literal
 
@@ -13,18 +13,26 @@ from cutline.errors import CutlineError, InputError
 from cutline.files.graded_options import GradedOptions
 from cutline.files.options import Reading, ReadOptions
 from cutline.files.scores import read_scores
+from cutline.policy.scorecard.codes import codes_chosen, special_codes
 from cutline.policy.scorecard.grades import Grades
-from cutline.report.tiers import PricedTiersOptions, priced_tiers
+from cutline.report.tiers import PricedTiersOptions, costs_of_terms, priced_tiers
 from cutline.store.database import Database
 from cutline.studies import intake
 from cutline.studies.answers import ChiSquareAnswer, CompareAnswer, KsAnswer, TiersAnswer
 from cutline.studies.cutpoints import chi_square_study, compare_study, ks_study
 from cutline.studies.options import ChiSquareOptions, CompareOptions, KsOptions
+from cutline.studies.samples import ScoredLoans
 from cutline.validation import options_from_text
 from cutline.web.fields import fields_of
 from cutline.web.pages import results
 from cutline.web.routing import Pages
-from cutline.web.uploads import NOT_OF_A_SEARCH, file_form, file_options, work_on_file
+from cutline.web.uploads import (
+    NOT_OF_A_SEARCH,
+    file_form,
+    file_options,
+    refilled_form,
+    work_on_file,
+)
 from cutline.web.visit import Fields, View, Visit
 from cutline.worker.uploads import Upload
 
@@ -58,9 +66,9 @@ class _Study:
     tiers: TiersAnswer | None
 
 
-@pages.get("/study", "read")
-async def study_form(visit: Visit) -> Response:
-    return _form(visit)
+@pages.apart("GET", "/study", "read")
+def study_form(view: View) -> Response:
+    return refilled_form(view, _form)
 
 
 @pages.post("/study", "read", "upload")
@@ -73,27 +81,36 @@ async def study(visit: Visit) -> Response:
 
 def _keep(view: View, found: _Study) -> Response:
     answers = (found.comparison, found.ks, found.chi_square)
+    given = found.options.model_dump(mode="json", exclude_unset=True)
     body = view.fragment(
         "study.html",
         study=found,
         methods=_METHODS,
         warnings=list(dict.fromkeys(text for answer in answers for text in answer.warnings)),
-        options=found.options.model_dump(mode="json", exclude_unset=True),
+        options=[
+            (field.label, field.text(given[field.name]))
+            for field in fields_of(CompareOptions)
+            if field.name in given
+        ],
         grades=found.reading.grades,
         tiers=found.tiers and tiers_context(found.tiers),
         ks_chart=_distributions(found.ks, found.reading.grades),
         chi_square_chart=_chi_square_curve(found.chi_square, found.reading.grades),
         now=view.db.now(),
     )
-    title = dict(view.fields).get("title", "Cutpoint study")
-    return results.keep(view, title=title, section="study", body=body)
+    typed = dict(view.fields)
+    title = typed.get("title") or f"Cutpoint study: {typed.get('file_name', 'loans')}"
+    statuses = [status.model_dump() for status in found.reading.statuses]
+    form = {"fields": view.fields, "statuses": statuses}
+    return results.keep(view, title=title[:200], section="study", body=body, **form)
 
 
-def _form(visit: Visit, error: CutlineError | None = None) -> Response:
+def _form(view: View, error: CutlineError | None = None, **context: object) -> Response:
     # The page shows both rankings.
     methods = [field for field in fields_of(CompareOptions) if field.name != "rank_by"]
     options = file_options(unused=NOT_OF_A_SEARCH)
-    return file_form(visit, "study_form.html", error, methods=methods, options=options)
+    context |= {"methods": methods, "of_tiers": list(fields_of(PricedTiersOptions))}
+    return file_form(view, "study_form.html", error, options=options, **context)
 
 
 def _tier_options(fields: Fields) -> PricedTiersOptions | None:
@@ -116,6 +133,17 @@ def _run(_: Database, upload: Upload, __: str) -> _Study:
         upload.path, read_options, terms=bool(of_tiers and of_tiers.pricing)
     )
     options = given.settled(reading.grades)
+    if not (options.special_codes or reading.grades) and (codes := special_codes(sample.score)):
+        options = options.model_copy(update={"special_codes": codes})
+        of_tiers = of_tiers and of_tiers.model_copy(update={"special_codes": codes})
+        reading.notes.append(f"{codes_chosen(codes)}.")
+    if of_tiers and of_tiers.pricing:
+        # One source of costs prices the cutoffs and the tiers alike.
+        if options.lost_profit or options.default_loss:
+            raise InputError("give funding_rate, or lost_profit and default_loss, but not both")
+        pair = costs_of_terms(sample, of_tiers)
+        options, of_tiers = options.model_copy(update=pair), of_tiers.model_copy(update=pair)
+        sample = replace(sample, profit=None) if isinstance(sample, ScoredLoans) else sample
     # The page shows both rankings.
     comparison = compare_study(sample, options.model_copy(update={"rank_by": "phi"}))
     searched, holdout = intake.part(sample, None, None)

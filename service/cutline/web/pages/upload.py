@@ -28,7 +28,7 @@ def _form(visit: Visit, error: CutlineError | None = None) -> Response:
     # As in the API, a key that only reports cannot list the scorecards.
     if visit.may("read"):
         with visit.db.read() as connection:
-            names = scorecards.names(connection)
+            names = scorecards.active_names(connection)
     options = file_options(unused=NOT_OF_OUTCOMES)
     return file_form(visit, "upload.html", error, names=names, options=options)
 
