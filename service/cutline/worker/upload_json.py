@@ -7,7 +7,7 @@ from pydantic import Field, SkipValidation, model_validator
 
 from cutline import limits
 from cutline.files.options import ReadOptions, RowOptions
-from cutline.operations.outcomes.recording import OutcomeOptions
+from cutline.operations.outcomes.recording import DryRun
 from cutline.policy.fields import MonthCount, MonthText, Name, Number, Record, ShortText
 from cutline.stats.types import Floats
 from cutline.studies.samples import FeatureRows, Sample, ScoreCounts, ScoredLoans
@@ -19,7 +19,7 @@ NumbersOrNulls = Annotated[list[Number | None], _COLUMN]
 Outcomes = Annotated[list[Annotated[float, Field(description="1 or 0.")]], _COLUMN]
 
 
-class OutcomesBody(OutcomeOptions, RowOptions):
+class OutcomesBody(DryRun, RowOptions):
     rows: list[SkipValidation[dict[str, Any]]] = Field(
         description="Bands: month, horizon_months, band_lower, goods or accounts, bads [, "
         "mean_score, applications]. Loans: month, score [, weight], with default_date; with "
