@@ -52,8 +52,11 @@ def save(connection: sa.Connection, scorecard: str, progress: Progress) -> None:
 
 
 def next_decision(connection: sa.Connection, scorecard: str, since: datetime) -> datetime | None:
-    query = sa.select(decisions.c.decided_at).filter_by(scorecard=scorecard)
-    query = query.where(decisions.c.id >= first_id_at(since)).order_by(decisions.c.id).limit(1)
+    # Asked as a pair, or Postgres may walk through every other scorecard's decisions to find it.
+    place = decisions.c.scorecard, decisions.c.id
+    query = sa.select(decisions.c.decided_at).where(decisions.c.scorecard <= scorecard)
+    query = query.where(sa.tuple_(*place) >= (scorecard, first_id_at(since)))
+    query = query.order_by(*place).limit(1)
     time: datetime | None = connection.scalar(query)
     return time
 
@@ -74,7 +77,8 @@ def count(
     band = _band_of(range(len(bands)), bands).label("band")
     firsts = (
         sa.select(band, decisions.c.decision, decisions.c.test)
-        .where(decisions.c.scorecard == scorecard, ~was_decided)
+        # Not NOT EXISTS, which Postgres would answer by joining the whole log for every month.
+        .where(decisions.c.scorecard == scorecard, was_decided.is_(False))
         .where(decisions.c.id >= first_id_at(since), decisions.c.id < first_id_at(before))
         .where(decisions.c.score.between(bands.edges[0], bands.edges[-1]))
         .subquery()
