@@ -191,8 +191,13 @@ class Client:
     def review(self, scorecard: str, reason: str | None = None) -> dict[str, Any]:
         return self._work(_path(scorecard, "review"), json={"reason": reason})
 
-    def report(self, scorecard: str) -> dict[str, Any]:
-        return self._send("GET", _path(scorecard, "report"), timeout=self._long)
+    def report(self, scorecard: str, **scenario: float) -> dict[str, Any]:
+        """A scenario is any of `default_multiple`, `funding_change` and `rate_change`."""
+        return self._send("GET", _path(scorecard, "report"), params=scenario, timeout=self._long)
+
+    def moves(self, scorecard: str) -> list[dict[str, Any]]:
+        """Each move of the live cutoff, with what it promised and has gained. Oldest first."""
+        return list(self._send("GET", _path(scorecard, "moves"), timeout=self._long)["items"])
 
     def create(
         self,
@@ -208,9 +213,11 @@ class Client:
         more = {"applications": applications} if applications else {}
         return self._upload(_path(scorecard, "create"), options, file=loans, **more)
 
-    def appraisal(self, scorecard: str, cutoff: float | str | None = None) -> dict[str, Any]:
+    def appraisal(
+        self, scorecard: str, cutoff: float | str | None = None, **scenario: float
+    ) -> dict[str, Any]:
         """The recommendation, or with `cutoff` what a move to it is worth."""
-        query = {} if cutoff is None else {"cutoff": cutoff}
+        query = {**scenario} if cutoff is None else {"cutoff": cutoff, **scenario}
         return self._send("GET", _path(scorecard, "appraisal"), params=query, timeout=self._long)
 
     def adopt(self, scorecard: str, cutoff: float | str, reason: str) -> dict[str, Any]:
@@ -307,8 +314,8 @@ def _answer(response: httpx.Response) -> dict[str, Any]:
         body = response.json()
     except ValueError:
         body = None
-    if response.is_success and isinstance(body, dict):
-        return body
+    if response.is_success and isinstance(body, dict | list):
+        return body if isinstance(body, dict) else {"items": body}
     detail = body.get("detail") if isinstance(body, dict) else None
     status = response.status_code
     raise ApiError(detail or f"HTTP {status}, from something other than Cutline", status)

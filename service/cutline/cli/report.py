@@ -40,6 +40,11 @@ app = typer.Typer()
 
 _PANEL = "Start from a loan file"
 _FILE_FLAGS = "cutline.report.options:ReportOptions"
+# As in cutline.report.options, which is too slow to import for every command.
+_REPORT_ONLY = (
+    *("title", "challenger_column", "group_column"),
+    *("default_multiple", "funding_change", "rate_change"),
+)
 
 Cutoff = Annotated[
     str | None, typer.Option(metavar="SCORE", help="The cutoff in use today: a score or a grade.")
@@ -77,7 +82,9 @@ def report(
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option(dir_okay=False, help="The HTML file: report.html, or none with --json."),
+        typer.Option(
+            dir_okay=False, help="The page: report.html, or none with --json. Or NAME.xlsx."
+        ),
     ] = None,
     url: Url = None,
     as_json: AsJson = False,
@@ -87,8 +94,6 @@ def report(
     gc.disable()
     context.call_on_close(gc.enable)
     atexit.register(gc.freeze)
-    from cutline.report.page import report_html
-
     costs = {"lost_profit": lost_profit, "default_loss": default_loss}
     pairs = pairs_from(context, cutoff=cutoff, **costs, yearly_volume=yearly_volume, title=title)
     pairs += [
@@ -105,10 +110,23 @@ def report(
         with loans_from(file, query, source_url) as loans:
             found = _on_file(loans, pairs, applications)
     if target:
-        write_page(target, report_html(found))
+        _write(target, found)
     print_json(found.model_dump(mode="json")) if as_json else _summarise(found)
     if target:
         note(f"Wrote {target}")
+
+
+def _write(target: Path, found: "Report") -> None:
+    from cutline.report.page import report_html
+    from cutline.report.workbook import report_xlsx
+
+    if target.suffix.lower() != ".xlsx":
+        return write_page(target, report_html(found))
+    try:
+        target.write_bytes(report_xlsx(found))
+    except OSError as error:
+        raise InputError(f"--output: {target} cannot be written: {error.strerror}") from None
+    return None
 
 
 def _on_file(loans: Loans, pairs: list[tuple[str, str]], applications: Path | None) -> "Report":
@@ -131,8 +149,12 @@ def _on_scorecard(scorecard: str, options: list[str], url: str | None) -> "Repor
 def _summarise(found: "Report") -> None:
     from cutline.display.formats import money, percent, sentence, typical_loan
 
+    if found.scenario:
+        say(f"Every figure supposes: {found.scenario.lower()}.\n")
+    _say_what_was_asked(found)
     now, advised = found.current, found.recommended
-    say(f"{found.headline}.\n{found.reason}")
+    say(f"{'With one cutoff on the score in use: ' * found.has_questions}{found.headline}.")
+    say(found.reason)
     if found.verdict == "move" and found.saving_per_year_interval:
         low, high = map(money, found.saving_per_year_interval)
         worth = money(found.saving_per_year, found.currency)
@@ -149,26 +171,44 @@ def _summarise(found: "Report") -> None:
     for caution in found.cautions:
         say(caution)
         offer_flags(caution)
-    if split := found.split:
-        say(f"\n{split.headline}.\n{split.reason}")
-        for segment in found.segments if split.is_advised else ():
-            say(f"  {segment.name}: {segment.recommended.as_cutoff}")
-    if new := found.challenger:
-        say(f"\n{new.headline}.\n{new.reason}")
-        for aim, at in new.aims.items():
-            worth = money(at.saving_per_year, found.currency)
-            say(f"  {aim}: {at.as_cutoff}, which is worth {worth} a year against today.")
-        say(f"Loans with only one score, left out: {new.only_old_score + new.only_new_score:,}.")
-        say("\n".join(new.cautions))
+    for move in found.moves[-1:]:
+        say(
+            f"The move to {move.after.as_cutoff} in {move.month} was to have gained "
+            f"{money(move.expected_so_far, found.currency)} by now, and has gained "
+            f"{'an estimated ' * move.is_estimate}{money(move.gained_so_far)}."
+        )
+    for group in found.groups:
+        say(
+            f"Group {group.name}{' (small)' * group.is_small}: "
+            f"{percent(group.current.acceptance_rate)} approved now, and "
+            f"{percent(group.recommended.acceptance_rate)} as advised."
+        )
     if found.file:
         for choice in (*found.file.choices, *found.file.reading["notes"]):
             note(f"note: {sentence(choice)}")
         warn(found.file.warnings)
 
 
+def _say_what_was_asked(found: "Report") -> None:
+    from cutline.display.formats import money
+
+    if split := found.split:
+        say(f"{split.headline}.\n{split.reason}")
+        for segment in found.segments if split.is_advised else ():
+            say(f"  {segment.name}: {segment.recommended.as_cutoff}")
+        say("")
+    if new := found.challenger:
+        say(f"{new.headline}.\n{new.reason}")
+        for aim, at in new.aims.items():
+            worth = money(at.saving_per_year, found.currency)
+            say(f"  {aim}: {at.as_cutoff}, which is worth {worth} a year against today.")
+        say(f"Loans with only one score, left out: {new.only_old_score + new.only_new_score:,}.")
+        say("\n".join([*new.cautions, ""]))
+
+
 @app.command(
     rich_help_panel=_PANEL,
-    **with_file_flags(_FILE_FLAGS, (*HOLDOUT_FLAGS, "title", "challenger_column")),
+    **with_file_flags(_FILE_FLAGS, (*HOLDOUT_FLAGS, *_REPORT_ONLY)),
 )
 def create(
     context: typer.Context,

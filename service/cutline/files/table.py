@@ -25,7 +25,7 @@ from cutline.files.cells.totals import drop_non_data, drop_subtotals, refuse_oth
 from cutline.files.formats.detection import read_grid
 from cutline.files.formats.grid import Column, Grid
 from cutline.files.formats.workbook import refuse_uncalculated
-from cutline.files.headings.layout import BY, CHALLENGER, DATE_FIELDS, LABEL_FIELDS, Wanted
+from cutline.files.headings.layout import BY, CHALLENGER, DATE_FIELDS, GROUP, LABEL_FIELDS, Wanted
 from cutline.files.headings.shapes import AGES, APPLICATIONS
 from cutline.files.options import NO_ID, Reading, StatusError
 from cutline.files.records.columns import Records, Unused, number_ids
@@ -100,12 +100,15 @@ def read_table(path: Path, wanted: Wanted) -> Table:
 
 
 def applicants_in(records: Records) -> Applicants:
-    columns, names = records.columns, np.array(records.segments)
+    columns = records.columns
     if "weight" in columns:
         records.refuse("weight", ~(columns["weight"] >= 0), "it is empty or negative")
-    segment = names[columns[BY].astype(np.int64)] if BY in columns else None
+    segment, group = (
+        np.array(names)[columns[option].astype(np.int64)] if option in columns else None
+        for option, names in ((BY, records.segments), (GROUP, records.groups))
+    )
     month = columns["month"].astype(np.int64)
-    return Applicants(month=month, segment=segment, **records.pick("score", "weight"))
+    return Applicants(month=month, segment=segment, group=group, **records.pick("score", "weight"))
 
 
 def _table(path: Path, grid: Grid, wanted: Wanted) -> Table:
@@ -152,6 +155,8 @@ class _Typing:
                 columns["excluded"] = outcomes.excluded
         if BY in cells:
             self.records.segments, columns[BY] = read_segments(cells[BY])
+        if GROUP in cells:
+            self.records.groups, columns[GROUP] = _groups(cells[GROUP])
         if "holdout" in cells:
             columns["holdout"] = read_holdout(self.grid, cells["holdout"])
         if "id" in cells:
@@ -306,7 +311,7 @@ class _Typing:
     def _numbers(self) -> list[str]:
         """Types every column of numbers, and returns the names of the features."""
         grid, numeric = self.grid, {}
-        for field in [field for field in self.cells if field not in {*LABEL_FIELDS, BY}]:
+        for field in [field for field in self.cells if field not in {*LABEL_FIELDS, BY, GROUP}]:
             with self._unless_incidental(field):
                 numeric[field] = _figures(field, self.cells[field])
         features = {name: Figures(grid.column(at)) for name, at in grid.layout.features.items()}
@@ -365,6 +370,13 @@ def _term(booked: Dated, due: Dated) -> tuple[NDArray[Any], NDArray[Any]]:
     return np.where(is_short, last - first, months.round()), np.where(
         is_short, MONTHS_IN["days"], 1
     )
+
+
+def _groups(column: Column) -> tuple[list[str], NDArray[Any]]:
+    try:
+        return read_segments(column)
+    except InputError as error:
+        raise InputError(f"{GROUP}: {str(error).removeprefix(f'{BY}: ')}") from None
 
 
 def _ids(column: Column) -> pl.Series:

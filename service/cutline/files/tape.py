@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from cutline.errors import InputError
-from cutline.files.headings.layout import BY, CHALLENGER, FirstOf, Wanted
+from cutline.files.headings.layout import BY, CHALLENGER, GROUP, FirstOf, Wanted
 from cutline.files.headings.shapes import SAMPLES, outcome_shapes
 from cutline.files.options import ReadOptions, StatusError
 from cutline.files.outcomes import NoHorizonError, outcomes_in
@@ -23,12 +23,14 @@ _DATE_HEADING = re.compile(r"date|month|vintage|cohort|period|(^|_)(dt|d)($|_)",
 
 @dataclass(frozen=True, eq=False)
 class Beside:
-    """Each loan's segment, as a place among `segments`, and its second score, if asked for."""
+    """Each loan's segment, as a place among `segments`, its second score and its group."""
 
     segment: Floats | None
     segments: list[str]
     challenger: Floats | None
     challenger_grades: tuple[str, ...] | None
+    group: Floats | None
+    groups: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +106,7 @@ def _undated(table: Table, assumed: ReadOptions, lack: InputError) -> UndatedTap
 
 
 def beside_in(records: Records) -> Beside:
-    """Each loan's segment and second score. Call it once the rows are one a loan."""
-    segment, challenger = map(records.columns.get, (BY, CHALLENGER))
-    return Beside(segment, records.segments, challenger, records.challenger_grades)
+    """Each is None unless it was asked for. Call it once the rows are one a loan."""
+    segment, challenger, group = map(records.columns.get, (BY, CHALLENGER, GROUP))
+    grades = records.challenger_grades
+    return Beside(segment, records.segments, challenger, grades, group, records.groups)

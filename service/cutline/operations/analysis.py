@@ -13,6 +13,7 @@ from cutline.policy.backtest.results import Backtest, BacktestOptions
 from cutline.policy.backtest.run import run_backtest
 from cutline.policy.book.applicants import Mix
 from cutline.policy.book.book import Book
+from cutline.policy.costs.scenario import EXPECTED, Scenario
 from cutline.policy.fields import Record
 from cutline.policy.fitting.evidence import (
     BreakEven,
@@ -120,9 +121,11 @@ def cutoff_in_use(tx: Transaction) -> Cutoff:
     raise ConflictError(f"{tx.name} has no live cutoff to appraise: give it an initial_cutoff")
 
 
-def advice_of(tx: Transaction, candidate: float | str | None = None) -> Advice:
+def advice_of(
+    tx: Transaction, candidate: float | str | None = None, scenario: Scenario = EXPECTED
+) -> Advice:
     asked = None if candidate is None else tx.card.bands.checked(candidate)
-    return tx.appraisal.advice(cutoff_in_use(tx), asked)
+    return tx.appraisal.under(scenario).advice(cutoff_in_use(tx), asked)
 
 
 def fitted_model(tx: Transaction) -> tuple[RiskModel, Floats]:

@@ -8,6 +8,7 @@ from bisect import bisect_left
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
@@ -23,14 +24,16 @@ from cutline.policy.appraisal.valuation import Gain, total
 from cutline.policy.book.rows import BandRows, FlaggedLoanRows, LoanRows, selected
 from cutline.policy.book.tally import bad_at, months_followed
 from cutline.policy.fitting.outlook import Position
+from cutline.policy.health.monitors import gini_and_ks
 from cutline.policy.money import money
 from cutline.policy.months import parse_month
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.codes import special_codes
 from cutline.policy.scorecard.grades import grade_at
+from cutline.policy.scorecard.settings import Scorecard
 from cutline.report.draft import Draft, draft_scorecard
 from cutline.report.options import ReportOptions
-from cutline.report.results import Challenger, NewCutoff, Swapped
+from cutline.report.results import AtApprovals, Challenger, NewCutoff, Swapped
 from cutline.report.tapes import Tape
 from cutline.stats import count_table
 from cutline.stats.tables.tabulate import by_score
@@ -40,6 +43,7 @@ from cutline.stats.types import Direction, Floats, Ints, Mask, safer_sign, score
 _SHARES = np.r_[0, 0.005, 0.01, 0.02, 0.035, 0.05:0.3:0.025, 0.3:0.96:0.05]
 # A cutoff that approves fewer may meet any bad rate by chance.
 _LEAST_APPROVALS = 0.1
+_APPROVALS = np.array([0.5, 0.6, 0.7, 0.8, 0.9])
 UNSEEN = (
     "Applicants whom the old score declined have no outcomes, and are unseen here. The new score "
     "would accept some of them, so real approvals will be higher, at an unknown risk."
@@ -112,7 +116,28 @@ def challenger(tape: Tape) -> Challenger | None:
         adds_per_year=adds and adds.amount,
         adds_per_year_interval=adds and adds.interval,
         cautions=cautions,
+        **_ranking(rows, card.bands.sign * rows.score, safer_sign(direction) * new, card),
     )
+
+
+def _ranking(
+    rows: LoanRows | FlaggedLoanRows, old: Floats, new: Floats, card: Scorecard
+) -> dict[str, Any]:
+    """How well each score, higher where it is safer, ranks the mature loans."""
+    bad, found, bad_rates = bad_at(rows, card.horizon_months), dict[str, Any](), []
+    for prefix, score in (("old_", old), ("", new)):
+        _, goods, bads = by_score(score, bad, rows.weight)
+        found[f"{prefix}gini"], found[f"{prefix}ks"] = gini_and_ks(goods, bads, 1)
+        loans, failed = (np.append(0, np.cumsum(each[::-1])) for each in (goods + bads, bads))
+        if not loans[-1]:
+            return {}
+        # Loans that tie are approved pro rata.
+        bad_rates.append(np.interp(_APPROVALS * loans[-1], loans, failed) / _APPROVALS / loans[-1])
+    found["by_approvals"] = [
+        AtApprovals(acceptance_rate=share, old_bad_rate=before, new_bad_rate=after)
+        for share, before, after in zip(_APPROVALS, *bad_rates, strict=True)
+    ]
+    return found
 
 
 def _reason(adds: float, is_better: bool, currency: str | None) -> str:

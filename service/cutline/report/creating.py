@@ -23,6 +23,7 @@ from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.fields import Name, Record
 from cutline.policy.fitting.outlook import CutoffFields
 from cutline.policy.months import Month, month_of
+from cutline.report.options import REPORT_ONLY
 from cutline.report.segment_tapes import scorecard_names, segment_tapes
 from cutline.report.segments import Segmented, segmented
 from cutline.report.tapes import Pairs, Tape, read_tape
@@ -107,6 +108,8 @@ def create_from_file(
     """Creates one scorecard, or with the option `by` one for each segment."""
     if "challenger_column" in dict(pairs):
         raise InputError("challenger_column: it is only for a report. Give it as score_column")
+    if unused := [name for name, _ in pairs if name in REPORT_ONLY and name != "title"]:
+        raise InputError(f"{unused[0]}: it is only for a report, and a scorecard never keeps it")
     this_month = month_of(db.now().year, db.now().month)
     controls = options_from_text(Controls, [p for p in pairs if p[0] in Controls.model_fields])
     pairs = [pair for pair in pairs if pair[0] not in Controls.model_fields]

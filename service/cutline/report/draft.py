@@ -16,6 +16,8 @@ from cutline.policy.checks.rates import Standing
 from cutline.policy.checks.suspects import find_suspects
 from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.costs.measuring import Measuring
+from cutline.policy.costs.scenario import Scenario
+from cutline.policy.health.monitors import gini_and_ks
 from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.bands import Bands, Cutoff
 from cutline.policy.scorecard.codes import special_codes
@@ -43,14 +45,22 @@ class Draft:
     choices: list[str]
     current: Cutoff
     measuring: Measuring
+    scenario: Scenario
+    # Of the loans that have reached the horizon, on their exact scores.
+    gini_and_ks: tuple[float | None, float | None]
 
     @property
     def book(self) -> Book:
         return self.measuring.book
 
     @cached_property
-    def appraisal(self) -> Appraisal:
+    def expected(self) -> Appraisal:
         return appraise(self.card, self.book, self.now, self.measuring.suspects, self.basis)
+
+    @cached_property
+    def appraisal(self) -> Appraisal:
+        """Under the scenario that was asked for."""
+        return self.expected.under(self.scenario)
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +121,13 @@ def draft_scorecard(rows: OutcomeRows, options: ReportOptions, horizon: int | No
         choices.append(f"{used} were used, and not the file's profit column")
     costs = card.costs if isinstance(basis, NoCosts) else basis.costs
     card = card.model_copy(update={"start_month": format_month(now), "costs": costs})
-    return Draft(card, counted, now, basis, choices, current, measuring)
+    scored = card.bands.in_range(seen.score)
+    place = np.unique(seen.score[scored], return_inverse=True)[1]
+    goods, bads = (
+        np.bincount(place, each[scored]).astype(float) for each in (seen.goods, seen.bads)
+    )
+    ranking = gini_and_ks(goods, bads, card.bands.sign)
+    return Draft(card, counted, now, basis, choices, current, measuring, options.scenario, ranking)
 
 
 def _bands(rows: OutcomeRows, seen: _Outcomes, options: ReportOptions, choices: list[str]) -> Bands:

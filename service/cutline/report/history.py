@@ -10,11 +10,12 @@ from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fitting.line import band_positions
 from cutline.policy.health.monitors import predicted_bads
 from cutline.policy.months import Month, format_month
+from cutline.policy.risk.model import RiskModel
 from cutline.policy.scorecard.settings import Scorecard
-from cutline.report.results import BandCheck, PredictionCheck, Vintage
+from cutline.report.results import AgeCheck, BandCheck, PredictionCheck, Vintage
 from cutline.stats.types import Floats
 
-_MOST_VINTAGES = 7
+_MOST_VINTAGES, _MOST_SPANS = 7, 10
 _CHECKED = 12
 
 
@@ -51,10 +52,13 @@ def _vintage(book: Book, months: list[Month], horizons: list[int], now: Month) -
     )
 
 
-def prediction_check(card: Scorecard, book: Book, now: Month) -> PredictionCheck | None:
+def prediction_check(
+    card: Scorecard, book: Book, mature: list[Cohort], now: Month
+) -> PredictionCheck | None:
     """Predicted and actual bads by band, in the newest mature cohorts.
 
-    Each is predicted as of its own month. If none could be, today's line stands in.
+    Each is predicted as of its own month. If none could be, today's line stands in. `mature` has
+    the suspect cohorts too, which `book` lacks.
     """
     newest = [cohort for cohort in book.mature(card, now) if cohort.accounts.any()]
 
@@ -69,10 +73,14 @@ def prediction_check(card: Scorecard, book: Book, now: Month) -> PredictionCheck
     accounts = np.sum([cohort.accounts for cohort in cohorts], axis=0)
     bads = np.sum([cohort.bads for cohort in cohorts], axis=0)
     positions = band_positions(card.bands, cohorts, card.fit.band_position)
+    between = [c for c in mature if cohorts[0].month < c.month < cohorts[-1].month]
+    left_out = [c for c in between if c not in checked and c.accounts.any()]
     return PredictionCheck(
         first_month=format_month(cohorts[0].month),
         last_month=format_month(cohorts[-1].month),
         out_of_sample=bool(foreseen),
+        months_left_out=[format_month(cohort.month) for cohort in left_out],
+        bads_left_out=sum(cohort.bads.sum() for cohort in left_out),
         bands=[
             BandCheck(
                 band=card.bands.label(band),
@@ -85,6 +93,36 @@ def prediction_check(card: Scorecard, book: Book, now: Month) -> PredictionCheck
             for band in np.flatnonzero(accounts).tolist()
         ],
     )
+
+
+def by_age(model: RiskModel) -> list[AgeCheck]:
+    """Actual and fitted defaults and prepayments, by quarter on book, or longer in a long life."""
+    counts = model.counts.only(model.counts.end - model.counts.start == 1)
+    if not len(counts.end):
+        return []
+    oldest = int(counts.end.max())
+    length = next((n for n in (3, 6, 12) if oldest <= _MOST_SPANS * n), 24)
+
+    def summed(by_band: Floats) -> list[float]:
+        sums: list[float] = np.bincount(counts.start // length, by_band.sum(axis=1)).tolist()
+        return sums
+
+    loans, defaults = summed(counts.loans), summed(counts.defaults)
+    fitted = summed(-counts.loans * np.expm1(-model.default.fitted(counts)))
+    hazard, prepayments = model.prepayment, summed(counts.prepayments)
+    foreseen = summed(-counts.could_prepay * np.expm1(-hazard.fitted(counts))) if hazard else None
+    return [
+        AgeCheck(
+            first_age=span * length + 1,
+            last_age=min((span + 1) * length, oldest),
+            loan_months=loans[span],
+            defaults=defaults[span],
+            fitted_defaults=fitted[span],
+            prepayments=prepayments[span] if foreseen else None,
+            fitted_prepayments=foreseen[span] if foreseen else None,
+        )
+        for span in np.flatnonzero(loans).tolist()
+    ]
 
 
 def jeffreys(accounts: float, bads: float, predicted_rate: float) -> float:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from cutline import limits
+from cutline.policy.costs.scenario import ScenarioOptions
 from cutline.policy.fields import (
     Currency,
     LossShare,
@@ -23,6 +24,8 @@ from cutline.policy.scorecard.settings import Guardrails, Pricing
 from cutline.stats.types import Direction
 
 _Numbers = Annotated[tuple[Number, ...], Field(max_length=limits.BANDS + 1)]
+# A scorecard has no use for these.
+REPORT_ONLY = ("title", "challenger_column", "group_column", *ScenarioOptions.model_fields)
 
 
 class PricingOptions(Record):
@@ -53,7 +56,7 @@ class PricingOptions(Record):
         return self.model_dump(include=set(Pricing.model_fields), exclude_none=True)
 
 
-class ReportOptions(PricingOptions, Guardrails):
+class ReportOptions(PricingOptions, Guardrails, ScenarioOptions):
     cutoff: Number = Field(description="The cutoff in use today.")
     lost_profit: Positive | None = None
     default_loss: Positive | None = None
@@ -72,6 +75,11 @@ class ReportOptions(PricingOptions, Guardrails):
     )
     challenger_column: ShortText | None = Field(
         None, description="Column of a new score or grade, to compare with the one in use."
+    )
+    group_column: ShortText | None = Field(
+        None,
+        description="Column of groups, such as sex, whose approval rates are compared. It never "
+        "enters the model or a decision, and is not stored.",
     )
 
     @model_validator(mode="after")

@@ -13,6 +13,7 @@ from cutline.display.stability import stability_charts
 from cutline.policy.costs.closed_loans import CLOSED_SHARE
 from cutline.policy.fitting.outlook import Position
 from cutline.policy.months import parse_month
+from cutline.report.groups import FOUR_FIFTHS, SMALL_GROUP
 from cutline.report.results import PredictionCheck, Report
 
 _TERMS = ("Bad", "Cohort", "Cutoff", "D/L", "Gini", "Interval", "Stability index", "Tracked line")
@@ -20,6 +21,8 @@ _APPROVED = Axis("Approval rate", "percent")
 _COHORT = Axis("Cohort month", "month")
 # With fewer, a month's Gini is mostly chance.
 _BADS_FOR_GINI = 20
+# With fewer, a span of ages can have any rate, and would flatten the rest of its chart.
+_LOAN_MONTHS = 500
 
 
 def report_html(report: Report) -> str:
@@ -43,6 +46,9 @@ def report_context(report: Report) -> dict[str, object]:
         "vintage_chart": _vintages(report),
         "prediction_chart": check and _predicted_and_actual(check).graded(report.grades),
         "drift_charts": _drift(report),
+        "age_charts": _by_age(report),
+        "small_group": SMALL_GROUP,
+        "four_fifths": FOUR_FIFTHS,
     }
 
 
@@ -113,6 +119,25 @@ def _predicted_and_actual(check: PredictionCheck) -> Chart:
             Series("Actual", [(b.position, b.bads / b.accounts) for b in bands], "dots", 3),
         ],
     )
+
+
+def _by_age(report: Report) -> list[Chart]:
+    spans = [span for span in report.by_age if span.loan_months >= _LOAN_MONTHS]
+
+    def rates(name: str) -> list[Point]:
+        return [((s.first_age + s.last_age) / 2, getattr(s, name) / s.loan_months) for s in spans]
+
+    return [
+        Chart(
+            f"{name.capitalize()} by age",
+            "For each open loan, in a month.",
+            Axis("Months on book", "figure", from_zero=True),
+            Axis("Monthly rate", "percent", from_zero=True),
+            [Series("Fitted", rates(f"fitted_{name}")), Series("Actual", rates(name), "dots", 3)],
+        )
+        for name in ("defaults", "prepayments")
+        if len(spans) > 1 and getattr(spans[0], name) is not None
+    ]
 
 
 def _drift(report: Report) -> list[Chart]:

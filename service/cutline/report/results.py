@@ -5,11 +5,14 @@ from typing import Any
 from pydantic import Field
 
 from cutline.policy.appraisal.results import Advice, Verdict
+from cutline.policy.appraisal.scenarios import ScenarioResult
 from cutline.policy.backtest.results import Backtest
 from cutline.policy.costs.typical import TypicalLoan
 from cutline.policy.fields import Record
 from cutline.policy.fitting.outlook import CutoffFields, Interval, Position
 from cutline.policy.health.findings import CohortHealth, SlopeTrend, Stability
+from cutline.policy.hindsight.moves import MoveResult
+from cutline.policy.hindsight.track_record import PastAdvice
 from cutline.policy.scorecard.settings import Pricing
 from cutline.stats.types import Direction
 
@@ -50,6 +53,20 @@ class PredictionCheck(Record):
     last_month: str
     out_of_sample: bool = Field(description="Each cohort is predicted as of its own month.")
     bands: list[BandCheck]
+    months_left_out: list[str] = Field([], description="Between those: suspect, or not predicted.")
+    bads_left_out: float = 0
+
+
+class AgeCheck(Record):
+    """The risk model's fit over some months on book."""
+
+    first_age: int
+    last_age: int
+    loan_months: float
+    defaults: float
+    fitted_defaults: float
+    prepayments: float | None = Field(description="Null where repayments are not dated.")
+    fitted_prepayments: float | None
 
 
 class Drift(Record):
@@ -71,25 +88,18 @@ class Findings(Advice):
     loans: float = Field(description="In the cohorts that have reached the horizon.")
     bads: float
     curve: list[Position] = Field(description="Each cutoff that treats someone differently.")
+    scenarios: list[ScenarioResult] = []
+    break_even_multiple: float | None = Field(
+        None, description="Of the expected defaults, at which `current` makes nothing."
+    )
     what_if: list[WhatIf]
+    gini: float | None = Field(None, description="Of the loans that have reached the horizon.")
+    ks: float | None = None
+    by_age: list[AgeCheck] = []
     vintages: list[Vintage]
     drift: Drift
     backtest: Backtest | None
     no_backtest_because: str | None
-
-
-class PastAdvice(Record):
-    """The advice at the end of a past month, from what was known then, and what followed."""
-
-    month: str
-    verdict: Verdict
-    recommended: Position
-    saving_per_year: float = Field(description="What it promised.")
-    saving_per_year_interval: tuple[float, float] | None
-    months_followed: int = Field(description="Of the next 12, those in which the file has loans.")
-    made_so_far: float = Field(description="By those months' loans, at the report's own cutoff.")
-    gained_so_far: float = Field(description="What the advised cutoff would have added to that.")
-    share_settled: float = Field(description="Of those loans: closed, or with given costs, mature.")
 
 
 class SourceFile(Record):
@@ -103,11 +113,25 @@ class SourceFile(Record):
     warnings: list[str]
 
 
+class PastYear(Record):
+    """The last 12 months' loans that have reached the horizon, against today's forecast."""
+
+    first_month: str
+    last_month: str
+    months: int = Field(description="Of those, the ones that have loans and are not suspect.")
+    loans: float
+    bads: float = Field(description="So far, at the ages reached.")
+    forecast_bads: float
+    losses: float | None = Field(description="Null unless loans are valued from their terms.")
+    forecast_losses: float | None
+
+
 class Segment(Advice):
     name: str
     loans: int = Field(description="In the file.")
     share: float = Field(description="Of the recent loans.")
     relative_risk: float | None = Field(description="Against the whole book's at the same scores.")
+    past_year: PastYear | None = None
 
 
 class Split(Record):
@@ -149,6 +173,14 @@ class NewCutoff(CutoffFields):
     swap_out: Swapped
 
 
+class AtApprovals(Record):
+    """The bad rates of the mature loans that each score ranks safest."""
+
+    acceptance_rate: float
+    old_bad_rate: float
+    new_bad_rate: float
+
+
 class Challenger(Record):
     column: str
     direction: Direction
@@ -166,6 +198,11 @@ class Challenger(Record):
     adds_per_year: float | None = Field(description="Of `best`, beyond moving the old cutoff.")
     adds_per_year_interval: Interval | None
     cautions: list[str]
+    gini: float | None = Field(None, description="On the mature loans with both scores.")
+    ks: float | None = None
+    old_gini: float | None = Field(None, description="The old score's, on the same loans.")
+    old_ks: float | None = None
+    by_approvals: list[AtApprovals] = []
 
     @property
     def aims(self) -> dict[str, NewCutoff]:
@@ -175,13 +212,36 @@ class Challenger(Record):
         return {name: at for name, at in zip(names, cutoffs, strict=True) if at}
 
 
+class GroupRate(Record):
+    acceptance_rate: float
+    ratio: float | None = Field(description="To the highest group's rate. Null if that is 0.")
+
+
+class Group(Record):
+    """A screen of approval rates, and not a legal finding."""
+
+    name: str
+    applicants: float = Field(description="In the months of `mix`. Loans, if none are known.")
+    is_small: bool = Field(description="Chance alone moves its rate by several points.")
+    current: GroupRate
+    recommended: GroupRate
+    split: GroupRate | None = Field(description="At each segment's cutoff, where that is advised.")
+
+
 class Report(Findings):
     title: str
     scorecard: str | None = None
     file: SourceFile | None = None
-    track_record: list[PastAdvice] = Field([], description="Only in the report on a file.")
+    track_record: list[PastAdvice] = []
+    moves: list[MoveResult] = Field([], description="A scorecard's, oldest first.")
+    groups: list[Group] = Field([], description="With `group_column`.")
     segments: list[Segment] = Field([], description="With the option `by`.")
     split: Split | None = None
     challenger: Challenger | None = Field(None, description="With `challenger_column`.")
     command: str | None = Field(None, description="Makes a scorecard from the same file.")
     outcomes_sha256: str | None = Field(None, description="Of a scorecard's counts in use.")
+
+    @property
+    def has_questions(self) -> bool:
+        """Whether segments or a new score were asked about, whose answers then come first."""
+        return bool(self.split or self.challenger)

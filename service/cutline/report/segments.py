@@ -17,10 +17,12 @@ from cutline.policy.book.applicants import count_applicants
 from cutline.policy.book.rows import BandRows, LoanRows, LoanTerms, selected
 from cutline.policy.book.tally import bad_at
 from cutline.policy.fitting.outlook import CutoffFields
+from cutline.policy.hindsight.course import Course
+from cutline.policy.hindsight.ledger import ledger_of
 from cutline.policy.money import money
-from cutline.policy.months import Month
+from cutline.policy.months import Month, format_month
 from cutline.policy.scorecard.bands import Cutoff
-from cutline.report.results import Segment, Split
+from cutline.report.results import PastYear, Segment, Split
 from cutline.report.tapes import Tape
 from cutline.stats.types import Floats, Ints
 
@@ -95,10 +97,29 @@ def segmented(tape: Tape) -> Segmented | None:
             / (own.outlook.shares @ outlook.p_bad)
             if own.outlook and outlook
             else None,
+            past_year=_past_year(own),
         )
         for at, own in enumerate(appraisals)
     ]
     return Segmented(split, segments, parts, appraisals)
+
+
+def _past_year(own: Appraisal) -> PastYear | None:
+    last = own.month - own.card.reporting_lag_months - own.card.horizon_months
+    ledger = ledger_of(own).between(last - 11, last)
+    if not (len(ledger.vintage) and (course := Course.of(own, ledger))):
+        return None
+    lost = course.lost(ledger.loans)
+    return PastYear(
+        first_month=format_month(last - 11),
+        last_month=format_month(last),
+        months=len(ledger.vintage),
+        loans=ledger.loans.sum(),
+        bads=ledger.bads.sum(),
+        forecast_bads=course.bads(ledger.loans).amount,
+        losses=None if lost is None else ledger.lost.sum(),
+        forecast_losses=lost,
+    )
 
 
 def _applied(tape: Tape, segment: str) -> dict[Month, Floats] | None:

@@ -11,6 +11,7 @@ from cutline.errors import InputError
 from cutline.files import tape
 from cutline.files.applications import read_applications
 from cutline.files.graded_options import GradedOptions
+from cutline.files.headings.layout import BY, CHALLENGER, GROUP
 from cutline.files.options import Reading, ReadOptions
 from cutline.files.soundness import check_book
 from cutline.policy.book.rows import FlaggedLoanRows, LoanRows, OutcomeRows
@@ -47,10 +48,12 @@ def read_tape(
 ) -> Tape:
     given = GradedOptions(ReportOptions, pairs)
     read_options = options_from_text(ReadOptions, given.others)
-    beside = given.draft.model_dump(include={"by", "challenger_column"}, exclude_none=True)
+    beside = given.draft.model_dump(include={BY, CHALLENGER, GROUP}, exclude_none=True)
     applicants = None
     if applications:
-        by = {name: column for name, column in beside.items() if name == "by"}
+        by = {name: column for name, column in beside.items() if name != CHALLENGER}
+        # Approval rates are of the applicants, so the loans need no group.
+        beside.pop(GROUP, None)
         applicants, how = read_applications(applications, ReadOptions(), read_options, by)
         # The declined may have grades that no loan has.
         grades = how.grades and tuple(how.grades)

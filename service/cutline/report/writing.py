@@ -6,16 +6,21 @@ import shlex
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from cutline.policy.months import Month
+import numpy as np
+
+from cutline.policy.book.rows import LoanRows
+from cutline.policy.costs.basis import CostBasis, NoCosts
+from cutline.policy.hindsight.ledger import ledger_of
+from cutline.policy.hindsight.track_record import PastAdvice, track_record
+from cutline.policy.months import Month, parse_month
 from cutline.report.challenger import challenger
+from cutline.report.draft import Draft
 from cutline.report.findings import findings
+from cutline.report.groups import groups
+from cutline.report.options import REPORT_ONLY
 from cutline.report.results import Report, SourceFile
 from cutline.report.segments import segmented
 from cutline.report.tapes import Pairs, Tape, read_tape
-from cutline.report.track_record import track_record
-
-# A scorecard has no use for these.
-REPORT_ONLY = ("title", "challenger_column")
 
 
 def report_on_file(
@@ -48,7 +53,9 @@ def report_on_tape(
     if by and not by.split.is_advised:
         pairs = [pair for pair in pairs if pair[0] != "by"]
     return Report(
-        **dict(found) | {"cautions": [*dict.fromkeys([*tape.cautions, *found.cautions])]},
+        **dict(found)
+        | {"cautions": [*dict.fromkeys([*tape.cautions, *found.cautions])]}
+        | dict(zip(("gini", "ks"), draft.gini_and_ks, strict=True)),
         title=tape.options.title or Path(file_name).name,
         file=SourceFile(
             name=Path(file_name).name,
@@ -60,12 +67,30 @@ def report_on_tape(
             cautions=tape.cautions,
             warnings=draft.counted.warnings,
         ),
-        track_record=track_record(draft) if tape.is_dated else [],
+        track_record=_track_record(draft) if tape.is_dated else [],
+        groups=groups(tape, found.recommended.as_cutoff, by),
         segments=by.segments if by else [],
         split=by.split if by else None,
         challenger=challenger(tape),
         command=_command(file_name, pairs, given_as) if can_go_live else None,
     )
+
+
+def _track_record(draft: Draft) -> list[PastAdvice]:
+    ledger, basis, measuring = ledger_of(draft.expected), draft.basis, draft.measuring
+    used = None if isinstance(basis, NoCosts) else basis.used
+    if not (used and used.source == "profit_column" and used.as_of and measuring.closed):
+        return track_record(draft.expected, ledger, draft.current)
+    # A profit column does not say when a loan closed, so each is given the longest life seen.
+    life = draft.now - 1 - parse_month(used.as_of)
+    if isinstance(measuring.rows, LoanRows) and life > 0:
+        life = min(life, int(np.fmax.reduce(measuring.rows.months_to_default, initial=0)))
+
+    def costs_at(month: Month) -> CostBasis | NoCosts:
+        return measuring.costs(month + 1, closed_by=month - life)
+
+    ledger = ledger.with_profits(measuring.closed, int(measuring.rows.month.min()))
+    return track_record(draft.expected, ledger, draft.current, costs_at=costs_at)
 
 
 def sha256_of(path: Path) -> str:

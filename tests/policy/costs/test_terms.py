@@ -87,7 +87,7 @@ def rows():
 def valued(rows, **settings):
     card = card_with(pricing=PRICING.model_dump() | {"loss_given_default": 0.9}, **settings)
     book = Book(card.bands, tally(card.bands, card.horizon_months, rows).cohorts)
-    history = Loans.of(card, rows).history(card)
+    history = Loans.of(card, rows).history(card, PRICING)
     return card, book, history, tracked_outlook(card, book, NOW, history).forecast
 
 
@@ -173,11 +173,14 @@ def test_a_stored_history_gives_the_same_costs(rows):
 
 def test_cash_to_date_is_the_interest_paid_less_costs_and_losses(rows):
     loans = Loans.of(card_with(), replace(rows, weight=None))
-    cash, ended = loans.cash_to_date(PRICING, Lgd.pooled(len(card_with().bands), 0.9))
-    for i in range(40):
+    sums = loans.to_date(0, Lgd.pooled(len(card_with().bands), 0.9))
+    cell = (loans.month == loans.month.min() + 3) & (loans.band == loans.band[0])
+    expected = np.zeros(4)
+    for i in np.flatnonzero(cell):
         term, failed = int(loans.term[i]), int(loans.defaulted[i])
-        age = min(loans.age[i], term)
-        owed = balances(0.15, term)
-        expected = interest(0.15, term)[: age - failed].sum() - owed[:age].sum() * 0.05 / 12 - 30
-        assert cash[i] == pytest.approx(expected - failed * 0.9 * owed[age - 1])
-        assert ended[i] == (failed or not np.isnan(rows.terms.months_to_close[i]))
+        age, owed = min(loans.age[i], term), balances(0.15, term)
+        ended = failed or not np.isnan(rows.terms.months_to_close[i])
+        paid = interest(0.15, term)[: age - failed].sum()
+        expected += paid, owed[:age].sum() / 12, failed * 0.9 * owed[age - 1], ended
+    assert expected.all()
+    assert [each[3, loans.band[0]] for each in vars(sums).values()] == pytest.approx(expected)

@@ -14,8 +14,10 @@ from cutline.api.uploads import answer_upload
 from cutline.files.options import ReadOptions
 from cutline.operations.analysis import advice_of, model_summary
 from cutline.operations.exports import risk_counts_csv
+from cutline.operations.moves import Moves, moves_of
+from cutline.operations.transaction import reading
 from cutline.policy.appraisal.results import Advice
-from cutline.policy.fields import Record
+from cutline.policy.costs.scenario import Scenario, ScenarioOptions
 from cutline.policy.risk.summary import ModelSummary
 from cutline.policy.scorecard.grades import ScoreOrGrade, is_number
 from cutline.report.creating import Controls, Created, SegmentScorecards, create_from_file
@@ -23,14 +25,20 @@ from cutline.report.options import ReportOptions
 from cutline.report.page import report_html
 from cutline.report.results import Report
 from cutline.report.stored import report_on_scorecard
+from cutline.report.workbook import XLSX, report_xlsx
 from cutline.store.database import Database
 from cutline.transport.downloads import CsvResponse, csv_download
 from cutline.worker.uploads import Upload
 
 router = keyed_router("Cutoffs", "/scorecards/{name}")
+Supposed = Annotated[ScenarioOptions, Query()]
 
 
-class AppraisalQuery(Record):
+class WorkbookResponse(Response):
+    media_type = XLSX
+
+
+class AppraisalQuery(ScenarioOptions):
     cutoff: ScoreOrGrade | None = Field(None, description="A cutoff to value.")
 
     @field_validator("cutoff", mode="before")
@@ -44,7 +52,19 @@ async def get_appraisal(
     worker: TheWorker, name: ScorecardName, query: Annotated[AppraisalQuery, Query()]
 ) -> Response:
     """The best cutoff inside the guardrails, and what a move to it is worth a year."""
-    return await read_apart(worker, name, partial(advice_of, candidate=query.cutoff))
+    read = partial(advice_of, candidate=query.cutoff, scenario=query.scenario)
+    return await read_apart(worker, name, read)
+
+
+@router.get("/moves", response_model=Moves, openapi_extra=needs("read", 404, 429))
+async def list_moves(worker: TheWorker, name: ScorecardName) -> Moves:
+    """Did it pay? Each move of the live cutoff, with what it promised and has gained so far."""
+    return await worker.tasks.queue(_moves, name)
+
+
+def _moves(db: Database, name: str) -> Moves:
+    with reading(db, name) as tx:
+        return moves_of(tx)
 
 
 @router.get("/risk-model", response_model=ModelSummary, openapi_extra=needs("read", 404, 409))
@@ -87,18 +107,32 @@ def _create(db: Database, upload: Upload, name: str, actor: str) -> Created | Se
 
 
 @router.get("/report", openapi_extra=needs("read", 404, 409, 429))
-async def get_report(worker: TheWorker, name: ScorecardName) -> Report:
+async def get_report(worker: TheWorker, name: ScorecardName, query: Supposed) -> Report:
     """Keep the live cutoff or move it, what that is worth a year, and the evidence."""
-    return await worker.tasks.queue(report_on_scorecard, name)
+    return await worker.tasks.queue(report_on_scorecard, name, query.scenario)
 
 
 @router.get("/report.html", response_class=HTMLResponse, openapi_extra=needs("read", 404, 409, 429))
-async def export_report(worker: TheWorker, name: ScorecardName) -> HTMLResponse:
+async def export_report(worker: TheWorker, name: ScorecardName, query: Supposed) -> HTMLResponse:
     """The same as one file, which needs nothing else and prints on A4 or Letter."""
     disposition = f'attachment; filename="{name}-report.html"'
-    page = await worker.tasks.queue(_page, name)
+    page = await worker.tasks.queue(_page, name, query.scenario)
     return HTMLResponse(page, headers={"Content-Disposition": disposition})
 
 
-def _page(db: Database, name: str) -> str:
-    return report_html(report_on_scorecard(db, name))
+def _page(db: Database, name: str, scenario: Scenario) -> str:
+    return report_html(report_on_scorecard(db, name, scenario))
+
+
+@router.get(
+    "/report.xlsx", response_class=WorkbookResponse, openapi_extra=needs("read", 404, 409, 429)
+)
+async def export_workbook(worker: TheWorker, name: ScorecardName, query: Supposed) -> Response:
+    """The same figures as a workbook, with a sheet for each table."""
+    disposition = f'attachment; filename="{name}-report.xlsx"'
+    workbook = await worker.tasks.queue(_workbook, name, query.scenario)
+    return WorkbookResponse(workbook, headers={"Content-Disposition": disposition})
+
+
+def _workbook(db: Database, name: str, scenario: Scenario) -> bytes:
+    return report_xlsx(report_on_scorecard(db, name, scenario))

@@ -45,8 +45,8 @@ _AGE = re.compile(
 _MOST_SPARE = 30
 # What an unused column may hold that would change the advice.
 _TELLING = ("fee", "recovery", "weight", "frequency", "balloon", "decision", "refinances")
-# The options that name a loan's segment and its second score.
-BY, CHALLENGER = "by", "challenger_column"
+# The options that name a loan's segment, its second score and its borrower's group.
+BY, CHALLENGER, GROUP = "by", "challenger_column", "group_column"
 
 Cell: TypeAlias = str | float
 
@@ -76,7 +76,7 @@ class Layout:
     spare: list[int]
     # By field, an unused column whose heading suggests it.
     likely: dict[str, int]
-    # The columns of `BY` and `CHALLENGER`, which may serve as a field too.
+    # The columns of `BY` and `CHALLENGER`, which may serve as a field too, and of `GROUP`.
     beside: dict[str, int]
 
     @property
@@ -90,7 +90,12 @@ class Layout:
     @property
     def labels(self) -> set[int]:
         labels = {at for field, at in self.fields.items() if field in LABEL_FIELDS}
-        others = (*self.spare, self.segment, *self.likely.values(), self.beside.get(BY))
+        others = (
+            *self.spare,
+            self.segment,
+            *self.likely.values(),
+            *map(self.beside.get, (BY, GROUP)),
+        )
         return labels | {at for at in others if at is not None}
 
 
@@ -217,6 +222,14 @@ class Wanted:
                     f"column {quote(headings[at])} cannot be both {taken[at]} and {use}"
                     + ", unless bad_column names a status that tells them apart" * closing
                 )
+        if GROUP in beside and beside[GROUP] in {
+            *(*fields.values(), segment),
+            *map(beside.get, (BY, CHALLENGER)),
+        }:
+            raise InputError(
+                f"{GROUP}: column {quote(headings[beside[GROUP]])} has another use, and a group "
+                "must never enter the model or a decision"
+            )
         others = [at for at, h in enumerate(headings) if h and at not in {*taken, *ages.values()}]
         if beside and shape.kind in ("counts", "triangle"):
             raise InputError(f"{next(iter(beside))}: it needs a row for each loan, and not counts")

@@ -38,6 +38,8 @@ class Records:
     challenger_grades: tuple[str, ...] | None = None
     # The segments' names. The column `by` holds places among them.
     segments: list[str] = field(default_factory=list)
+    # Likewise for `group_column`.
+    groups: list[str] = field(default_factory=list)
     # The signs and codes of currency among the sums of money.
     currencies: set[str] = field(default_factory=set)
     # The headings of the columns that serve as nothing.

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cutline.errors import InputError
-from cutline.files.headings.layout import BY, CHALLENGER
+from cutline.files.headings.layout import BY, CHALLENGER, GROUP
 from cutline.files.options import NO_ID
 from cutline.files.records.columns import Records
 from cutline.files.wording import counted, option_text, quote
@@ -147,7 +147,9 @@ def _what_each_loan_is(
         name: loans.only(name).astype(columns[name].dtype) for name in _FIXED if name in columns
     }
     merged |= {name: _latest(loans, columns[name], time) for name in _ENDING if name in columns}
-    for name in (name for name in (*_FIRST, *_FIRST_TERMS, BY, CHALLENGER) if name in columns):
+    for name in (
+        name for name in (*_FIRST, *_FIRST_TERMS, BY, CHALLENGER, GROUP) if name in columns
+    ):
         if time is None or not (changing := loans.differ(columns[name])).any():
             advice = "If they are its months, give report_month_column or horizon_months_column. "
             merged[name] = loans.only(name, advice=advice * (time is None))

@@ -6,8 +6,6 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-import numpy as np
-
 from cutline.policy.appraisal import wording
 from cutline.policy.appraisal.choice import Choice, choose, first_step
 from cutline.policy.appraisal.figures import Figures
@@ -17,10 +15,12 @@ from cutline.policy.appraisal.valuation import Valuation, value
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import CohortKey
 from cutline.policy.costs.basis import CostBasis, CostsUsed, NoCosts
+from cutline.policy.costs.scenario import EXPECTED, Scenario
 from cutline.policy.fitting.evidence import break_even_of
 from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.fitting.tracking import tracked_outlook
+from cutline.policy.fitting.tracking import tracked_outlook, with_forecast
 from cutline.policy.months import Month, parse_month
+from cutline.policy.risk.model import forecast_of
 from cutline.policy.scorecard.bands import Cutoff
 from cutline.policy.scorecard.settings import Scorecard
 
@@ -40,18 +40,15 @@ def appraise(
     month: Month,
     suspects: Mapping[CohortKey, str] = MappingProxyType({}),
     basis: CostBasis | NoCosts | None = None,
-    loss_multiple: float = 1,
 ) -> "Appraisal":
     """Values cutoffs on all that a review in `month` may see, but for the suspect cohorts.
 
     `book` holds the outcomes and the applicants. `basis` says where the card's costs came from.
     """
-    book, basis, valuation = book.trusted(suspects), basis or CostBasis.given(card), None
+    book, basis = book.trusted(suspects), basis or CostBasis.given(card)
     risk = tracked_outlook(card, book, month, None if isinstance(basis, NoCosts) else basis.history)
-    if risk and isinstance(basis, CostBasis):
-        found = value(card, risk, basis, month, loss_multiple)
-        basis, valuation = (found, None) if isinstance(found, NoCosts) else (basis, found)
-    return Appraisal(card, book, month, basis, book.mix(card, month), valuation, risk, suspects)
+    unvalued = Appraisal(card, book, month, basis, book.mix(card, month), None, risk, suspects)
+    return unvalued.under(EXPECTED)
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +56,32 @@ class Appraisal(Figures):
     # The risk model's outlook, which a book without costs has too.
     risk: Outlook | None
     suspects: Mapping[CohortKey, str]
+    scenario: Scenario = EXPECTED
+
+    def under(self, scenario: Scenario) -> "Appraisal":
+        """The same book, valued under this scenario in place of any other."""
+        if self.valuation and scenario == self.scenario:
+            return self
+        risk, basis = self.risk, self.stored_basis
+        if not (risk and isinstance(basis, CostBasis)):
+            return replace(self, scenario=scenario)
+        if scenario.default_multiple != 1 and (usual := risk.forecast):
+            model = usual.model.with_defaults_times(scenario.default_multiple)
+            risk = with_forecast(risk, forecast_of(model, usual.offer, self.card.horizon_months))
+        found = value(self.card, risk, basis, self.month, scenario)
+        if isinstance(found, NoCosts):
+            return replace(self, stored_basis=found, scenario=scenario)
+        return replace(self, valuation=found, scenario=scenario)
+
+    def as_it_stood(self, month: Month, basis: CostBasis | NoCosts | None = None) -> "Appraisal":
+        """The appraisal of a past month, which is given no outcome that came later."""
+        book, through = self.book, month - self.card.reporting_lag_months
+        known = (cohort for cohort in book if sum(cohort.key) <= through)
+        decided = {each: counts for each, counts in book.decided.items() if each < month}
+        applied = {each: counts for each, counts in book.applied.items() if each < month}
+        unknown = [key[0] for key in self.suspects if sum(key) <= through]
+        book = Book(book.bands, known, decided, unknown=unknown, applied=applied)
+        return appraise(self.card, book, month, basis=basis or self.stored_basis)
 
     @cached_property
     def yearly(self) -> "Appraisal":
@@ -83,10 +106,7 @@ class Appraisal(Figures):
         if not (self.risk and self.risk.forecast):
             mature = [c for c in self.book.mature(self.card, self.month) if c.accounts.any()]
             return sum(float(cohort.bads.sum()) for cohort in mature) if mature else None
-        counts, horizon = self.risk.forecast.model.counts, self.card.horizon_months
-        is_mature = np.isin(counts.vintage, counts.vintage[counts.end >= horizon])
-        bads = counts.defaults[is_mature & (counts.end <= horizon)].sum()
-        return round(float(bads), 6) if is_mature.any() else None
+        return self.risk.forecast.mature_bads
 
     @cached_property
     def lack(self) -> str | None:
@@ -153,6 +173,7 @@ class Appraisal(Figures):
         whole = self.gain(self.card.bands.decline_all, current)
         return Advice(
             **advised,
+            scenario=None if self.scenario == EXPECTED else str(self.scenario),
             current=yearly.position(current),
             candidate=yearly.position(candidate) if candidate else None,
             saving_per_year=gain.amount if gain else 0,

@@ -113,13 +113,8 @@ def _loosest_in_reach(outlook: Outlook) -> Cutoff:
     bands, order = outlook.bands, slice(None, None, outlook.bands.sign)
     if outlook.forecast is None:
         return bands.every_level[0]
-    counts = outlook.forecast.model.counts
-    # A young loan has had less than its age's share of the chance to default.
-    start, end = (
-        np.minimum(ages / (outlook.horizon_months or 1), 1) for ages in (counts.start, counts.end)
-    )
     # From here on, bands run from the riskiest, so that a band's place is its level less one.
-    seen = np.cumsum(((end**2 - start**2) @ counts.loans * outlook.p_bad)[order])
+    seen = np.cumsum((outlook.forecast.followed * outlook.p_bad)[order])
     first = known = int(np.argmax(seen >= min(_KNOWN_BADS, seen[-1] / 10)))
     log_odds = outlook.line.log_odds(outlook.fit.positions)[order]
     while first > 0 and (first == known or log_odds[known] - log_odds[first - 1] <= _LONGEST_STEP):

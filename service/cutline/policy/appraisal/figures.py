@@ -58,9 +58,24 @@ class Figures:
 
     def position(self, cutoff: Cutoff) -> Position:
         if self.outlook:
-            return self.outlook.position(cutoff)
+            return self.outlook.position(cutoff).model_copy(update=self._plan(cutoff))
         rate = self.mix and min(float(self.mix.shares @ self.card.bands.accepted(cutoff)), 1)
         return Position.of(cutoff, acceptance_rate=rate)
+
+    def _plan(self, cutoff: Cutoff) -> dict[str, float | None]:
+        """The sums that make up a year's profit, where the loans' terms are known."""
+        if not (self.valuation and self.valuation.loans):
+            return {}
+        lent, costs, losses = (self.valuation.loans.sums @ self.loans(cutoff)).tolist()
+        profit = self.valuation.outlook.profit_per_year(cutoff)
+        return {
+            "lent_per_year": lent,
+            # By difference, so that the sums add up after L and D are rounded or scaled.
+            "income_per_year": profit + costs + losses,
+            "costs_per_year": costs,
+            "losses_per_year": losses,
+            "profit_per_100": 100 * profit / lent if lent else None,
+        }
 
     def gain(self, old: Cutoff, new: Cutoff) -> Gain | None:
         """What moving from `old` to `new` adds to a year's profit. None without a valuation."""

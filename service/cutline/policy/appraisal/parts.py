@@ -15,12 +15,11 @@ from cutline.policy.book.tally import Tally, tally
 from cutline.policy.costs.basis import CostBasis
 from cutline.policy.costs.measuring import Measuring
 from cutline.policy.costs.parts import costs_of_part, history_of_part
-from cutline.policy.fitting.outlook import Outlook
-from cutline.policy.fitting.tracking import line_through
+from cutline.policy.fitting.tracking import with_forecast
 from cutline.policy.months import Month, parse_month
 from cutline.policy.risk.at_risk import AtRisk
 from cutline.policy.risk.history import LoanHistory
-from cutline.policy.risk.model import Forecast, counts_of, forecast_of
+from cutline.policy.risk.model import counts_of, forecast_of
 from cutline.policy.risk.segments import PartModel, part_models
 from cutline.stats.types import Floats, Mask
 
@@ -81,13 +80,14 @@ class Part:
             return own
         offer = self.history.lending.offer(whole.month - 1) if self.history else None
         forecast = forecast_of(fitted.model, offer, card.horizon_months)
-        outlook = replace(_at_risk_of(usual, forecast), shares=mix.loan_shares, mix=mix)
+        outlook = replace(with_forecast(usual, forecast), shares=mix.loan_shares, mix=mix)
         basis = costs_of_part(self.own, basis, whole.month, outlook, usual)
         basis = basis.model_copy(update={"history": self.history if offer else None})
-        if not isinstance(found := value(card, outlook, basis, whole.month), Valuation):
+        found = value(card, outlook, basis, whole.month, whole.scenario)
+        if not isinstance(found, Valuation):
             return own
         own_errors = np.vstack([found.own_errors, -fitted.errors * found.exposure])
-        return replace(own, valuation=replace(found, own_errors=own_errors))
+        return replace(own, stored_basis=basis, valuation=replace(found, own_errors=own_errors))
 
     def _mix(self, counts: Floats) -> Mix | None:
         if (usual := self.whole.mix) is None or not counts.any():
@@ -156,15 +156,10 @@ def _offered(part: Part) -> Floats:
     return counts
 
 
-def _at_risk_of(outlook: Outlook, forecast: Forecast) -> Outlook:
-    line = line_through(forecast, outlook.bands, outlook.fit.positions)
-    return replace(outlook, fit=replace(outlook.fit, line=line), forecast=forecast)
-
-
 def _adjusted(own: Appraisal, valuation: Valuation, p_bad: Floats, more: Floats) -> Appraisal:
     """With this risk, and with so much `more` made on each good loan."""
     basis, outlook = valuation.basis().with_profits_added(own.card.bands, more), valuation.outlook
     if outlook.forecast:
-        outlook = _at_risk_of(outlook, replace(outlook.forecast, p_bad=p_bad))
+        outlook = with_forecast(outlook, replace(outlook.forecast, p_bad=p_bad))
     adjusted = replace(valuation, outlook=replace(outlook, costs=basis.costs), basis=lambda: basis)
     return replace(own, card=own.card.model_copy(update={"costs": basis.costs}), valuation=adjusted)

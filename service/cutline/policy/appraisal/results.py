@@ -6,7 +6,7 @@ from pydantic import Field
 
 from cutline.policy.book.applicants import Mix
 from cutline.policy.costs.basis import CostsUsed
-from cutline.policy.fields import Record
+from cutline.policy.fields import Record, added
 from cutline.policy.fitting.evidence import BreakEven
 from cutline.policy.fitting.outlook import Interval, Position
 
@@ -52,6 +52,7 @@ class Advice(Record):
     verdict: Verdict
     headline: str
     reason: str
+    scenario: str | None = added("What every figure supposes, where a scenario was asked for.")
     current: Position
     recommended: Position = Field(description="The current cutoff, unless the verdict is `move`.")
     cheapest: Position | None = Field(

@@ -6,8 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from cutline.errors import InputError
 from cutline.policy.costs.basis import CostBasis, NoCosts
-from cutline.policy.costs.terms import value_terms
+from cutline.policy.costs.scenario import EXPECTED, Scenario
+from cutline.policy.costs.terms import LoanValues, value_terms
 from cutline.policy.fitting.line import Z_95
 from cutline.policy.fitting.outlook import Interval, Outlook
 from cutline.policy.months import Month
@@ -55,6 +57,8 @@ class Valuation:
     exposure: Floats
     # Called late, since from terms it takes longer than all the rest.
     basis: Callable[[], CostBasis]
+    # None unless they are valued from their terms.
+    loans: LoanValues | None = None
 
     def gain(self, more: Floats) -> Gain:
         """Of booking so many more loans of each band in a year."""
@@ -63,27 +67,37 @@ class Valuation:
 
 
 def value(
-    card: Scorecard, outlook: Outlook, basis: CostBasis, month: Month, loss_multiple: float = 1
+    card: Scorecard, outlook: Outlook, basis: CostBasis, month: Month, scenario: Scenario = EXPECTED
 ) -> Valuation | NoCosts:
     """Values each band from its terms where the scorecard keeps them, and else from its L and D.
 
-    With a `loss_multiple`, every default loses so many times as much.
+    The `outlook` already has the scenario's defaults.
     """
     if basis.history and card.pricing and not basis.used.set_by_hand:
-        loans = value_terms(card, basis.history, outlook.forecast, month, loss_multiple)
+        loans = value_terms(card, basis.history, outlook.forecast, month, scenario)
         if isinstance(loans, NoCosts):
             return loans
         priced = replace(outlook, costs=loans.costs)
         errors = loans.model_errors, loans.loss_errors
-        return Valuation(priced, *errors, loans.exposure, lambda: loans.basis)
+        return Valuation(priced, *errors, loans.exposure, lambda: loans.basis, loans)
 
-    basis = basis if loss_multiple == 1 else basis.with_losses_times(loss_multiple)
+    for name in ("funding_change", "rate_change"):
+        if getattr(scenario, name):
+            raise InputError(
+                f"{name}: it needs loans that are valued from their amount, rate and term, with a "
+                "funding_rate and no cost set by hand"
+            )
+    if scenario.loss_multiple != 1:
+        basis = basis.with_losses_times(scenario.loss_multiple)
+    if scenario.default_multiple != 1 and basis.later_losses:
+        more = (1 - scenario.default_multiple) * np.array(basis.later_losses)
+        basis = basis.with_profits_added(card.bands, more)
     priced, p_bad = replace(outlook, costs=basis.costs), outlook.p_bad
     hazard, later = -np.log1p(-p_bad), (1 - p_bad) * np.array(basis.later_losses or 0.0)
     exposure = np.add(*priced.band_costs) * (1 - p_bad) * hazard + later
     in_p_bad = outlook.forecast.errors if outlook.forecast else np.zeros((0, len(p_bad)))
     # L still bears the later defaults of the closed loans, though risk has moved since.
-    outdated = later * (risk_change(outlook, basis) - 1) / Z_95
+    outdated = later * (risk_change(outlook, basis) - scenario.default_multiple) / Z_95
     own_errors = np.vstack([basis.profit_errors(p_bad), outdated])
     model_errors = -exposure * in_p_bad / ((1 - p_bad) * hazard)
     return Valuation(priced, model_errors, own_errors, exposure, lambda: basis)

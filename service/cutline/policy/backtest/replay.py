@@ -75,15 +75,16 @@ class Replayer:
     def _reviewer(self, book: Book, strategy: Strategy) -> Reviewer:
         card, reviewer = self._card, reviewer_of(self._card, book, strategy)
 
-        def guarded(month: Month, in_force: Cutoff | None) -> Review:
+        def review_of(month: Month, in_force: Cutoff | None) -> Review:
             review = reviewer(month, in_force)
-            if review.cutoff is None or review.outlook is None or in_force is None:
-                return review
-            old, new = map(review.outlook.position, (in_force, review.cutoff))
-            reasons = objections(card, old, new, summarise_fit(review.outlook.fit)).values()
-            return Review(month, "held", "; ".join(reasons)) if reasons else review
+            if self._guardrails and review.cutoff and review.outlook and in_force:
+                old, new = map(review.outlook.position, (in_force, review.cutoff))
+                if reasons := objections(card, old, new, summarise_fit(review.outlook.fit)):
+                    return Review(month, "held", "; ".join(reasons.values()))
+            # Every review is kept to the end, and nothing reads its outlook again.
+            return replace(review, outlook=None)
 
-        return guarded if self._guardrails else reviewer
+        return review_of
 
     def _on_its_own_loans(
         self, strategy: Strategy, start: Month, static_at: Callable[[Month], Cutoff | None]

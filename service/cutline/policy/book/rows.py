@@ -30,6 +30,8 @@ class Applicants:
     weight: Floats | None = None
     # The name of each one's segment, where a report asks for segments.
     segment: NDArray[np.str_] | None = None
+    # Likewise its group, which only a report's screen of approval rates may read.
+    group: NDArray[np.str_] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

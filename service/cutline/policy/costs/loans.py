@@ -13,9 +13,10 @@ from cutline.policy.book.rows import LoanRows, LoanTerms
 from cutline.policy.book.schedule import Schedule
 from cutline.policy.book.tally import months_followed
 from cutline.policy.costs.cash_flows import cash_at
-from cutline.policy.costs.lgd import Lgd
+from cutline.policy.costs.lgd import Lgd, lgd_of
+from cutline.policy.months import LAST_MONTH
 from cutline.policy.risk.at_risk import AtRisk
-from cutline.policy.risk.history import LoanHistory, Losses, last_ages
+from cutline.policy.risk.history import LoanHistory, Losses, ToDate, last_ages
 from cutline.policy.scorecard.settings import Pricing, Scorecard
 from cutline.stats.types import Floats, Ints, Mask
 
@@ -78,19 +79,31 @@ class Loans:
             cautions=rows.cautions,
         )
 
-    def cash_to_date(self, pricing: Pricing, lgd: Lgd) -> tuple[Floats, Mask]:
-        """What each has made so far on its scheduled balances, and whether it has ended."""
-        cash = cash_at(self.age, self.schedule, pricing)
-        is_known = ~np.isnan(self.loss) & (self.month + self.age <= lgd.settled_by)
-        lost = np.where(is_known, self.loss, lgd.by_band[self.band] * cash.owed)
-        made = np.where(self.defaulted, cash.if_default.margin - lost, cash.if_repaid.margin)
-        ended = self.defaulted | self.prepaid | (self.age >= self.term)
-        return made * (self.schedule.amount > 0), ended
-
-    def history(self, card: Scorecard) -> LoanHistory:
+    def history(self, card: Scorecard, pricing: Pricing) -> LoanHistory:
         bands, horizon = len(card.bands), card.horizon_months
         parts = self._at_risk(bands), self._lending(bands), self._losses(bands)
-        return LoanHistory(horizon, self.has_closing_dates, *parts, self.cautions)
+        history = LoanHistory(horizon, self.has_closing_dates, *parts, self.cautions)
+        lgd = lgd_of(history, pricing, LAST_MONTH)
+        # Too few losses give no share, and then a default with no loss is taken to lose all.
+        lgd = lgd if isinstance(lgd, Lgd) else Lgd.pooled(bands, 1)
+        return replace(history, to_date=self.to_date(pricing.unpaid_months, lgd))
+
+    def to_date(self, unpaid_months: int, lgd: Lgd) -> ToDate:
+        """On scheduled balances. A loss that is not all in is taken at the usual share."""
+        # At 100% a year, the cost of funding is the balance summed over the years.
+        at_par = Pricing.model_construct(funding_rate=1, unpaid_months=unpaid_months)
+        cash, bad = cash_at(self.age, self.schedule, at_par), self.defaulted
+        is_known = ~np.isnan(self.loss) & (self.month + self.age <= lgd.settled_by)
+        figures = (
+            np.where(bad, cash.if_default.income, cash.if_repaid.income),
+            np.where(bad, cash.if_default.costs, cash.if_repaid.costs),
+            np.where(is_known, self.loss, lgd.by_band[self.band] * cash.owed)
+            * (bad & (self.schedule.amount > 0)),
+            bad | self.prepaid | (self.age >= self.term),
+        )
+        vintage = self.month - self.month.min()
+        shape = (int(vintage.max()) + 1, len(lgd.by_band))
+        return ToDate(*_sums((vintage, self.band), shape, *(self.weight * x for x in figures)))
 
     def _groups(self, most: int) -> Ints:
         """Each loan's group of terms: its own term, or else a share of the loans by term."""

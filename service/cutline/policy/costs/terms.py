@@ -10,6 +10,7 @@ from cutline.policy.book.offers import Offer
 from cutline.policy.costs.basis import PAIR, CostBasis, NoCosts, Priced, rounded_costs
 from cutline.policy.costs.cash_flows import Cash, cash_at
 from cutline.policy.costs.lgd import Lgd, lgd_of
+from cutline.policy.costs.scenario import EXPECTED, Scenario
 from cutline.policy.fitting.tracking import tracked_outlook
 from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.risk.history import LoanHistory
@@ -46,18 +47,25 @@ def value_terms(
     history: LoanHistory,
     forecast: Forecast | None,
     month: Month,
-    loss_multiple: float = 1,
+    scenario: Scenario = EXPECTED,
 ) -> "LoanValues | NoCosts":
-    """The loans' worth to a review in this month, if every default lost `loss_multiple` as much."""
+    """The loans' worth to a review in this month. `forecast` has the scenario's defaults."""
     if (pricing := card.pricing) is None:
         return NoCosts("it has no funding_rate")
     if isinstance(lgd := lgd_of(history, pricing, month), NoCosts):
         return lgd
     if forecast is None or forecast.offer is None:
         return NoCosts(f"fewer than {max(card.fit.min_bads, 1):g} loans have defaulted yet")
-    lgd = replace(lgd, by_band=loss_multiple * lgd.by_band, errors=loss_multiple * lgd.errors)
-    priced = Priced(pricing=pricing, horizon_months=card.horizon_months, month=month)
-    return LoanValues(card, priced, history, forecast.model, forecast.offer, lgd)
+    multiple, offer = scenario.loss_multiple, forecast.offer
+    lgd = replace(lgd, by_band=multiple * lgd.by_band, errors=multiple * lgd.errors)
+    rate = np.maximum(offer.schedule.rate + scenario.rate_change, 0)
+    offer = replace(offer, schedule=replace(offer.schedule, rate=rate))
+    funding = pricing.funding_rate + scenario.funding_change
+    # Not validated again, since a scenario may take funding below zero.
+    priced = Priced(pricing=pricing, horizon_months=card.horizon_months, month=month).model_copy(
+        update={"pricing": pricing.model_copy(update={"funding_rate": funding})}
+    )
+    return LoanValues(card, priced, history, forecast.model, offer, lgd)
 
 
 class LoanValues:
@@ -73,12 +81,12 @@ class LoanValues:
         lgd: Lgd,
     ) -> None:
         self._card, self._priced, self._history = card, priced, history
-        self._model, self._offer, self._lgd = model, offer, lgd
-        self._lives = lives = Lives(model, offer.band, offer.term, history.last_ages(offer.term))
+        self._model, self.offer, self._lgd = model, offer, lgd
+        self.lives = lives = Lives(model, offer.band, offer.term, history.last_ages(offer.term))
         self._cash = cash = self._cash_at(offer.schedule.rate)
         self._is_bad = (lives.age <= card.horizon_months).astype(float)
-        self._lost = lgd.by_band[offer.band, None] * cash.owed
-        self._if_default = cash.if_default.margin - self._lost
+        self.lost = lgd.by_band[offer.band, None] * cash.owed
+        self._if_default = cash.if_default.margin - self.lost
 
         profit = self._mean(self._if_default, cash.if_repaid.margin)
         if_bad, p_bad = self._mean(self._if_default * self._is_bad), self._mean(self._is_bad)
@@ -92,13 +100,27 @@ class LoanValues:
         self.exposure = -offer.by_band(change)
 
     @cached_property
+    def sums(self) -> Floats:
+        """[lent, costs or losses; band]: for one loan."""
+        cash, offer = self._cash, self.offer
+        costs = self._mean(cash.if_default.costs, cash.if_repaid.costs)
+        return np.array([offer.by_band(offer.schedule.amount), costs, self._mean(self.lost)])
+
+    def cash_by(self, age: int) -> tuple[Floats, Floats]:
+        """[loan, age at its end]: what it has made by this age, if it defaults or is repaid."""
+        at_age = cash_at(np.array([age]), self.offer.schedule[:, None], self._priced.pricing)
+        has_ended, if_open = self.lives.age <= age, at_age.if_repaid.margin
+        if_repaid = np.where(has_ended, self._cash.if_repaid.margin, if_open)
+        return np.where(has_ended, self._if_default, if_open), if_repaid
+
+    @cached_property
     def costs(self) -> Costs:
         return rounded_costs(self._by_band, *self._overall)
 
     @cached_property
     def basis(self) -> CostBasis:
         """The costs with all that is shown and stored of them."""
-        offer, counts, lost, lgd = self._offer, self._model.counts, self._lost, self._lgd
+        offer, counts, lost, lgd = self.offer, self._model.counts, self.lost, self._lgd
         amounts = offer.by_band(offer.schedule.amount)
         figures = {
             "amount": amounts,
@@ -133,21 +155,21 @@ class LoanValues:
     @property
     def _overall(self) -> list[float]:
         """L and D over the last quarter's loans."""
-        weights = self._offer.booked * self._chances
+        weights = self.offer.booked * self._chances
         pair: list[float] = np.average(self._by_band, axis=1, weights=weights).tolist()
         return pair
 
     def _mean(self, if_default: Floats, if_repaid: Floats | float = 0) -> Floats:
-        return self._offer.by_band(self._lives.expected(if_default, if_repaid))
+        return self.offer.by_band(self.lives.expected(if_default, if_repaid))
 
     def _cash_at(self, rate: Floats) -> Cash:
-        loans = replace(self._offer.schedule, rate=rate)[:, None]
-        return cash_at(self._lives.age, loans, self._priced.pricing)
+        loans = replace(self.offer.schedule, rate=rate)[:, None]
+        return cash_at(self.lives.age, loans, self._priced.pricing)
 
     def _cost_errors(self) -> Floats:
         """[source, L or D, band], from as few independent sources as give their covariance."""
         if_bad, p_bad = (
-            self._offer.by_band(self._lives.errors(figure * self._is_bad)[0])
+            self.offer.by_band(self.lives.errors(figure * self._is_bad)[0])
             for figure in (self._if_default, 1)
         )
         bad_loss = -self._lgd.errors * self._mean(self._cash.owed * self._is_bad)
@@ -168,7 +190,7 @@ class LoanValues:
 
     def _break_even_rates(self) -> Floats:
         """The mean rate at which each band would make nothing. NaN where no rate would do."""
-        offer = self._offer
+        offer = self.offer
 
         def profit(rates: Floats) -> Floats:
             more = (rates - offer.mean_rates)[offer.band]

@@ -53,6 +53,11 @@ class Position(CutoffFields):
     bad_rate: float | None = Field(None, description="Among those accepted, within the horizon.")
     bad_rate_interval: Interval | None = Field(None, description="95%.")
     profit_per_year: float | None = None
+    lent_per_year: float | None = Field(None, description="Null where terms are unknown.")
+    income_per_year: float | None = Field(None, description="Interest and fees, over their life.")
+    costs_per_year: float | None = Field(None, description="Funding, servicing and booking.")
+    losses_per_year: float | None = Field(None, description="Income less these two is the profit.")
+    profit_per_100: float | None = Field(None, description="For each 100 lent.")
     expected_cost: float | None = Field(
         None, description="For `population` in a proposal, and for a year's volume elsewhere."
     )

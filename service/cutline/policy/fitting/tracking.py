@@ -1,6 +1,8 @@
 """The risk model as it stands in a month, from every outcome that a review may see by then."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.special import logit
@@ -19,7 +21,7 @@ from cutline.policy.fitting.line import (
 from cutline.policy.fitting.outlook import Outlook, outlook_for
 from cutline.policy.months import Month
 from cutline.policy.risk.history import LoanHistory
-from cutline.policy.risk.model import Forecast, counts_of, fit_model, forecast_of
+from cutline.policy.risk.model import Forecast, RiskModel, counts_of, fit_model, forecast_of
 from cutline.policy.scorecard.bands import Bands
 from cutline.policy.scorecard.scale import to_axis
 from cutline.policy.scorecard.settings import Scorecard
@@ -28,6 +30,12 @@ from cutline.stats.types import Floats
 METHOD = "monthly_hazard"
 # The model reads every cohort. Its evidence counts and names this many mature ones.
 _COHORTS_SHOWN = 12
+# A model takes megabytes, so a book keeps every month's forecast but only the last few models.
+_MODELS_KEPT = 8
+
+
+class _TooFewDefaultsError(Exception):
+    pass
 
 
 def tracked_outlook(
@@ -37,8 +45,9 @@ def tracked_outlook(
 
     Its fit says whether it is usable for advice. `history` is the scorecard's tape, if it has one.
     """
-    key = ("tracked", card.horizon_months, card.fit, card.reporting_lag_months, month, history)
-    tracked = book.kept(key, lambda: _tracked(card, book, month, history))
+    key = ("tracked", card.horizon_months, card.fit, card.reporting_lag_months, history)
+    models = book.kept(key, lambda: lru_cache(_MODELS_KEPT)(partial(_model, card, book, history)))
+    tracked = book.kept((*key, month), lambda: _tracked(card, book, month, history, models))
     if tracked is None:
         return None
     fit, forecast, immature = tracked
@@ -46,20 +55,39 @@ def tracked_outlook(
     return replace(outlook, conversion=1, forecast=forecast, immature=immature)
 
 
-def _tracked(
-    card: Scorecard, book: Book, month: Month, history: LoanHistory | None
-) -> tuple[Fit, Forecast, tuple[Cohort, ...]] | None:
+def with_forecast(outlook: Outlook, forecast: Forecast) -> Outlook:
+    line = line_through(forecast, outlook.bands, outlook.fit.positions)
+    return replace(outlook, fit=replace(outlook.fit, line=line), forecast=forecast)
+
+
+def _model(card: Scorecard, book: Book, history: LoanHistory | None, month: Month) -> RiskModel:
     bands, full, through = book.bands, card.horizon_months, month - card.reporting_lag_months
     counts = counts_of(book, full, through, history)
     if counts.defaults.sum() < max(card.fit.min_bads, 1e-9):
-        return None
-    shown, immature = _cohorts_shown(book, full, through)
-    positions = band_positions(bands, shown, card.fit.band_position)
+        raise _TooFewDefaultsError
+    shown = _cohorts_shown(book, full, through)[0]
+    axis = bands.sign * to_axis(bands.scale, band_positions(bands, shown, card.fit.band_position))
     offer = history.lending.offer(month - 1) if history else None
     oldest_age = history.last_ages(offer.term).max() if history and offer else 0
-    axis = bands.sign * to_axis(bands.scale, positions)
-    model = fit_model(counts, axis, max(int(oldest_age), full))
-    forecast = forecast_of(model, offer, full)
+    return fit_model(counts, axis, max(int(oldest_age), full))
+
+
+def _tracked(
+    card: Scorecard,
+    book: Book,
+    month: Month,
+    history: LoanHistory | None,
+    models: Callable[[Month], RiskModel],
+) -> tuple[Fit, Forecast, tuple[Cohort, ...]] | None:
+    try:
+        model = models(month)
+    except _TooFewDefaultsError:
+        return None
+    bands, full = book.bands, card.horizon_months
+    shown, immature = _cohorts_shown(book, full, month - card.reporting_lag_months)
+    positions = band_positions(bands, shown, card.fit.band_position)
+    offer = history.lending.offer(month - 1) if history else None
+    forecast = replace(forecast_of(model, offer, full), fitted=partial(models, month))
     line = line_through(forecast, bands, positions)
 
     goods, bads = np.sum([(cohort.goods, cohort.bads) for cohort in shown], axis=0)
@@ -99,8 +127,7 @@ def _cohorts_shown(
             break
     younger = (
         [c for c in book.vintage(month) if c.horizon_months <= min(through - month, full)]
-        for month in book.vintages
-        if shown[-1].month < month < through
+        for month in range(shown[-1].month + 1, through)
     )
     return tuple(shown[-_COHORTS_SHOWN:]), tuple(seen[-1] for seen in younger if seen)
 

@@ -21,7 +21,6 @@ from cutline.policy.health.findings import (
     Stability,
 )
 from cutline.policy.months import Month, format_month, parse_month
-from cutline.policy.scorecard.bands import Bands
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.stats.types import Floats
 
@@ -69,14 +68,11 @@ def _shares(counts: Floats) -> Floats:
     return np.maximum(filled / float(filled.sum()), 1e-300)
 
 
-def _gini_and_ks(bands: Bands, cohort: Cohort) -> tuple[float, float] | tuple[None, None]:
-    """A cohort's Gini and KS, with the accounts in one band taken as tied."""
-    if not (cohort.goods.any() and cohort.bads.any()):
+def gini_and_ks(goods: Floats, bads: Floats, sign: int) -> tuple[float, float] | tuple[None, None]:
+    """From counts in ascending order of score. The accounts in one count are taken as tied."""
+    if not (goods.any() and bads.any()):
         return None, None
-    goods, bads = (
-        np.append(0, np.cumsum(counts[:: bands.sign]) / counts.sum())
-        for counts in (cohort.goods, cohort.bads)
-    )
+    goods, bads = (np.append(0, np.cumsum(each[::sign]) / each.sum()) for each in (goods, bads))
     return 2 * float(np.trapezoid(bads, goods)) - 1, float(np.abs(bads - goods).max())
 
 
@@ -91,7 +87,7 @@ def predicted_bads(card: Scorecard, book: Book, cohort: Cohort, month: Month) ->
 
 
 def cohort_health(card: Scorecard, book: Book, cohort: Cohort) -> CohortHealth:
-    gini, ks = _gini_and_ks(card.bands, cohort)
+    gini, ks = gini_and_ks(cohort.goods, cohort.bads, card.bands.sign)
     # Overlapping windows would make the slopes' errors look independent when they are not.
     alone = card.fit.model_copy(update={"window_months": 1})
     fit = fit_window(book, cohort.month, cohort.horizon_months, alone)

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -63,7 +64,9 @@ def from_cohorts(book: Book, horizon: int) -> AtRisk:
         ]
         return joined(parts, len(book.bands))
 
-    return book.kept(("spans", horizon, "all", len(book.vintages)), of_every_vintage)
+    # A replayed book grows, and only its newest length is worth keeping.
+    newest = book.kept(("spans", horizon), lambda: lru_cache(1)(lambda _: of_every_vintage()))
+    return newest(len(book.vintages))
 
 
 def _spans(cohorts: Sequence[Cohort], bands: int) -> AtRisk:

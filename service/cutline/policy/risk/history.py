@@ -30,6 +30,18 @@ class Losses:
 
 
 @dataclass(frozen=True, eq=False)
+class ToDate:
+    """What the loans had come to when the tape ended. Each is [vintage, band], as in `Lending`."""
+
+    income: Floats
+    # The balance summed over the years, on which funding and servicing are paid.
+    balance_years: Floats
+    lost: Floats
+    # The loans that defaulted, were repaid or fell due.
+    ended: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class LoanHistory:
     """It holds no loan, and can be read as it stood in any month."""
 
@@ -41,6 +53,8 @@ class LoanHistory:
     losses: Losses
     # What was doubted of the tape, which holds for all advice that rests on it.
     cautions: Sequence[str] = ()
+    # None in a tape that an earlier release stored.
+    to_date: ToDate | None = None
 
     def __eq__(self, other: object) -> bool:
         return self is other or (isinstance(other, LoanHistory) and _packed(self) == _packed(other))
@@ -57,9 +71,10 @@ class LoanHistory:
             return stored
         try:
             parts = {"at_risk": AtRisk, "lending": Lending, "losses": Losses}
+            parts |= {"to_date": ToDate} if stored.get("to_date") else {}
             unpacked = {name: _unpacked(kind, stored[name]) for name, kind in parts.items()}
             return _unpacked(cls, stored | unpacked)  # type: ignore[no-any-return]
-        except (KeyError, TypeError, zlib.error) as error:
+        except (AttributeError, KeyError, TypeError, zlib.error) as error:
             raise ValueError("it is not a tape's counts as this release stores them") from error
 
 
@@ -73,7 +88,7 @@ def _packed(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         data = base64.b64encode(zlib.compress(value.tobytes(), 1)).decode()
         return {"type": value.dtype.str, "shape": value.shape, "zlib": data}
-    if isinstance(value, LoanHistory | AtRisk | Lending | Losses):
+    if isinstance(value, LoanHistory | AtRisk | Lending | Losses | ToDate):
         return {field.name: _packed(getattr(value, field.name)) for field in fields(value)}
     return list(value) if isinstance(value, tuple) else value
 

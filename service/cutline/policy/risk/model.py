@@ -1,6 +1,8 @@
 """The risk model, and how it expects new loans to end."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +24,10 @@ class RiskModel:
     default: Hazard
     # None where no loan is known to have been repaid early.
     prepayment: Hazard | None
+
+    def with_defaults_times(self, multiple: float) -> "RiskModel":
+        departure = self.default.departure + math.log(multiple)
+        return replace(self, default=replace(self.default, departure=departure))
 
 
 def counts_of(book: Book, horizon: int, through: Month, history: LoanHistory | None) -> AtRisk:
@@ -94,12 +100,21 @@ class Lives:
 class Forecast:
     """Each band's chance that a new loan defaults within the horizon."""
 
-    model: RiskModel
+    # Called late, so that a backtest need not hold every month's model.
+    fitted: Callable[[], RiskModel]
     # None where the loans' terms are not known.
     offer: Offer | None
     p_bad: Floats
     # [source, band]: one standard error of each independent source.
     errors: Floats
+    # By band, the loans that were followed. A young one counts for its chance to have defaulted.
+    followed: Floats
+    # Of the vintages that have reached the horizon. None if none has.
+    mature_bads: float | None
+
+    @property
+    def model(self) -> RiskModel:
+        return self.fitted()
 
 
 def forecast_of(model: RiskModel, offer: Offer | None, horizon: int) -> Forecast:
@@ -109,4 +124,16 @@ def forecast_of(model: RiskModel, offer: Offer | None, horizon: int) -> Forecast
     p_bad, errors = lives.expected(is_bad), lives.errors(is_bad)[0]
     if offer:
         p_bad, errors = offer.by_band(p_bad), offer.by_band(errors)
-    return Forecast(model, offer, np.clip(p_bad, 1e-15, 1 - 1e-9), errors)
+    counts = model.counts
+    # A young loan has had less than its age's share of the chance to default.
+    start, end = (np.minimum(ages / horizon, 1) for ages in (counts.start, counts.end))
+    is_mature = np.isin(counts.vintage, counts.vintage[counts.end >= horizon])
+    bads = counts.defaults[is_mature & (counts.end <= horizon)].sum()
+    return Forecast(
+        lambda: model,
+        offer,
+        np.clip(p_bad, 1e-15, 1 - 1e-9),
+        errors,
+        (end**2 - start**2) @ counts.loans,
+        round(float(bads), 6) if is_mature.any() else None,
+    )

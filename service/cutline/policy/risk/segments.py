@@ -27,6 +27,7 @@ def part_models(whole: RiskModel, parts: Sequence[AtRisk], *, picked: bool) -> l
     """The model for each part of the book. Unless they were `picked`, small ones are shrunk."""
     defaults = np.array([_summed(whole.default, p, p.loans, p.defaults) for p in parts])
     added, errors = _departures(whole.default, defaults, picked)
+    added = added + whole.default.departure
     models = [replace(whole, default=replace(whole.default, departure=own)) for own in added]
     if hazard := whole.prepayment:
         repaid = np.array([_summed(hazard, p, p.could_prepay, p.prepayments) for p in parts])

@@ -10,19 +10,23 @@ from fastapi import Response
 
 from cutline.errors import CutlineError, InputError
 from cutline.files.wording import offered_options
+from cutline.policy.costs.scenario import ScenarioOptions
 from cutline.policy.months import month_of
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.report import writing
 from cutline.report.creating import Blueprint, SegmentScorecards, blueprint_of, create_from_file
-from cutline.report.options import ReportOptions
+from cutline.report.options import REPORT_ONLY, ReportOptions
 from cutline.report.page import report_context, report_html
 from cutline.report.results import Report
 from cutline.report.stored import report_on_scorecard
 from cutline.report.tapes import read_tape
+from cutline.report.workbook import XLSX, report_xlsx
 from cutline.stats.types import score_text
 from cutline.store import kept_pages
 from cutline.store.database import Database
+from cutline.validation import options_from_text
 from cutline.web import settings_form
+from cutline.web.fields import Field
 from cutline.web.forms import CONFIRMED, Question
 from cutline.web.pages import results
 from cutline.web.routing import Pages
@@ -31,6 +35,8 @@ from cutline.web.visit import Fields, View, Visit
 from cutline.worker.uploads import Upload
 
 pages = Pages()
+
+_IN_POINTS = ("funding_change", "rate_change")
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class _Written:
 
 def _form(view: View, error: CutlineError | None = None, **context: object) -> Response:
     creates = view.path.endswith("/new")
-    unused = (*NOT_OF_OUTCOMES, *(writing.REPORT_ONLY if creates else ()))
+    unused = (*NOT_OF_OUTCOMES, *(REPORT_ONLY if creates else ()))
     return file_form(
         view,
         "file_form.html",
@@ -64,12 +70,28 @@ def _content(view: View, report: Report) -> dict[str, Any]:
         "name": report.scorecard or writing.suggested_name(report.file.name if report.file else ""),
         "body": view.fragment("report_body.html", **report_context(report)),
         "download": f"data:text/html;base64,{base64.b64encode(page).decode()}",
+        "workbook": f"data:{XLSX};base64,{base64.b64encode(report_xlsx(report)).decode()}",
     }
 
 
 @pages.apart("GET", "/scorecards/{name}/report", "read", slow=True)
 def of_scorecard(view: View) -> Response:
-    return results.show(view, _content(view, report_on_scorecard(view.db, view.scorecard)))
+    error = None
+    try:
+        asked = options_from_text(ScenarioOptions, _with_points_as_shares(view.fields))
+        report = report_on_scorecard(view.db, view.scorecard, asked.scenario)
+    except InputError as refusal:
+        error, report = refusal, report_on_scorecard(view.db, view.scorecard)
+    has_terms = report.current.lent_per_year is not None
+    return results.show(view, _content(view, report) | {"has_terms": has_terms}, error)
+
+
+def _with_points_as_shares(fields: Fields) -> Fields:
+    """A form gives a change of funding or of price in percentage points."""
+    return [
+        (name, str(Field(name, "", kind="percent").value(text)) if name in _IN_POINTS else text)
+        for name, text in fields
+    ]
 
 
 @pages.apart("GET", "/report", "read")
@@ -92,7 +114,7 @@ async def of_file(visit: Visit) -> Response:
 
 def _options(upload: Upload, *unused: str) -> Fields:
     fields = [pair for pair in upload.options if pair[0] not in ("file_name", *unused)]
-    return settings_form.with_limits_as_options(fields)
+    return settings_form.with_limits_as_options(_with_points_as_shares(fields))
 
 
 def _write(db: Database, upload: Upload, _: str) -> _Written:

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from cutline.errors import NotFoundError
 from cutline.operations import analysis, history, tracing
+from cutline.operations.moves import moves_of
 from cutline.policy.fields import Horizon, MonthText, Name, Record
 from cutline.policy.fitting.evidence import FitSummary, summarise_fit
 from cutline.policy.fitting.line import fit_window
@@ -22,7 +23,7 @@ from cutline.web.visit import View
 
 pages = Pages()
 
-_PUBLICATIONS_A_PAGE = 20
+_PUBLICATIONS_A_PAGE, _MOVES_SHOWN = 20, 2
 # The strategy that follows the same line as the recommendation.
 _RECOMMENDED = "adaptive"
 
@@ -57,6 +58,7 @@ def summary(view: View) -> Response:
             **heading(tx),
             created=asked.created,
             standing=standing_of(tx, view.refit_cron),
+            moves=moves_of(tx, _MOVES_SHOWN).root,
             current=history.current_cutoffs(tx).items,
             chart=book_charts.cutoff_history(series, tx.month),
             names=names,
