@@ -17,6 +17,8 @@ from cutline.stats.types import Floats
 
 # A band's loans are valued at their mean amount. Their spread adds about this much variance.
 _SPREAD = 1.3
+# The forecast counts for so many bads beside the real ones. With more, a recession is understated.
+_FORECAST_WEIGHT = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,8 +113,7 @@ class Course:
         booked = self.bads(self._ledger.loans)
         if booked.amount <= 0:
             return booked, 0, 0
-        doubt = float(booked.errors @ booked.errors)
-        trust = doubt / (doubt + booked.amount)
+        trust = booked.amount / (booked.amount + _FORECAST_WEIGHT)
         return booked, trust, trust * (float(self._ledger.bads.sum()) / booked.amount - 1)
 
     def _sum(
