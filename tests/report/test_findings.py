@@ -125,6 +125,19 @@ def test_a_steady_book_is_predicted_as_it_turned_out():
     )
 
 
+def test_a_count_that_leaves_months_out_says_so():
+    card, last = Scorecard(**SETTINGS), FIRST + MONTHS
+    rows = [row for month in range(FIRST, last) for row in cohort(format_month(month), 640)]
+    book = Book(card.bands, tally(card.bands, 12, outcomes_from_json(rows)).cohorts)
+    appraisal = appraise(card, book, last + 12, {(last - 5, 12): "it has too few bads"})
+    check = findings(appraisal, book, card.bands.at_score(640)).drift.prediction
+    between = [r for r in rows if check.first_month <= r["month"] <= check.last_month]
+    assert check.months_left_out == [format_month(last - 5)]
+    assert sum(band.bads for band in check.bands) + check.bads_left_out == pytest.approx(
+        sum(row["bads"] for row in between)
+    )
+
+
 def test_jeffreys_is_the_posterior_mass_below_the_prediction():
     def density(p):
         return stats.binom.pmf(14, 400, p) / np.sqrt(p * (1 - p))

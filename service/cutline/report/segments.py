@@ -109,7 +109,7 @@ def _past_year(own: Appraisal) -> PastYear | None:
     ledger = ledger_of(own).between(last - 11, last)
     if not (len(ledger.vintage) and (course := Course.of(own, ledger))):
         return None
-    lost = course.lost(ledger.loans)
+    lost = course.lost()
     return PastYear(
         first_month=format_month(last - 11),
         last_month=format_month(last),

@@ -61,10 +61,11 @@ class Course:
     def bads(self, loans: Floats) -> Expected:
         return self._sum(loans, lambda age: ((self._lives.age <= age).astype(float), 0))
 
-    def lost(self, loans: Floats) -> float | None:
-        """None unless the ledger has the loans' own losses."""
-        if (terms := self._terms) is None:
+    def lost(self) -> float | None:
+        """On the sums that the ledger's loans lent. None where it does not have them."""
+        if (terms := self._terms) is None or self._ledger.lent is None:
             return None
+        loans = self._ledger.lent / terms.sums[0]
         return self._sum(loans, lambda age: (terms.lost * (self._lives.age <= age), 0)).amount
 
     def made(self, loans: Floats) -> Expected:

@@ -30,6 +30,8 @@ class Ledger:
     lost: Floats
     # [row]: the loans whose profit is final.
     settled: Floats
+    # None unless it is counted in cash.
+    lent: Floats | None = None
 
     def between(self, first: Month, last: Month) -> Self:
         rows = (self.vintage >= first) & (self.vintage <= last) & self.loans.any(axis=1)
@@ -86,4 +88,5 @@ def _of_tape(history: LoanHistory, sums: ToDate, pricing: Pricing) -> Ledger:
         sums.income - costs - sums.lost,
         sums.lost,
         sums.ended.sum(axis=1),
+        history.lending.lent.sum(axis=2),
     )
