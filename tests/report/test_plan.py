@@ -1,7 +1,6 @@
 """The plan, the scenarios and a validator's figures, against the simulation's own truth."""
 
-import shutil
-import subprocess
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -23,6 +22,7 @@ from examples.simulate_tape import Lender
 from examples.simulate_variety import segmented_tape
 from tests.support.tools import program
 from tests.support.workbooks import sheets_in
+from tests.web.test_browser import QUIET
 
 NOW, HALF = month_of(2026, 1), Lender(loans=8000, months=36)
 LENDERS = {"branch": replace(HALF, risk=0.04), "=1+1": replace(HALF, risk=0.1)}
@@ -200,12 +200,14 @@ def test_the_fullest_paper_leads_with_what_was_asked_and_prints_on_two_pages(pap
     file = paper.file.model_copy(update={"cautions": doubts})
     assert paper.split.is_advised
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page = playwright.chromium.launch(
+            executable_path=program("chromium"), args=QUIET
+        ).new_page()
         page.set_content(report_html(paper.model_copy(update={"file": file})))
         assert page.locator("h2").first.inner_text() == paper.split.headline
         assert page.get_by_text("cutline create").is_visible()
+        page.emulate_media(media="print")
+        assert not page.get_by_text("cutline create").is_visible()
+        page.add_style_tag(content=".appendix, .appendix ~ * { display: none }")
         for size in ("A4", "Letter"):
-            page.pdf(path=tmp_path / "paper.pdf", format=size)
-            text = subprocess.check_output([program("pdftotext"), tmp_path / "paper.pdf", "-"])
-            assert text.split(b"\f")[2].startswith(b"Appendix")
-            assert b"cutline create" not in text
+            assert len(re.findall(rb"/Type /Page\b", page.pdf(format=size))) == 2

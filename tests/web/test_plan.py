@@ -9,7 +9,7 @@ from cutline.client import Client
 from tests.support.books import cohort, new_scorecard, ok, refused
 from tests.support.servers import cutline
 from tests.support.workbooks import sheets_in
-from tests.web.visitors import at, faults, link_in, signed_in, words
+from tests.web.visitors import as_csv, at, faults, link_in, signed_in, words
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +17,7 @@ def name(sqlite_server):
     http = sqlite_server.http
     name = new_scorecard(http, initial_cutoff=600)
     rows = [row for month in range(1, 7) for row in cohort(f"2020-0{month}", 640)]
-    ok(http.post(f"/scorecards/{name}/outcomes", json={"rows": rows}))
+    ok(http.post(f"/scorecards/{name}/outcomes", content=as_csv(rows)))
     ok(http.post(f"/scorecards/{name}/adopt", json={"cutoff": 640, "reason": "agreed"}))
     return name
 

@@ -3,7 +3,7 @@
 from calendar import monthrange
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import lru_cache
 from itertools import groupby
 
 from pydantic import RootModel
@@ -34,7 +34,7 @@ def moves_of(tx: Transaction, newest: int | None = None) -> Moves:
     today, changes = tx.appraisal, [_change(tx, each) for each in published]
     ledger, moves = ledger_of(today), list(enumerate(published))[1:]
     moves = moves[-newest:] if newest else moves
-    stood = cache(today.as_it_stood)
+    stood = lru_cache(1)(today.as_it_stood)
     return Moves(
         [
             judge_move(today, ledger, changes, at, _then(tx, p, stood), p.id, p.saving_per_year)
