@@ -118,7 +118,7 @@ class PastYear(Record):
 
     first_month: str
     last_month: str
-    months: int = Field(description="Of those, the ones that have loans and are not suspect.")
+    months: int = Field(description="Of those, the ones whose loans are counted.")
     loans: float
     bads: float = Field(description="So far, at the ages reached.")
     forecast_bads: float

@@ -23,7 +23,7 @@ class Column:
                 row = row[int(step)] if step.isdigit() else getattr(row, step)
         if isinstance(row, CutoffFields):
             return row.grade or ("Decline all" if row.cutoff is None else row.cutoff)
-        return row
+        return ("Yes" if row else "No") if isinstance(row, bool) else row
 
 
 @dataclass(frozen=True)

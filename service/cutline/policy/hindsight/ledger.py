@@ -14,6 +14,8 @@ from cutline.stats.types import Floats, Ints
 
 # Cash to date; L and D on the loans that have reached the horizon; or closed loans' own profits.
 Counted: TypeAlias = Literal["cash", "mature_loans", "closed_loans"]
+# Months by which the outcomes may run on past the last upload with terms.
+_MOST_BEHIND = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,11 +50,13 @@ class Ledger:
 
 
 def ledger_of(appraisal: Appraisal) -> Ledger:
-    """In cash where the loans are valued from their terms, and else at the costs in use."""
-    history, pricing, valuation = appraisal.history, appraisal.card.pricing, appraisal.valuation
-    if history and history.to_date and pricing and valuation and valuation.loans:
-        return _of_tape(history, history.to_date, pricing)
+    """In cash where the loans are valued from a tape that is kept up, and else at L and D."""
     card, book, size = appraisal.card, appraisal.book, len(appraisal.card.bands)
+    history, valuation = appraisal.history, appraisal.valuation
+    if history and history.to_date and card.pricing and valuation and valuation.loans:
+        behind = max(sum(cohort.key) for cohort in book) - history.at_risk.month.max()
+        if behind <= _MOST_BEHIND:
+            return _of_tape(history, history.to_date, card.pricing)
     posted = (
         [c for c in book.vintage(month) if c.horizon_months <= card.horizon_months]
         for month in book.vintages
