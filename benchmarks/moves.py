@@ -14,7 +14,7 @@ from unittest.mock import patch
 import numpy as np
 import polars as pl
 
-from benchmarks.advice import FIRST_SEED, TERMS, as_it_stood, report
+from benchmarks.advice import TERMS, as_it_stood, report
 from benchmarks.service import print_table
 from cutline.files.options import ReadOptions
 from cutline.operations.live.overrides import override
@@ -30,6 +30,8 @@ from examples.simulate_tape import FUNDING, LAST, SERVICING, Lender
 
 # The move is made as this month begins, 18 months before the simulation ends.
 MOVED = "2024-07"
+# The method's constants were chosen on seeds below this.
+FIRST_SEED = 2000
 LENDER = Lender(loans=40_000, months=54, risk=0.065)
 CASES = {
     "Tightens from 600 to 660": (LENDER, 600, 660),

@@ -19,6 +19,8 @@ from cutline.stats.types import Floats
 _SPREAD = 1.3
 # The forecast counts for so many bads beside the real ones. With more, a recession is understated.
 _FORECAST_WEIGHT = 10
+# A surprise may hit the unseen loans more or less than the booked ones, by about this share.
+_UNEVEN = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +99,7 @@ class Course:
             errors @ errors
             + of_costs @ of_costs
             + (trust * guess.change) ** 2 / scale
+            + (_UNEVEN * surprise * guess.change) ** 2
             + estimate**2 / max(counted_from, 1)
             + _SPREAD * max(1 + surprise, 1) * (known.chance_variance + guess.chance_variance)
         )
