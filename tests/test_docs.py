@@ -24,7 +24,8 @@ from tests.support.tools import free_port, program
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 GUIDES = [
     "README.md",
-    *(f"docs/{n}.md" for n in ("first-cutoff", "monthly-cycle", "control", "decisions")),
+    *(f"docs/{n}.md" for n in ("report", "going-live", "monthly-cycle", "decisions")),
+    *(f"docs/{n}.md" for n in ("scorecards", "control", "first-cutoff")),
 ]
 END_OF_STEP = "END-OF-STEP"
 
@@ -114,5 +115,5 @@ def test_every_setting_is_documented():
     assert [
         name for name in Settings.model_fields if f"CUTLINE_{name.upper()}" not in variables
     ] == []
-    fields = (ROOT / "docs/monthly-cycle.md").read_text(encoding="utf-8")
+    fields = (ROOT / "docs/scorecards.md").read_text(encoding="utf-8")
     assert [name for name in Scorecard.model_fields if f"`{name}`" not in fields] == []
