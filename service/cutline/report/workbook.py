@@ -37,8 +37,8 @@ def _write(workbook: Any, sheet: Sheet) -> None:
     for at, column in enumerate(sheet.columns):
         values = [cells[at] for cells in table]
         is_text = any(isinstance(value, str) for value in values)
-        shared = {"text_wrap": True, "align": "left" if is_text else "right", "valign": "top"}
-        shared["indent"] = 1
+        side = "left" if is_text else "right"
+        shared = {"text_wrap": True, "align": side, "valign": "top", "indent": 1}
         style = workbook.add_format(shared | {"num_format": column.format})
         page.set_column(
             at, at, min(max(_NARROWEST, *map(_length, [column.heading, *values])), _WIDEST)

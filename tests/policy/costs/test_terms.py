@@ -6,6 +6,7 @@ import numpy as np
 import numpy_financial as npf
 import pytest
 
+from cutline.policy.appraisal.appraisal import appraise
 from cutline.policy.book.book import Book
 from cutline.policy.book.rows import LoanRows, LoanTerms
 from cutline.policy.book.tally import tally
@@ -15,6 +16,7 @@ from cutline.policy.costs.lgd import Lgd
 from cutline.policy.costs.loans import Loans
 from cutline.policy.costs.terms import LoanValues, costs_from_terms
 from cutline.policy.fitting.tracking import tracked_outlook
+from cutline.policy.hindsight.ledger import ledger_of
 from cutline.policy.scorecard.settings import Pricing
 from tests.policy.books import FIRST, card_with
 
@@ -169,6 +171,17 @@ def test_a_stored_history_gives_the_same_costs(rows):
     stored = CostBasis.model_validate_json(basis.model_dump_json())
     assert stored.history is not history
     assert costs_from_terms(card, Book(card.bands, book), stored.history, NOW) == basis
+
+
+def test_a_history_stored_without_its_sums_to_date_still_gives_its_costs(rows):
+    card, book, history, _ = valued(rows)
+    basis = costs_from_terms(card, book, history, NOW)
+    stored = basis.model_dump(mode="json")
+    del stored["history"]["to_date"]
+    appraisal = appraise(card, book, NOW, basis=CostBasis(**stored))
+    assert appraisal.basis.costs == basis.costs
+    assert ledger_of(appraisal).counted == "mature_loans"
+    assert ledger_of(appraise(card, book, NOW, basis=basis)).counted == "cash"
 
 
 def test_cash_to_date_is_the_interest_paid_less_costs_and_losses(rows):

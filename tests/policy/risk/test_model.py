@@ -1,3 +1,4 @@
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -147,3 +148,13 @@ def test_the_newest_level_lasts_a_year_and_then_fades_to_the_books_usual_one():
     life = hazard.of_new_loans(np.array([7]), np.array([np.nan]), 36)[0] / calm
     # Six of the book's forty months were stressed, and they hold two fifths of its defaults.
     assert (life[5], life[35]) == pytest.approx((2, 2**0.45), rel=0.15)
+
+
+def test_a_book_lets_old_models_go_and_fits_them_again_when_asked():
+    card, book = card_with(), book_of(world_of([3] * 24).draw(5000, 0))
+    first = tracked_outlook(card, book, FIRST + 13).forecast
+    model, coefficients = weakref.ref(first.model), first.model.default.estimate.coefficients
+    for month in range(FIRST + 14, FIRST + 24):
+        tracked_outlook(card, book, month)
+    assert model() is None
+    assert first.model.default.estimate.coefficients.tolist() == coefficients.tolist()
