@@ -12,7 +12,7 @@ from tests.support.tools import eventually, sqlite_when_slow
 PUBLIC = {"GET /healthz", "GET /readyz"}
 # Stated here, apart from the routes, so that a route with the wrong role fails the walk.
 DECIDE = {"POST /decision", "POST /decision/batch"}
-REPORT = {"POST /scorecards/{name}/outcomes"}
+REPORT = {"POST /scorecards/{name}/outcomes", "POST /scorecards/{name}/applications"}
 READ = r"GET .*|POST (/cutpoints/.*|/models/fit|/scorecards/\{name\}/backtest)"
 
 

@@ -60,6 +60,9 @@ def backtest(
 def print_backtest(answer: Json) -> None:
     for ratio, grouped in groupby(answer["results"], key=lambda result: result["cost_ratio"]):
         results = list(grouped)
+        for choice in answer.get("choices", ()):
+            if choice["cost_ratio"] == ratio:
+                say(f"Choose {choice['strategy']}. {choice['reason']}")
         print_table(
             f"D/L = {ratio:g}, {answer['from']} to {answer['to']}, {answer['accounting']} cost",
             ("Strategy", "Cost>", "Saving>", "95% interval>", "Changes>", "Held>", "Finding"),
@@ -71,7 +74,7 @@ def print_backtest(answer: Json) -> None:
                     _span(result["saving_interval"]),
                     result["changes"],
                     result["held_reviews"],
-                    result["finding"].replace("_", " "),
+                    (result.get("label") or result["finding"].replace("_", " ")).lower(),
                 )
                 for result in results
             ],

@@ -9,6 +9,8 @@ from jinja2.runtime import Context
 
 from cutline.display import formats, svg, tiers
 from cutline.display.chart import Chart
+from cutline.display.stability import stability_verdict
+from cutline.policy.health.report import newest_of_each
 from cutline.policy.scorecard.grades import Grades, flipped
 
 _FILTERS = (
@@ -45,6 +47,9 @@ def templates(*packages: str) -> Environment:
     found.filters.update({function.__name__: function for function in _FILTERS})
     found.filters.update(score=_by_grade(formats.score), cutoff=_by_grade(formats.cutoff))
     found.filters.update(flipped=_by_grade(flipped), graded=_by_grade(Chart.graded))
+    found.filters.update(stability_verdict=stability_verdict, newest_of_each=newest_of_each)
+    # Only the dashboard has labels for options.
+    found.filters["labelled"] = str
     found.filters["price_verdict"] = tiers.price_verdict
     found.filters["choices"] = lambda values: [(value, value) for value in values]
     found.globals.update(DASH=formats.DASH, lay_out=svg.lay_out)

@@ -8,6 +8,18 @@ from cutline.policy.health.findings import Stability
 from cutline.policy.months import parse_month
 
 
+def stability_verdict(row: Stability) -> str:
+    those = "loans booked" if row.source == "accounts" else "applicants"
+    shift = {
+        "within_chance": "are within chance of",
+        "small": "are close to",
+        "moderate": f"have moved somewhat, to {row.towards} ones, from",
+        "large": f"have moved far, to {row.towards} ones, from",
+    }[row.shift]
+    baseline = formats.months(*row.baseline)
+    return f"The scores of the {those} in {row.month} {shift} those of {baseline}."
+
+
 def stability_charts(rows: Sequence[Stability]) -> list[Chart]:
     """A chart for each baseline: a line that joined two would look like drift."""
     groups: dict[tuple[str, tuple[str, str]], dict[int, Stability]] = {}

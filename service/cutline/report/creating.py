@@ -1,11 +1,12 @@
 """A new scorecard from a file, with the bands, costs and limits that its report would have."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
+import sqlalchemy as sa
 from pydantic import Field
 
 from cutline.errors import ConflictError, InputError
@@ -33,6 +34,8 @@ from cutline.store.scorecards import NamedScorecard
 from cutline.validation import options_from_text, validated
 
 _FIRST_REVIEW = "the first review of a scorecard made from a file"
+# Sees the new scorecards after their first review. If it raises, none of them is stored.
+Check: TypeAlias = Callable[[sa.Connection, Sequence[str]], None]
 
 
 class Controls(Record):
@@ -104,6 +107,7 @@ def create_from_file(
     applications: Path | None = None,
     *,
     may_wait: bool = True,
+    check: Check | None = None,
 ) -> Created | SegmentScorecards:
     """Creates one scorecard, or with the option `by` one for each segment."""
     if "challenger_column" in dict(pairs):
@@ -116,10 +120,10 @@ def create_from_file(
     tape = read_tape(path, pairs, this_month, applications)
     whole = blueprint_of(tape, this_month)
     if (by := segmented(tape)) is None:
-        first = create(db, name, actor, whole, dict(controls), may_wait=may_wait)
+        first = create(db, name, actor, whole, dict(controls), may_wait=may_wait, check=check)
         return Created(**dict(first), cautions=tape.cautions)
     blueprints = [blueprint_of(own, this_month) for own in segment_tapes(tape, by)]
-    made = _create_each(db, name, actor, by, blueprints, dict(controls))
+    made = _create_each(db, name, actor, by, blueprints, dict(controls), check)
     notes = [*tape.cautions, *made.notes]
     if tape.read_options.where:
         notes.append(
@@ -135,16 +139,14 @@ def _create_each(
     by: Segmented,
     blueprints: list[Blueprint],
     settings: Mapping[str, Any],
+    check: Check | None,
 ) -> SegmentScorecards:
     """Creates a scorecard for each segment, all in one transaction."""
     names, made = scorecard_names(prefix, [each.name for each in by.segments]), []
-    named = list(zip(names, blueprints, strict=True))
-    stores = [_founding(db, name, actor, blueprint, settings) for name, blueprint in named]
-    with db.all_or_nothing(*map(lock_name, sorted(names))) as whole:
-        for store in stores:
-            store(whole)
-    for name, segment in zip(names, by.segments, strict=True):
-        first = job.review_now(db, name, actor, None, _FIRST_REVIEW)
+    named = zip(names, blueprints, strict=True)
+    stores = {name: _founding(db, name, actor, blueprint, settings) for name, blueprint in named}
+    reviews = _store_and_review(db, actor, stores, check)
+    for name, segment, first in zip(names, by.segments, reviews, strict=True):
         with reading(db, name) as tx:
             own = advice_of(tx).recommended
         made.append(
@@ -178,15 +180,31 @@ def create(
     settings: Mapping[str, Any],
     *,
     may_wait: bool = False,
+    check: Check | None = None,
 ) -> Refit:
     """Stores a scorecard in one transaction, and reviews it. `settings` replace the blueprint's.
 
     A first cutoff that breaks a guardrail is refused, unless it `may_wait` as a proposal.
     """
     store = _founding(db, name, actor, blueprint, settings, may_wait=may_wait)
-    with db.all_or_nothing(lock_name(name)) as whole:
-        store(whole)
-    return job.review_now(db, name, actor, None, _FIRST_REVIEW)
+    return _store_and_review(db, actor, {name: store}, check)[0]
+
+
+def _store_and_review(
+    db: Database, actor: str, stores: Mapping[str, Callable[[Database], None]], check: Check | None
+) -> list[Refit]:
+    def reviews(on: Database) -> list[Refit]:
+        return [job.review_now(on, name, actor, None, _FIRST_REVIEW) for name in stores]
+
+    with db.all_or_nothing(*map(lock_name, sorted(stores))) as whole:
+        for store in stores.values():
+            store(whole)
+        if check:
+            reviewed = reviews(whole)
+            with whole.read() as connection:
+                check(connection, list(stores))
+            return reviewed
+    return reviews(db)
 
 
 def _founding(

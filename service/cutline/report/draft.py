@@ -20,7 +20,7 @@ from cutline.policy.costs.scenario import Scenario
 from cutline.policy.health.monitors import gini_and_ks
 from cutline.policy.months import LAST_MONTH, Month, format_month
 from cutline.policy.scorecard.bands import Bands, Cutoff
-from cutline.policy.scorecard.codes import special_codes
+from cutline.policy.scorecard.codes import codes_chosen, special_codes
 from cutline.policy.scorecard.grades import edges_of, listed
 from cutline.policy.scorecard.scale import CERTAINTY, ScoreScale
 from cutline.policy.scorecard.settings import Guardrails, Scorecard
@@ -135,8 +135,7 @@ def _bands(rows: OutcomeRows, seen: _Outcomes, options: ReportOptions, choices: 
     if options.special_codes is None and not isinstance(rows, BandRows):
         codes = special_codes(seen.every)
         if codes:
-            named = ", ".join(map(score_text, codes))
-            choices.append(f"scores of {named} lie far from all others, and count as codes")
+            choices.append(codes_chosen(codes))
     direction = options.direction or _direction(seen, codes, choices)
     score_scale = options.score_scale or _scale(seen, codes, direction, choices)
     if options.special_codes is None and score_scale != "points" and _zero_is_a_code(rows, seen):

@@ -13,6 +13,7 @@ from cutline.policy.book.book import Book
 from cutline.policy.costs.basis import CostBasis, NoCosts
 from cutline.policy.costs.scenario import EXPECTED
 from cutline.policy.costs.typical import typical_loan
+from cutline.policy.health.findings import Health
 from cutline.policy.health.monitors import gini_and_ks
 from cutline.policy.health.report import assess_health
 from cutline.policy.months import format_month
@@ -25,12 +26,19 @@ _LOSS_MULTIPLES = (0.25, 0.5, 0.75, 1, 1.5, 2, 4)
 
 
 def findings(
-    appraisal: Appraisal, book: Book, current: Cutoff, tape: LoanHistory | None = None
+    appraisal: Appraisal,
+    book: Book,
+    current: Cutoff,
+    tape: LoanHistory | None = None,
+    health: Health | None = None,
 ) -> Findings:
-    """All that a report says of a book. Only its history uses the suspect cohorts in `book`."""
+    """All that a report says of a book. Only its history uses the suspect cohorts in `book`.
+
+    A scorecard gives its own `health`, which also knows how its live cutoff was set.
+    """
     card, now, basis = appraisal.card, appraisal.month, appraisal.basis
     advice, mature = appraisal.advice(current), book.mature(card, now)
-    health = assess_health(appraisal.under(EXPECTED), book, live=None, evidence={})
+    health = health or assess_health(appraisal.under(EXPECTED), book, live=None, evidence={})
     curve, cases, break_even, what_if = [], [], None, []
     if isinstance(basis, CostBasis) and not appraisal.lack:
         advised = advice.recommended.as_cutoff
@@ -65,6 +73,7 @@ def findings(
         ks=ks,
         by_age=history.by_age(forecast.model) if forecast else [],
         vintages=history.vintages(card, book, now),
+        findings=health.findings,
         drift=Drift(
             stability_baseline=health.stability_baseline,
             stability=health.stability,

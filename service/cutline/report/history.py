@@ -8,7 +8,7 @@ from scipy.special import betainc
 from cutline.policy.book.book import Book
 from cutline.policy.book.cohorts import Cohort
 from cutline.policy.fitting.line import band_positions
-from cutline.policy.health.monitors import predicted_bads
+from cutline.policy.health.monitors import CALIBRATION_COHORTS, predicted_bads
 from cutline.policy.months import Month, format_month
 from cutline.policy.risk.model import RiskModel
 from cutline.policy.scorecard.settings import Scorecard
@@ -16,7 +16,6 @@ from cutline.report.results import AgeCheck, BandCheck, PredictionCheck, Vintage
 from cutline.stats.types import Floats
 
 _MOST_VINTAGES, _MOST_SPANS = 7, 10
-_CHECKED = 12
 
 
 def vintages(card: Scorecard, book: Book, now: Month) -> list[Vintage]:
@@ -63,7 +62,10 @@ def prediction_check(
     newest = [cohort for cohort in book.mature(card, now) if cohort.accounts.any()]
 
     def predictions(month: Month | None) -> dict[Cohort, Floats]:
-        found = {c: predicted_bads(card, book, c, month or c.month) for c in newest[-_CHECKED:]}
+        found = {
+            c: predicted_bads(card, book, c, month or c.month)
+            for c in newest[-CALIBRATION_COHORTS:]
+        }
         return {cohort: bads for cohort, bads in found.items() if bads is not None}
 
     foreseen = predictions(None)

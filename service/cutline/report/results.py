@@ -10,7 +10,7 @@ from cutline.policy.backtest.results import Backtest
 from cutline.policy.costs.typical import TypicalLoan
 from cutline.policy.fields import Record
 from cutline.policy.fitting.outlook import CutoffFields, Interval, Position
-from cutline.policy.health.findings import CohortHealth, SlopeTrend, Stability
+from cutline.policy.health.findings import CohortHealth, Finding, SlopeTrend, Stability
 from cutline.policy.hindsight.moves import MoveResult
 from cutline.policy.hindsight.track_record import PastAdvice
 from cutline.policy.scorecard.settings import Pricing
@@ -97,6 +97,7 @@ class Findings(Advice):
     ks: float | None = None
     by_age: list[AgeCheck] = []
     vintages: list[Vintage]
+    findings: list[Finding] = Field([], description="As in a scorecard's health.")
     drift: Drift
     backtest: Backtest | None
     no_backtest_because: str | None

@@ -2,7 +2,7 @@
 
 import hashlib
 
-from cutline.operations.analysis import cutoff_in_use
+from cutline.operations.analysis import cutoff_in_use, health_of
 from cutline.operations.moves import live_changes, moves_of
 from cutline.operations.transaction import reading
 from cutline.policy.costs.scenario import EXPECTED, Scenario
@@ -17,11 +17,12 @@ def report_on_scorecard(db: Database, name: str, scenario: Scenario = EXPECTED) 
     with reading(db, name) as tx:
         appraisal, book, current = tx.appraisal, tx.book, cutoff_in_use(tx)
         supposed, changes, moves = appraisal.under(scenario), live_changes(tx), moves_of(tx)
+        health = health_of(tx)
     counts = hashlib.sha256()
     for cohort in book:
         counts.update(repr((cohort.key, cohort.goods.tolist(), cohort.bads.tolist())).encode())
     return Report(
-        **dict(findings(supposed, book, current, appraisal.history)),
+        **dict(findings(supposed, book, current, appraisal.history, health)),
         title=name,
         scorecard=name,
         track_record=track_record(appraisal, ledger_of(appraisal), current, changes),

@@ -8,13 +8,14 @@ from typing import TypeVar
 import sqlalchemy as sa
 
 from cutline.display import formats
+from cutline.report.creating import Check
 from cutline.store import keys, proposals, publications, scorecards
 from cutline.store.database import Database
 from cutline.store.proposals import Proposal
 from cutline.store.publications import LIVE, Publication
 from cutline.store.scorecards import NamedScorecard
 from cutline.web.forms import CONFIRMED, Question, unanswered
-from cutline.web.visit import View
+from cutline.web.visit import Fields, View
 
 Result = TypeVar("Result")
 
@@ -53,6 +54,30 @@ def once_agreed(
     fields = [pair for pair in view.fields if pair[0] != CONFIRMED]
     try:
         return act(replace(view, db=view.db.watched(asking), fields=fields))
+    except _UnansweredError as unanswered_error:
+        return unanswered_error.question
+
+
+def once_first_moves_are_seen(
+    consequences: Sequence[str], fields: Fields, create: Callable[[Check], Result]
+) -> Result | Question:
+    """Creates scorecards, but undoes it and asks first if a strategy sets their live cutoffs."""
+
+    def check(connection: sa.Connection, names: Sequence[str]) -> None:
+        said = list(consequences)
+        for card in (scorecards.get(connection, name) for name in names):
+            first, live = (publications.current(connection, card.name, s) for s in ("static", LIVE))
+            if first and live and card.live_strategy != "static":
+                stays = (
+                    f"The live cutoff stays at {formats.cutoff(live.cutoff, card.grades)} for now"
+                )
+                move = stays if first.cutoff == live.cutoff else _moved(card, first, live)
+                said.append(f"{card.name} will follow {card.live_strategy}. {move}")
+        if question := unanswered(said, fields):
+            raise _UnansweredError(question)
+
+    try:
+        return create(check)
     except _UnansweredError as unanswered_error:
         return unanswered_error.question
 

@@ -29,6 +29,8 @@ PERCENTS = {
     "funding_rate": ("Funding rate", "A year, on the balance."),
     "servicing_rate": ("Servicing rate", "Running costs a year, on the balance."),
     "loss_given_default": ("Loss given default", "Of the balance. Empty takes it from the losses."),
+    "funding_change": ("Change in funding", "2 is two points a year. It needs the loans' terms."),
+    "rate_change": ("Change in price", "-1 is a point less, with the same borrowers."),
     "min_acceptance_rate": ("Lowest approval rate", ""),
     "max_acceptance_rate": ("Highest approval rate", ""),
     "max_bad_rate": ("Highest bad rate", "Of those accepted."),

@@ -201,14 +201,3 @@ def changes_in(settings: Iterable[Field], typed: Mapping[str, str]) -> dict[str,
                 raise InputError(f"{switch}: is required")
             changes[group] = None
     return changes
-
-
-def with_limits_as_options(fields: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
-    """A file's form gives limits as Settings does, and a report takes them as options."""
-    limits = {field.name: field for field in LIMITS}
-    return [
-        (name.rpartition(".")[2], str(limits[name].value(text)).removesuffix(".0"))
-        if name in limits
-        else (name, text)
-        for name, text in fields
-    ]

@@ -1,6 +1,6 @@
 """Where a scorecard stands: its one recommendation, and what needs attention."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Literal
@@ -11,8 +11,6 @@ from cutline.operations.reviews.making import NextReview, next_reviews
 from cutline.operations.transaction import Transaction
 from cutline.policy.appraisal.results import Advice
 from cutline.policy.health.findings import Approvals, Health
-from cutline.policy.months import format_month
-from cutline.policy.strategies.definitions import strategies_of
 from cutline.schedule import is_overdue
 from cutline.store import proposals, reviews
 from cutline.store.pages import Paging
@@ -20,9 +18,12 @@ from cutline.store.publications import LIVE, OVERRIDE, Publication
 from cutline.store.reviews import JobRun
 from cutline.store.scorecards import NamedScorecard
 
-# Health warnings that the recommendation, or a concern of its own, already gives.
-_SAID = ("suspect", "costly_cutoff", "extrapolated_optimum", "misfit")
-_OF_THE_FEED = ("no_outcomes", "overdue")
+# For each kind of finding that is not about the figures, a link's words and the tab that it opens.
+_ACTIONS = {
+    "suspect": ("Check them", "/outcomes"),
+    **dict.fromkeys(["no_outcomes", "overdue"], ("See the outcomes", "/outcomes")),
+    **dict.fromkeys(["costly_cutoff", "outside_limits"], ("See the advice", "#advice")),
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,10 @@ class Standing:
     # When the job last ran, or else since when it has had a cutoff to review.
     reviewed_at: datetime | None
 
+    @property
+    def urgent(self) -> list[Concern]:
+        return [concern for concern in self.concerns if concern.tone != "info"]
+
     def at(self, now: datetime, refit_cron: str) -> "Standing":
         """With the one concern that the clock can raise within a month."""
         since = self.reviewed_at
@@ -56,7 +61,7 @@ class Standing:
         days = (now - since).days
         text = f"the job that reviews the cutoff has not run for {days} days, so no advice is new"
         concerns = [*self.concerns, Concern("bad", text, "Run it", "/changes#reviews")]
-        return replace(self, concerns=sorted(concerns, key=lambda concern: concern.tone != "bad"))
+        return replace(self, concerns=_by_urgency(concerns))
 
 
 def standing_of(tx: Transaction, refit_cron: str) -> Standing:
@@ -68,20 +73,19 @@ def stored_standing(tx: Transaction) -> Standing:
     live, run = tx.current(LIVE), last_run(tx)
     advice = analysis.advice_of(tx) if live else None
     health = analysis.health_of(tx)
-    concerns = [] if tx.card.archived else list(_concerns(tx, live, health, run))
+    concerns = [] if tx.card.archived else _by_urgency(_concerns(tx, live, health, run))
     approvals = health.approvals[-1] if health.approvals else None
     set_by = live and history.set_by(tx, live)
     since = run.finished_at if run else live.published_at if live else None
     return Standing(tx.card, live, set_by, advice, next_reviews(tx), approvals, concerns, since)
 
 
+def _by_urgency(concerns: Iterable[Concern]) -> list[Concern]:
+    return sorted(concerns, key=lambda concern: ("bad", "warn", "info").index(concern.tone))
+
+
 def last_run(tx: Transaction) -> JobRun | None:
     return next(iter(reviews.run_page(tx.connection, tx.name, Paging(1)).items), None)
-
-
-def _assumes_constant_rate(card: NamedScorecard) -> bool:
-    strategy = strategies_of(card)[card.live_strategy]
-    return strategy.horizon_months < card.horizon_months and strategy.conversion == "constant_rate"
 
 
 def _concerns(
@@ -95,10 +99,6 @@ def _concerns(
     if run and run.error:
         text = f"the last refit failed, at {formats.time(run.finished_at)}: {run.error}"
         yield Concern("bad", text, "Try again", "/changes#reviews")
-    if months := sorted({format_month(month) for month, _ in tx.suspects}):
-        which = formats.month_spans(months) if len(months) <= 6 else f"{len(months)} months"
-        text = f"the outcomes of {which} look wrong, and any move that rests on them waits"
-        yield Concern("bad", text, "Check them", "/outcomes")
     for proposal in proposals.pending(tx.connection, tx.name):
         move = proposal.move
         what = (
@@ -106,14 +106,9 @@ def _concerns(
         )
         text = f"{what} waits for approval, because {', and '.join(proposal.waits_because)}"
         yield Concern("warn", text, "Decide", f"/changes#proposal-{proposal.id}")
-    found = [
-        p for p in zip(health.warning_kinds, health.warnings, strict=True) if p[0] not in _SAID
-    ]
-    for kind, warning in sorted(found, key=lambda pair: pair[0] not in _OF_THE_FEED):
-        if kind in _OF_THE_FEED:
-            yield Concern("warn", warning, "See the outcomes", "/outcomes")
-        elif kind != "default_timing" or _assumes_constant_rate(tx.card):
-            yield Concern("warn", warning, "See the figures", "/stability")
+    for found in health.findings:
+        action = _ACTIONS.get(found.kind, ("See the figures", "/stability"))
+        yield Concern(found.tone, found.text, *action)
     if live and live.follows == OVERRIDE:
         until = formats.time(live.expires_at) if live.expires_at else "it is lifted"
-        yield Concern("info", f"an override holds the cutoff until {until}", "See it", "/changes")
+        yield Concern("warn", f"an override holds the cutoff until {until}", "See it", "/changes")

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from cutline.policy.backtest.accounting import Ledger, blocks
 from cutline.policy.backtest.replay import Replay
-from cutline.policy.backtest.results import CutoffUsed, Finding, StrategyResult, YearCost
+from cutline.policy.backtest.results import Choice, CutoffUsed, Finding, StrategyResult, YearCost
 from cutline.policy.book.book import Book
 from cutline.policy.fitting.line import Z_95
 from cutline.policy.fitting.outlook import outlook_of
@@ -16,6 +16,9 @@ from cutline.policy.scorecard.settings import Scorecard
 Range = tuple[float, float]
 
 _POOLED_MONTHS = 12
+# Less than this would print as 0.0%.
+_LEAST = 0.0005
+_SAVES = "Saves"
 
 
 def well_set(card: Scorecard, book: Book, month: Month) -> Cutoff | None:
@@ -102,6 +105,7 @@ class Comparison:
             moving=moving,
             moving_range=moving_range,
             finding=finding,
+            label=_label(finding, interval, moving_range),
             verdict=verdict,
             acceptance_rate=rates.acceptance,
             lowest_acceptance_rate=rates.lowest,
@@ -172,15 +176,42 @@ def _judge(
     return "saves" if low > 0 else "loses", f"Cost {change}, which is more than noise."
 
 
+def _label(finding: Finding, interval: Range | None, moving: Range | None) -> str:
+    if finding == "within_noise" and interval and not interval[0] <= 0 <= interval[1]:
+        return "Depends on the start"
+    if finding == "saves" and moving and moving[0] <= _LEAST:
+        return "Moving adds nothing" if moving[1] < _LEAST else "Moving may add nothing"
+    return finding.replace("_", " ").capitalize()
+
+
+def choice_among(results: Sequence[StrategyResult]) -> Choice:
+    """Static, unless moving surely paid. Then adaptive, unless another is clearly ahead of it."""
+    paid = {r.strategy: r for r in results if r.label == _SAVES}
+    ratio, mending = results[0].cost_ratio, results[-1].mending
+    if not paid:
+        reason = "No strategy surely gained by moving the cutoff."
+        if mending and mending > _LEAST:
+            reason += f" Resetting it once would have saved {mending:.1%}, so take today's advice."
+        return Choice(cost_ratio=ratio, strategy="static", reason=reason)
+    best, usual = max(paid.values(), key=lambda result: result.saving or 0), paid.get("adaptive")
+    is_close = usual and usual.saving_interval and usual.saving_interval[1] >= (best.saving or 0)
+    chosen = usual if usual and is_close else best
+    reason = (
+        f"It cost {chosen.saving:.1%} less than static, which is more than chance, and moving paid "
+        "whichever month it started in."
+    )
+    if chosen is not best:
+        reason += f" {best.strategy} saved {best.saving:.1%}, which chance could put ahead of it."
+    return Choice(cost_ratio=ratio, strategy=chosen.strategy, reason=reason)
+
+
 def _split(fixed: Cutoff, mending: float, moving: float, over_starts: Range) -> str:
     low, high = over_starts
-    # Less than this would print as 0.0%.
-    least = 0.0005
     judged = (
         "moving pays"
-        if low > least
+        if low > _LEAST
         else "moving does not pay"
-        if high < least
+        if high < _LEAST
         else "moving may not pay"
     )
     return (

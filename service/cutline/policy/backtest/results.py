@@ -84,6 +84,7 @@ class StrategyResult(Record):
     moving: float | None = Field(description="The rest: what moving adds to that fixed cutoff.")
     moving_range: tuple[float, float] | None = Field(description="Over the same start months.")
     finding: Finding
+    label: str = Field("", description="The finding in a few words, with what qualifies it.")
     verdict: str = Field(description="The finding in a sentence.")
     acceptance_rate: float = Field(description="Of applicants where known, and else of accounts.")
     lowest_acceptance_rate: float
@@ -99,11 +100,18 @@ class StrategyResult(Record):
     )
 
 
+class Choice(Record):
+    cost_ratio: float
+    strategy: str
+    reason: str
+
+
 class Backtest(_Period):
     from_month: str = Field(alias="from")
     to_month: str = Field(alias="to")
     accounting: Accounting
     feedback: Feedback
     months_costed: int
+    choices: list[Choice] = Field([], description="The strategy to follow, at each cost ratio.")
     results: list[StrategyResult]
     notes: list[str] = Field(description="What the figures can and cannot show.")

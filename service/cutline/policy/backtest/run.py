@@ -6,7 +6,7 @@ from collections.abc import Callable
 from cutline import limits
 from cutline.errors import ConflictError, InputError
 from cutline.policy.backtest.accounting import Ledger, PaperLedger, RealisedLedger
-from cutline.policy.backtest.comparison import Comparison, Start
+from cutline.policy.backtest.comparison import Comparison, Start, choice_among
 from cutline.policy.backtest.replay import Replay, Replayer
 from cutline.policy.backtest.results import Backtest, BacktestOptions, StrategyResult
 from cutline.policy.book.book import Book
@@ -66,6 +66,7 @@ def run_backtest(
         accounting=options.accounting,
         feedback=options.feedback,
         months_costed=len(ledger.curves),
+        choices=[choice_among([r for r in results if r.cost_ratio == ratio]) for ratio in priced],
         results=results,
         notes=_notes(card, options, asked, costed, ledger),
     )

@@ -105,9 +105,9 @@ class Loans:
         shape = (int(vintage.max()) + 1, len(lgd.by_band))
         return ToDate(*_sums((vintage, self.band), shape, *(self.weight * x for x in figures)))
 
-    def _groups(self, most: int) -> Ints:
+    def _groups(self, lengths: Floats, most: int) -> Ints:
         """Each loan's group of terms: its own term, or else a share of the loans by term."""
-        term = self.term.astype(np.int64)
+        term = np.round(lengths).astype(np.int64)
         loans = np.bincount(term, self.weight)
         group = np.maximum(np.cumsum(loans > 0) - 1, 0)
         if group[-1] >= most:
@@ -119,7 +119,8 @@ class Loans:
     def _lending(self, bands: int) -> Lending:
         first, each = int(self.month.min()), self.schedule
         booked, lent = self.weight * (each.amount > 0), self.weight * each.amount
-        cells = (self.month - first, self.band, self._groups(_CASH_GROUPS))
+        # In days, since loans of a week and of a month are far from alike.
+        cells = (self.month - first, self.band, self._groups(each.term * 365 / 12, _CASH_GROUPS))
         shape = (int(cells[0].max()) + 1, bands, int(cells[2].max()) + 1)
         months = lent * each.term
         more = (lent * figure for figure in (each.payments, each.fee, each.balloon))
@@ -132,7 +133,8 @@ class Loans:
         )
 
     def _at_risk(self, bands: int) -> AtRisk:
-        first, group, weight = int(self.month.min()), self._groups(_RISK_GROUPS), self.weight
+        first, weight = int(self.month.min()), self.weight
+        group = self._groups(self.term, _RISK_GROUPS)
         sizes = np.maximum(np.bincount(group, weight), 1e-300)
         terms = np.round(np.exp(np.bincount(group, weight * np.log(self.term)) / sizes)).astype(
             float

@@ -9,6 +9,14 @@ from cutline.policy.fields import Record
 from cutline.policy.fitting.outlook import CutoffFields
 
 
+class Finding(Record):
+    """One thing that is worth saying of a book. Every page and the report show this same list."""
+
+    kind: str = Field(description="A steady name.")
+    tone: Literal["bad", "warn", "info"] = Field(description="`info` needs no attention.")
+    text: str
+
+
 class Stability(Record):
     month: str
     psi: float = Field(description="The population stability index against the baseline.")
@@ -16,6 +24,11 @@ class Stability(Record):
     source: Source = Field(description="What was counted in this month.")
     by_band: list[float] = Field(description="Each band's part in the index.")
     baseline: tuple[str, str] = Field(description="The first and last months it is set against.")
+    shift: Literal["within_chance", "small", "moderate", "large"] = Field(
+        "within_chance", description="Beyond chance, under 0.1 is small and over 0.25 is large."
+    )
+    towards: Literal["riskier", "safer"] = Field("safer", description="Where the mean score went.")
+    share_changes: list[float] = Field([], description="Each band's share, less the baseline's.")
 
 
 class Approvals(Record):
@@ -124,8 +137,9 @@ class TierGap(Record):
 
 class Health(Record):
     month: str
-    warnings: list[str]
-    warning_kinds: list[str] = Field(description="A steady name for each of the warnings.")
+    findings: list[Finding] = Field([], description="The most urgent first.")
+    warnings: list[str] = Field(description="The text of each finding.")
+    warning_kinds: list[str] = Field(description="The kind of each.")
     suspects: list[Suspect]
     approvals: list[Approvals]
     mix: Mix | None = Field(description="The recent applicants, and the yearly volume.")

@@ -26,14 +26,16 @@ from cutline.stats.types import Floats
 
 _TREND_COHORTS = 36
 _LEAST_TREND_COHORTS = 6
-_CALIBRATION_COHORTS = 6
+CALIBRATION_COHORTS = 6
+# The trade's usual marks of a small shift, and of a large one.
+_SMALL_PSI, LARGE_PSI = 0.1, 0.25
 # A large book makes any change significant, so each finding also needs a size.
 _AGEING_LOSS = 0.1
 _LARGE_RATIO = 1.2
 
 
 def stability_of(
-    month: Month, population: Population, baseline: Floats, span: tuple[str, str]
+    month: Month, population: Population, baseline: Floats, span: tuple[str, str], sign: int
 ) -> Stability:
     counts = population.counts
     used = (counts > 0) | (baseline > 0)
@@ -41,10 +43,16 @@ def stability_of(
     parts = np.zeros(len(counts))
     parts[used] = (actual - expected) * (np.log(actual) - np.log(expected))
     sampling = 1 / max(counts.sum(), 1) + 1 / max(baseline.sum(), 1)
+    psi, noise = float(parts.sum()), float(chdtri(max(used.sum() - 1, 1), 0.05) * sampling)
+    size = "small" if psi < _SMALL_PSI else "moderate" if psi <= LARGE_PSI else "large"
+    changes = counts / counts.sum() - baseline / baseline.sum()
     return Stability(
         month=format_month(month),
-        psi=float(parts.sum()),
-        noise=float(chdtri(max(used.sum() - 1, 1), 0.05) * sampling),
+        psi=psi,
+        noise=noise,
+        shift=size if psi > noise else "within_chance",
+        towards="riskier" if sign * changes @ np.arange(len(changes)) < 0 else "safer",
+        share_changes=changes.tolist(),
         source=population.source,
         by_band=parts.tolist(),
         baseline=span,
@@ -133,7 +141,7 @@ def slope_trend(cohorts: Sequence[CohortHealth], sign: int) -> SlopeTrend | None
 
 def calibration_of(cohorts: Sequence[CohortHealth]) -> Calibration | None:
     pairs = [(c.predicted_bads, c.bads) for c in cohorts if c.predicted_bads is not None]
-    recent = pairs[-_CALIBRATION_COHORTS:]
+    recent = pairs[-CALIBRATION_COHORTS:]
     predicted, bads = sum(pair[0] for pair in recent), sum(pair[1] for pair in recent)
     if predicted < 1e-9:
         return None

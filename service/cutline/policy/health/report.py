@@ -1,6 +1,7 @@
 """A scorecard's health: has the book drifted, and is the evidence still fresh?"""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from cutline.policy.fitting.outlook import CutoffFields
 from cutline.policy.health import monitors
 from cutline.policy.health.findings import (
     EvidenceAge,
+    Finding,
     Health,
     LiveCost,
     Overdue,
@@ -29,8 +31,6 @@ from cutline.policy.scorecard.settings import Scorecard
 from cutline.policy.strategies.definitions import strategies_of
 
 _BASELINE_MONTHS = 12
-# The trade's usual mark of a large shift.
-_LARGE_PSI = 0.25
 _LARGE_EXCESS = 0.02
 # Months beyond the age at which evidence first becomes usable.
 _STALE_MONTHS = 24
@@ -75,12 +75,26 @@ def assess_health(
     )
     found = [
         *(("suspect", warning) for warning in suspect_warnings(suspects)),
+        *_feed_warnings(card, health),
         *_drift_warnings(card, health),
         *(("tiers_alike", warning) for warning in tier_warnings(health.tiers)),
-        *_freshness_warnings(card, health, evidence),
+        *_evidence_warnings(card, health, evidence),
     ]
-    kinds, warnings = [kind for kind, _ in found], [warning for _, warning in found]
-    return health.model_copy(update={"warnings": warnings, "warning_kinds": kinds})
+    findings = [Finding(kind=kind, tone=_tone(card, kind), text=text) for kind, text in found]
+    findings.sort(key=lambda finding: finding.tone == "info")
+    kinds, texts = [each.kind for each in findings], [each.text for each in findings]
+    return health.model_copy(
+        update={"findings": findings, "warnings": texts, "warning_kinds": kinds}
+    )
+
+
+def _tone(card: Scorecard, kind: str) -> Literal["bad", "warn", "info"]:
+    """What bears only on a strategy or a cutoff that is not in use needs no attention."""
+    live = strategies_of(card)[card.live_strategy]
+    assumes_it = live.horizon_months < card.horizon_months and live.conversion == "constant_rate"
+    if kind in ("misfit", "extrapolated_optimum") or (kind == "default_timing" and not assumes_it):
+        return "info"
+    return "bad" if kind == "suspect" else "warn"
 
 
 def drift_gauges(health: Health) -> dict[str, float]:
@@ -88,7 +102,9 @@ def drift_gauges(health: Health) -> dict[str, float]:
     cohort = health.cohorts[-1] if health.cohorts else None
     ages = {age.series: age.age_months for age in health.evidence_ages}
     gauges = {
-        "population_stability_index": health.stability[-1].psi if health.stability else None,
+        "population_stability_index": max(
+            (s.psi for s in newest_of_each(health.stability)), default=None
+        ),
         "gini": cohort.gini if cohort else None,
         "ks": cohort.ks if cohort else None,
         "slope": cohort.slope if cohort else None,
@@ -100,6 +116,16 @@ def drift_gauges(health: Health) -> dict[str, float]:
         "health_warnings": len(health.warnings),
     }
     return {name: float(value) for name, value in gauges.items() if value is not None}
+
+
+def newest_of_each(stability: Sequence[Stability]) -> list[Stability]:
+    """The newest month against each baseline: that of the loans, and that of the applicants.
+
+    A baseline whose months stopped a year ago no longer says anything of today.
+    """
+    newest = {row.source == "accounts": row for row in stability}.values()
+    last = max((parse_month(row.month) for row in newest), default=0)
+    return [row for row in newest if parse_month(row.month) >= last - _BASELINE_MONTHS]
 
 
 def _stability(
@@ -120,8 +146,10 @@ def _stability(
         before_start = [month for month in group if month < parse_month(card.start_month)]
         base = before_start[:_BASELINE_MONTHS] or list(group)[:1]
         baseline = np.sum([group[month].counts for month in base], axis=0)
-        span = (format_month(base[0]), format_month(base[-1]))
-        found += [monitors.stability_of(*pair, baseline, span) for pair in group.items()]
+        # A month would only be set against itself.
+        if judged := {month: scores for month, scores in group.items() if base != [month]}:
+            span, sign = (format_month(base[0]), format_month(base[-1])), card.bands.sign
+            found += [monitors.stability_of(*pair, baseline, span, sign) for pair in judged.items()]
     return span, sorted(found, key=lambda stability: stability.month)
 
 
@@ -175,12 +203,15 @@ def _live_cost(appraisal: Appraisal, live: Cutoff) -> LiveCost | None:
 
 
 def _drift_warnings(card: Scorecard, health: Health) -> Iterator[tuple[str, str]]:
-    if health.stability and (last := health.stability[-1]).psi > max(_LARGE_PSI, last.noise):
-        yield (
-            "population_shift",
-            f"the population has shifted: its stability index is {last.psi:.2f} in {last.month}, "
-            f"and above {_LARGE_PSI} is a large change",
-        )
+    for last in newest_of_each(health.stability):
+        if last.shift == "large":
+            those = "loans booked" if last.source == "accounts" else "applicants"
+            yield (
+                "population_shift",
+                f"the population has shifted to {last.towards} scores: the stability index of the "
+                f"{those} is {last.psi:.2f} in {last.month}, and above {monitors.LARGE_PSI} is a "
+                "large change",
+            )
     if (trend := health.slope_trend) and trend.ageing:
         yield (
             "ageing",
@@ -213,6 +244,9 @@ def _drift_warnings(card: Scorecard, health: Health) -> Iterator[tuple[str, str]
                 f"moving the live cutoff to {cost.recommended.as_cutoff} should gain "
                 f"{money(cost.saving_per_year, card.currency)} a year",
             )
+        elif cost.recommended.cutoff != cost.live.cutoff:
+            to = cost.recommended.as_cutoff
+            yield "outside_limits", f"the live cutoff breaks a limit, so it should move to {to}"
         if cost.outside_observed_range and cost.live != cost.optimum:
             yield (
                 "extrapolated_optimum",
@@ -221,14 +255,17 @@ def _drift_warnings(card: Scorecard, health: Health) -> Iterator[tuple[str, str]
             )
 
 
-def _freshness_warnings(
-    card: Scorecard, health: Health, evidence: Mapping[str, Evidence]
-) -> Iterator[tuple[str, str]]:
+def _feed_warnings(card: Scorecard, health: Health) -> Iterator[tuple[str, str]]:
     if not health.cohorts:
         yield "no_outcomes", f"no mature outcomes at {card.horizon_months} months have been posted"
     for late in health.overdue:
         months = " to ".join(dict.fromkeys([late.first_month, late.last_month]))
         yield "overdue", f"outcomes at {late.horizon_months} months are overdue for {months}"
+
+
+def _evidence_warnings(
+    card: Scorecard, health: Health, evidence: Mapping[str, Evidence]
+) -> Iterator[tuple[str, str]]:
     oldest = card.horizon_months + card.reporting_lag_months + _STALE_MONTHS
     # An old cutoff that is still about the cheapest needs no attention.
     confirmed = health.live_cost and health.live_cost.excess_share <= _LARGE_EXCESS

@@ -14,7 +14,13 @@ from cutline.policy.costs.scenario import ScenarioOptions
 from cutline.policy.months import month_of
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.report import writing
-from cutline.report.creating import Blueprint, SegmentScorecards, blueprint_of, create_from_file
+from cutline.report.creating import (
+    Blueprint,
+    Created,
+    SegmentScorecards,
+    blueprint_of,
+    create_from_file,
+)
 from cutline.report.options import REPORT_ONLY, ReportOptions
 from cutline.report.page import report_context, report_html
 from cutline.report.results import Report
@@ -22,21 +28,25 @@ from cutline.report.stored import report_on_scorecard
 from cutline.report.tapes import read_tape
 from cutline.report.workbook import XLSX, report_xlsx
 from cutline.stats.types import score_text
-from cutline.store import kept_pages
 from cutline.store.database import Database
 from cutline.validation import options_from_text
 from cutline.web import settings_form
-from cutline.web.fields import Field
+from cutline.web.consequences import once_first_moves_are_seen
+from cutline.web.fields import as_options
 from cutline.web.forms import CONFIRMED, Question
 from cutline.web.pages import results
 from cutline.web.routing import Pages
-from cutline.web.uploads import NOT_OF_OUTCOMES, file_form, file_options, work_on_file
-from cutline.web.visit import Fields, View, Visit
+from cutline.web.uploads import (
+    NOT_OF_OUTCOMES,
+    file_form,
+    file_options,
+    refilled_form,
+    work_on_file,
+)
+from cutline.web.visit import Fields, View, Visit, filled_in
 from cutline.worker.uploads import Upload
 
 pages = Pages()
-
-_IN_POINTS = ("funding_change", "rate_change")
 
 
 @dataclass(frozen=True)
@@ -78,7 +88,7 @@ def _content(view: View, report: Report) -> dict[str, Any]:
 def of_scorecard(view: View) -> Response:
     error = None
     try:
-        asked = options_from_text(ScenarioOptions, _with_points_as_shares(view.fields))
+        asked = options_from_text(ScenarioOptions, as_options(filled_in(view.fields)))
         report = report_on_scorecard(view.db, view.scorecard, asked.scenario)
     except InputError as refusal:
         error, report = refusal, report_on_scorecard(view.db, view.scorecard)
@@ -86,22 +96,9 @@ def of_scorecard(view: View) -> Response:
     return results.show(view, _content(view, report) | {"has_terms": has_terms}, error)
 
 
-def _with_points_as_shares(fields: Fields) -> Fields:
-    """A form gives a change of funding or of price in percentage points."""
-    return [
-        (name, str(Field(name, "", kind="percent").value(text)) if name in _IN_POINTS else text)
-        for name, text in fields
-    ]
-
-
 @pages.apart("GET", "/report", "read")
 def report_form(view: View) -> Response:
-    """The report's form: empty, or as it was filled in for an earlier report."""
-    if page_id := dict(view.fields).get("result"):
-        earlier = kept_pages.get(view.db, view.actor, page_id)
-        view.fields = [(name, text) for name, text in earlier.get("fields", [])]
-        return _form(view, statuses=earlier.get("statuses", []))
-    return _form(view)
+    return refilled_form(view, _form)
 
 
 @pages.post("/report", "read", "upload")
@@ -113,8 +110,7 @@ async def of_file(visit: Visit) -> Response:
 
 
 def _options(upload: Upload, *unused: str) -> Fields:
-    fields = [pair for pair in upload.options if pair[0] not in ("file_name", *unused)]
-    return settings_form.with_limits_as_options(_with_points_as_shares(fields))
+    return [pair for pair in upload.options if pair[0] not in ("file_name", *unused)]
 
 
 def _write(db: Database, upload: Upload, _: str) -> _Written:
@@ -174,11 +170,12 @@ def _keep_created(view: View, made: SegmentScorecards) -> Response:
 
 
 def _create(db: Database, upload: Upload, actor: str) -> str | SegmentScorecards | Question:
-    name, question = results.before_creating(db, actor, upload.options)
-    if question:
-        return question
+    name, said = results.before_creating(db, actor, upload.options)
     pairs = _options(upload, "name", CONFIRMED)
-    made = create_from_file(
-        db, name, actor, upload.path, pairs, upload.applications, may_wait=False
+    files = upload.path, pairs, upload.applications
+    made = once_first_moves_are_seen(
+        said,
+        upload.options,
+        lambda check: create_from_file(db, name, actor, *files, may_wait=False, check=check),
     )
-    return made if isinstance(made, SegmentScorecards) else name
+    return name if isinstance(made, Created) else made

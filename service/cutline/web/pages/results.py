@@ -15,8 +15,8 @@ from cutline.store import kept_pages
 from cutline.store.database import Database
 from cutline.validation import options_from_text
 from cutline.web import settings_form
-from cutline.web.consequences import of_requiring_approval
-from cutline.web.forms import Question, unanswered
+from cutline.web.consequences import of_requiring_approval, once_first_moves_are_seen
+from cutline.web.forms import Question
 from cutline.web.routing import Pages
 from cutline.web.settings_form import CONTROLS, LIMITS
 from cutline.web.visit import Fields, View
@@ -52,11 +52,11 @@ def show(
     )
 
 
-def before_creating(db: Database, actor: str, fields: Fields) -> tuple[str, Question | None]:
+def before_creating(db: Database, actor: str, fields: Fields) -> tuple[str, list[str]]:
     """The new scorecard's name, and what its maker must first agree to."""
     name = options_from_text(_Named, [pair for pair in fields if pair[0] == "name"]).name
     is_guarded = ("require_approval", "true") in fields
-    return name, unanswered(of_requiring_approval(db, name, actor) if is_guarded else [], fields)
+    return name, of_requiring_approval(db, name, actor) if is_guarded else []
 
 
 @pages.apart("GET", "/results/{page_id}", "read")
@@ -70,11 +70,16 @@ def make_scorecard(view: View) -> Response:
     if not content.get("blueprint"):
         raise NotFoundError("no scorecard can be made from this result")
     try:
-        name, question = before_creating(view.db, view.actor, view.fields)
-        if question:
-            return show(view, content, question=question)
+        name, said = before_creating(view.db, view.actor, view.fields)
         settings = settings_form.changes_in((*CONTROLS, *LIMITS), dict(view.fields))
-        create(view.db, name, view.actor, Blueprint(**content["blueprint"]), settings)
+        blueprint = Blueprint(**content["blueprint"])
+        made = once_first_moves_are_seen(
+            said,
+            view.fields,
+            lambda check: create(view.db, name, view.actor, blueprint, settings, check=check),
+        )
     except (InputError, ConflictError) as error:
         return show(view, content, error)
+    if isinstance(made, Question):
+        return show(view, content, question=made)
     return view.redirect(f"/scorecards/{name}", created="true")

@@ -11,6 +11,7 @@ from cutline.operations.moves import moves_of
 from cutline.policy.fields import Horizon, MonthText, Name, Record
 from cutline.policy.fitting.evidence import FitSummary, summarise_fit
 from cutline.policy.fitting.line import fit_window
+from cutline.policy.health.findings import Stability
 from cutline.policy.months import parse_month
 from cutline.policy.scorecard.settings import Scorecard
 from cutline.store import publications
@@ -125,13 +126,11 @@ def _fit_charts(fits: list[FitSummary]) -> dict[str, object]:
 def stability(view: View) -> Response:
     with view.reading() as tx:
         health = analysis.health_of(tx)
+
+        def moved(row: Stability) -> list[tuple[float, float, str]]:
+            bands = zip(row.by_band, row.share_changes, range(len(row.by_band)), strict=True)
+            named = [(part, change, tx.card.bands.label(at)) for part, change, at in bands if part]
+            return sorted(named, reverse=True)
+
         charts = book_charts.stability(health)
-        parts = health.stability[-1].by_band if health.stability else []
-        named = [(part, tx.card.bands.label(band)) for band, part in enumerate(parts) if part]
-        return view.page(
-            "stability.html",
-            **heading(tx),
-            health=health,
-            charts=charts,
-            band_parts=sorted(named, reverse=True),
-        )
+        return view.page("stability.html", **heading(tx), health=health, charts=charts, moved=moved)
