@@ -43,10 +43,12 @@ def test_a_move_is_in_the_api_the_report_the_workbook_and_the_summary(
     assert move["promised_per_year"] == promise["saving_per_year"] > 0
     with Client(sqlite_server.url, sqlite_server.key) as client:
         assert client.moves(name) == client.report(name)["moves"] == [move]
-    sheets = sheets_in(http.get(f"{path}/report.xlsx").content)
+    sheets = sheets_in(http.get(f"{path}/report.xlsx?default_multiple=3").content)
     assert sheets["Moves"][0]["Promised a year"] == pytest.approx(move["promised_per_year"])
     remote = {"url": sqlite_server.url, "key": sqlite_server.key, "cwd": tmp_path}
-    cutline("report", "--scorecard", name, "--output", "paper.xlsx", **remote)
+    cutline(
+        "report", "--scorecard", name, "--default-multiple", 3, "--output", "paper.xlsx", **remote
+    )
     assert sheets_in((tmp_path / "paper.xlsx").read_bytes()) == sheets
     summary = words(signed_in(sqlite_server, sqlite_server.key).get(at(name)))
     rounded = float(format(move["promised_per_year"], ".3g"))

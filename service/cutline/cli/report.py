@@ -103,9 +103,7 @@ def report(
     if bool(scorecard) == bool(file or query):
         raise InputError("give either a file, with --cutoff, or --scorecard NAME")
     if scorecard:
-        found = _on_scorecard(
-            scorecard, [*dict(pairs), *["applications"] * bool(applications)], url
-        )
+        found = _on_scorecard(scorecard, pairs + [("applications", "")] * bool(applications), url)
     else:
         with loans_from(file, query, source_url) as loans:
             found = _on_file(loans, pairs, applications)
@@ -139,11 +137,15 @@ def _on_file(loans: Loans, pairs: list[tuple[str, str]], applications: Path | No
         )
 
 
-def _on_scorecard(scorecard: str, options: list[str], url: str | None) -> "Report":
-    if options:
-        raise InputError(f"{options[0][:80]}: it applies only to a file; a scorecard has its own")
+def _on_scorecard(scorecard: str, pairs: list[tuple[str, str]], url: str | None) -> "Report":
+    from cutline.policy.costs.scenario import ScenarioOptions
+    from cutline.validation import options_from_text
+
+    if others := [name for name, _ in pairs if name not in ScenarioOptions.model_fields]:
+        raise InputError(f"{others[0][:80]}: it applies only to a file; a scorecard has its own")
+    asked = options_from_text(ScenarioOptions, pairs)
     with source_at(url) as source, progress("Writing the report"):
-        return source.report(scorecard)
+        return source.report(scorecard, asked)
 
 
 def _summarise(found: "Report") -> None:

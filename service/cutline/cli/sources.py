@@ -21,6 +21,7 @@ from cutline.operations.outcomes.recording import DryRun, OutcomeOptions
 from cutline.operations.transaction import reading
 from cutline.operations.undoing import Undo
 from cutline.policy.backtest.results import BacktestOptions
+from cutline.policy.costs.scenario import ScenarioOptions
 from cutline.report.creating import Created, SegmentScorecards, create_from_file
 from cutline.report.results import Report
 from cutline.report.stored import report_on_scorecard
@@ -75,8 +76,8 @@ class Local:
     def backtest(self, scorecard: str, options: BacktestOptions, on_progress: OnProgress) -> Json:
         return analysis.backtest(self._db, scorecard, options, on_progress).model_dump(mode="json")
 
-    def report(self, scorecard: str) -> Report:
-        return report_on_scorecard(self._db, scorecard)
+    def report(self, scorecard: str, asked: ScenarioOptions) -> Report:
+        return report_on_scorecard(self._db, scorecard, asked.scenario)
 
     def create(
         self, scorecard: str, file: Path, options: Pairs, applications: Path | None
@@ -113,8 +114,8 @@ class Remote:
     def backtest(self, scorecard: str, options: BacktestOptions, on_progress: OnProgress) -> Json:
         return self._client.backtest(scorecard, options.model_dump(mode="json"))
 
-    def report(self, scorecard: str) -> Report:
-        return Report.model_validate(self._client.report(scorecard))
+    def report(self, scorecard: str, asked: ScenarioOptions) -> Report:
+        return Report.model_validate(self._client.report(scorecard, **asked.scenario_options))
 
     def create(
         self, scorecard: str, file: Path, options: Pairs, applications: Path | None
