@@ -80,9 +80,10 @@ def test_one_cutoff_and_one_sum_wherever_they_are_shown(sqlite_server, tmp_path,
     printed = command(server, "report", "--scorecard", name, "--output", page).stdout
     assert appraisal["headline"] in printed
     assert not moves or f"Worth {worth} a year" in printed
+    typed = {name: 100 * x if name.endswith("_rate") else x for name, x in options.items()}
     pages = [
         words(browser.get(at(name))),
-        words(submit(browser, "/dashboard/report", loans.read_bytes(), **options), 200),
+        words(submit(browser, "/dashboard/report", loans.read_bytes(), **typed), 200),
         page.read_text(encoding="utf-8"),
     ]
     for text in pages:

@@ -13,6 +13,7 @@ from tests.web.visitors import (
     DEMO,
     MARKUP,
     as_csv,
+    at,
     decide,
     link_for,
     live,
@@ -142,7 +143,7 @@ def test_every_page_fits_its_screen_with_labelled_fields_and_drawn_charts(page, 
         f"{DEMO}/day": 0,
         f"{DEMO}/outcomes": 0,
         f"{DEMO}/settings": 0,
-        f"{DEMO}/report": 6,
+        f"{DEMO}/report": 7,
         "/dashboard/decisions": 0,
         "/dashboard/audit": 0,
         "/dashboard/glossary": 0,
@@ -177,6 +178,8 @@ def test_a_loan_file_becomes_a_report_and_then_a_live_guarded_scorecard(page, si
     page.get_by_label("Name", exact=True).fill(name)
     page.get_by_label("Strategy").select_option("adaptive")
     press(page, "Create the scorecard")
+    expect(page.get_by_text("The live cutoff stays at 620 for now")).to_be_in_viewport()
+    press(page, "Go ahead")
     expect(page.get_by_role("status")).to_contain_text("created, and decides at 620")
     expect(page.get_by_text("waits for approval, because a step of")).to_be_visible()
     assert decide(site, name, 630)["decision"] == "accept"
@@ -205,7 +208,7 @@ def test_an_upload_and_a_refit_lead_to_a_proposal_that_goes_live_when_approved(p
     press(page, "Upload")
     expect(page.get_by_role("heading", level=1)).to_have_text(f"Outcomes stored for {name}")
     press(page, "Refit now")
-    expect(page.get_by_text("a step of 40 is larger than max_step")).to_be_visible()
+    expect(page.get_by_text("a step of 40 is larger than “Largest step”")).to_be_visible()
     assert decide(site, name, 620)["decision"] == "accept"
     press(page, "Approve")
     expect(page.get_by_role("status")).to_contain_text("approved. The live cutoff is 640.")
@@ -287,7 +290,7 @@ def test_a_tape_of_grades_becomes_priced_tiers_and_a_scorecard_that_serves_them(
     page.goto("/dashboard/study")
     attach(page, tape)
     page.get_by_label("Number of tiers").fill("3")
-    page.get_by_label("Funding rate").fill("0.04")
+    page.get_by_label("Funding rate").fill("4")
     press(page, "Run the study")
     found = page.get_by_role("region", name="Price tiers", exact=True)
     expect(found.get_by_role("heading", level=2)).to_have_text(
@@ -301,7 +304,7 @@ def test_a_tape_of_grades_becomes_priced_tiers_and_a_scorecard_that_serves_them(
     page.get_by_label("Name", exact=True).fill(name)
     page.get_by_label("Lowest cutoff").fill("D2")
     page.get_by_text("Or work it out from each loan's terms").click()
-    page.get_by_label("Funding rate").fill("0.04")
+    page.get_by_label("Funding rate").fill("4")
     press(page, "Create the scorecard")
     expect(page.get_by_role("status")).to_contain_text("created, and decides at D1")
     page.get_by_role("link", name="Settings", exact=True).click()
@@ -333,6 +336,49 @@ def test_statuses_are_ticked_without_choosing_the_file_again(page):
     page.get_by_role("link", name="Change the options").click()
     expect(page.get_by_label("Cutoff today")).to_have_value("620")
     expect(page.get_by_role("radiogroup", name="Chargedoff").get_by_label("Bad")).to_be_checked()
+    for status, meaning in {"Written off": "Good", "Cancelled": "Left out"}.items():
+        expect(page.get_by_role("radiogroup", name=status).get_by_label(meaning)).to_be_checked()
+    expect(page.get_by_role("region", name="Your results")).to_contain_text("book.csv")
+
+
+def test_back_after_a_refused_and_corrected_form_shows_the_form(page, site):
+    name = reviewed_scorecard(site)
+    page.goto(at(name, "/settings"))
+    for rate, answer in (("150", "Give 100 or less."), ("15", "were saved")):
+        page.get_by_label("Lowest approval rate").fill(rate)
+        press(page, "Save the guardrails")
+        expect(page.get_by_text(answer).first).to_be_visible()
+    page.go_back()
+    expect(page.get_by_role("button", name="Save the guardrails")).to_be_visible()
+
+
+def test_a_form_carries_on_after_signing_in_again(browser, site, link):
+    name = reviewed_scorecard(site)
+    with browser.new_context(base_url=site.url) as context:
+        page = context.new_page()
+        page.goto(link)
+        page.goto(at(name, "/settings"))
+        page.get_by_label("Largest step").fill("35")
+        context.clear_cookies()
+        press(page, "Save the guardrails")
+        page.locator("#sign-in-again").click()
+        page.get_by_label("API key").fill(site.key)
+        press(page, "Sign in")
+        expect(page.get_by_label("Largest step")).to_have_value("35")
+        press(page, "Save the guardrails")
+        expect(page.get_by_role("status")).to_contain_text("were saved")
+
+        page.goto("/dashboard/study")
+        attach(page, COUNTS)
+        context.clear_cookies()
+        press(page, "Run the study")
+        with context.expect_page() as opened:
+            page.get_by_role("link", name="Sign in in a new tab").click()
+        opened.value.get_by_label("API key").fill(site.key)
+        press(opened.value, "Sign in")
+        expect(opened.value.get_by_role("button", name="Sign out")).to_be_visible()
+        press(page, "Run the study")
+        expect(page.get_by_role("link", name="Change the options")).to_be_visible()
 
 
 def test_a_mistake_is_shown_where_it_was_made_and_archiving_asks_first(page, site):

@@ -186,8 +186,8 @@ def test_costs_from_loan_terms_are_turned_on_changed_and_turned_off(site, admin)
     name = new_scorecard(site.http)
     refusal = save(admin, name, "pricing", pricing__cost_per_loan="50")
     assert faults(refusal) == {"pricing.funding_rate": "This is required."}
-    save(admin, name, "pricing", pricing__funding_rate="0.04", pricing__cost_per_loan="50")
-    save(admin, name, "pricing", pricing__funding_rate="0.05")
+    save(admin, name, "pricing", pricing__funding_rate="4", pricing__cost_per_loan="50")
+    save(admin, name, "pricing", pricing__funding_rate="5")
     pricing = settings_of(site, name)["pricing"]
     assert (pricing["funding_rate"], pricing["cost_per_loan"]) == (0.05, 50)
     save(admin, name, "pricing", pricing__funding_rate="")

@@ -10,7 +10,7 @@ from uuid import uuid4
 import pytest
 import sqlalchemy as sa
 
-from cutline.errors import NotFoundError
+from cutline.errors import BusyError, NotFoundError
 from cutline.files.options import ReadOptions
 from cutline.report.options import ReportOptions
 from cutline.store import kept_pages, tables
@@ -25,6 +25,7 @@ from tests.web.visitors import (
     faults,
     form_in,
     link_in,
+    live,
     settings_of,
     signed_in,
     submit,
@@ -73,6 +74,25 @@ def test_a_report_opens_on_any_replica_and_only_for_whoever_made_it(site, admin)
         assert words(signed_in(replica, site.key).get(report.url.path)) == words(report)
 
 
+def test_one_result_too_many_is_refused_and_drops_none(db, monkeypatch):
+    monkeypatch.setattr(kept_pages, "MOST_EACH", 2)
+    ids = {kept_pages.add(db, "ann", {}) for _ in range(2)}
+    with pytest.raises(BusyError):
+        kept_pages.add(db, "ann", {})
+    assert {page["id"] for page in kept_pages.listed(db, "ann")} == ids
+
+
+def test_the_cutoff_that_a_strategy_sets_is_shown_before_the_scorecard_is_made(site, admin):
+    tape, name = (ROOT / "examples/simulated-loans.csv").read_bytes(), new_name()
+    fields = {"name": name, "cutoff": 620, "live_strategy": "adaptive"}
+    asking = submit(admin, "/dashboard/new", tape, **fields)
+    shown = re.search(r"moves the live cutoff at once, from 620 to (\d+)", words(asking))[1]
+    assert site.http.get(f"/scorecards/{name}").status_code == 404
+    confirmed = re.search(r'name="confirmed" value="(\w+)"', asking.text)[1]
+    assert submit(admin, "/dashboard/new", tape, confirmed=confirmed, **fields).status_code == 303
+    assert live(site, name)["cutoff"] == int(shown)
+
+
 def test_no_loan_is_kept_with_a_report(site, admin):
     header, *loans = (ROOT / "examples/simulated-loans.csv").read_text().splitlines()
     rows = [f"{loan},applicant-{number}" for number, loan in enumerate(loans)]
@@ -86,14 +106,14 @@ def test_no_loan_is_kept_with_a_report(site, admin):
     assert {len(c["goods"]) for c in json.loads(content)["blueprint"]["cohorts"]} == {bands}
 
 
-def test_a_kept_page_is_deleted_when_its_time_is_up_or_twenty_newer_ones_follow(db, clock):
+def test_a_kept_page_is_listed_until_its_time_is_up_however_many_follow(db, clock):
     clock.time = datetime.now(UTC)
     ids = []
     for number in range(21):
         clock.time += timedelta(minutes=1)
         ids.append(kept_pages.add(db, "ann", {"number": number}))
-    with pytest.raises(NotFoundError):
-        kept_pages.get(db, "ann", ids[0])
+    assert [page["id"] for page in kept_pages.listed(db, "ann")] == ids[::-1]
+    assert (kept_pages.get(db, "ann", ids[0]), kept_pages.listed(db, "bob")) == ({"number": 0}, [])
     clock.time += timedelta(hours=4, minutes=-1)
     with pytest.raises(NotFoundError):
         kept_pages.get(db, "ann", ids[19])

@@ -46,8 +46,9 @@ def test_the_first_screen_gives_the_reports_recommendation_in_the_lenders_own_mo
         said = words(page)
         assert "Move the cutoff from 600 to 640" in said
         assert f"Worth a year {float(f'{saving:.3g}'):,.0f} 95% interval" in said
-        assert "53.3% The share of recent loans booked that pass 640" in said
-        assert "Of the same, 66.7% pass 600" in said
+        assert (
+            "Approvals as advised 53.3% Of recent loans booked, at 640. Now 66.7%, at 600" in said
+        )
         assert "Fewer loans a year 24,000 Against 120,000 now" in said
     assert "13.3% of the loans booked (24,000 a year)" in words(
         admin.get(at(name, "/changes?cutoff=640"))
@@ -59,7 +60,7 @@ def test_a_form_that_is_sent_back_untouched_changes_nothing(site, admin):
     name = new_scorecard(site.http, guardrails=guardrails, labels={"accept": "prime"})
     before = settings_of(site, name)
     for group in GROUPS.keys() - {"archive"}:
-        assert "were saved" in words(save(admin, name, group)), group
+        assert "Nothing was saved" in words(save(admin, name, group)), group
     assert settings_of(site, name) == before
 
 
@@ -125,7 +126,7 @@ def test_a_suspect_month_is_explained_and_then_settled(site, admin, answer):
 
     post(0)
     said = words(admin.get(at(name)))
-    assert "Needs attention The outcomes of 2021-01 look wrong" in said
+    assert "Needs attention Cohort 2021-01 at 12 months is suspect" in said
     assert "Move the cutoff from 600 to 640" in said
     assert "One month looks wrong, and is left out of these figures" in said
     stale = admin.get(at(name, "/outcomes"))

@@ -65,11 +65,27 @@ def test_the_stability_index_is_the_textbook_sum_and_finite_with_empty_bands():
     populations = [[500, 300, 200, 0], [200, 300, 500, 0], [0, 0, 500, 500]]
     cohorts = [cohort(n, [0] * 4, START - 1 + i) for i, n in enumerate(populations)]
     health = health_of(cohorts, None, band_edges=range(5))
-    same, moved, emptied = (month.psi for month in health.stability)
+    moved, emptied = (month.psi for month in health.stability)
     assert health.stability_baseline == ("2016-12", "2016-12")
-    assert (same, moved) == pytest.approx((0, 0.6 * math.log(2.5)))
+    assert moved == pytest.approx(0.6 * math.log(2.5))
     assert moved < emptied < 20
     assert warns(health, "the population has shifted")
+
+
+@pytest.mark.parametrize(
+    ("later", "shift", "towards"),
+    [
+        ([5010, 4990], "within_chance", "riskier"),
+        ([4000, 6000], "small", "safer"),
+        ([6900, 3100], "moderate", "riskier"),
+        ([2000, 8000], "large", "safer"),
+    ],
+)
+def test_every_index_has_a_verdict_and_a_direction(later, shift, towards):
+    cohorts = [cohort(n, [0, 0], START - 1 + i) for i, n in enumerate([[5000, 5000], later])]
+    [month] = health_of(cohorts, None, band_edges=range(3)).stability
+    assert (month.shift, month.towards) == (shift, towards)
+    assert month.share_changes == pytest.approx([count / 10_000 - 0.5 for count in later])
 
 
 def test_a_small_month_is_not_mistaken_for_a_shift():

@@ -149,7 +149,7 @@ class StoredFacts:
     def describe(self, live: Move | None, advice: Advice) -> str:
         tx, evidence = self._tx, self._evidence(advice.id)
         fit, new = evidence and evidence.fit, tx.card.bands.at_cutoff(advice.cutoff)
-        basis = f"advice from {fit.basis}" if fit else "the scorecard's initial_cutoff"
+        basis = f"advice from {fit.basis}" if fit else "the scorecard's fixed cutoff"
         said = f"{advice.strategy}, {format_month(advice.month)}: {basis}"
         if live is None:
             return f"{said} sets the first live cutoff, {new}"

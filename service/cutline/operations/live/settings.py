@@ -221,7 +221,7 @@ def _store(tx: Transaction, old: NamedScorecard | None, new_costs: costs.NewCost
             scorecard=tx.name,
             strategy="static",
             effective_month=format_month(month),
-            reason="the scorecard's initial_cutoff",
+            reason="the scorecard's fixed cutoff",
             evidence=Evidence(costs=card.costs, population=card.population),
             backfilled=month < tx.month,
             published_at=tx.now,
