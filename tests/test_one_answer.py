@@ -1,5 +1,6 @@
 """Every page, route and command gives the same cutoff and the same money."""
 
+import csv
 import json
 import random
 from uuid import uuid4
@@ -114,11 +115,12 @@ def test_one_cutoff_and_one_sum_wherever_they_are_shown(sqlite_server, tmp_path,
     if share:
         below = ok(http.get(f"{path}/appraisal", params={"cutoff": options["cutoff"] - 10}))
         assert share["cost_per_year"] == pytest.approx(-0.1 * below["saving_per_year"])
-    band = next(b for b in report["drift"]["prediction"]["bands"] if b["band"].startswith("[700"))
+    counts = csv.DictReader(http.get(f"{path}/risk-model/data.csv").text.splitlines())
+    score = next(float(row["score"]) for row in counts if row["band"].startswith("[700"))
     ends = [next(p for p in report["curve"] if p["cutoff"] == edge) for edge in (700, 710)]
     bads = -np.diff([p["acceptance_rate"] * p["bad_rate"] for p in ends])
     risk = float(bads[0] / (ends[0]["acceptance_rate"] - ends[1]["acceptance_rate"]))
-    decision = ok(http.post("/decision", json={"scorecard": name, "score": band["position"]}))
+    decision = ok(http.post("/decision", json={"scorecard": name, "score": score}))
     assert decision["probability_of_default"] == pytest.approx(risk)
 
 
