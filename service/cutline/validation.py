@@ -22,7 +22,7 @@ _PLAINER = {
 # Keyed by how the patterns of cutline.policy.fields begin.
 _PATTERNS = {
     "^(19": "must be a month as YYYY-MM, from 1950-01 to 2199-12",
-    "^([A-Z]": "must be three capital letters, such as USD",
+    "^([A-Za-z]{3}": "must be three letters, such as USD",
     "^[A-Z": "must be 1 to 64 letters, digits, dots, dashes or underscores, "
     "and start with a letter or digit",
     "^[^": "must not contain control characters",

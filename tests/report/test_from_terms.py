@@ -158,7 +158,7 @@ def test_a_tape_without_losses_or_closing_dates_says_what_it_needs(loans, saved)
         ("profit", PRICED | {"funding_rate": 4}, "for 4%, write 0.04"),
         ("profit", {"cutoff": 600, "servicing_rate": 0.01}, "servicing_rate needs funding_rate"),
         ("profit", PRICED | {"max_bad_rate": 3}, "for 3%, write 0.03"),
-        ("profit", PRICED | {"currency": "dollars"}, "three capital letters"),
+        ("profit", PRICED | {"currency": "dollars"}, "three letters"),
     ],
 )
 def test_what_cannot_be_valued_is_refused_with_its_cause(loans, saved, dropped, options, message):

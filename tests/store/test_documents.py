@@ -14,7 +14,7 @@ from tests.support.lender import Lender
 from tests.support.servers import Server
 
 # Objects whose keys are the lender's own names, or that are shown as they were stored.
-FREE_KEYS = {"coefficients", "reference_values", "custom_strategies"}
+FREE_KEYS = {"coefficients", "reference_values", "custom_strategies", "reading"}
 
 
 @pytest.fixture(scope="module")
@@ -64,6 +64,7 @@ def test_unknown_fields_outside_the_live_terms_are_passed_over(db, clock):
         rewrite(db, column, with_new_fields)
     rewrite(db, alerts.alerts.c.message, with_new_fields)
     assert contents(db) == before
+    rewrite(db, cards.settings, lambda stored: stored | {"reading": {"later": [{"any": 1.5}]}})
 
     rewrite(db, tables.publications.c.evidence, with_new_fields, strategy="live")
     for field in ("decision", "cutoff", "probability_of_default"):

@@ -46,7 +46,7 @@ def create(client, report, **typed):
 
 def test_a_scorecard_made_from_a_report_is_the_one_that_its_file_makes(site, admin):
     tape = (ROOT / "examples/simulated-loans.csv").read_bytes()
-    options = {"cutoff": 620, "yearly_volume": 60_000, "currency": "GBP"}
+    options = {"cutoff": 620, "yearly_volume": 60_000, "currency": "gbp"}
     limits = {"guardrails.max_bad_rate": 7, "guardrails.max_step": 30}
     report = submit(admin, "/dashboard/report", tape, **options, **limits)
     kept, direct = new_name(), new_name()
@@ -55,6 +55,7 @@ def test_a_scorecard_made_from_a_report_is_the_one_that_its_file_makes(site, adm
 
     assert settings_of(site, kept) == settings_of(site, direct) | {"name": kept}
     assert settings_of(site, kept)["guardrails"]["max_bad_rate"] == 0.07
+    assert settings_of(site, kept)["currency"] == "GBP"
     made, other = (ok(site.http.get(f"/scorecards/{name}/report")) for name in (kept, direct))
     assert made == other | {"title": kept, "scorecard": kept}
     saving = float(f"{made['saving_per_year']:.3g}")

@@ -64,7 +64,7 @@ def print_backtest(answer: Json) -> None:
             if choice["cost_ratio"] == ratio:
                 say(f"Choose {choice['strategy']}. {choice['reason']}")
         print_table(
-            f"D/L = {ratio:g}, {answer['from']} to {answer['to']}, {answer['accounting']} cost",
+            f"D/L = {ratio:.4g}, {answer['from']} to {answer['to']}, {answer['accounting']} cost",
             ("Strategy", "Cost>", "Saving>", "95% interval>", "Changes>", "Held>", "Finding"),
             [
                 (

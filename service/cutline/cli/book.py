@@ -9,7 +9,7 @@ from cutline.cli.backtest import backtest
 from cutline.cli.flags import pairs_from, with_file_flags
 from cutline.cli.loans import HOLDOUT_FLAGS, Applications, DataFile, Query, SourceUrl, loans_from
 from cutline.cli.target import First, Last, Scorecard, Url, source_at
-from cutline.cli.terminal import AsJson, print_json, progress
+from cutline.cli.terminal import AsJson, note, print_json, progress
 
 app = typer.Typer()
 
@@ -60,6 +60,8 @@ def import_outcomes(
         finally:
             if answer:
                 print_json(answer) if as_json else tables.print_import(answer)
+            if answer and refit and not dry_run and "refit" not in answer:
+                note("That much is stored, but no refit was made.")
 
 
 @app.command(rich_help_panel=_PANEL)

@@ -169,11 +169,11 @@ def _summarise(found: "Report") -> None:
     if found.typical_loan:
         say(typical_loan(found.typical_loan, found.currency))
     if found.first_step:
-        say(f"That is more than max_step, so the first step is to {found.first_step.as_cutoff}.")
+        say(f"The largest step allowed takes it first to {found.first_step.as_cutoff}.")
     for caution in found.cautions:
         say(caution)
         offer_flags(caution)
-    for move in found.moves[-1:]:
+    for move in (each for each in found.moves[-1:] if each.months_followed):
         say(
             f"The move to {move.after.as_cutoff} in {move.month} was to have gained "
             f"{money(move.expected_so_far, found.currency)} by now, and has gained "

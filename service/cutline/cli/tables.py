@@ -38,7 +38,8 @@ def print_import(answer: Json) -> None:
     if (applied or answer)["dry_run"]:
         say("This was a dry run: nothing was stored")
     if refit := answer.get("refit"):
-        made = {name: refit["run"][name] for name in ("published", "held", "waiting")}
+        made = {name: refit["run"][name] for name in ("published", "held")}
+        made["waiting for outcomes"] = refit["run"]["waiting"]
         say(f"Reviews: {_counts(made)}")
         _print_standing(refit)
 

@@ -3,7 +3,14 @@
 from contextlib import suppress
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StringConstraints
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+)
 
 from cutline import limits
 from cutline.policy.months import MONTH_PATTERN
@@ -16,7 +23,9 @@ TEXT_PATTERN = r"^[^\x00-\x08\x0b\x0c\x0e-\x1f\x7f]*$"
 Name = Annotated[str, Field(pattern=NAME_PATTERN)]
 MonthText = Annotated[str, Field(pattern=MONTH_PATTERN, examples=["2024-03"])]
 ShortText = Annotated[str, Field(min_length=1, max_length=200, pattern=LINE_PATTERN)]
-Currency = Annotated[str, Field(pattern=r"^([A-Z]{3})$", examples=["USD"])]
+Currency = Annotated[
+    str, Field(pattern=r"^([A-Za-z]{3})$", examples=["USD"]), AfterValidator(str.upper)
+]
 Reason = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=2000, pattern=TEXT_PATTERN),

@@ -14,7 +14,7 @@ from cutline.policy.scorecard.tiers import PriceTier, tiers_text
 from cutline.stats.types import score_text
 
 Kind: TypeAlias = Literal[
-    "number", "whole", "percent", "numbers", "flag", "text", "texts", "score", "tiers", "currency"
+    "number", "whole", "percent", "numbers", "flag", "text", "texts", "score", "tiers"
 ]
 
 _KINDS: dict[str, Kind] = {
@@ -53,7 +53,7 @@ class Field:
     required: bool = False
 
     def text(self, value: Any, grades: Grades = None) -> str:
-        if value is None or self.kind in ("text", "currency"):
+        if value is None or self.kind == "text":
             return value or ""
         if self.kind == "flag":
             return str(value).lower()
@@ -74,8 +74,6 @@ class Field:
             raise InputError(f"{self.name}: is required")
         if not text or self.kind == "text":
             return text or None
-        if self.kind == "currency":
-            return text.strip().upper()
         if self.kind == "flag":
             return {"true": True, "false": False}.get(text, text)
         if self.kind == "texts":
@@ -115,9 +113,7 @@ def as_options(fields: Iterable[tuple[str, str]]) -> list[tuple[str, str]]:
 
     def option(name: str, text: str) -> tuple[str, str]:
         short = name.removeprefix("guardrails.")
-        if short in PERCENTS:
-            return short, str(percent_field(name).value(text))
-        return short, text.strip().upper() if name == "currency" else text
+        return short, str(percent_field(name).value(text)) if short in PERCENTS else text
 
     return [option(*pair) for pair in fields]
 

@@ -51,7 +51,7 @@ GROUPS: dict[str, tuple[Field, ...]] = {
     "costs": (
         Field("costs.lost_profit", "Profit on a good loan (L)", required=True),
         Field("costs.default_loss", "Loss on a bad loan (D)", required=True),
-        Field("currency", "Currency", "A code such as GBP.", "currency"),
+        Field("currency", "Currency", "A code such as GBP.", "text"),
         Field("yearly_volume", "Loans a year", "Only if the outcomes are a sample of your loans."),
     ),
     "pricing": tuple(fields_of(Pricing, "pricing.")),

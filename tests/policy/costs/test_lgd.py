@@ -27,7 +27,8 @@ def found(share, seed=0, count=600):
         months_observed=4.0 + since,
         terms=LoanTerms(amount=amount, rate=ones / 10, term=36 * ones, balloon=ones, loss=loss),
     )
-    return lgd_of(Loans.of(CARD, rows).history(CARD), Pricing(funding_rate=0), FIRST + 60)
+    pricing = Pricing(funding_rate=0)
+    return lgd_of(Loans.of(CARD, rows).history(CARD, pricing), pricing, FIRST + 60)
 
 
 def test_one_share_is_kept_whole_where_nothing_differs():

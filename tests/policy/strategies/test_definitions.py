@@ -47,8 +47,15 @@ def lenders(draw):
     return card, [cohort for cohort in cohorts if random.random() > 0.15]
 
 
+class KeepingEvidence(Replayer):
+    """A backtest drops each review's outlook, to save memory."""
+
+    def _reviewer(self, book, strategy):
+        return reviewer_of(self._card, book, strategy)
+
+
 def replay(card, book, through):
-    return Replayer(card, book, through).every_strategy(parse_month(card.start_month))
+    return KeepingEvidence(card, book, through).every_strategy(parse_month(card.start_month))
 
 
 def in_full(review):

@@ -198,7 +198,8 @@ def choice_among(results: Sequence[StrategyResult]) -> Choice:
     chosen = usual if usual and is_close else best
     reason = (
         f"It cost {chosen.saving:.1%} less than static, which is more than chance, and moving paid "
-        "whichever month it started in."
+        f"whichever month it started in: {100 * (chosen.moving or 0):.1f} points of that, beside "
+        "what one reset at the start would have saved."
     )
     if chosen is not best:
         reason += f" {best.strategy} saved {best.saving:.1%}, which chance could put ahead of it."

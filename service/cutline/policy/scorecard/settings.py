@@ -199,7 +199,7 @@ class Scorecard(Record):
     )
     yearly_volume: Positive | None = added("Loans a year, where the outcomes are only a sample.")
     pricing: Pricing | None = added("With this, each upload of loans with terms renews `costs`.")
-    reading: dict[str, str | int | list[str]] | None = added(
+    reading: dict[str, Any] | None = added(
         "The file options with which each upload is read, unless it gives others."
     )
     currency: Currency | None = added("The ISO 4217 code of every amount.")
