@@ -127,7 +127,7 @@ def _currencies(book: _Book) -> Iterator[str]:
     if len(found) > 1:
         raise InputError(
             f"its sums are in {quote_all(sorted(found))}, and cannot be added up. Convert them to "
-            "one currency, or keep one currency's loans with where=COLUMN:VALUE"
+            "one currency, or keep one currency's loans with the option 'where'"
         )
     if column and len(coded) > 1 and has_sums:
         own = option_text("where", f"{column.heading}:{column.values[0].strip()}")

@@ -53,7 +53,7 @@ def read_term(column: Column) -> tuple[Floats, Floats]:
             raise column.error(
                 int((codes == code).argmax()),
                 "is not a term: write 36, 36 months, 3 years or 14 days"
-                + f". {REVOLVING}. To value the other loans, choose them with where=COLUMN:VALUE"
+                + f". {REVOLVING}. To value the other loans, choose them with the option 'where'"
                 * bool(revolves),
             )
         lengths[code], units[code] = length, unit
