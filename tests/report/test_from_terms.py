@@ -29,15 +29,6 @@ def pairs(**options):
     return [(name, str(value)) for name, value in options.items()]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(frame):
-        frame.write_csv(tmp_path / "loans.csv")
-        return tmp_path / "loans.csv"
-
-    return save
-
-
 def advice(path, **options):
     draft = read_tape(path, pairs(**options), NOW).draft
     return draft.appraisal.advice(draft.current)

@@ -57,15 +57,6 @@ def control():
     return advised(followed(BASE, **PRICED)[0])
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(frame):
-        frame.write_csv(tmp_path / "loans.csv")
-        return tmp_path / "loans.csv"
-
-    return save
-
-
 def day(column, months=0):
     first = (pl.col(column) + "-17").str.to_date()
     return first.dt.offset_by(f"{months}mo")

@@ -47,15 +47,6 @@ def example():
     return report(TAPE, cutoff=620)
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(frame):
-        frame.write_csv(tmp_path / "loans.csv")
-        return tmp_path / "loans.csv"
-
-    return save
-
-
 def age_at_default():
     month, default = (pl.col(name).str.to_date("%Y-%m") for name in ("month", "default_date"))
     return (default.dt.year() - month.dt.year()) * 12 + default.dt.month() - month.dt.month()

@@ -9,7 +9,6 @@ from cutline.policy.months import parse_month
 
 
 def stability_verdict(row: Stability) -> str:
-    those = "loans booked" if row.source == "accounts" else "applicants"
     shift = {
         "within_chance": "are within chance of",
         "small": "are close to",
@@ -17,7 +16,7 @@ def stability_verdict(row: Stability) -> str:
         "large": f"have moved far, to {row.towards} ones, from",
     }[row.shift]
     baseline = formats.months(*row.baseline)
-    return f"The scores of the {those} in {row.month} {shift} those of {baseline}."
+    return f"The scores of the {row.counted} in {row.month} {shift} those of {baseline}."
 
 
 def stability_charts(rows: Sequence[Stability]) -> list[Chart]:

@@ -176,11 +176,18 @@ def _judge(
     return "saves" if low > 0 else "loses", f"Cost {change}, which is more than noise."
 
 
+def _moving_pays(over_starts: Range) -> bool | None:
+    """None where it depends on the month of the start."""
+    low, high = over_starts
+    return True if low > _LEAST else False if high < _LEAST else None
+
+
 def _label(finding: Finding, interval: Range | None, moving: Range | None) -> str:
     if finding == "within_noise" and interval and not interval[0] <= 0 <= interval[1]:
         return "Depends on the start"
-    if finding == "saves" and moving and moving[0] <= _LEAST:
-        return "Moving adds nothing" if moving[1] < _LEAST else "Moving may add nothing"
+    if finding == "saves" and moving:
+        labels = {True: _SAVES, False: "Moving adds nothing", None: "Moving may add nothing"}
+        return labels[_moving_pays(moving)]
     return finding.replace("_", " ").capitalize()
 
 
@@ -208,13 +215,8 @@ def choice_among(results: Sequence[StrategyResult]) -> Choice:
 
 def _split(fixed: Cutoff, mending: float, moving: float, over_starts: Range) -> str:
     low, high = over_starts
-    judged = (
-        "moving pays"
-        if low > _LEAST
-        else "moving does not pay"
-        if high < _LEAST
-        else "moving may not pay"
-    )
+    words = {True: "moving pays", False: "moving does not pay", None: "moving may not pay"}
+    judged = words[_moving_pays(over_starts)]
     return (
         f" Resetting static once, to {fixed}, saves {mending:+.1%}. Moving adds {moving:+.1%} to "
         f"that, and {low:+.1%} to {high:+.1%} over the start months, so {judged}."

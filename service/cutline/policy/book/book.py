@@ -60,9 +60,6 @@ class Book:
         insort(self._months.setdefault(cohort.horizon_months, []), cohort.month)
         insort(self._horizons.setdefault(cohort.month, []), cohort.horizon_months)
 
-    def with_applicants(self, applied: Mapping[Month, Floats]) -> "Book":
-        return Book(self.bands, self, self.decided, self.open_month, self._unknown, applied)
-
     @property
     def booked(self) -> dict[Month, Floats]:
         """Each vintage's accounts."""

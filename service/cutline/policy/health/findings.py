@@ -30,6 +30,10 @@ class Stability(Record):
     towards: Literal["riskier", "safer"] = Field("safer", description="Where the mean score went.")
     share_changes: list[float] = Field([], description="Each band's share, less the baseline's.")
 
+    @property
+    def counted(self) -> str:
+        return "loans booked" if self.source == "accounts" else "applicants"
+
 
 class Approvals(Record):
     """From the decision log: applications with a valid score, each at its first decision."""

@@ -205,12 +205,11 @@ def _live_cost(appraisal: Appraisal, live: Cutoff) -> LiveCost | None:
 def _drift_warnings(card: Scorecard, health: Health) -> Iterator[tuple[str, str]]:
     for last in newest_of_each(health.stability):
         if last.shift == "large":
-            those = "loans booked" if last.source == "accounts" else "applicants"
             yield (
                 "population_shift",
                 f"the population has shifted to {last.towards} scores: the stability index of the "
-                f"{those} is {last.psi:.2f} in {last.month}, and above {monitors.LARGE_PSI} is a "
-                "large change",
+                f"{last.counted} is {last.psi:.2f} in {last.month}, and above "
+                f"{monitors.LARGE_PSI} is a large change",
             )
     if (trend := health.slope_trend) and trend.ageing:
         yield (
